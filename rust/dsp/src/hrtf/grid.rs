@@ -1,0 +1,103 @@
+//! Responses on a regular grid of azimuth and elevation, so that a look-up needs no search.
+
+use glam::Vec3;
+
+use super::{Ears, direction};
+
+/// In degrees. It divides the 5° and 10° steps that most sets are measured at.
+const STEP: f32 = 2.5;
+const COLUMNS: usize = (360.0 / STEP) as usize;
+const ROWS: usize = (180.0 / STEP) as usize + 1;
+/// How many measurements a grid point is blended from.
+const NEIGHBOURS: usize = 4;
+
+#[derive(Clone, Debug)]
+pub struct Grid {
+    /// Row by row, from straight down to straight up.
+    points: Vec<Ears>,
+    centre: Ears,
+}
+
+fn elevation_of(row: usize) -> f32 {
+    row as f32 * STEP - 90.0
+}
+
+impl Grid {
+    /// Takes unit `directions` and the response measured at each.
+    pub fn new(directions: &[Vec3], measured: &[Ears]) -> Self {
+        let rows = directions.iter().map(|at| (at.y.asin().to_degrees() + 90.0) / STEP);
+        let rows = rows.map(|row| (row.round() as usize).min(ROWS - 1));
+        let (lowest, highest) =
+            rows.fold((ROWS, 0), |(low, high), row| (low.min(row), high.max(row)));
+
+        let mut points = vec![Ears::default(); ROWS * COLUMNS];
+        for row in lowest..=highest {
+            for column in 0..COLUMNS {
+                let at = direction(column as f32 * STEP, elevation_of(row));
+                points[row * COLUMNS + column] = blend_nearest(at, directions, measured);
+            }
+        }
+        // Where nothing was measured, the last ring shrinks toward its mean at the pole.
+        for (edge, rows) in [(lowest, 0..lowest), (highest, highest + 1..ROWS)] {
+            let ring = points[edge * COLUMNS..][..COLUMNS].to_vec();
+            let mut mean = Ears::default();
+            ring.iter().for_each(|ears| mean.blend(ears, 1.0 / COLUMNS as f32));
+            for row in rows {
+                let [width, edge_width] = [row, edge].map(|r| elevation_of(r).to_radians().cos());
+                let share = (width / edge_width).clamp(0.0, 1.0);
+                for (point, ears) in points[row * COLUMNS..].iter_mut().zip(&ring) {
+                    point.blend(ears, share);
+                    point.blend(&mean, 1.0 - share);
+                }
+            }
+        }
+        let mut centre = Ears::default();
+        for column in [0, COLUMNS / 2] {
+            centre.blend(&points[ROWS / 2 * COLUMNS + column], 0.5);
+        }
+        Self { points, centre }
+    }
+
+    pub fn centre(&self) -> &Ears {
+        &self.centre
+    }
+
+    /// Bilinear between the four grid points around `direction`.
+    pub fn at(&self, direction: Vec3) -> Ears {
+        let Vec3 { x, y, z } = if direction.is_finite() { direction } else { Vec3::NEG_Z };
+        let column = (-x).atan2(-z).to_degrees() / STEP + COLUMNS as f32;
+        let row = (y.atan2((x * x + z * z).sqrt()).to_degrees() + 90.0) / STEP;
+        let (left, below) = (column as usize, (row as usize).min(ROWS - 2));
+        let (across, up) = (column - left as f32, row - below as f32);
+        let mut ears = Ears::default();
+        for (row, height) in [(below, 1.0 - up), (below + 1, up)] {
+            for (column, width) in [(left, 1.0 - across), (left + 1, across)] {
+                ears.blend(&self.points[row * COLUMNS + column % COLUMNS], height * width);
+            }
+        }
+        ears
+    }
+}
+
+/// Weights the nearest measurements by `1/d − 1/R`, where `R` is the distance to the next one out.
+/// A measured direction gets its own response alone, and no weight jumps as the neighbours change.
+fn blend_nearest(at: Vec3, directions: &[Vec3], measured: &[Ears]) -> Ears {
+    // Squared chords, nearest first. An empty place is further than any two directions.
+    let mut nearest = [(5.0, 0); NEIGHBOURS + 1];
+    for (index, other) in directions.iter().enumerate() {
+        let distance = at.distance_squared(*other);
+        if distance < nearest[NEIGHBOURS].0 {
+            let place = nearest.partition_point(|&(known, _)| known <= distance);
+            nearest[place..].rotate_right(1);
+            nearest[place] = (distance, index);
+        }
+    }
+    let closeness = |squared: f32| 1.0 / (squared.sqrt() + 1e-6);
+    let weight = |squared| closeness(squared) - closeness(nearest[NEIGHBOURS].0) + 1e-6;
+    let total: f32 = nearest.iter().map(|&(squared, _)| weight(squared)).sum();
+    let mut ears = Ears::default();
+    for (squared, index) in nearest {
+        ears.blend(&measured[index], weight(squared) / total);
+    }
+    ears
+}

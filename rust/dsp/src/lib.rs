@@ -1,0 +1,70 @@
+//! Clangor's sound models and filters: samples in, samples out.
+//!
+//! Nothing here knows a scene, a thread or a file. Constructors may allocate; nothing that renders
+//! does. Units are SI.
+
+pub mod binaural;
+pub mod delay;
+pub mod footfall;
+pub mod friction;
+pub mod ground;
+pub mod hrtf;
+pub mod impact;
+pub mod limiter;
+pub mod modal;
+pub mod phism;
+pub mod random;
+pub mod resonator;
+pub mod roughness;
+pub mod rubbing;
+pub mod shape;
+mod simd;
+
+/// Frames rendered at a time. Gains, delays and filters glide linearly across one block.
+pub const BLOCK: usize = 128;
+
+/// One block of mono samples.
+pub type Block = [f32; BLOCK];
+
+/// The speed of sound in air, in m/s.
+pub const SPEED_OF_SOUND: f32 = 343.0;
+
+/// Amplitudes under this (−120 dBFS) count as silence.
+pub const SILENCE: f32 = 1e-6;
+
+/// The amplitude ratio of a level in dB.
+pub fn decibels_to_gain(decibels: f32) -> f32 {
+    10f32.powf(decibels / 20.0)
+}
+
+/// The largest magnitude among `samples`, or infinity if any of them is not finite.
+pub fn peak(samples: &[f32]) -> f32 {
+    // Magnitudes order like their bit patterns, with NaN above infinity. Integers also vectorise.
+    let bits = samples.iter().fold(0, |most, sample| most.max(sample.abs().to_bits()));
+    f32::from_bits(bits.min(f32::INFINITY.to_bits()))
+}
+
+/// Scales `block` by a gain that glides from `from` to `to`.
+pub fn ramp(block: &mut Block, from: f32, to: f32) {
+    let slope = (to - from) / BLOCK as f32;
+    for (index, sample) in (1..).zip(block) {
+        *sample *= from + slope * index as f32;
+    }
+}
+
+/// Adds `source` to `sum`, sample by sample.
+pub fn mix(sum: &mut [f32], source: &[f32]) {
+    for (sum, sample) in sum.iter_mut().zip(source) {
+        *sum += sample;
+    }
+}
+
+/// The share of the way to its target that a one-pole smoother covers in `step` seconds.
+pub fn smoothing(step: f32, time_constant: f32) -> f32 {
+    -(-step / time_constant).exp_m1()
+}
+
+/// Zero for values so small that they would soon be denormal, and slow.
+fn flush(value: f32) -> f32 {
+    if value.abs() < 1e-15 { 0.0 } else { value }
+}

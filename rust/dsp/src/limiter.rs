@@ -1,0 +1,108 @@
+//! A stereo look-ahead limiter: the last thing before people's ears.
+
+use crate::smoothing;
+
+/// No output sample is larger: just under −1 dBFS.
+pub const CEILING: f32 = 0.89;
+/// How far it looks ahead, and so how much it delays, in s.
+pub const LOOK_AHEAD: f32 = 0.0015;
+/// The time constant of recovery, in s.
+const RELEASE: f32 = 0.08;
+
+/// Holds the lowest gain that any sample in the look-ahead needs, then averages it over the same
+/// span. The gain is thus down, without a step, by the time the peak comes out. Both channels get
+/// the same gain, which keeps directions.
+#[derive(Clone, Debug)]
+pub struct Limiter {
+    slots: Box<[Slot]>,
+    index: usize,
+    /// The deepest cut in the look-ahead, where a cut is one minus a gain.
+    deepest: f32,
+    envelope: f32,
+    /// The sum of the slots' envelopes.
+    sum: f64,
+    release: f32,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Slot {
+    frame: [f32; 2],
+    cut: f32,
+    envelope: f32,
+}
+
+impl Limiter {
+    pub fn new(rate: f32) -> Self {
+        Self {
+            slots: vec![Slot::default(); (LOOK_AHEAD * rate).round() as usize + 1].into(),
+            index: 0,
+            deepest: 0.0,
+            envelope: 0.0,
+            sum: 0.0,
+            release: smoothing(1.0 / rate, RELEASE),
+        }
+    }
+
+    /// How late the output is, in frames.
+    pub fn latency(&self) -> usize {
+        self.slots.len() - 1
+    }
+
+    /// Limits `frames` in place. Samples that are not finite become zero.
+    pub fn process(&mut self, frames: &mut [[f32; 2]]) {
+        for frame in frames {
+            let input = frame.map(|x| if x.is_finite() { x.clamp(-1e4, 1e4) } else { 0.0 });
+            let peak = input[0].abs().max(input[1].abs());
+            let cut = if peak > CEILING { 1.0 - CEILING / peak } else { 0.0 };
+            let oldest = self.slots[self.index];
+            self.slots[self.index].cut = cut;
+            if cut >= self.deepest {
+                self.deepest = cut;
+            } else if oldest.cut == self.deepest {
+                self.deepest = self.slots.iter().fold(0.0, |most, slot| slot.cut.max(most));
+            }
+            let released = self.envelope * (1.0 - self.release);
+            self.envelope = self.deepest.max(if released < 1e-7 { 0.0 } else { released });
+            self.sum += f64::from(self.envelope) - f64::from(oldest.envelope);
+            self.slots[self.index] = Slot { frame: input, cut, envelope: self.envelope };
+            self.index = if self.index == self.latency() { 0 } else { self.index + 1 };
+            let gain = (1.0 - self.sum / self.slots.len() as f64) as f32;
+            // The clamp catches rounding alone.
+            *frame = self.slots[self.index].frame.map(|x| (x * gain).clamp(-CEILING, CEILING));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn tone(amplitude: f32) -> impl Iterator<Item = [f32; 2]> {
+        (0..4800).map(move |n| amplitude * (n as f32 * 0.13).sin()).map(|x| [x, x / 4.0])
+    }
+
+    #[test]
+    fn a_quiet_signal_is_only_delayed() {
+        let mut frames: Vec<_> = tone(0.8).collect();
+        Limiter::new(48_000.0).process(&mut frames);
+        assert!(frames[72..].iter().copied().eq(tone(0.8).take(4800 - 72)));
+    }
+
+    #[test]
+    fn a_loud_burst_is_turned_down_in_time_and_not_clipped() {
+        let mut frames: Vec<_> = tone(0.1).chain(tone(50.0)).collect();
+        Limiter::new(48_000.0).process(&mut frames);
+        assert!(crate::peak(frames.as_flattened()) < crate::decibels_to_gain(-1.0));
+        // Clipping the louder channel would change the ratio between the two.
+        assert!(frames.iter().all(|[left, right]| (left / 4.0 - right).abs() < 1e-4));
+        assert!(crate::peak(frames[9000..].as_flattened()) > 0.85);
+    }
+
+    #[test]
+    fn nan_and_infinity_never_come_out() {
+        let mut frames: Vec<_> = tone(0.5).collect();
+        (frames[10], frames[20]) = ([f32::NAN, f32::INFINITY], [f32::NEG_INFINITY, f32::NAN]);
+        Limiter::new(48_000.0).process(&mut frames);
+        assert!((0.49..=0.5).contains(&crate::peak(frames.as_flattened())));
+    }
+}

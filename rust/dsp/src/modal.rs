@@ -1,0 +1,331 @@
+//! A bank of damped modes: `q̈ + 2σ·q̇ + (ω² + σ²)·q = φ·f` (Avanzini and Crosato, eq. 1).
+//!
+//! Each mode is one complex number, `z′ = (−σ + iω)·z + φ·f`, so that `q = Im z / ω` and its energy
+//! is `|z|² / 2`. Multiplying by the pole advances it exactly, at any rate.
+//!
+//! A freely ringing bank runs across time: a table holds each mode's next sixteen samples, which
+//! costs two multiply-adds per mode and sixteen samples. Only during a contact, when the force
+//! depends on the state, does it go sample by sample and across modes.
+
+use std::f64::consts::TAU;
+
+use realfft::num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+use crate::flush;
+use crate::simd::*;
+
+/// The most modes that one bank holds.
+pub const MAX_MODES: usize = 64;
+const MAX_GROUPS: usize = MAX_MODES / LANES;
+
+/// How far each mode moves one point of a body (`φ`), mass-normalised, in 1/√kg.
+pub type ModeShapes = [f32; MAX_MODES];
+
+/// One resonance.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Mode {
+    /// In Hz.
+    pub frequency: f32,
+    /// `σ`, in 1/s: the amplitude falls as `e^(−σt)`.
+    pub decay: f32,
+    /// Output per unit of modal velocity `q̇`.
+    pub gain: f32,
+}
+
+/// Sixteen complex numbers.
+#[derive(Clone, Copy, Debug, Default)]
+struct Complexes {
+    re: Lanes,
+    im: Lanes,
+}
+
+impl Complexes {
+    fn set(&mut self, lane: usize, value: Complex64) {
+        self.re.0[lane] = flush(value.re as f32);
+        self.im.0[lane] = flush(value.im as f32);
+    }
+
+    #[inline(always)]
+    fn multiply<S: Simd>(&mut self, simd: S, by: &Self) {
+        let (re, im) = (self.re.load(simd), self.im.load(simd));
+        let (by_re, by_im) = (by.re.load(simd), by.im.load(simd));
+        self.re.store(re.mul_sub(by_re, im * by_im));
+        self.im.store(re.mul_add(by_im, im * by_re));
+    }
+}
+
+/// Sixteen modes, side by side.
+#[derive(Clone, Debug, Default)]
+struct Group {
+    state: Complexes,
+    /// The pole for one sample, and for sixteen.
+    pole: Complexes,
+    leap: Complexes,
+    /// The output is `Re z · gain.re + Im z · gain.im`.
+    gain: Complexes,
+    /// For each mode, that gain through the next sixteen samples.
+    future: [Complexes; LANES],
+    /// `−σ + iω`.
+    exponent: Complexes,
+    /// `1 / ω`, or zero in an unused lane.
+    inverse_frequency: Lanes,
+    ringing: bool,
+}
+
+/// The poles for a step shorter than a sample.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct SubStep([Complexes; MAX_GROUPS]);
+
+/// Up to [`MAX_MODES`] modes and their state.
+#[derive(Clone, Debug)]
+pub struct ModalBank {
+    groups: Box<[Group]>,
+    rate: f32,
+    pub(crate) level: Level,
+}
+
+impl ModalBank {
+    /// Takes the first [`MAX_MODES`] modes. Those that `rate` cannot carry keep their index and
+    /// stay silent.
+    pub fn new(modes: &[Mode], rate: f32) -> Self {
+        let modes = &modes[..modes.len().min(MAX_MODES)];
+        let mut groups = vec![Group::default(); modes.len().div_ceil(LANES)];
+        for (index, mode) in modes.iter().enumerate() {
+            let playable = (1.0..0.47 * rate).contains(&mode.frequency)
+                && (0.0..f32::INFINITY).contains(&mode.decay)
+                && mode.gain.is_finite();
+            if !playable {
+                continue;
+            }
+            let (group, lane) = (&mut groups[index / LANES], index % LANES);
+            let (decay, frequency) = (f64::from(mode.decay), TAU * f64::from(mode.frequency));
+            let exponent = Complex64::new(-decay, frequency);
+            let pole = (exponent / f64::from(rate)).exp();
+            // q̇ = Re z − (σ/ω)·Im z
+            let gain = f64::from(mode.gain) * Complex64::new(1.0, decay / frequency);
+            group.exponent.set(lane, exponent);
+            group.inverse_frequency.0[lane] = (1.0 / frequency) as f32;
+            group.pole.set(lane, pole);
+            group.leap.set(lane, pole.powu(LANES as u32));
+            group.gain.set(lane, gain.conj());
+            for sample in 0..LANES {
+                group.future[lane].set(sample, (gain * pole.powu(sample as u32 + 1)).conj());
+            }
+        }
+        Self { groups: groups.into(), rate, level: Level::new() }
+    }
+
+    /// The sample rate, in Hz.
+    pub fn rate(&self) -> f32 {
+        self.rate
+    }
+
+    /// Applies an instantaneous impulse, in N·s.
+    pub fn kick(&mut self, shapes: &ModeShapes, impulse: f32) {
+        dispatch!(self.level, simd => self.push(simd, shapes, impulse));
+    }
+
+    /// Adds the free ringing to `output`.
+    pub fn ring(&mut self, output: &mut [f32]) {
+        dispatch!(self.level, simd => self.ring_with(simd, output));
+    }
+
+    /// Scales the vibration: 0 stops it dead.
+    pub fn scale(&mut self, factor: f32) {
+        for Group { state, .. } in &mut self.groups {
+            for value in state.re.0.iter_mut().chain(&mut state.im.0) {
+                *value = if factor == 0.0 { 0.0 } else { *value * factor };
+            }
+        }
+    }
+
+    /// Stops the modes that have died away, and returns the summed amplitude of the rest.
+    pub fn settle(&mut self) -> f32 {
+        dispatch!(self.level, simd => {
+            let mut total = 0.0;
+            for group in self.groups.iter_mut().filter(|group| group.ringing) {
+                let (re, im) = (group.state.re.load(simd), group.state.im.load(simd));
+                let amplitude = (re.abs() + im.abs()) * group.gain.re.load(simd).abs();
+                let dead = amplitude.simd_lt(crate::SILENCE / MAX_MODES as f32);
+                let zero = f32x16::splat(simd, 0.0);
+                group.state.re.store(dead.select(zero, re));
+                group.state.im.store(dead.select(zero, im));
+                group.ringing = !dead.all_true();
+                total += dead.select(zero, amplitude).reduce_sum();
+            }
+            total
+        })
+    }
+
+    /// The energy of vibration, in J.
+    pub fn energy(&self) -> f32 {
+        let parts = self.groups.iter().flat_map(|g| g.state.re.0.iter().chain(&g.state.im.0));
+        parts.map(|part| part * part / 2.0).sum()
+    }
+
+    #[inline(always)]
+    fn ring_with<S: Simd>(&mut self, simd: S, output: &mut [f32]) {
+        // Four accumulators at a time fit the registers of every target.
+        let (runs, rest) = output.as_chunks_mut::<{ 4 * LANES }>();
+        for run in runs {
+            self.leap::<S, 4>(simd, run);
+        }
+        let (runs, rest) = rest.as_chunks_mut::<LANES>();
+        for run in runs {
+            self.leap::<S, 1>(simd, run);
+        }
+        for sample in rest {
+            self.advance(simd, None);
+            *sample += self.output(simd);
+        }
+    }
+
+    #[inline(always)]
+    fn leap<S: Simd, const N: usize>(&mut self, simd: S, output: &mut [f32]) {
+        let mut sums = [f32x16::splat(simd, 0.0); N];
+        for group in self.groups.iter_mut().filter(|group| group.ringing) {
+            let mut states = [group.state; N];
+            for state in &mut states {
+                *state = group.state;
+                group.state.multiply(simd, &group.leap);
+            }
+            for (mode, future) in group.future.iter().enumerate() {
+                let (from_re, from_im) = (future.re.load(simd), future.im.load(simd));
+                for (sum, state) in sums.iter_mut().zip(&states) {
+                    *sum = from_re.mul_add(state.re.0[mode], *sum);
+                    *sum = from_im.mul_add(state.im.0[mode], *sum);
+                }
+            }
+        }
+        for (index, sum) in sums.into_iter().enumerate() {
+            store(sum + load(simd, output, index * LANES), output, index * LANES);
+        }
+    }
+
+    /// The poles for steps of `duration` seconds, and how far the point `shapes` has moved one such
+    /// step after a unit impulse, in m/(N·s).
+    pub(crate) fn sub_step(&self, duration: f32, shapes: &ModeShapes) -> (SubStep, f32) {
+        let (mut step, mut compliance) = (SubStep::default(), 0.0);
+        for ((group, poles), shapes) in
+            self.groups.iter().zip(&mut step.0).zip(shapes.chunks(LANES))
+        {
+            for (lane, shape) in shapes.iter().enumerate() {
+                let inverse_frequency = group.inverse_frequency.0[lane];
+                if inverse_frequency > 0.0 {
+                    let radius = flush((group.exponent.re.0[lane] * duration).exp());
+                    let (sin, cos) = (group.exponent.im.0[lane] * duration).sin_cos();
+                    (poles.re.0[lane], poles.im.0[lane]) = (radius * cos, radius * sin);
+                    compliance += shape * shape * radius * sin * inverse_frequency;
+                }
+            }
+        }
+        (step, compliance)
+    }
+
+    /// Moves on by `step`, or by one sample.
+    #[inline(always)]
+    pub(crate) fn advance<S: Simd>(&mut self, simd: S, step: Option<&SubStep>) {
+        for (index, group) in self.groups.iter_mut().enumerate() {
+            group.state.multiply(simd, step.map_or(&group.pole, |step| &step.0[index]));
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn push<S: Simd>(&mut self, simd: S, shapes: &ModeShapes, impulse: f32) {
+        for (index, group) in self.groups.iter_mut().enumerate() {
+            let shape = load(simd, shapes, index * LANES);
+            group.state.re.store(shape.mul_add(impulse, group.state.re.load(simd)));
+            group.ringing = true;
+        }
+    }
+
+    /// Where the point `shapes` will be after `step` if no force acts, in m.
+    #[inline(always)]
+    pub(crate) fn next_displacement<S: Simd>(
+        &self,
+        simd: S,
+        shapes: &ModeShapes,
+        step: &SubStep,
+    ) -> f32 {
+        let mut sum = f32x16::splat(simd, 0.0);
+        for (index, (group, pole)) in self.groups.iter().zip(&step.0).enumerate() {
+            let (re, im) = (group.state.re.load(simd), group.state.im.load(simd));
+            let next = re.mul_add(pole.im.load(simd), im * pole.re.load(simd));
+            let weight = load(simd, shapes, index * LANES) * group.inverse_frequency.load(simd);
+            sum = next.mul_add(weight, sum);
+        }
+        sum.reduce_sum()
+    }
+
+    /// The velocity of the point `shapes`, in m/s.
+    #[inline(always)]
+    pub(crate) fn velocity<S: Simd>(&self, simd: S, shapes: &ModeShapes) -> f32 {
+        let mut sum = f32x16::splat(simd, 0.0);
+        for (index, group) in self.groups.iter().enumerate() {
+            sum = group.state.re.load(simd).mul_add(load(simd, shapes, index * LANES), sum);
+        }
+        sum.reduce_sum()
+    }
+
+    #[inline(always)]
+    pub(crate) fn output<S: Simd>(&self, simd: S) -> f32 {
+        let mut sum = f32x16::splat(simd, 0.0);
+        for group in &self.groups {
+            sum = group.state.re.load(simd).mul_add(group.gain.re.load(simd), sum);
+            sum = group.state.im.load(simd).mul_add(group.gain.im.load(simd), sum);
+        }
+        sum.reduce_sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The scalar reference: the velocity of a damped oscillator after a unit impulse.
+    fn impulse_response(mode: &Mode, time: f64) -> f64 {
+        let (decay, frequency) = (f64::from(mode.decay), TAU * f64::from(mode.frequency));
+        let (sin, cos) = (frequency * time).sin_cos();
+        f64::from(mode.gain) * (-decay * time).exp() * (cos - decay / frequency * sin)
+    }
+
+    #[test]
+    fn every_kernel_equals_the_closed_form_in_pieces_of_any_length() {
+        let modes: Vec<_> = (1..=37)
+            .map(|n| n as f32)
+            .map(|n| Mode { frequency: 180.0 * n, decay: 3.0 * n * n, gain: 0.1 / n })
+            .collect();
+        for level in [Level::new(), Level::baseline()] {
+            for rate in [16_000.0, 48_000.0, 96_000.0] {
+                let mut bank = ModalBank { level, ..ModalBank::new(&modes, rate) };
+                bank.kick(&[0.5; MAX_MODES], 2.0);
+                let mut output = vec![0.0; 4000];
+                output.chunks_mut(85 + 64).for_each(|piece| bank.ring(piece));
+                for (index, &sample) in output.iter().enumerate() {
+                    let time = (index + 1) as f64 / f64::from(rate);
+                    let expected: f64 = modes.iter().map(|m| impulse_response(m, time)).sum();
+                    assert!((f64::from(sample) - expected).abs() < 2e-5, "{level:?} at {index}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_mode_above_the_rate_is_silent_and_does_not_alias() {
+        let mut bank = ModalBank::new(&[Mode { frequency: 9e3, decay: 1.0, gain: 1.0 }], 16e3);
+        bank.kick(&[1.0; MAX_MODES], 1.0);
+        let mut output = [0.0; 100];
+        bank.ring(&mut output);
+        assert_eq!(crate::peak(&output), 0.0);
+    }
+
+    #[test]
+    fn a_tail_ends_in_exact_silence() {
+        let mut bank = ModalBank::new(&[Mode { frequency: 500.0, decay: 50.0, gain: 1.0 }], 48e3);
+        bank.kick(&[1.0; MAX_MODES], 1.0);
+        assert!(bank.settle() > 0.9);
+        bank.ring(&mut vec![0.0; 24_000]);
+        assert_eq!((bank.settle(), bank.energy()), (0.0, 0.0));
+    }
+}

@@ -1,0 +1,219 @@
+//! A vibrating body and the contacts that excite it.
+
+use crate::impact::{ContactReport, Impact, Strike};
+use crate::modal::{ModalBank, Mode};
+use crate::random::Random;
+use crate::rubbing::{Rub, Rubbing};
+use crate::simd::*;
+use crate::{BLOCK, Block};
+
+/// How many excitations can wait for their sample.
+const QUEUE: usize = 12;
+/// Bouncing stops under this speed, in m/s.
+const SLOWEST_BOUNCE: f32 = 0.003;
+
+/// What brings a striker back after a blow.
+#[derive(Clone, Copy, Debug)]
+pub struct Rebound {
+    /// The acceleration toward the resonator, in m/s².
+    pub gravity: f32,
+    /// Each blow over the one before, in speed.
+    pub restitution: f32,
+}
+
+/// Something done to a resonator.
+#[derive(Clone, Copy, Debug)]
+pub enum Excitation {
+    /// A blow, and perhaps the ever faster bounces that follow it.
+    Strike(Strike, Option<Rebound>),
+    Rub(Rub),
+}
+
+impl Excitation {
+    fn is_physical(&self) -> bool {
+        match self {
+            Self::Strike(strike, _) => strike.is_physical(),
+            Self::Rub(rub) => rub.is_physical(),
+        }
+    }
+
+    /// Which to keep when the queue is full. A lost `Rub` would leave a gap.
+    fn importance(&self) -> f32 {
+        match self {
+            Self::Strike(strike, _) => strike.mass * strike.speed,
+            Self::Rub(_) => f32::INFINITY,
+        }
+    }
+}
+
+/// A modal bank with one blow and one lasting contact at a time.
+///
+/// A blow that arrives during another waits for it, which takes a millisecond or so.
+#[derive(Clone, Debug)]
+pub struct Resonator {
+    bank: ModalBank,
+    /// Excitations and the sample at which each starts.
+    queue: Vec<(u64, Excitation)>,
+    clock: u64,
+    impact: Option<(Impact, Option<Rebound>)>,
+    rubbing: Rubbing,
+    random: Random,
+    /// Extra decay from outside, in 1/s.
+    damping: f32,
+    amplitude: f32,
+    last_contact: Option<ContactReport>,
+}
+
+impl Resonator {
+    pub fn new(modes: &[Mode], rate: f32, mut random: Random) -> Self {
+        Self {
+            bank: ModalBank::new(modes, rate),
+            queue: Vec::with_capacity(QUEUE),
+            clock: 0,
+            impact: None,
+            rubbing: Rubbing::new(random.fork()),
+            random,
+            damping: 0.0,
+            amplitude: 0.0,
+            last_contact: None,
+        }
+    }
+
+    /// Starts `excitation` after `delay` samples. Returns false if it, or a weaker one that was
+    /// waiting, had to be left out.
+    pub fn excite(&mut self, delay: usize, excitation: Excitation) -> bool {
+        if !excitation.is_physical() {
+            return false;
+        }
+        let entry = (self.clock + delay as u64, excitation);
+        if self.queue.len() < QUEUE {
+            self.queue.push(entry);
+            return true;
+        }
+        let weakest =
+            self.queue.iter_mut().min_by(|a, b| a.1.importance().total_cmp(&b.1.importance()));
+        if let Some(weakest) = weakest.filter(|(_, old)| old.importance() < excitation.importance())
+        {
+            *weakest = entry;
+        }
+        false
+    }
+
+    /// Makes every mode decay faster by `decay` 1/s, as a hand on the body does.
+    pub fn set_damping(&mut self, decay: f32) {
+        self.damping = decay.max(0.0);
+    }
+
+    /// A bound on the ringing at the end of the last block.
+    pub fn amplitude(&self) -> f32 {
+        self.amplitude
+    }
+
+    /// Whether rendering would give nothing but zeros.
+    pub fn is_silent(&self) -> bool {
+        self.amplitude == 0.0
+            && self.queue.is_empty()
+            && self.impact.is_none()
+            && !self.rubbing.is_active()
+    }
+
+    /// How the most recent finished blow went.
+    pub fn last_contact(&self) -> Option<ContactReport> {
+        self.last_contact
+    }
+
+    /// How fast the rubbing surfaces really slide, in m/s: near zero while they stick.
+    pub fn slip(&self) -> f32 {
+        self.rubbing.slip()
+    }
+
+    /// The energy of vibration, in J.
+    pub fn energy(&self) -> f32 {
+        self.bank.energy()
+    }
+
+    /// Stops all motion and forgets what was to come.
+    pub fn reset(&mut self) {
+        self.bank.scale(0.0);
+        self.queue.clear();
+        self.rubbing.lift();
+        (self.impact, self.amplitude) = (None, 0.0);
+    }
+
+    /// Overwrites `output` with the next block.
+    pub fn render(&mut self, output: &mut Block) {
+        output.fill(0.0);
+        let mut done = 0;
+        while done < BLOCK {
+            let until = BLOCK.min(done.saturating_add(self.start_what_is_due()));
+            let piece = &mut output[done..until];
+            let count = if self.impact.is_some() {
+                self.render_impact(piece)
+            } else {
+                if self.rubbing.is_active() {
+                    dispatch!(self.bank.level, simd => self.rubbing.render(simd, &mut self.bank, piece));
+                } else {
+                    self.bank.ring(piece);
+                }
+                piece.len()
+            };
+            done += count;
+            self.clock += count as u64;
+        }
+        if self.damping > 0.0 {
+            let left = (-self.damping * BLOCK as f32 / self.bank.rate()).exp();
+            crate::ramp(output, 1.0, left);
+            self.bank.scale(left);
+        }
+        self.amplitude = self.bank.settle();
+    }
+
+    /// Returns the samples until there is more to start.
+    fn start_what_is_due(&mut self) -> usize {
+        while self.impact.is_none() {
+            let Some(next) = (0..self.queue.len()).min_by_key(|&index| self.queue[index].0) else {
+                break;
+            };
+            if self.queue[next].0 > self.clock {
+                return (self.queue[next].0 - self.clock) as usize;
+            }
+            match self.queue.swap_remove(next).1 {
+                Excitation::Strike(strike, rebound) => {
+                    self.impact = Some((Impact::new(strike, &self.bank), rebound));
+                }
+                Excitation::Rub(rub) => self.rubbing.follow(rub),
+            }
+        }
+        BLOCK
+    }
+
+    /// Returns how many samples the blow took of `output`.
+    fn render_impact(&mut self, output: &mut [f32]) -> usize {
+        let Some((impact, rebound)) = &mut self.impact else { return 0 };
+        let (mut count, mut report) = (0, None);
+        dispatch!(self.bank.level, simd => {
+            while count < output.len() && report.is_none() {
+                report = impact.tick(simd, &mut self.bank, &mut self.random);
+                output[count] = self.bank.output(simd);
+                count += 1;
+            }
+        });
+        if report.is_some() {
+            let (strike, rebound) = (impact.strike, *rebound);
+            (self.impact, self.last_contact) = (None, report);
+            if let Some(rebound) = rebound {
+                self.bounce(strike, rebound, count);
+            }
+        }
+        count
+    }
+
+    fn bounce(&mut self, strike: Strike, rebound: Rebound, delay: usize) {
+        let speed = strike.speed * rebound.restitution.min(0.95);
+        let flight = 2.0 * speed / rebound.gravity;
+        if speed > SLOWEST_BOUNCE && (0.0..1.0).contains(&flight) {
+            let next = Excitation::Strike(Strike { speed, ..strike }, Some(rebound));
+            self.excite(delay + (flight * self.bank.rate()) as usize, next);
+        }
+    }
+}

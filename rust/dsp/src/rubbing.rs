@@ -1,0 +1,161 @@
+//! A lasting contact on a resonator: friction and surface texture, sample by sample.
+
+use std::f32::consts::TAU;
+
+use crate::friction::{Bristles, FrictionLaw, Slider};
+use crate::modal::{MAX_MODES, ModalBank, ModeShapes};
+use crate::random::Random;
+use crate::roughness::Roughness;
+use crate::simd::Simd;
+use crate::{flush, smoothing};
+
+/// Load and speed follow the physics engine with this time constant, in s, which hides its ticks.
+const GLIDE: f32 = 0.012;
+/// A steady force bends a body and makes no sound. This corner, in Hz, takes it out.
+const STEADY: f32 = 30.0;
+/// The shortest bump that sliding feels, in m.
+const SLIDING_GRAIN: f32 = 1e-4;
+
+/// The state of a sliding or rolling contact during one physics tick.
+#[derive(Clone, Copy, Debug)]
+pub struct Rub {
+    /// The normal force, in N.
+    pub load: f32,
+    /// How fast the surfaces slide past each other, in m/s.
+    pub slip: f32,
+    /// How fast the contact travels by rolling, in m/s.
+    pub roll: f32,
+    /// The radius of what rolls, in m.
+    pub radius: f32,
+    /// The mass that drags behind while the contact sticks, in kg.
+    pub mass: f32,
+    /// `σ₃`: the noise force over the load, at 1 m/s.
+    pub roughness: f32,
+    pub law: FrictionLaw,
+    /// The resonator's mode shapes at the contact.
+    pub shapes: ModeShapes,
+    /// The contact lifts after this many seconds unless another `Rub` follows.
+    pub duration: f32,
+}
+
+impl Rub {
+    /// Whether every figure is finite and in its physical range.
+    pub fn is_physical(&self) -> bool {
+        let law = &self.law;
+        let amounts = [self.load, self.slip, self.roll, self.roughness, self.duration];
+        let losses = [law.bristle_damping, law.viscosity];
+        let scales = [self.radius, self.mass, law.stribeck_speed, law.bristle_stiffness];
+        let coefficients = [law.static_coefficient, law.dynamic_coefficient];
+        amounts.iter().chain(&losses).all(|value| (0.0..1e9).contains(value))
+            && scales.iter().chain(&coefficients).all(|value| (1e-6..1e12).contains(value))
+            && crate::peak(&self.shapes).is_finite()
+    }
+}
+
+/// The running model behind a series of [`Rub`]s.
+#[derive(Clone, Debug)]
+pub(crate) struct Rubbing {
+    target: Option<Rub>,
+    shapes: ModeShapes,
+    load: f32,
+    slip: f32,
+    roll: f32,
+    /// How far the rolling body has turned, in radians.
+    turn: f32,
+    steady: f32,
+    bristles: Bristles,
+    slider: Slider,
+    scrape: Roughness,
+    track: Roughness,
+    /// The texture after the contact patch has smoothed it.
+    rumble: f32,
+}
+
+impl Rubbing {
+    pub fn new(mut random: Random) -> Self {
+        Self {
+            target: None,
+            shapes: [0.0; MAX_MODES],
+            load: 0.0,
+            slip: 0.0,
+            roll: 0.0,
+            turn: 0.0,
+            steady: 0.0,
+            bristles: Bristles::default(),
+            slider: Slider::default(),
+            scrape: Roughness::new(random.fork()),
+            track: Roughness::new(random),
+            rumble: 0.0,
+        }
+    }
+
+    pub fn is_active(&self) -> bool {
+        self.target.is_some()
+    }
+
+    pub fn slip(&self) -> f32 {
+        self.bristles.slip()
+    }
+
+    pub fn follow(&mut self, rub: Rub) {
+        if self.target.is_none() {
+            (self.shapes, self.slip, self.roll) = (rub.shapes, rub.slip, rub.roll);
+        }
+        self.target = Some(rub);
+    }
+
+    pub fn lift(&mut self) {
+        self.target = None;
+        (self.load, self.steady, self.rumble) = (0.0, 0.0, 0.0);
+        (self.bristles, self.slider) = Default::default();
+    }
+
+    /// Adds the sound of `bank` under this contact to `output`.
+    #[inline(always)]
+    pub fn render<S: Simd>(&mut self, simd: S, bank: &mut ModalBank, output: &mut [f32]) {
+        let Some(rub) = &mut self.target else { return };
+        let (rate, step) = (bank.rate(), 1.0 / bank.rate());
+        let span = output.len() as f32 * step;
+        let pressed = rub.duration > 0.0;
+        let load = if pressed { rub.load } else { 0.0 };
+        rub.duration -= span;
+
+        let blend = smoothing(span, GLIDE);
+        for (shape, target) in self.shapes.iter_mut().zip(&rub.shapes) {
+            *shape = flush(*shape + blend * (target - *shape));
+        }
+        let inverse_mass = 1.0 / rub.mass + self.shapes.iter().map(|s| s * s).sum::<f32>();
+        // A ball bridges the bumps that are shorter than its contact patch.
+        let patch = 0.02 * rub.radius;
+        self.scrape.set_speed(self.slip, SLIDING_GRAIN, rate);
+        self.track.set_speed(self.roll, patch, rate);
+        let bridging = smoothing(step, patch / (2.0 * TAU * self.roll).max(1e-6));
+        // Nothing is quite round, so rolling swells once a turn.
+        self.turn = (self.turn + span * self.roll / rub.radius) % TAU;
+        let scrape = rub.roughness * self.slip.sqrt();
+        let track = rub.roughness * self.roll.sqrt() * (1.0 + 0.3 * self.turn.sin());
+
+        let (glide, settle) = (smoothing(step, GLIDE), smoothing(step, 1.0 / (TAU * STEADY)));
+        for sample in output {
+            self.load += glide * (load - self.load);
+            self.slip += glide * (rub.slip - self.slip);
+            self.roll += glide * (rub.roll - self.roll);
+            let free_slip = self.slip - self.slider.swing(step) - bank.velocity(simd, &self.shapes);
+            let friction =
+                self.bristles.force(&rub.law, self.load, free_slip, step * inverse_mass, step);
+            self.slider.drag(friction * step / rub.mass);
+            self.rumble += bridging * (self.track.height() - self.rumble);
+            let force =
+                friction + self.load * (scrape * self.scrape.height() + track * self.rumble);
+            self.steady += settle * (force - self.steady);
+            bank.push(simd, &self.shapes, (force - self.steady) * step);
+            bank.advance(simd, None);
+            *sample += bank.output(simd);
+        }
+        [self.load, self.slip, self.roll, self.steady] =
+            [self.load, self.slip, self.roll, self.steady].map(flush);
+        if !pressed && self.load <= 1e-3 * rub.load {
+            self.lift();
+        }
+    }
+}
