@@ -1,1 +1,42 @@
-fn main(){}
+//! `clangor`: Clangor's sounds without Godot.
+
+mod footsteps;
+mod impact;
+mod options;
+mod spatialize;
+mod takes;
+mod tape;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Physics-driven sound: knocks, footsteps and binaural rendering, as 32-bit float WAV files.
+#[derive(Parser)]
+#[command(name = "clangor", version)]
+enum Command {
+    /// Knock on an object. The sound is dry and mono.
+    #[command(allow_negative_numbers = true)]
+    Impact(impact::Arguments),
+    /// Walk on a surface. The sound is dry and mono.
+    #[command(allow_negative_numbers = true)]
+    Footsteps(footsteps::Arguments),
+    /// Place a recording in a direction, for headphones.
+    #[command(allow_negative_numbers = true)]
+    Spatialize(spatialize::Arguments),
+}
+
+fn main() -> ExitCode {
+    let result = match Command::parse() {
+        Command::Impact(arguments) => impact::run(&arguments),
+        Command::Footsteps(arguments) => footsteps::run(&arguments),
+        Command::Spatialize(arguments) => spatialize::run(&arguments),
+    };
+    result.map_or_else(
+        |error| {
+            eprintln!("error: {error:#}");
+            ExitCode::FAILURE
+        },
+        |()| ExitCode::SUCCESS,
+    )
+}

@@ -15,9 +15,11 @@ const SLOWEST_BOUNCE: f32 = 0.003;
 /// What brings a striker back after a blow.
 #[derive(Clone, Copy, Debug)]
 pub struct Rebound {
+    /// How fast it leaves after the first blow, in m/s.
+    pub speed: f32,
     /// The acceleration toward the resonator, in m/s².
     pub gravity: f32,
-    /// Each blow over the one before, in speed.
+    /// Each later blow over the one before, in speed.
     pub restitution: f32,
 }
 
@@ -117,6 +119,11 @@ impl Resonator {
             && !self.rubbing.is_active()
     }
 
+    /// Whether an excitation has yet to start.
+    pub fn is_waiting(&self) -> bool {
+        !self.queue.is_empty()
+    }
+
     /// How the most recent finished blow went.
     pub fn last_contact(&self) -> Option<ContactReport> {
         self.last_contact
@@ -134,10 +141,16 @@ impl Resonator {
 
     /// Stops all motion and forgets what was to come.
     pub fn reset(&mut self) {
+        self.release();
         self.bank.scale(0.0);
+        self.amplitude = 0.0;
+    }
+
+    /// Ends every contact, present and to come, and leaves the body ringing.
+    pub fn release(&mut self) {
         self.queue.clear();
         self.rubbing.lift();
-        (self.impact, self.amplitude) = (None, 0.0);
+        self.impact = None;
     }
 
     /// Overwrites `output` with the next block.
@@ -209,9 +222,10 @@ impl Resonator {
     }
 
     fn bounce(&mut self, strike: Strike, rebound: Rebound, delay: usize) {
-        let speed = strike.speed * rebound.restitution.min(0.95);
+        let speed = rebound.speed.min(strike.speed);
         let flight = 2.0 * speed / rebound.gravity;
         if speed > SLOWEST_BOUNCE && (0.0..1.0).contains(&flight) {
+            let rebound = Rebound { speed: speed * rebound.restitution.min(0.95), ..rebound };
             let next = Excitation::Strike(Strike { speed, ..strike }, Some(rebound));
             self.excite(delay + (flight * self.bank.rate()) as usize, next);
         }

@@ -86,7 +86,7 @@ fn a_blow_starts_at_its_own_sample() {
 fn bounces_go_on_at_audio_rate_with_the_gaps_of_free_flight() {
     let mode = Mode { frequency: 6000.0, decay: 20_000.0, gain: 1.0 };
     let mut table = Resonator::new(&[mode], 48_000.0, Random::new(0));
-    let rebound = Rebound { gravity: 9.8, restitution: 0.7 };
+    let rebound = Rebound { speed: 0.07, gravity: 9.8, restitution: 0.7 };
     table.excite(0, Excitation::Strike(strike(0.002, 0.1, [1e11, 1.5, 1.0], 0.1), Some(rebound)));
     let mut output = [[0.0; BLOCK]; 40];
     output.iter_mut().for_each(|block| table.render(block));

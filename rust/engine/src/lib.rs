@@ -1,0 +1,55 @@
+//! Clangor's sound graph, as a pair: an [`Engine`] for the game thread and a [`Renderer`] for the
+//! audio thread.
+//!
+//! The renderer never allocates, frees, locks or logs. The engine builds whatever it needs, sends it
+//! over a ring, and drops it when it comes back over another.
+//!
+//! ```
+//! use clangor_engine::{Body, Engine, Material, Settings, Shape};
+//! use glam::Vec3;
+//!
+//! let (mut engine, mut renderer) = Engine::new(Settings::offline(48_000))?;
+//! engine.add_listener(Vec3::ZERO)?;
+//! let bar = engine.add_node(Vec3::new(-1.0, 0.0, 0.0))?;
+//! let shape = Shape::Box { size: Vec3::new(0.3, 0.01, 0.04) };
+//! engine.set_body(bar, Some(Body::new(Material::preset("metal")?, shape)?));
+//!
+//! engine.begin_tick(0.1);
+//! engine.knock(bar, Vec3::ZERO, Vec3::Y, 1.0);
+//! engine.end_tick();
+//! let mut frames = [[0.0; 2]; 4800];
+//! renderer.render(&mut frames);
+//! assert!(frames.iter().any(|[left, _]| left.abs() > 0.01));
+//! # Ok::<(), clangor_engine::Error>(())
+//! ```
+
+mod body;
+mod connection;
+mod contact;
+pub mod device;
+mod engine;
+mod error;
+pub mod files;
+mod material;
+mod message;
+mod presets;
+mod recorder;
+mod renderer;
+mod slots;
+mod stats;
+pub mod stream;
+mod surface;
+mod voice;
+
+pub use clangor_dsp::shape::Shape;
+
+pub use self::body::Body;
+pub use self::connection::{Propagation, Sink};
+pub use self::contact::{Contact, Motion, Side};
+pub use self::engine::{ConnectionId, Engine, ListenerId, NodeId, Settings};
+pub use self::error::Error;
+pub use self::material::{Finish, Material};
+pub use self::renderer::Renderer;
+pub use self::stats::Stats;
+pub use self::surface::{Footfall, Part, Surface};
+pub use self::voice::Voice;

@@ -1,0 +1,117 @@
+//! Writes a series of knocks or steps as one file, as a file each, or both.
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clangor_dsp::BLOCK;
+use clangor_engine::Voice;
+use clangor_engine::files::Staged;
+
+use crate::tape::Tape;
+
+/// No take is longer than this, in s.
+const LONGEST: usize = 30;
+/// A take ends when it is this far under its peak (−80 dB).
+const TAIL: f32 = 1e-4;
+
+#[derive(clap::Args)]
+#[group(required = true, multiple = true)]
+pub struct Destination {
+    /// The WAV file to write.
+    #[arg(short, long, value_name = "OUT.wav")]
+    pub output: Option<PathBuf>,
+    /// Write each knock or step to a file of its own in this folder.
+    #[arg(long, value_name = "DIR")]
+    pub split: Option<PathBuf>,
+}
+
+/// One knock or step.
+#[derive(Default)]
+pub struct Take(pub Vec<f32>);
+
+impl Take {
+    /// Mixes in all of `voice`, from `start` seconds on.
+    pub fn add(&mut self, start: f64, mut voice: Box<dyn Voice>, rate: u32) {
+        let (mut at, mut more) = ((start * f64::from(rate)).round() as usize, true);
+        let end = at + LONGEST * rate as usize;
+        while more && at < end {
+            self.0.resize(self.0.len().max(at + BLOCK), 0.0);
+            more = voice.render(self.0[at..].first_chunk_mut().expect("it was just made room for"));
+            at += BLOCK;
+        }
+    }
+
+    fn trim(&mut self) {
+        let floor = TAIL * clangor_dsp::peak(&self.0);
+        self.0.truncate(
+            self.0.iter().rposition(|sample| sample.abs() > floor).map_or(0, |last| last + 1),
+        );
+    }
+}
+
+/// Nothing is put in place before [`Takes::finish`], so a failure leaves every file as it was.
+pub struct Takes {
+    rate: u32,
+    whole: Option<Tape>,
+    /// The mix from frame `written` on.
+    pending: VecDeque<f32>,
+    written: u64,
+    /// The folder and the start of the names of the single files.
+    split: Option<(PathBuf, String)>,
+    files: Vec<Staged>,
+}
+
+impl Takes {
+    pub fn create(destination: &Destination, name: &str, rate: u32) -> Result<Self> {
+        let whole =
+            destination.output.as_deref().map(|path| Tape::create(path, 1, rate)).transpose()?;
+        if let Some(folder) = &destination.split {
+            std::fs::create_dir_all(folder)
+                .with_context(|| format!("{}: cannot be made a folder", folder.display()))?;
+        }
+        let name =
+            name.trim().to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "_");
+        let split = destination.split.clone().map(|folder| (folder, name));
+        Ok(Self { rate, whole, pending: VecDeque::new(), written: 0, split, files: Vec::new() })
+    }
+
+    /// Takes come in the order of their `time`, in s.
+    pub fn add(&mut self, time: f64, mut take: Take) -> Result<()> {
+        take.trim();
+        if let Some((folder, name)) = &self.split {
+            let path = folder.join(format!("{name}_{:03}.wav", self.files.len() + 1));
+            let mut tape = Tape::create(&path, 1, self.rate)?;
+            tape.write(&mut take.0.iter().map(|&sample| [sample; 2]).collect::<Vec<_>>())?;
+            self.files.push(tape.finish()?);
+        }
+        self.write_until((time * f64::from(self.rate)).round() as u64)?;
+        self.pending.resize(self.pending.len().max(take.0.len()), 0.0);
+        self.pending.iter_mut().zip(take.0).for_each(|(sum, sample)| *sum += sample);
+        Ok(())
+    }
+
+    fn write_until(&mut self, frame: u64) -> Result<()> {
+        let Some(tape) = &mut self.whole else {
+            self.pending.clear();
+            return Ok(());
+        };
+        while self.written < frame {
+            let frames =
+                &mut [[0.0; 2]; BLOCK][..(frame - self.written).min(BLOCK as u64) as usize];
+            frames.fill_with(|| [self.pending.pop_front().unwrap_or(0.0); 2]);
+            tape.write(frames)?;
+            self.written += frames.len() as u64;
+        }
+        Ok(())
+    }
+
+    /// Ends the whole file after the last sound and no sooner than `time`, and puts every file in
+    /// place, with any `others`.
+    pub fn finish(mut self, time: f64, others: Option<Staged>) -> Result<()> {
+        let end = self.written + self.pending.len() as u64;
+        self.write_until(end.max((time * f64::from(self.rate)) as u64))?;
+        let whole = self.whole.map(Tape::finish).transpose()?;
+        Ok(self.files.into_iter().chain(whole).chain(others).try_for_each(Staged::commit)?)
+    }
+}

@@ -1,0 +1,113 @@
+//! A shape and a material, and what a contact does to them.
+
+use clangor_dsp::friction::FrictionLaw;
+use clangor_dsp::impact::{ContactLaw, Strike};
+use clangor_dsp::modal::Mode;
+use clangor_dsp::random::Random;
+use clangor_dsp::resonator::{Excitation, Resonator};
+use clangor_dsp::rubbing::Rub;
+use clangor_dsp::shape::{ModalModel, Shape};
+
+use crate::{Contact, Error, Material, Motion, Side};
+
+/// The RMS output of a typical body's first 30 ms after the reference blow.
+const REFERENCE_OUTPUT: f32 = 0.035;
+/// That body's RMS pressure at 1 m, in Pa.
+const REFERENCE_PRESSURE: f32 = 1.0;
+/// The reference blow: this mass at most, in kg, at 1 m/s for this long, in s.
+const REFERENCE_MASS: f32 = 0.5;
+const REFERENCE_DURATION: f32 = 0.0006;
+/// Real bodies differ by more than headphones can play, so their differences in dB are scaled by this.
+const CONTRAST: f32 = 0.35;
+
+/// Something that rings.
+#[derive(Clone, Debug)]
+pub struct Body {
+    material: Material,
+    shape: Shape,
+    model: ModalModel,
+    /// Output per pascal.
+    gain: f32,
+}
+
+impl Body {
+    /// # Errors
+    /// Names a size or a figure of the material that is out of range.
+    pub fn new(material: Material, shape: Shape) -> Result<Self, Error> {
+        material.check()?;
+        for length in shape.size().to_array() {
+            Error::check("a size of the shape, in metres,", length, 0.0001..=100_000.0)?;
+        }
+        let model = ModalModel::new(shape, material.wall_thickness, &material.solid());
+        let mass = shape.mass(material.wall_thickness, material.density).min(REFERENCE_MASS);
+        let duration = REFERENCE_DURATION * (mass / REFERENCE_MASS).powf(0.4);
+        let pressure = model.loudness(1.5 * mass, duration).max(1e-5);
+        let gain = REFERENCE_OUTPUT * (pressure / REFERENCE_PRESSURE).powf(CONTRAST) / pressure;
+        Ok(Self { material, shape, model, gain })
+    }
+
+    pub fn material(&self) -> &Material {
+        &self.material
+    }
+
+    pub fn shape(&self) -> Shape {
+        self.shape
+    }
+
+    /// From the shape and the density, in kg.
+    pub fn mass(&self) -> f32 {
+        self.shape.mass(self.material.wall_thickness, self.material.density)
+    }
+
+    /// The audio half of this body.
+    pub fn resonator(&self, rate: f32, random: Random) -> Resonator {
+        let scaled = |mode: &Mode| Mode { gain: mode.gain * self.gain, ..*mode };
+        Resonator::new(&self.model.modes.iter().map(scaled).collect::<Vec<_>>(), rate, random)
+    }
+
+    /// What `contact` does to this body, which is its `side`.
+    pub fn excitation(&self, contact: &Contact, side: &Side) -> Excitation {
+        let shapes = self.model.shapes_at(side.point, side.normal);
+        let (mass, roughness) = (contact.mass, contact.mean(|finish| finish.roughness));
+        match contact.motion {
+            Motion::Impact { speed, rebound } => {
+                let bounce = contact.mean(|finish| finish.bounce);
+                let dissipation = ContactLaw::dissipation_for(bounce, speed);
+                let law = ContactLaw { stiffness: contact.stiffness(), exponent: 1.5, dissipation };
+                let grit = 0.5 * roughness;
+                Excitation::Strike(Strike { mass, speed, law, grit, shapes }, rebound)
+            }
+            Motion::Sustained { load, slip, roll, duration } => {
+                let friction = contact.mean(|finish| finish.friction).max(0.01);
+                let law = FrictionLaw {
+                    dynamic_coefficient: friction,
+                    static_coefficient: friction * (1.0 + contact.mean(|finish| finish.stickiness)),
+                    ..FrictionLaw::default()
+                };
+                let (radius, roughness) = (contact.radius(), 4.0 * roughness);
+                Excitation::Rub(Rub {
+                    load,
+                    slip,
+                    roll,
+                    radius,
+                    mass,
+                    roughness,
+                    law,
+                    shapes,
+                    duration,
+                })
+            }
+        }
+    }
+
+    /// A rough forecast of the output that `excitation` will cause, for choosing what to leave out.
+    pub(crate) fn forecast(&self, excitation: &Excitation) -> f32 {
+        let (impulse, duration) = match excitation {
+            Excitation::Strike(strike, _) => {
+                (1.5 * strike.mass * strike.speed, strike.law.duration(strike.mass, strike.speed))
+            }
+            Excitation::Rub(rub) => (1e-3 * rub.load * (rub.slip + rub.roll).sqrt(), 1e-4),
+        };
+        3.0 * self.gain * self.model.loudness(impulse, duration)
+    }
+}

@@ -1,0 +1,160 @@
+//! The engine's side of nodes.
+
+use clangor_dsp::decibels_to_gain;
+use clangor_dsp::resonator::Excitation;
+use glam::Vec3;
+
+use super::mover::Mover;
+use super::{Engine, NodeId};
+use crate::message::{Command, NodeCommand};
+use crate::renderer::{Link, MAX_NODES, Node, Past, Playing};
+use crate::{Body, Error, Voice};
+
+/// Every node starts with room for this much travel time, in s (about 14 m).
+const SHORTEST_PAST: f32 = 0.04;
+/// Sound takes no longer than this to arrive, in s (about 1.7 km).
+const LONGEST_PAST: f32 = 5.0;
+
+pub(super) struct NodeEntry {
+    /// Where the node is. Its sound leaves from `offset` beyond that.
+    pub origin: Vec3,
+    pub offset: Vec3,
+    pub mover: Mover,
+    pub auto_connect: bool,
+    pub body: Option<Body>,
+    /// The loudest lasting contact of this tick: its forecast, time and place, and itself.
+    pub rub: Option<(f32, f64, Vec3, Box<Excitation>)>,
+    /// The forecast of the loudest contact of this tick.
+    pub loudest: f32,
+    pub order: (u32, bool),
+    /// Until when it may be sounding, in s. Only then does its past have to grow with distance.
+    pub busy_until: f64,
+    /// In samples.
+    past: usize,
+}
+
+impl Engine {
+    /// Adds a silent node.
+    pub fn add_node(&mut self, position: Vec3) -> Result<NodeId, Error> {
+        let (mover, past) =
+            (Mover::new(position), Past::new((SHORTEST_PAST * self.rate() as f32) as usize));
+        let origin = mover.position();
+        let entry = NodeEntry {
+            origin,
+            offset: Vec3::ZERO,
+            mover,
+            auto_connect: true,
+            body: None,
+            rub: None,
+            loudest: 0.0,
+            order: (0, false),
+            busy_until: 0.0,
+            past: past.longest(),
+        };
+        let id =
+            self.nodes.insert(entry).ok_or(Error::TooMany { kind: "nodes", limit: MAX_NODES })?;
+        self.outbox.send(Command::AddNode(id.0.slot, Node::new(origin, past)));
+        self.routing.changed = true;
+        Ok(id)
+    }
+
+    /// Fades the node out, with every connection from and to it.
+    pub fn remove_node(&mut self, id: NodeId) {
+        let Some(entry) = self.nodes.remove(id) else { return };
+        self.routing.changed = true;
+        if entry.order.1 {
+            // Nothing may still be routed to the slot when it is used again.
+            self.update_routes();
+        }
+        self.outbox.send(Command::Node(id.0.slot, NodeCommand::Remove));
+    }
+
+    pub(super) fn tell(&mut self, id: NodeId, command: NodeCommand) {
+        if self.nodes.get(id).is_some() {
+            self.outbox.send(Command::Node(id.0.slot, command));
+        }
+    }
+
+    /// A move that is far faster than the one before is heard as a teleport, with no Doppler shift.
+    pub fn move_node(&mut self, id: NodeId, position: Vec3) {
+        if let Some(node) = self.nodes.get_mut(id).filter(|_| position.is_finite()) {
+            node.origin = position;
+        }
+    }
+
+    /// In dB, up to +48.
+    pub fn set_volume(&mut self, id: NodeId, decibels: f32) {
+        if !decibels.is_nan() {
+            self.tell(id, NodeCommand::SetGain(decibels_to_gain(decibels.min(48.0))));
+        }
+    }
+
+    /// Whether every listener hears the node without a connection of its own. On at first.
+    pub fn set_auto_connect(&mut self, id: NodeId, auto_connect: bool) {
+        if let Some(node) = self.nodes.get_mut(id) {
+            self.routing.changed |= node.auto_connect != auto_connect;
+            node.auto_connect = auto_connect;
+        }
+    }
+
+    /// Gives the node something that contacts make ring.
+    pub fn set_body(&mut self, id: NodeId, body: Option<Body>) {
+        let (rate, random) = (self.rate() as f32, self.random());
+        let resonator = body.as_ref().map(|body| Box::new(body.resonator(rate, random)));
+        if let Some(node) = self.nodes.get_mut(id) {
+            (node.body, node.rub, node.offset) = (body, None, Vec3::ZERO);
+            self.tell(id, NodeCommand::SetResonator(resonator));
+        }
+    }
+
+    pub fn body(&self, id: NodeId) -> Option<&Body> {
+        self.nodes.get(id)?.body.as_ref()
+    }
+
+    /// Makes the body's ringing decay faster by `decay` 1/s, as a hand on it does.
+    pub fn set_damping(&mut self, id: NodeId, decay: f32) {
+        if decay.is_finite() {
+            self.tell(id, NodeCommand::SetDamping(decay));
+        }
+    }
+
+    /// Starts `voice` through the node at `time`, in s.
+    pub fn play(&mut self, id: NodeId, time: f64, voice: Box<dyn Voice>) {
+        if let Some(node) = self.nodes.get_mut(id) {
+            node.busy_until = f64::INFINITY;
+            self.tell(id, NodeCommand::Play { time, voice: Link::new(Playing::new(voice)) });
+        }
+    }
+
+    /// Sends each node's move and lasting contact, and gives it a past as long as its routes.
+    pub(super) fn update_nodes(&mut self) {
+        let mut rubs = Vec::new();
+        for (id, node) in self.nodes.iter_mut() {
+            rubs.extend(node.rub.take().map(|rub| (id, rub)));
+        }
+        for (id, (forecast, time, position, excitation)) in rubs {
+            self.excite(id, time, position, forecast, *excitation);
+        }
+        let mut busy = Vec::new();
+        for (id, node) in self.nodes.iter_mut() {
+            node.loudest = 0.0;
+            node.mover.move_to(node.origin + node.offset);
+            if let Some(leg) = node.mover.leg(self.tick, &self.outbox) {
+                self.outbox.send(Command::Node(id.0.slot, NodeCommand::Move(leg)));
+            }
+            if node.busy_until > self.tick[0] || node.order.1 {
+                busy.push(id);
+            }
+        }
+        for id in busy {
+            // The margin covers the head's own delay, and movement until the longer past arrives.
+            let needed = (1.25 * self.longest_delay(id) + 0.005).min(LONGEST_PAST);
+            let needed = (needed * self.rate() as f32) as usize;
+            if let Some(node) = self.nodes.get_mut(id).filter(|node| node.past < needed) {
+                let past = Past::new(needed);
+                node.past = past.longest();
+                self.tell(id, NodeCommand::Lengthen(past));
+            }
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Works out which routes should exist and in what order nodes render, and tells the renderer how
+//! that differs from what it has.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{ConnectionId, Engine, NodeId};
+use crate::message::NodeCommand;
+use crate::renderer::{End, Link, Route};
+use crate::{Propagation, Sink};
+
+type Ends = (NodeId, Sink);
+
+#[derive(Default)]
+pub(super) struct Routing {
+    pub changed: bool,
+    connections: BTreeMap<ConnectionId, (Ends, Propagation)>,
+    /// What the renderer has, with each route's number.
+    routes: BTreeMap<Ends, (u64, Propagation)>,
+    numbers: u64,
+}
+
+impl Engine {
+    /// Carries `source` to `sink`, until either is removed. Of several connections between the same
+    /// two, the newest counts. Cycles are allowed, and add no delay beyond one block each way round.
+    pub fn connect(
+        &mut self,
+        source: NodeId,
+        sink: Sink,
+        propagation: Propagation,
+    ) -> ConnectionId {
+        self.routing.numbers += 1;
+        let id = ConnectionId(self.routing.numbers);
+        self.routing.connections.insert(id, ((source, sink), Propagation::default()));
+        self.routing.changed = true;
+        self.set_propagation(id, propagation);
+        id
+    }
+
+    /// Glides to new features. Ones that fail [`Propagation::check`] are ignored.
+    pub fn set_propagation(&mut self, id: ConnectionId, propagation: Propagation) {
+        if let Some((_, current)) = self.routing.connections.get_mut(&id)
+            && *current != propagation
+            && propagation.check().is_ok()
+        {
+            (*current, self.routing.changed) = (propagation, true);
+        }
+    }
+
+    pub fn disconnect(&mut self, id: ConnectionId) {
+        self.routing.changed |= self.routing.connections.remove(&id).is_some();
+    }
+
+    fn wanted_routes(&mut self) -> BTreeMap<Ends, Propagation> {
+        self.routing.connections.retain(|_, &mut ((source, sink), _)| {
+            let sink_exists = match sink {
+                Sink::Node(id) => id != source && self.nodes.get(id).is_some(),
+                Sink::Listener(id) => self.listeners.get(id).is_some(),
+            };
+            sink_exists && self.nodes.get(source).is_some()
+        });
+        let listeners: Vec<_> = self.listeners.iter().map(|(id, _)| Sink::Listener(id)).collect();
+        let sources = self.nodes.iter().filter(|(_, node)| node.auto_connect);
+        let automatic = sources.flat_map(|(id, _)| listeners.iter().map(move |&sink| (id, sink)));
+        let mut wanted: BTreeMap<_, _> =
+            automatic.map(|ends| (ends, Propagation::default())).collect();
+        wanted.extend(self.routing.connections.values().copied());
+        wanted
+    }
+
+    pub(super) fn update_routes(&mut self) {
+        if !std::mem::take(&mut self.routing.changed) {
+            return;
+        }
+        let wanted = self.wanted_routes();
+        self.update_order(&wanted);
+        let mut commands = Vec::new();
+        self.routing.routes.retain(|ends, (number, _)| {
+            let stays = wanted.contains_key(ends);
+            if !stays {
+                commands.push((ends.0, NodeCommand::CloseRoute(*number)));
+            }
+            stays
+        });
+        for (ends @ (source, sink), propagation) in wanted {
+            let (number, current) = self.routing.routes.entry(ends).or_insert_with(|| {
+                let end = match sink {
+                    Sink::Node(id) => End::Node(id.0.slot),
+                    Sink::Listener(id) => End::Listener(id.0.slot),
+                };
+                self.routing.numbers += 1;
+                let route = Route::new(self.routing.numbers, end, propagation);
+                commands.push((source, NodeCommand::AddRoute(Link::new(route))));
+                (self.routing.numbers, propagation)
+            });
+            if std::mem::replace(current, propagation) != propagation {
+                commands.push((source, NodeCommand::SetRoute(*number, propagation)));
+            }
+        }
+        commands.into_iter().for_each(|(source, command)| self.tell(source, command));
+    }
+
+    fn update_order(&mut self, routes: &BTreeMap<Ends, Propagation>) {
+        let edges: BTreeSet<_> = (routes.keys())
+            .filter_map(
+                |&(source, sink)| {
+                    if let Sink::Node(sink) = sink { Some((source, sink)) } else { None }
+                },
+            )
+            .collect();
+        let ranks = rank(&edges);
+        let sinks: BTreeSet<_> = edges.iter().map(|&(_, sink)| sink).collect();
+        let mut changes = Vec::new();
+        for (id, node) in self.nodes.iter_mut() {
+            let order = (ranks.get(&id).copied().unwrap_or(0), sinks.contains(&id));
+            if std::mem::replace(&mut node.order, order) != order {
+                changes.push((id, NodeCommand::SetOrder { rank: order.0, is_sink: order.1 }));
+            }
+        }
+        changes.into_iter().for_each(|(id, command)| self.tell(id, command));
+    }
+
+    /// The longest travel time from `source` to any of its sinks, in s.
+    pub(super) fn longest_delay(&self, source: NodeId) -> f32 {
+        let Some(from) = self.nodes.get(source).map(|node| node.mover.position()) else {
+            return 0.0;
+        };
+        let routes = self.routing.routes.range((source, Sink::Node(NodeId::FIRST))..);
+        let delays = routes.take_while(|(ends, _)| ends.0 == source).filter_map(|(ends, route)| {
+            let mover = match ends.1 {
+                Sink::Node(id) => &self.nodes.get(id)?.mover,
+                Sink::Listener(id) => &self.listeners.get(id)?.0,
+            };
+            Some(route.1.delay(mover.position().distance(from)))
+        });
+        delays.fold(0.0, f32::max)
+    }
+}
+
+impl NodeId {
+    /// Sorts before every node.
+    const FIRST: Self = Self(crate::slots::Key::FIRST);
+}
+
+/// Ranks from 1 on, such that only an edge that closes a cycle goes to a lower one: the reverse of
+/// the order in which a depth-first search finishes.
+fn rank(edges: &BTreeSet<(NodeId, NodeId)>) -> BTreeMap<NodeId, u32> {
+    let sinks_of =
+        |node| edges.range((node, NodeId::FIRST)..).take_while(move |edge| edge.0 == node);
+    let (mut seen, mut finished) = (BTreeSet::new(), Vec::new());
+    for &(root, _) in edges {
+        let mut path = Vec::from_iter(seen.insert(root).then(|| (root, sinks_of(root))));
+        while let Some((node, sinks)) = path.last_mut() {
+            match sinks.find(|edge| seen.insert(edge.1)) {
+                Some(&(_, sink)) => path.push((sink, sinks_of(sink))),
+                None => {
+                    finished.push(*node);
+                    path.pop();
+                }
+            }
+        }
+    }
+    finished.into_iter().rev().zip(1..).collect()
+}

@@ -1,0 +1,40 @@
+//! What can go wrong, in words for the person who has to mend it.
+
+use std::fmt::{Debug, Display};
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    #[error("there is no {kind} preset {name:?}; use one of: {known}")]
+    UnknownPreset { kind: &'static str, name: String, known: String },
+    #[error("{name} is {value}; set it between {lowest} and {highest}")]
+    OutOfRange { name: &'static str, value: String, lowest: String, highest: String },
+    #[error("there are already {limit} {kind}, which is the limit")]
+    TooMany { kind: &'static str, limit: usize },
+    #[error("{}: {cause}", path.display())]
+    File { path: PathBuf, cause: String },
+    #[error("no sound device: {0}")]
+    Device(String),
+}
+
+impl Error {
+    pub(crate) fn file(path: &Path, cause: impl Display) -> Self {
+        Self::File { path: path.into(), cause: cause.to_string() }
+    }
+
+    /// Passes `value` on if it is in `range`, which NaN never is.
+    pub fn check<T: PartialOrd + Debug>(
+        name: &'static str,
+        value: T,
+        range: RangeInclusive<T>,
+    ) -> Result<T, Self> {
+        if range.contains(&value) {
+            return Ok(value);
+        }
+        let [value, lowest, highest] = [&value, range.start(), range.end()]
+            .map(|number| format!("{number:?}").trim_end_matches(".0").to_owned());
+        Err(Self::OutOfRange { name, value, lowest, highest })
+    }
+}

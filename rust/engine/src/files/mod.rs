@@ -1,0 +1,8 @@
+//! Reading and writing files. None of this runs on the audio thread.
+
+pub mod audio;
+pub mod sofa;
+mod staged;
+pub mod wav;
+
+pub use self::staged::Staged;

@@ -1,0 +1,52 @@
+//! Writes 32-bit float WAV files.
+
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::Path;
+
+use hound::{SampleFormat, WavSpec, WavWriter};
+
+use super::Staged;
+use crate::Error;
+
+/// The format counts its bytes in 32 bits.
+const MOST_SAMPLES: u32 = (u32::MAX - 1024) / 4;
+
+pub(crate) fn spec(channels: u16, rate: u32) -> WavSpec {
+    WavSpec { channels, sample_rate: rate, bits_per_sample: 32, sample_format: SampleFormat::Float }
+}
+
+pub(crate) fn append(
+    writer: &mut WavWriter<BufWriter<File>>,
+    samples: &[f32],
+) -> Result<(), String> {
+    if samples.len() > (MOST_SAMPLES - writer.len()) as usize {
+        return Err("it has reached 4 GB, which is all that a WAV file can hold".into());
+    }
+    samples.iter().try_for_each(|&sample| writer.write_sample(sample)).map_err(|e| e.to_string())
+}
+
+/// A WAV file in the making. Nothing is at its path, or changed there, until it is committed.
+pub struct WavFile {
+    writer: WavWriter<BufWriter<File>>,
+    staged: Staged,
+}
+
+impl WavFile {
+    pub fn create(path: &Path, channels: u16, rate: u32) -> Result<Self, Error> {
+        let (staged, file) = Staged::create(path)?;
+        let writer = WavWriter::new(BufWriter::new(file), spec(channels, rate));
+        Ok(Self { writer: writer.map_err(|cause| Error::file(path, cause))?, staged })
+    }
+
+    /// Appends interleaved samples.
+    pub fn write(&mut self, samples: &[f32]) -> Result<(), Error> {
+        append(&mut self.writer, samples).map_err(|cause| Error::file(self.staged.path(), cause))
+    }
+
+    /// Completes the file, ready to be put in place.
+    pub fn finish(self) -> Result<Staged, Error> {
+        self.writer.finalize().map_err(|cause| Error::file(self.staged.path(), cause))?;
+        Ok(self.staged)
+    }
+}

@@ -1,0 +1,108 @@
+//! What bodies are made of.
+
+use std::sync::LazyLock;
+
+use clangor_dsp::shape::Solid;
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+use crate::presets::Presets;
+
+static PRESETS: LazyLock<Presets<Material>> =
+    LazyLock::new(|| Presets::parse("material", include_str!("../presets/materials.toml")));
+
+/// Everything about a substance that can be heard.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Material {
+    /// In kg/m³.
+    pub density: f32,
+    /// In GPa.
+    pub youngs_modulus: f32,
+    /// The loss factor `η`: a mode of frequency `f` decays at `π·f·η` per second.
+    pub damping: f32,
+    /// Decay that every mode has on top, from what holds the body, in 1/s.
+    pub support_decay: f32,
+    /// From 0 (polished) to 1 (coarse).
+    pub roughness: f32,
+    /// The sliding friction coefficient.
+    pub friction: f32,
+    /// How far the grip at rest exceeds the sliding one, as a share of it. This is what squeaks.
+    pub stickiness: f32,
+    /// The share of its speed that a body keeps in a bounce.
+    pub bounce: f32,
+    /// Bodies are hollow with walls this thick, in m. Zero makes them solid.
+    #[serde(default)]
+    pub wall_thickness: f32,
+}
+
+/// What matters of a material to the other body in a contact.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Finish {
+    /// In Pa.
+    pub youngs_modulus: f32,
+    pub roughness: f32,
+    pub friction: f32,
+    pub stickiness: f32,
+    pub bounce: f32,
+}
+
+impl Finish {
+    /// Stands in for a collider that has no material: a hard, fairly smooth floor.
+    pub const PLAIN: Self =
+        Self { youngs_modulus: 2e10, roughness: 0.3, friction: 0.5, stickiness: 0.2, bounce: 0.6 };
+
+    /// A knuckle.
+    pub const HAND: Self =
+        Self { youngs_modulus: 8e8, roughness: 0.15, friction: 0.6, stickiness: 0.6, bounce: 0.3 };
+}
+
+impl Default for Material {
+    fn default() -> Self {
+        Self::preset("wood").expect("wood is embedded")
+    }
+}
+
+impl Material {
+    pub fn preset(name: &str) -> Result<Self, Error> {
+        PRESETS.get(name).cloned()
+    }
+
+    pub fn preset_names() -> impl Iterator<Item = &'static str> {
+        PRESETS.names()
+    }
+
+    /// Names the first figure that no real material has.
+    pub fn check(&self) -> Result<(), Error> {
+        Error::check("density", self.density, 1.0..=30_000.0)?;
+        Error::check("youngs_modulus", self.youngs_modulus, 0.0001..=1500.0)?;
+        Error::check("damping", self.damping, 0.0..=1.0)?;
+        Error::check("support_decay", self.support_decay, 0.1..=1000.0)?;
+        Error::check("roughness", self.roughness, 0.0..=1.0)?;
+        Error::check("friction", self.friction, 0.0..=2.0)?;
+        Error::check("stickiness", self.stickiness, 0.0..=2.0)?;
+        Error::check("bounce", self.bounce, 0.0..=1.0)?;
+        Error::check("wall_thickness", self.wall_thickness, 0.0..=1.0)?;
+        Ok(())
+    }
+
+    pub fn finish(&self) -> Finish {
+        let Self { roughness, friction, stickiness, bounce, .. } = *self;
+        Finish {
+            youngs_modulus: 1e9 * self.youngs_modulus,
+            roughness,
+            friction,
+            stickiness,
+            bounce,
+        }
+    }
+
+    pub(crate) fn solid(&self) -> Solid {
+        Solid {
+            density: self.density,
+            youngs_modulus: 1e9 * self.youngs_modulus,
+            loss_factor: self.damping,
+            support_decay: self.support_decay,
+        }
+    }
+}

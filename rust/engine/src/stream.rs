@@ -1,0 +1,94 @@
+//! Samples from another thread, played through a node.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use clangor_dsp::{BLOCK, Block};
+use rtrb::{Consumer, Producer, RingBuffer};
+
+use crate::Voice;
+
+/// A stop fades over this many blocks.
+const FADE_BLOCKS: u32 = 4;
+
+/// A stream with room for `capacity` mono samples at the engine's rate.
+pub fn stream(capacity: usize) -> (StreamWriter, Box<dyn Voice>) {
+    let (producer, consumer) = RingBuffer::new(capacity);
+    let controls = Arc::new(Controls::default());
+    let voice = StreamVoice { samples: consumer, controls: controls.clone(), fade: FADE_BLOCKS };
+    (StreamWriter { samples: producer, controls }, Box::new(voice))
+}
+
+#[derive(Debug, Default)]
+struct Controls {
+    stopped: AtomicBool,
+    paused: AtomicBool,
+}
+
+/// The feeding end. Dropping it lets what was written play out.
+#[derive(Debug)]
+pub struct StreamWriter {
+    samples: Producer<f32>,
+    controls: Arc<Controls>,
+}
+
+impl StreamWriter {
+    /// How many samples can be written now.
+    pub fn room(&self) -> usize {
+        self.samples.slots()
+    }
+
+    /// Whether all that was written has been played, or never will be.
+    pub fn is_drained(&self) -> bool {
+        self.room() == self.samples.buffer().capacity() || self.samples.is_abandoned()
+    }
+
+    /// Appends as many of `samples` as there is room for.
+    pub fn write(&mut self, samples: impl IntoIterator<Item = f32>) {
+        if let Ok(chunk) = self.samples.write_chunk_uninit(self.room()) {
+            chunk.fill_from_iter(samples);
+        }
+    }
+
+    /// Fades out and holds the place, or fades back in.
+    pub fn set_paused(&self, paused: bool) {
+        self.controls.paused.store(paused, Relaxed);
+    }
+
+    /// Fades out, and ends the voice.
+    pub fn stop(self) {
+        self.controls.stopped.store(true, Relaxed);
+    }
+}
+
+struct StreamVoice {
+    samples: Consumer<f32>,
+    controls: Arc<Controls>,
+    fade: u32,
+}
+
+impl Voice for StreamVoice {
+    fn render(&mut self, output: &mut Block) -> bool {
+        let ended = self.samples.is_abandoned();
+        let (stopped, from) = (self.controls.stopped.load(Relaxed), self.fade);
+        let silent = stopped || self.controls.paused.load(Relaxed);
+        self.fade = if silent { from.saturating_sub(1) } else { FADE_BLOCKS.min(from + 1) };
+        if from + self.fade == 0 {
+            return !(stopped || ended);
+        }
+        let mut block = [0.0; BLOCK];
+        if let Ok(chunk) = self.samples.read_chunk(self.samples.slots().min(BLOCK)) {
+            for (sample, next) in block.iter_mut().zip(chunk) {
+                *sample = if next.is_finite() { next } else { 0.0 };
+            }
+        }
+        let [from, to] = [from, self.fade].map(|fade| fade as f32 / FADE_BLOCKS as f32);
+        clangor_dsp::ramp(&mut block, from, to);
+        clangor_dsp::mix(output, &block);
+        !(ended && self.samples.is_empty())
+    }
+
+    fn is_momentary(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,16 @@
+//! Sounds that a node plays until they end.
+
+use clangor_dsp::Block;
+
+/// A sound that is built on the game thread and then played on the audio thread.
+pub trait Voice: Send {
+    /// Adds the next block to `output`, and returns whether there is more to come.
+    ///
+    /// It must not allocate, free, lock or log.
+    fn render(&mut self, output: &mut Block) -> bool;
+
+    /// Whether it belongs to one moment, and is better left out than played late.
+    fn is_momentary(&self) -> bool {
+        true
+    }
+}

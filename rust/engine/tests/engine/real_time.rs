@@ -1,0 +1,143 @@
+//! What the audio thread may not do, and what it must survive.
+
+use clangor_dsp::random::Random;
+
+use super::*;
+
+#[test]
+fn the_checking_allocator_notices() {
+    assert_no_alloc::assert_no_alloc(|| drop(std::hint::black_box(vec![0u8; 64])));
+    assert_eq!(assert_no_alloc::violation_count(), 2);
+}
+
+#[test]
+fn nothing_is_allocated_while_nodes_are_added_moved_and_removed() {
+    let (mut rig, mut random, mut nodes) = (Rig::new(), Random::new(1), Vec::new());
+    let folder = tempfile::tempdir().unwrap();
+    let (mut listeners, mut connections, mut most_voices) = (Vec::new(), Vec::new(), 0);
+    for tick in 0..300 {
+        let mut place = || Vec3::new(random.signed(), random.signed(), random.signed()) * 60.0;
+        nodes.push(rig.add_bar("metal", place()));
+        nodes.push(rig.add_player(&Sound::noise(0.1, 0.2, RATE), place()));
+        let pick = |step: usize| nodes[tick * step % nodes.len()];
+        let (first, second, third) = (pick(3), pick(5), pick(7));
+        rig.run(1.0 / 60.0, |engine, time| {
+            knock(engine, first, 1.0);
+            engine.move_node(first, place());
+            engine.move_node(second, Vec3::X * time);
+            engine.set_volume(second, -time);
+            let footfall = Footfall { part: Part::Heel, strength: 1.0 };
+            let step = Surface::preset("wood").unwrap().voice(footfall, RATE, engine.random());
+            engine.play(third, engine.time(), step);
+            connections.push(engine.connect(first, Sink::Node(third), Propagation::default()));
+            match tick % 40 {
+                5 => listeners.push(engine.add_listener(place()).unwrap()),
+                10 => engine.start_recording(&folder.path().join("take.wav")).unwrap(),
+                15 => engine.set_body(first, None),
+                20 => connections.drain(..).for_each(|id| engine.disconnect(id)),
+                25 => engine.remove_listener(listeners.remove(0)),
+                30 => engine.stop_recording().unwrap(),
+                _ => {}
+            }
+        });
+        if nodes.len() > 30 {
+            nodes.drain(..2).for_each(|node| rig.engine.remove_node(node));
+        }
+        most_voices = most_voices.max(rig.engine.stats().voices);
+    }
+    nodes.into_iter().for_each(|node| rig.engine.remove_node(node));
+    rig.wait(0.5);
+    assert!(most_voices > 10 && rig.left().during(1.0..5.0).rms_db() > -70.0);
+    assert!(rig.engine.stats().voices == 0 && rig.left().during(5.2..5.5).peak_db() < -200.0);
+}
+
+#[test]
+fn the_buffer_size_makes_no_difference() {
+    let [one, odd, large] = [1, 85, 4096].map(|buffer| {
+        let mut rig = Rig::new();
+        let bar = rig.add_bar("glass", Vec3::NEG_X);
+        rig.engine.begin_tick(0.2);
+        knock(&mut rig.engine, bar, 1.0);
+        rig.engine.end_tick();
+        rig.render_until(9600, buffer);
+        rig.left()
+    });
+    assert!(one == odd && odd == large && one.peak_db() > -40.0);
+}
+
+#[test]
+fn every_rate_gives_the_same_pitch_time_and_level() {
+    let measure = |rate| {
+        let mut rig = Rig::with(Settings::offline(rate));
+        let bar = rig.add_bar("metal", Vec3::NEG_Z * 3.43);
+        rig.run(1.0 / 60.0, |engine, _| knock(engine, bar, 1.0));
+        rig.wait(1.0);
+        let late = rig.left().onset(-60.0).unwrap() - 0.01 - rig.engine.delay();
+        assert!(late.abs() < 0.0003, "{late} s late at {rate} Hz");
+        let spectrum = rig.left().spectrum();
+        (
+            spectrum.strongest(100.0..1000.0),
+            spectrum.band_db(100.0..1000.0) - 10.0 * (rate as f32).log10(),
+        )
+    };
+    let (pitch, level) = measure(48_000);
+    for rate in [16_000, 22_050, 44_100, 96_000] {
+        let found = measure(rate);
+        assert!(
+            (found.0 - pitch).abs() < 1.5 && (found.1 - level).abs() < 1.0,
+            "{found:?} at {rate}"
+        );
+    }
+}
+
+#[test]
+fn a_full_ring_drops_events_but_loses_no_removal() {
+    let mut rig = Rig::new();
+    let player = rig.add_player(&Sound::tone(500.0, 0.5, 5.0, RATE), Vec3::X);
+    let bar = rig.add_bar("wood", Vec3::X);
+    rig.wait(0.2);
+    rig.run(1.0 / 60.0, |engine, _| {
+        (0..20_000).for_each(|_| knock(engine, bar, 1.0));
+        engine.remove_node(player);
+    });
+    rig.wait(2.0);
+    assert!(rig.engine.stats().dropped > 19_000);
+    assert!(
+        rig.left().during(0.1..0.2).rms_db() > -25.0
+            && rig.left().during(2.0..2.2).peak_db() < -200.0
+    );
+}
+
+#[test]
+fn wild_values_stay_finite_and_under_the_ceiling() {
+    let mut rig = Rig::new();
+    let (bar, head) = (rig.add_bar("metal", Vec3::X), rig.listener);
+    let wild = [f32::NAN, f32::INFINITY, -1e30, 0.0, 1e30, 50.0];
+    rig.add_player(&Sound::new(wild.into_iter().cycle().take(4800), RATE), Vec3::ZERO);
+    for value in wild {
+        rig.run(0.1, |engine, _| {
+            knock(engine, bar, value);
+            engine.set_volume(bar, value);
+            engine.set_damping(bar, value);
+            engine.set_master_gain(value);
+            engine.move_node(bar, Vec3::splat(value));
+            engine.move_listener(head, Vec3::splat(value));
+            engine.turn_listener(head, glam::Quat::from_xyzw(value, 0.0, 0.0, value));
+        });
+    }
+    rig.wait(0.1);
+    assert!(rig.ears().iter().all(|ear| ear.peak_db() < -1.0));
+    assert!(rig.left().during(0.55..0.7).peak_db() > -20.0, "it did not recover");
+}
+
+#[test]
+fn a_recording_holds_exactly_what_was_played() {
+    let (mut rig, folder) = (Rig::new(), tempfile::tempdir().unwrap());
+    rig.add_player(&Sound::noise(0.1, 1.0, RATE), Vec3::X);
+    rig.engine.start_recording(&folder.path().join("take.wav")).unwrap();
+    rig.wait(0.5);
+    rig.engine.stop_recording().unwrap();
+    assert_eq!(Sound::read(&folder.path().join("take.wav")), rig.ears());
+    let error = rig.engine.start_recording(&folder.path().join("no/take.wav")).unwrap_err();
+    assert!(error.to_string().contains("take.wav"));
+}

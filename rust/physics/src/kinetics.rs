@@ -1,0 +1,96 @@
+//! How a rigid body moves and how hard it is to move.
+
+use glam::{Mat3, Vec3};
+
+use crate::Pose;
+
+/// A body at one instant, in the world's frame. The default stands still and cannot be moved.
+#[derive(Clone, Copy, Debug)]
+pub struct Kinetics {
+    /// The centre of mass, in m.
+    pub centre: Vec3,
+    /// In m/s and rad/s.
+    pub linear: Vec3,
+    pub angular: Vec3,
+    pub inverse_mass: f32,
+    pub inverse_inertia: Mat3,
+    /// Its acceleration when nothing touches it, in m/s².
+    pub gravity: Vec3,
+}
+
+impl Default for Kinetics {
+    fn default() -> Self {
+        let zero = Vec3::ZERO;
+        let (inverse_mass, inverse_inertia) = (0.0, Mat3::ZERO);
+        Self {
+            centre: zero,
+            linear: zero,
+            angular: zero,
+            inverse_mass,
+            inverse_inertia,
+            gravity: zero,
+        }
+    }
+}
+
+impl Kinetics {
+    pub fn velocity_at(&self, point: Vec3) -> Vec3 {
+        self.linear + self.angular.cross(point - self.centre)
+    }
+
+    /// The speed that a unit impulse along `normal` gives `point`, in 1/kg.
+    pub fn mobility(&self, point: Vec3, normal: Vec3) -> f32 {
+        let lever = (point - self.centre).cross(normal);
+        self.inverse_mass + lever.dot(self.inverse_inertia * lever)
+    }
+}
+
+/// A move is a teleport if it is this much faster than the one before, in m/s, or in rad/s.
+const SUDDEN: f32 = 12.0;
+const SUDDEN_TURN: f32 = 40.0;
+
+/// The velocity of something that is known only by its poses.
+#[derive(Clone, Copy, Debug)]
+pub struct Stride {
+    pub pose: Pose,
+    pub linear: Vec3,
+    pub angular: Vec3,
+    /// The speeds of the last move, whether or not it was believed.
+    apparent: [f32; 2],
+}
+
+impl Stride {
+    pub fn new(pose: Pose) -> Self {
+        Self { pose, linear: Vec3::ZERO, angular: Vec3::ZERO, apparent: [0.0; 2] }
+    }
+
+    /// Arrives at `pose` after `duration` seconds. Returns false for a teleport, which has no speed.
+    pub fn advance(&mut self, pose: Pose, duration: f32) -> bool {
+        let (linear, angular) = velocity_between(&self.pose, &pose, duration);
+        let apparent = [linear.length(), angular.length()];
+        let travelled =
+            apparent[0] < self.apparent[0] + SUDDEN && apparent[1] < self.apparent[1] + SUDDEN_TURN;
+        *self = Self {
+            apparent,
+            ..if travelled { Self { pose, linear, angular, apparent } } else { Self::new(pose) }
+        };
+        travelled
+    }
+
+    /// As a body that nothing can deflect.
+    pub fn kinetics(&self) -> Kinetics {
+        let Self { pose, linear, angular, .. } = *self;
+        Kinetics { centre: pose.translation, linear, angular, ..Kinetics::default() }
+    }
+}
+
+/// The linear and angular velocity that lead from one pose to another in `duration` seconds.
+pub(crate) fn velocity_between(from: &Pose, to: &Pose, duration: f32) -> (Vec3, Vec3) {
+    let turn = to.rotation * from.rotation.conjugate();
+    let turn = if from.rotation == to.rotation {
+        Vec3::ZERO
+    } else {
+        (turn * turn.w.signum()).to_scaled_axis()
+    };
+    ((to.translation - from.translation) / duration, turn / duration)
+}

@@ -1,0 +1,90 @@
+//! What any physics engine can say about two bodies in one step.
+
+use glam::Vec3;
+
+use crate::{BodyKey, Kinetics};
+
+/// The mass in a contact between two bodies that both claim to be immovable, in kg.
+const NOMINAL_MASS: f32 = 2.0;
+
+/// One point at which two bodies press on each other, as the step began.
+#[derive(Clone, Copy, Debug)]
+pub struct TouchPoint {
+    pub position: Vec3,
+    /// From the second body toward the first.
+    pub normal: Vec3,
+    /// How far apart they still were, in m. Negative if they already overlapped.
+    pub gap: f32,
+}
+
+/// Two bodies that pressed on each other during one step.
+#[derive(Clone, Debug)]
+pub struct Touch {
+    /// The lower key first.
+    pub bodies: [BodyKey; 2],
+    pub before: [Kinetics; 2],
+    pub after: [Kinetics; 2],
+    pub points: Vec<TouchPoint>,
+    /// The mean normal force, in N.
+    pub load: f32,
+    /// When the step began, in s from the start of the current tick, and how long it took.
+    pub start: f32,
+    pub duration: f32,
+}
+
+/// The velocity of the first body against the second at a point.
+fn relative([first, second]: &[Kinetics; 2], at: Vec3) -> Vec3 {
+    first.velocity_at(at) - second.velocity_at(at)
+}
+
+impl Touch {
+    /// How fast the bodies were closing at `point`, in m/s.
+    pub fn approach(&self, point: &TouchPoint) -> f32 {
+        -relative(&self.before, point.position).dot(point.normal)
+    }
+
+    /// How fast they are parting there now.
+    pub fn parting(&self, point: &TouchPoint) -> f32 {
+        self.velocity_after(point).dot(point.normal)
+    }
+
+    /// The velocity that the step left the first body with against the second, at `point`.
+    pub(crate) fn velocity_after(&self, point: &TouchPoint) -> Vec3 {
+        let there = |side: usize| Kinetics { centre: self.before[side].centre, ..self.after[side] };
+        relative(&[there(0), there(1)], point.position)
+    }
+
+    /// The reduced mass at `point`, in kg.
+    pub fn mass(&self, point: &TouchPoint) -> f32 {
+        let mobility: f32 =
+            self.before.iter().map(|it| it.mobility(point.position, point.normal)).sum();
+        if mobility > 0.0 { mobility.recip() } else { NOMINAL_MASS }
+    }
+
+    /// How hard gravity brings them together along `normal`, in m/s².
+    pub fn pull(&self, normal: Vec3) -> f32 {
+        (self.before[1].gravity - self.before[0].gravity).dot(normal)
+    }
+
+    /// The body that is easier to move, or else the faster.
+    pub(crate) fn mover_side(&self) -> usize {
+        let [first, second] =
+            self.before.map(|body| (body.inverse_mass, body.linear.length_squared()));
+        usize::from(second > first)
+    }
+
+    pub(crate) fn mover(&self) -> &Kinetics {
+        &self.before[self.mover_side()]
+    }
+
+    /// The point in the middle of `points`.
+    pub(crate) fn middle<'a>(
+        points: impl Iterator<Item = &'a TouchPoint> + Clone,
+    ) -> Option<TouchPoint> {
+        let (first, count) = (*points.clone().next()?, points.clone().count() as f32);
+        Some(TouchPoint {
+            position: points.map(|point| point.position).sum::<Vec3>() / count,
+            ..first
+        })
+    }
+}

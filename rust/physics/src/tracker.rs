@@ -1,0 +1,240 @@
+//! Decides what in a physics engine's contact points is an impact, a slide or a roll.
+//!
+//! An impact is a point that bears a load, did not just before, and was approaching. Speeds come
+//! from the velocities before the step, since engines differ in what their impulses mean.
+
+use std::collections::{BTreeMap, HashMap};
+
+use clangor_dsp::resonator::Rebound;
+use clangor_engine::{Contact, Finish, Motion, NodeId, Side};
+use glam::Vec3;
+
+use crate::{Acoustic, BodyKey, Pose, Touch, TouchPoint};
+
+/// Slower than this, in m/s, an approach is a solver's jitter.
+const SLOWEST_IMPACT: f32 = 0.06;
+/// Slower than this, in m/s, nothing slides or rolls.
+const SLOWEST_SLIDE: f32 = 0.012;
+/// A point that lifts for less than this many ticks has not left. Bounces that short go on at
+/// audio rate instead.
+const MEMORY: f32 = 2.5;
+/// How long a body makes no impact after a teleport, in s.
+const HUSH: f64 = 0.08;
+/// A new body takes this long, in s, to settle on what it was placed on, at up to this speed, in m/s.
+const SETTLING: (f64, f32) = (0.4, 0.3);
+/// A supported body that meets a face under this slope to its path is crossing a seam.
+const SEAM: f32 = 0.35;
+
+/// How a body sounds.
+#[derive(Clone, Copy, Debug)]
+pub struct Voicing {
+    pub node: Option<NodeId>,
+    pub finish: Finish,
+    /// With its pose in the world.
+    pub acoustic: Option<Acoustic>,
+}
+
+impl Voicing {
+    /// A body that has no sound of its own.
+    pub const PLAIN: Self = Self { node: None, finish: Finish::PLAIN, acoustic: None };
+
+    fn side(&self, at: &TouchPoint) -> Side {
+        let pose = self.acoustic.map_or(Pose::IDENTITY, |acoustic| acoustic.pose);
+        let normal = pose.rotation.conjugate() * at.normal;
+        let radius = self.acoustic.map_or(f32::INFINITY, |acoustic| acoustic.radius(normal));
+        Side {
+            node: self.node,
+            finish: self.finish,
+            point: pose.inverse_transform_point(at.position),
+            normal,
+            radius,
+        }
+    }
+}
+
+/// A contact, and the bodies on its two sides.
+#[derive(Clone, Copy, Debug)]
+pub struct Collision {
+    pub bodies: [BodyKey; 2],
+    /// From the second body toward the first.
+    pub normal: Vec3,
+    pub contact: Contact,
+}
+
+#[derive(Debug, Default)]
+struct Pair {
+    /// The points that bore a load, from the first body's centre, and until when each counts.
+    loaded: Vec<(Vec3, f64)>,
+    /// Until when the resonators bounce by themselves.
+    bouncing_until: f64,
+}
+
+/// Remembers what touched during the last few ticks.
+#[derive(Debug, Default)]
+pub struct Tracker {
+    pairs: HashMap<[BodyKey; 2], Pair>,
+    /// For each body, the normals that held it, and until when each counts.
+    supports: HashMap<BodyKey, Vec<(Vec3, f64)>>,
+    /// Until when each body is silent under which speed.
+    hushed: HashMap<BodyKey, (f64, f32)>,
+}
+
+impl Tracker {
+    /// Says that `body` was put somewhere at `time`, so that what it now overlaps is no impact.
+    pub fn hush(&mut self, body: BodyKey, time: f64) {
+        self.hushed.insert(body, (time + HUSH, f32::INFINITY));
+    }
+
+    /// Says that `body` is new at `time`, so that its settling into place is not heard.
+    pub fn introduce(&mut self, body: BodyKey, time: f64) {
+        self.hushed.insert(body, (time + SETTLING.0, SETTLING.1));
+    }
+
+    /// The contacts in `touches`, for the tick of `duration` seconds that began at `time`.
+    pub fn listen(
+        &mut self,
+        time: f64,
+        duration: f32,
+        touches: &[Touch],
+        voicing: impl Fn(BodyKey) -> Voicing,
+    ) -> Vec<Collision> {
+        self.forget(time);
+        let until = time + f64::from(MEMORY * duration);
+        let (mut collisions, mut lasting) = (Vec::new(), BTreeMap::new());
+        for touch in touches {
+            let (voicings, start) = (touch.bodies.map(&voicing), time + f64::from(touch.start));
+            collisions.extend(self.impact(touch, &voicings, start, duration));
+            lasting.insert(touch.bodies, (touch, voicings));
+            self.remember(touch, until);
+        }
+        for (touch, voicings) in lasting.values() {
+            let start = time + f64::from(touch.start.min(0.0));
+            collisions.extend(sustained(touch, voicings, start, duration));
+        }
+        collisions.retain(|collision| {
+            let mut hushes = collision.bodies.iter().filter_map(|body| self.hushed.get(body));
+            hushes.all(|&(_, floor)| collision.contact.motion.speed() > floor)
+        });
+        collisions
+    }
+
+    fn remember(&mut self, touch: &Touch, until: f64) {
+        let renew = |list: &mut Vec<(Vec3, f64)>, vector: Vec3| {
+            list.retain(|(old, _)| !old.abs_diff_eq(vector, 1e-3));
+            list.push((vector, until));
+        };
+        let pair = self.pairs.entry(touch.bodies).or_default();
+        for point in &touch.points {
+            renew(&mut pair.loaded, point.position - touch.mover().centre);
+            for (body, sign) in touch.bodies.into_iter().zip([1.0, -1.0]) {
+                renew(self.supports.entry(body).or_default(), sign * point.normal);
+            }
+        }
+    }
+
+    fn forget(&mut self, time: f64) {
+        let keep = |list: &mut Vec<(Vec3, f64)>| {
+            list.retain(|&(_, until)| until > time);
+            !list.is_empty()
+        };
+        self.pairs.retain(|_, pair| keep(&mut pair.loaded) || pair.bouncing_until > time);
+        self.supports.retain(|_, normals| keep(normals));
+        self.hushed.retain(|_, (until, _)| *until > time);
+    }
+
+    fn crosses_seam(&self, touch: &Touch, point: &TouchPoint) -> bool {
+        let travel = touch.before[0].linear - touch.before[1].linear;
+        let side = touch.mover_side();
+        let normal = if side == 0 { point.normal } else { -point.normal };
+        let held =
+            |normals: &Vec<(Vec3, f64)>| normals.iter().any(|(old, _)| old.dot(normal) > 0.9);
+        touch.approach(point) < SEAM * travel.reject_from_normalized(point.normal).length()
+            && self.supports.get(&touch.bodies[side]).is_some_and(held)
+    }
+
+    fn impact(
+        &mut self,
+        touch: &Touch,
+        voicings: &[Voicing; 2],
+        start: f64,
+        duration: f32,
+    ) -> Option<Collision> {
+        let pair = self.pairs.get(&touch.bodies);
+        let is_new = |point: &&TouchPoint| {
+            let arm = point.position - touch.mover().centre;
+            let reach = (0.3 * arm.length()).min(0.02)
+                + touch.mover().angular.length() * arm.length() * touch.duration;
+            let known = |pair: &Pair| pair.loaded.iter().any(|(old, _)| old.distance(arm) < reach);
+            touch.approach(point) > SLOWEST_IMPACT
+                && !pair.is_some_and(known)
+                && !self.crosses_seam(touch, point)
+        };
+        let arrival = |point: &TouchPoint| {
+            (point.gap / touch.approach(point)).clamp(-touch.duration, touch.duration)
+        };
+        let new = touch.points.iter().filter(is_new);
+        let first = *new.clone().min_by(|a, b| arrival(a).total_cmp(&arrival(b)))?;
+        // Points that land together, as the corners of a face do, bring all of the body's mass.
+        let together = Touch::middle(new.filter(|point| arrival(point) < arrival(&first) + 0.001))?;
+
+        let (wait, pull) = (arrival(&first), touch.pull(first.normal));
+        let time = start + f64::from(wait);
+        let speed = (touch.approach(&first) + pull * wait).max(SLOWEST_IMPACT);
+        let pair = self.pairs.entry(touch.bodies).or_default();
+        // The fastest bounce that is over before the physics engine would show it.
+        let brief = pull * MEMORY * duration / 2.0;
+        if time < pair.bouncing_until && speed < 1.5 * brief {
+            return None;
+        }
+        let restitution = voicings[0].finish.bounce.min(voicings[1].finish.bounce).min(0.9);
+        let rebound = (pull > 1.0 && touch.parting(&first) < brief).then(|| {
+            let speed = (restitution * speed).min(brief);
+            pair.bouncing_until = time + f64::from(2.0 * speed / (pull * (1.0 - restitution)));
+            Rebound { speed, gravity: pull, restitution }
+        });
+        Some(collision(
+            touch,
+            voicings,
+            &first,
+            time,
+            touch.mass(&together),
+            Motion::Impact { speed, rebound },
+        ))
+    }
+}
+
+fn sustained(
+    touch: &Touch,
+    voicings: &[Voicing; 2],
+    time: f64,
+    duration: f32,
+) -> Option<Collision> {
+    let middle = Touch::middle(touch.points.iter())?;
+    let across = |vector: Vec3| vector.reject_from_normalized(middle.normal).length();
+    let slips = touch.points.iter().map(|point| across(touch.velocity_after(point)));
+    let slip = slips.sum::<f32>() / touch.points.len() as f32;
+    let radius = voicings[0].side(&middle).radius.min(voicings[1].side(&middle).radius);
+    let roll = if radius.is_finite() {
+        radius * across(touch.after[0].angular - touch.after[1].angular)
+    } else {
+        0.0
+    };
+    let [slip, roll] = [slip, roll].map(|speed| (speed - SLOWEST_SLIDE).max(0.0));
+    let motion = Motion::Sustained { load: touch.load, slip, roll, duration: 1.6 * duration };
+    let stays = touch.parting(&middle) < SLOWEST_IMPACT + 0.1 * (slip + roll);
+    (stays && slip + roll > 0.0)
+        .then(|| collision(touch, voicings, &touch.points[0], time, touch.mass(&middle), motion))
+}
+
+fn collision(
+    touch: &Touch,
+    voicings: &[Voicing; 2],
+    at: &TouchPoint,
+    time: f64,
+    mass: f32,
+    motion: Motion,
+) -> Collision {
+    let sides = voicings.map(|voicing| voicing.side(at));
+    let contact = Contact { time, position: at.position, mass, sides, motion };
+    Collision { bodies: touch.bodies, normal: at.normal, contact }
+}
