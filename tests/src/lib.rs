@@ -1,1 +1,206 @@
+//! Runs the cases of `tests/godot` in real Godot.
 
+mod pulse;
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
+
+use clangor_measure::Sound;
+use serde_json::Value;
+use xtask::godot::{self, Godot};
+use xtask::sandbox::{MONADO, Sandbox};
+
+pub use self::pulse::Pulse;
+
+/// Only something that hangs takes this long.
+const PATIENCE: Duration = Duration::from_secs(120);
+
+/// What Godot itself prints as an OpenXR session ends, or when it has no sound card.
+const GODOTS_OWN: [&str; 3] =
+    ["were leaked at exit", "Attempt to disconnect a nonexistent connection", "ERR_CANT_OPEN"];
+
+pub fn sandbox() -> Sandbox {
+    Sandbox::find().expect("there is no Monado or PulseAudio; `cargo xtask test` installs them")
+}
+
+pub fn wait_until(what: &str, mut done: impl FnMut() -> bool) {
+    let started = Instant::now();
+    while !done() {
+        assert!(started.elapsed() < PATIENCE, "gave up waiting until {what}");
+        std::thread::sleep(Duration::from_millis(20));
+    }
+}
+
+/// A process that is killed when this is dropped.
+pub struct Process(Child);
+
+impl Process {
+    pub fn start(command: &mut Command, log: &Path) -> Self {
+        let log = File::create(log).unwrap();
+        Self(command.stdout(log.try_clone().unwrap()).stderr(log).spawn().unwrap())
+    }
+
+    pub fn has_ended(&mut self) -> bool {
+        self.0.try_wait().unwrap().is_some()
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        let _ = (self.0.kill(), self.0.wait());
+    }
+}
+
+/// A private copy of a project, with the built addon in it.
+pub struct Project(tempfile::TempDir);
+
+impl Project {
+    /// The project of the test cases.
+    pub fn cases() -> Self {
+        Self::copy_of("tests/godot")
+    }
+
+    pub fn copy_of(folder: &str) -> Self {
+        let built = xtask::workspace().join("addons/clangor/bin");
+        assert!(built.exists(), "the addon is not built; run `cargo xtask test`");
+        let project = tempfile::tempdir().unwrap();
+        godot::copy_folder(&xtask::workspace().join(folder), project.path()).unwrap();
+        godot::add_addon(project.path()).unwrap();
+        Self(project)
+    }
+
+    pub fn folder(&self) -> &Path {
+        self.0.path()
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.folder().join(name)
+    }
+
+    /// Overrides project settings, given in the form of `project.godot`.
+    pub fn with_settings(self, settings: &str) -> Self {
+        std::fs::write(self.path("override.cfg"), settings).unwrap();
+        self
+    }
+
+    /// Godot with no window and no sound of its own.
+    pub fn headless(&self) -> Command {
+        let mut command = Godot::find().unwrap().command(self.folder(), &[], true);
+        command.args(["--headless", "--xr-mode", "off"]);
+        command
+    }
+
+    /// The sandbox's Godot under Monado, on a network of their own.
+    pub fn under_monado(&self) -> Command {
+        const SCRIPT: &str = r#"monado-service >monado.log 2>&1 &
+            while [ ! -S "$XDG_RUNTIME_DIR/monado_comp_ipc" ]; do kill -0 $! || exit 1; sleep 0.1; done
+            godot --xr-mode on --rendering-method mobile --audio-driver Dummy --resolution 64x64 "$@""#;
+        let mut command = sandbox().command("xvfb-run", &[self.folder()], true);
+        command.args(["-a", "sh", "-c", SCRIPT, "sh"]).current_dir(self.folder());
+        command.env("XDG_RUNTIME_DIR", self.folder()).env("XR_RUNTIME_JSON", MONADO);
+        command.envs([
+            ("XRT_NO_STDIN", "1"),
+            ("XRT_COMPOSITOR_NULL", "1"),
+            ("P_OVERRIDE_ACTIVE_CONFIG", "remote"),
+        ]);
+        command
+    }
+
+    /// Starts `godot` on this project, with `output` for Clangor.
+    pub fn start(self, godot: &mut Command, output: &str) -> Running {
+        godot.env("CLANGOR_OUTPUT", output).env("HOME", self.folder());
+        Running { process: Process::start(godot, &self.path("log.txt")), project: self }
+    }
+
+    pub fn start_case(
+        self,
+        mut godot: Command,
+        output: &str,
+        case: &str,
+        options: Value,
+    ) -> Running {
+        godot.args(["--script", &format!("res://cases/{case}.gd"), "--", &options.to_string()]);
+        self.start(&mut godot, output)
+    }
+
+    /// Runs a case offline, as fast as it will go.
+    pub fn run(self, case: &str, options: Value) -> Outcome {
+        let mut godot = self.headless();
+        godot.args(["--fixed-fps", "60"]);
+        self.start_case(godot, "offline", case, options).finish()
+    }
+}
+
+pub struct Running {
+    process: Process,
+    pub project: Project,
+}
+
+impl Running {
+    fn log(&self) -> String {
+        String::from_utf8_lossy(&std::fs::read(self.project.path("log.txt")).unwrap()).into_owned()
+    }
+
+    /// Waits until the case has made the file `name`.
+    pub fn wait_for(&mut self, name: &str) {
+        wait_until(name, || self.project.path(name).exists() || self.process.has_ended());
+        assert!(!self.process.has_ended(), "Godot ended early:\n{}", self.log());
+    }
+
+    /// Waits for a clean exit.
+    pub fn finish(mut self) -> Outcome {
+        let started = Instant::now();
+        wait_until("Godot quits", || {
+            let log = self.log();
+            assert!(!log.contains("SCRIPT ERROR") && started.elapsed() < PATIENCE / 2, "{log}");
+            self.process.has_ended()
+        });
+        let (log, status) = (self.log(), self.process.0.wait().unwrap());
+        assert!(
+            status.success() && !log.contains("panic") && !log.contains("SCRIPT ERROR"),
+            "{status}:\n{log}"
+        );
+        let facts = std::fs::read(self.project.path("facts.json"));
+        let facts = facts.map_or(Value::Null, |facts| serde_json::from_slice(&facts).unwrap());
+        Outcome { facts, log, project: self.project }
+    }
+}
+
+/// What a run left behind.
+pub struct Outcome {
+    pub facts: Value,
+    pub log: String,
+    pub project: Project,
+}
+
+impl Outcome {
+    pub fn errors(&self) -> Vec<&str> {
+        let errors = self.log.lines().filter(|line| line.starts_with("ERROR"));
+        errors.filter(|line| !GODOTS_OWN.iter().any(|own| line.contains(own))).collect()
+    }
+
+    /// Asserts that there was no error.
+    pub fn clean(self) -> Self {
+        assert!(self.errors().is_empty(), "{}", self.log);
+        self
+    }
+
+    /// The left and right of the recording.
+    pub fn ears(&self) -> [Sound; 2] {
+        Sound::read(&self.project.path("heard.wav"))
+    }
+
+    /// The fact at a JSON pointer.
+    pub fn number(&self, pointer: &str) -> f32 {
+        let number = self.facts.pointer(pointer).and_then(Value::as_f64);
+        number.unwrap_or_else(|| panic!("no number at {pointer} in {}", self.facts)) as f32
+    }
+
+    /// The fact `key`, as any type that it fits.
+    pub fn fact<T: serde::de::DeserializeOwned>(&self, key: &str) -> T {
+        T::deserialize(&self.facts[key])
+            .unwrap_or_else(|error| panic!("{key}: {error} in {}", self.facts))
+    }
+}

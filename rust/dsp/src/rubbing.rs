@@ -14,7 +14,7 @@ const GLIDE: f32 = 0.012;
 /// A steady force bends a body and makes no sound. This corner, in Hz, takes it out.
 const STEADY: f32 = 30.0;
 /// The shortest bump that sliding feels, in m.
-const SLIDING_GRAIN: f32 = 1e-4;
+const SLIDING_GRAIN: f32 = 4e-4;
 
 /// The state of a sliding or rolling contact during one physics tick.
 #[derive(Clone, Copy, Debug)]

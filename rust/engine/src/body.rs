@@ -18,7 +18,9 @@ const REFERENCE_PRESSURE: f32 = 1.0;
 const REFERENCE_MASS: f32 = 0.5;
 const REFERENCE_DURATION: f32 = 0.0006;
 /// Real bodies differ by more than headphones can play, so their differences in dB are scaled by this.
-const CONTRAST: f32 = 0.35;
+const CONTRAST: f32 = 0.25;
+/// A blow that is forecast to be louder than this is slowed, so that it gains half as many dB.
+const KNEE: f32 = 0.15;
 
 /// Something that rings.
 #[derive(Clone, Debug)]
@@ -72,10 +74,16 @@ impl Body {
         match contact.motion {
             Motion::Impact { speed, rebound } => {
                 let bounce = contact.mean(|finish| finish.bounce);
-                let dissipation = ContactLaw::dissipation_for(bounce, speed);
-                let law = ContactLaw { stiffness: contact.stiffness(), exponent: 1.5, dissipation };
-                let grit = 0.5 * roughness;
-                Excitation::Strike(Strike { mass, speed, law, grit, shapes }, rebound)
+                let strike = |speed| {
+                    let dissipation = ContactLaw::dissipation_for(bounce, speed);
+                    let law =
+                        ContactLaw { stiffness: contact.stiffness(), exponent: 1.5, dissipation };
+                    Excitation::Strike(
+                        Strike { mass, speed, law, grit: 0.5 * roughness, shapes },
+                        rebound,
+                    )
+                };
+                strike(speed * (KNEE / self.forecast(&strike(speed))).min(1.0).sqrt())
             }
             Motion::Sustained { load, slip, roll, duration } => {
                 let friction = contact.mean(|finish| finish.friction).max(0.01);

@@ -67,6 +67,30 @@ impl Contact {
         4.0 / 3.0 * self.radius().sqrt() / compliance.sum::<f32>()
     }
 
+    /// The amplitude, up to 1, and duration in s of the vibration that a hand feels. It depends on
+    /// the motion alone, and not on what the bodies are made of.
+    pub fn pulse(&self) -> (f32, f32) {
+        match self.motion {
+            Motion::Impact { speed, .. } => {
+                ((0.2 + 0.8 * (self.mass * speed).sqrt()).min(1.0), 0.03)
+            }
+            Motion::Sustained { load, duration, .. } => {
+                ((0.06 * (load * self.motion.speed()).sqrt()).min(0.4), duration)
+            }
+        }
+    }
+
+    /// Moves it from a clock that reads `from` to one that reads `to`, on which a second lasts
+    /// `stretch` times as long.
+    pub fn retime(&mut self, from: f64, to: f64, stretch: f32) {
+        self.time = to + (self.time - from) * f64::from(stretch);
+        match &mut self.motion {
+            Motion::Impact { rebound: Some(rebound), .. } => rebound.gravity /= stretch,
+            Motion::Impact { .. } => {}
+            Motion::Sustained { duration, .. } => *duration *= stretch,
+        }
+    }
+
     /// The mean of one property over the two finishes.
     pub(crate) fn mean(&self, property: impl Fn(&Finish) -> f32) -> f32 {
         self.sides.iter().map(|side| property(&side.finish)).sum::<f32>() / 2.0

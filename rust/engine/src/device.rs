@@ -3,9 +3,9 @@
 //! A supervising thread opens the stream. When the device goes away it takes the renderer back,
 //! calls it in step with the wall clock so that rings drain and recordings go on, and tries again.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,8 @@ const POLL: Duration = Duration::from_millis(10);
 const RETRY: Duration = Duration::from_millis(500);
 /// A stream that asks for nothing for this long is dead.
 const SILENT_DEATH: Duration = Duration::from_secs(3);
+/// After an error it gets only this long. Some pass: PulseAudio gives one as a stream starts.
+const RECOVERY: Duration = Duration::from_millis(200);
 
 /// A change in whether sound comes out. Each is told once.
 #[derive(Debug)]
@@ -100,7 +102,9 @@ fn supervise(mut renderer: Renderer, stop: &Receiver<()>, tell: &Sender<Notice>)
             Err(cause) => cause,
             Ok(_stream) => {
                 let (mut calls, mut called_at, opened) = (0, Instant::now(), Instant::now());
-                while !health.failed.load(Relaxed) && called_at.elapsed() < SILENT_DEATH {
+                let patience =
+                    || if health.troubled.load(Relaxed) { RECOVERY } else { SILENT_DEATH };
+                while called_at.elapsed() < patience() {
                     if !running() {
                         return;
                     }
@@ -112,7 +116,7 @@ fn supervise(mut renderer: Renderer, stop: &Receiver<()>, tell: &Sender<Notice>)
                         }
                     }
                 }
-                failure("it has stopped playing")
+                health.failure.get().map_or_else(|| failure("it has stopped playing"), failure)
             }
         };
         if !std::mem::replace(&mut lost, true) {
@@ -141,7 +145,10 @@ fn supervise(mut renderer: Renderer, stop: &Receiver<()>, tell: &Sender<Notice>)
 #[derive(Default)]
 struct Health {
     calls: AtomicU64,
-    failed: AtomicBool,
+    /// Whether there has been an error since the last call.
+    troubled: AtomicBool,
+    /// The first error. Only the stream sets it, so setting it never waits.
+    failure: OnceLock<cpal::Error>,
 }
 
 /// Lends the renderer to a stream's callback. It comes home when the stream is dropped.
@@ -208,6 +215,7 @@ fn build<T: SizedSample + FromSample<f32>>(
     let shared = lease.renderer.as_ref().map(|renderer| renderer.shared.clone());
     let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
         calls.calls.fetch_add(1, Relaxed);
+        calls.troubled.store(false, Relaxed);
         let Some(renderer) = &mut lease.renderer else { return };
         for run in output.chunks_mut(BLOCK * channels) {
             let frames = &mut [[0.0; 2]; BLOCK][..run.len() / channels];
@@ -223,10 +231,13 @@ fn build<T: SizedSample + FromSample<f32>>(
     // This runs on the audio thread, thousands of times a second once a server has died.
     let report = move |error: cpal::Error| match error.kind() {
         ErrorKind::Xrun => {
-            drop(shared.as_ref().map(|shared| shared.underruns.fetch_add(1, Relaxed)))
+            shared.as_ref().map(|shared| shared.underruns.fetch_add(1, Relaxed));
         }
         ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
-        _ => errors.failed.store(true, Relaxed),
+        _ => {
+            errors.troubled.store(true, Relaxed);
+            let _ = errors.failure.set(error);
+        }
     };
     let stream = device.build_output_stream(config, play, report, None).map_err(failure)?;
     stream.play().map_err(failure)?;

@@ -54,7 +54,7 @@ impl Finish {
 
     /// A knuckle.
     pub const HAND: Self =
-        Self { youngs_modulus: 8e8, roughness: 0.15, friction: 0.6, stickiness: 0.6, bounce: 0.3 };
+        Self { youngs_modulus: 2e9, roughness: 0.15, friction: 0.6, stickiness: 0.6, bounce: 0.3 };
 }
 
 impl Default for Material {

@@ -41,8 +41,9 @@ impl Follower {
         }
     }
 
-    /// Takes the pose for the end of a tick of `duration` seconds.
-    pub fn track(&mut self, pose: Pose, duration: f32) {
+    /// Takes the pose for the end of a tick of `duration` seconds, and the tracker's own `velocity`
+    /// if it has one, which is steadier than any that poses give.
+    pub fn track(&mut self, pose: Pose, velocity: Option<Vec3>, duration: f32) {
         self.unchanged += duration;
         if pose != self.tracked.pose {
             let frame =
@@ -60,6 +61,9 @@ impl Follower {
             self.aim.rotation.slerp(goal.rotation, share),
         );
         self.velocity = velocity_between(&self.aim, &aim, duration);
+        // The tracker does not know that its whole space moves, as when its user rides or flies.
+        let agrees = |own: &Vec3| own.distance(self.velocity.0) < 0.6 * self.velocity.0.length();
+        self.velocity.0 = velocity.filter(agrees).unwrap_or(self.velocity.0);
         (self.aim, self.remaining) = (aim, self.remaining - duration);
     }
 
@@ -78,12 +82,21 @@ impl Follower {
         std::mem::take(&mut self.lost)
     }
 
-    /// The linear and angular velocity for a body that is now at `body` and belongs at `grip` in
-    /// the tracked frame. `None` if it is so far behind that it should be let go of, or moved.
-    pub fn steer(&self, grip: Pose, body: Pose, duration: f32) -> Option<(Vec3, Vec3)> {
+    /// The linear and angular velocity for a body that is now at `body`, with its centre of mass at
+    /// `centre`, and belongs at `grip` in the tracked frame. `None` if it is so far behind that it
+    /// should be let go of, or moved.
+    pub fn steer(
+        &self,
+        grip: Pose,
+        body: Pose,
+        centre: Vec3,
+        duration: f32,
+    ) -> Option<(Vec3, Vec3)> {
         let goal = self.aim * grip;
-        let own = self.velocity.0 + self.velocity.1.cross(goal.translation - self.aim.translation);
-        let (linear, angular) = velocity_between(&body, &goal, duration);
+        let place = goal.transform_point(body.inverse_transform_point(centre));
+        let own = self.velocity.0 + self.velocity.1.cross(place - self.aim.translation);
+        let (linear, (_, angular)) =
+            ((place - centre) / duration, velocity_between(&body, &goal, duration));
         let pull = (PULL * duration).min(1.0);
         let steered = (own.lerp(linear, pull), self.velocity.1.lerp(angular, pull));
         ((linear - own).length() * duration < LEASH).then_some(steered)
@@ -99,7 +112,11 @@ mod tests {
         let mut follower = Follower::new(Pose::IDENTITY);
         for tick in 1..30 {
             // 1.5 m/s, seen 20 times a second by ticks that come 60 times a second.
-            follower.track(Pose::from_translation(Vec3::X * 0.075 * (tick / 3) as f32), 1.0 / 60.0);
+            follower.track(
+                Pose::from_translation(Vec3::X * 0.075 * (tick / 3) as f32),
+                None,
+                1.0 / 60.0,
+            );
             if tick >= 3 {
                 assert!(follower.velocity().0.abs_diff_eq(Vec3::X * 1.5, 1e-3), "at {tick}");
             }
@@ -110,7 +127,7 @@ mod tests {
     fn a_teleport_has_no_speed() {
         let mut follower = Follower::new(Pose::IDENTITY);
         follower.take_jump();
-        follower.track(Pose::from_translation(Vec3::X * 3.0), 1.0 / 60.0);
+        follower.track(Pose::from_translation(Vec3::X * 3.0), None, 1.0 / 60.0);
         assert!(follower.take_jump());
         assert_eq!(follower.velocity().0, Vec3::ZERO);
     }

@@ -77,6 +77,15 @@ const ENDLESS_FLOOR: Vec3 = Vec3::new(8.0, 0.1, 8.0);
 const SHEET: f32 = 0.03;
 
 impl Piece {
+    /// How many numbers describe it, roughly.
+    pub fn complexity(&self) -> usize {
+        match &self.geometry {
+            Geometry::Hull(points) | Geometry::Mesh { corners: points, .. } => points.len(),
+            Geometry::HeightMap { heights, .. } => heights.len(),
+            _ => 30,
+        }
+    }
+
     /// Splits the transform, after checking it and the shape's size.
     fn placement(&self) -> Result<(Vec3, Pose), GeometryError> {
         let (scale, rotation, translation) = self.transform.to_scale_rotation_translation();

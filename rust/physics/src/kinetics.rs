@@ -38,6 +38,27 @@ impl Kinetics {
         self.linear + self.angular.cross(point - self.centre)
     }
 
+    /// One figure for how fast it moves and turns, in m/s at an arm's length.
+    pub fn pace(&self) -> f32 {
+        self.linear.length() + 0.5 * self.angular.length()
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.pace() > 0.0
+    }
+
+    /// Whether its own velocities explain its being at `next` after `duration` seconds.
+    pub fn leads_to(&self, next: &Self, duration: f32) -> bool {
+        let reach = 0.05 + 1.5 * duration * self.linear.length().max(next.linear.length());
+        self.centre.distance(next.centre) < reach
+    }
+
+    /// Applies `impulse` in N·s at `point`.
+    pub fn push(&mut self, impulse: Vec3, point: Vec3) {
+        self.linear += impulse * self.inverse_mass;
+        self.angular += self.inverse_inertia * (point - self.centre).cross(impulse);
+    }
+
     /// The speed that a unit impulse along `normal` gives `point`, in 1/kg.
     pub fn mobility(&self, point: Vec3, normal: Vec3) -> f32 {
         let lever = (point - self.centre).cross(normal);

@@ -54,6 +54,33 @@ impl Touch {
         relative(&[there(0), there(1)], point.position)
     }
 
+    /// Whether the step took back some of the approach at `point`, beyond what gravity added.
+    pub fn was_slowed(&self, point: &TouchPoint) -> bool {
+        let free = self.approach(point) + self.pull(point.normal) * self.duration;
+        free > 0.0 && free + self.parting(point) > 0.03 + 0.01 * free
+    }
+
+    /// Adds a point that bears `load` newtons. Where an engine reports none, as Godot Physics does
+    /// in a contact's first step, the weight on the first point stands in.
+    pub fn press(&mut self, point: TouchPoint, load: f32) {
+        let weighed = load == 0.0 && self.points.is_empty();
+        self.load +=
+            if weighed { self.mass(&point) * self.pull(point.normal).max(0.0) } else { load };
+        self.points.push(point);
+    }
+
+    /// For a body on `side` that was taken to be immovable and really is `body`: gives it the
+    /// impulse that stops the other from moving into it, and returns that and where it acts.
+    pub fn push(&self, side: usize, body: &mut Kinetics) -> Option<(Vec3, Vec3)> {
+        let mut real = Self { points: Vec::new(), ..*self };
+        real.before[side] = *body;
+        let point = Self::middle(self.points.iter())?;
+        let toward = if side == 0 { point.normal } else { -point.normal };
+        let impulse = toward * real.mass(&point) * real.approach(&point).max(0.0);
+        body.push(impulse, point.position);
+        (body.inverse_mass > 0.0).then_some((impulse, point.position))
+    }
+
     /// The reduced mass at `point`, in kg.
     pub fn mass(&self, point: &TouchPoint) -> f32 {
         let mobility: f32 =

@@ -222,7 +222,7 @@ fn sustained(
     let [slip, roll] = [slip, roll].map(|speed| (speed - SLOWEST_SLIDE).max(0.0));
     let motion = Motion::Sustained { load: touch.load, slip, roll, duration: 1.6 * duration };
     let stays = touch.parting(&middle) < SLOWEST_IMPACT + 0.1 * (slip + roll);
-    (stays && slip + roll > 0.0)
+    (stays && touch.load > 0.0 && slip + roll > 0.0)
         .then(|| collision(touch, voicings, &touch.points[0], time, touch.mass(&middle), motion))
 }
 

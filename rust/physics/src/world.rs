@@ -241,20 +241,21 @@ impl World {
 
     /// Applies `impulse` in N·s at `point` in the world, or else at the centre of mass.
     pub fn apply_impulse(&mut self, key: BodyKey, impulse: Vec3, point: Option<Vec3>) {
-        let Some(body) = self.kinetics(key) else { return };
-        let torque = point.map_or(Vec3::ZERO, |point| (point - body.centre).cross(impulse));
-        let linear = body.linear + impulse * body.inverse_mass;
-        self.set_velocity(key, linear, body.angular + body.inverse_inertia * torque);
+        if let Some(mut body) = self.kinetics(key) {
+            body.push(impulse, point.unwrap_or(body.centre));
+            self.set_velocity(key, body.linear, body.angular);
+        }
     }
 
     pub fn kinetics(&self, key: BodyKey) -> Option<Kinetics> {
         self.entries.get(&key).map(|entry| kinetics(&self.rapier.bodies[entry.handle], entry))
     }
 
-    /// The bodies within `radius` of `point`, nearest first.
-    pub fn near(&self, point: Vec3, radius: f32) -> Vec<BodyKey> {
+    /// The bodies in the layers of `mask` within `radius` of `point`, nearest first.
+    pub fn near(&self, point: Vec3, radius: f32, mask: u32) -> Vec<BodyKey> {
         let (ball, pose) = (Ball::new(radius), Pose::from_translation(point));
         let mut found: Vec<_> = (self.rapier.intersect_shape(pose, &ball, QueryFilter::default()))
+            .filter(|(_, it)| it.collision_groups().memberships.bits() & mask != 0)
             .map(|(_, it)| (it.shape().distance_to_point(it.position(), point, true), it.user_data))
             .collect();
         found.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -1,1 +1,34 @@
+//! Set-up, build, demo and test commands. The end-to-end tests find Godot through this library too.
 
+pub mod build;
+pub mod demo;
+pub mod godot;
+mod host;
+mod lint;
+pub mod sandbox;
+mod shell;
+pub mod test;
+
+use std::path::{Path, PathBuf};
+
+/// The top of the checkout.
+pub fn workspace() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).expect("xtask lies two folders down")
+}
+
+/// Where cargo puts what it builds.
+pub fn target() -> PathBuf {
+    workspace().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
+}
+
+/// A folder named by the environment, unless the variable is unset or empty.
+fn folder_from(variable: &str) -> Option<PathBuf> {
+    std::env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+/// Where downloaded tools are kept between runs.
+fn cache() -> PathBuf {
+    let home = folder_from("HOME").map(|home| home.join(".cache"));
+    let cache = folder_from("XDG_CACHE_HOME").or(home).or_else(|| folder_from("LOCALAPPDATA"));
+    cache.unwrap_or_else(target).join("clangor")
+}

@@ -82,6 +82,14 @@ impl Engine {
         }
     }
 
+    /// Puts the node somewhere from the start of this tick, without its travelling there.
+    pub fn place_node(&mut self, id: NodeId, position: Vec3) {
+        self.move_node(id, position);
+        if let Some(node) = self.nodes.get_mut(id) {
+            node.mover.jump_at(self.tick[0]);
+        }
+    }
+
     /// In dB, up to +48.
     pub fn set_volume(&mut self, id: NodeId, decibels: f32) {
         if !decibels.is_nan() {

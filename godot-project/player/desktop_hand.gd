@@ -1,0 +1,73 @@
+extends XRController3D
+## Stands in for a controller on the desktop. Its button reaches for what is under the crosshair,
+## to strike it and, while held, to push it. Its key picks that up, and lets it go.
+
+const REACH: float = 2.5
+const SPEED: float = 2.0
+
+@export var button: MouseButton = MOUSE_BUTTON_LEFT
+@export var key: Key = KEY_Q
+## Where the hand waits, seen from the head.
+@export var rest: Vector3 = Vector3(-0.28, -0.27, -0.55)
+
+var _placed: bool = false
+var _striking: bool = false
+var _grabbing: bool = false
+
+@onready var _head: XRCamera3D = $"../Head"
+@onready var _hand: SoundHand = $SoundHand
+
+
+func _unhandled_input(event: InputEvent) -> void:
+	var click: InputEventMouseButton = event as InputEventMouseButton
+	var press: InputEventKey = event as InputEventKey
+	if click and click.button_index == button and click.pressed:
+		strike()
+	elif press and press.physical_keycode == key and press.pressed and not press.echo:
+		grab_or_drop()
+
+
+func strike() -> void:
+	_striking = true
+
+
+func grab_or_drop() -> void:
+	_grabbing = _hand.grip == 0.0
+	_hand.grip = 0.0
+
+
+func _physics_process(delta: float) -> void:
+	if get_viewport().use_xr:
+		return
+	var reaching: bool = _striking or _grabbing or Input.is_mouse_button_pressed(button)
+	var goal: Vector3 = _target() if reaching else _head.global_transform * rest
+	global_position = global_position.move_toward(goal, SPEED * delta if _placed else INF)
+	_placed = true
+	if reaching and global_position.distance_to(goal) < 0.01:
+		if _grabbing:
+			_hand.grip = 1.0
+		_striking = false
+		_grabbing = false
+	elif not reaching and not _hand.get_held_body():
+		_hand.grip = 0.0
+
+
+func _target() -> Vector3:
+	var from: Vector3 = _head.global_position
+	var to: Vector3 = from - _head.global_basis.z * REACH
+	var ray: PhysicsRayQueryParameters3D = PhysicsRayQueryParameters3D.create(from, to)
+	var held: CollisionObject3D = _hand.get_held_body() as CollisionObject3D
+	if held:
+		ray.exclude = [held.get_rid()]
+	var hit: Dictionary = get_world_3d().direct_space_state.intersect_ray(ray)
+	if hit.is_empty():
+		return to
+	var place: Vector3 = hit["position"]
+	var normal: Vector3 = hit["normal"]
+	# To grab, the hand stops short; a strike follows through.
+	var goal: Vector3 = place + normal * (_hand.radius + 0.02 if _grabbing else 0.0)
+	if held:
+		return goal - (held.global_position - global_position)
+	# It comes in along the normal, and so does not brush what lies on the way.
+	var aside: float = (global_position - goal).slide(normal).length()
+	return goal + normal * minf(4.0 * aside, 0.2)

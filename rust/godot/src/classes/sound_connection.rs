@@ -1,0 +1,90 @@
+use clangor_engine::Propagation;
+use godot::classes::notify::NodeNotification;
+use godot::prelude::*;
+
+use super::{SoundListener, SoundNode};
+use crate::runtime;
+
+/// Carries sound from a SoundNode to another, or to a SoundListener.
+#[derive(GodotClass)]
+#[class(base = Node, init, tool)]
+pub struct SoundConnection {
+    #[export]
+    #[var(get, set)]
+    source: Option<Gd<SoundNode>>,
+    /// A SoundNode, or a SoundListener. To a listener this replaces the automatic connection.
+    #[export]
+    #[var(get, set)]
+    sink: Option<Gd<Node3D>>,
+    /// How much quieter distance makes the sound. 0 is not at all, and 50 is nature.
+    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
+    #[init(val = Propagation::default().distance_decay)]
+    distance_decay: f32,
+    /// How much of the travel time applies, and with it of the Doppler shift.
+    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
+    #[init(val = Propagation::default().doppler)]
+    doppler: f32,
+    base: Base<Node>,
+}
+
+impl SoundConnection {
+    pub fn propagation(&self) -> Propagation {
+        Propagation { distance_decay: self.distance_decay, doppler: self.doppler }
+    }
+
+    /// What is wrong with the settings. An end that is missing may have been freed, and is not.
+    pub fn problem(&self) -> Option<String> {
+        let hears = |sink: &Gd<Node3D>| {
+            sink.clone().try_cast::<SoundNode>().is_ok()
+                || sink.clone().try_cast::<SoundListener>().is_ok()
+        };
+        match (self.get_source(), self.get_sink()) {
+            (_, Some(sink)) if !hears(&sink) => {
+                Some("the sink cannot hear; choose a SoundNode or a SoundListener".into())
+            }
+            (Some(source), Some(sink)) if source.instance_id() == sink.instance_id() => Some(
+                "the source is also the sink; for feedback, go through a second SoundNode".into(),
+            ),
+            _ => self.propagation().check().err().map(|error| error.to_string()),
+        }
+    }
+}
+
+#[godot_api]
+impl INode for SoundConnection {
+    fn on_notification(&mut self, what: NodeNotification) {
+        if what == NodeNotification::ENTER_TREE {
+            runtime::start();
+        }
+    }
+
+    fn get_configuration_warnings(&self) -> PackedStringArray {
+        let open = self.get_source().is_none() || self.get_sink().is_none();
+        super::warnings(self.problem().or(open.then(|| "set both the source and the sink".into())))
+    }
+}
+
+#[godot_api]
+impl SoundConnection {
+    #[func]
+    pub fn get_source(&self) -> Option<Gd<SoundNode>> {
+        self.source.as_ref().filter(|node| node.is_instance_valid()).cloned()
+    }
+
+    #[func]
+    pub fn get_sink(&self) -> Option<Gd<Node3D>> {
+        self.sink.as_ref().filter(|node| node.is_instance_valid()).cloned()
+    }
+
+    #[func]
+    fn set_source(&mut self, source: Option<Gd<SoundNode>>) {
+        self.source = source;
+        self.base_mut().update_configuration_warnings();
+    }
+
+    #[func]
+    fn set_sink(&mut self, sink: Option<Gd<Node3D>>) {
+        self.sink = sink;
+        self.base_mut().update_configuration_warnings();
+    }
+}

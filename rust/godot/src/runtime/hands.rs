@@ -1,0 +1,255 @@
+//! Gives each `SoundHand` a body in the rapier world, and lets it grasp and feel.
+
+mod tracking;
+
+use clangor_engine::Finish;
+use clangor_physics::{
+    Acoustic, BodyKey, BodySettings, Collision, Dynamics, Follower, Geometry, Piece, Pose, Voicing,
+};
+use glam::{Affine3A, Vec3};
+use godot::classes::{PhysicsBody3D, XrNode3D};
+use godot::prelude::*;
+
+use super::physics::{self, Physics};
+use super::roster::{Entry, Roster, ancestor};
+use super::sources::Sources;
+use super::tick::Tick;
+use crate::classes::SoundHand;
+
+/// The mass behind a blow of the hand, in kg.
+const MASS: f32 = 0.4;
+/// The grip at which the hand closes, and at which it opens again.
+const CLOSES: f32 = 0.6;
+const OPENS: f32 = 0.35;
+/// How far beyond its own surface it can grasp, in m.
+const REACH: f32 = 0.05;
+/// A grasped body's ringing decays this much faster, in 1/s.
+const GRASP_DAMPING: f32 = 40.0;
+
+struct Hand {
+    follower: Follower,
+    /// The radius of its body, while that is in the world.
+    radius: Option<f32>,
+    finish: Finish,
+    closed: bool,
+    /// What it holds, and where that is in the hand's frame.
+    held: Option<(BodyKey, Pose)>,
+    /// The body that carries it, which it passes through.
+    wearer: Option<BodyKey>,
+}
+
+#[derive(Default)]
+pub struct Hands(Roster<SoundHand, Hand>);
+
+impl Hands {
+    pub fn welcome(&mut self, node: &Gd<Node>) {
+        let follower = Follower::new(Pose::IDENTITY);
+        let hand = Hand {
+            follower,
+            radius: None,
+            finish: Finish::HAND,
+            closed: false,
+            held: None,
+            wearer: None,
+        };
+        if let Some(entry) = self.0.welcome(node, |_| Some(hand)) {
+            entry.state.wearer = ancestor::<PhysicsBody3D>(node).map(|body| physics::key(&body));
+        }
+    }
+
+    pub fn is_in_use(&self) -> bool {
+        !self.0.is_empty()
+    }
+
+    /// How the hand with this key sounds to what it touches.
+    pub fn voicing(&self, key: BodyKey) -> Option<Voicing> {
+        let hand = &self.0.get(physics::instance(key)?)?.state;
+        let shape = clangor_engine::Shape::Sphere { radius: hand.radius? };
+        Some(Voicing {
+            node: None,
+            finish: hand.finish,
+            acoustic: Some(Acoustic { shape, pose: Pose::IDENTITY }),
+        })
+    }
+
+    pub fn steer(&mut self, physics: &mut Physics, sources: &Sources, tick: &mut Tick) {
+        self.0.prune(|id, entry| {
+            let key = id.to_i64() as BodyKey;
+            entry.state.let_go(key, physics, sources, tick);
+            physics.world.remove(key);
+        });
+        for entry in self.0.iter_mut() {
+            let key = physics::key(&entry.node);
+            let tracked = tracking::read(&entry.node);
+            let held = entry.state.held.map(|(body, _)| body);
+            let problem = match tracked {
+                Some(tracked) => follow(entry, &tracked, physics, sources, tick).err(),
+                None => {
+                    entry.state.let_go(key, physics, sources, tick);
+                    physics.world.remove(key);
+                    entry.state.radius = None;
+                    None
+                }
+            };
+            entry.complaint.set(&entry.node, problem);
+            announce(entry, held, tick);
+        }
+    }
+
+    /// Vibrates each hand for the strongest contact of its own, or of what it holds.
+    pub fn feel(&self, collisions: &[Collision], tick: &mut Tick) {
+        for Entry { node, state, .. } in self.0.iter() {
+            let own = |body: &BodyKey| {
+                *body == physics::key(node) || state.held.is_some_and(|it| it.0 == *body)
+            };
+            let pulses = collisions
+                .iter()
+                .filter(|it| it.bodies.iter().any(own))
+                .map(|it| it.contact.pulse());
+            let Some((amplitude, duration)) = pulses.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+                continue;
+            };
+            let amplitude = (amplitude * node.bind().haptic_strength).min(1.0);
+            if amplitude > 0.0 {
+                tick.afterwards(node, move |node| {
+                    if let Some(mut controller) = ancestor::<XrNode3D>(&node) {
+                        controller.trigger_haptic_pulse(
+                            "haptic",
+                            0.0,
+                            amplitude.into(),
+                            duration.into(),
+                            0.0,
+                        );
+                    }
+                    node.signals().felt().emit(amplitude, duration);
+                });
+            }
+        }
+    }
+}
+
+fn follow(
+    Entry { node, state, .. }: &mut Entry<SoundHand, Hand>,
+    tracked: &tracking::Tracked,
+    physics: &mut Physics,
+    sources: &Sources,
+    tick: &mut Tick,
+) -> Result<(), clangor_physics::GeometryError> {
+    let (key, hand) = (physics::key(node), node.bind());
+    let material = hand.material.as_ref().map(|material| material.bind().describe());
+    state.finish = material.filter(|it| it.check().is_ok()).map_or(Finish::HAND, |it| it.finish());
+    let dynamics =
+        Dynamics { mass: MASS, gravity: Vec3::ZERO, linear_damping: 0.0, angular_damping: 0.0 };
+    let settings = BodySettings {
+        dynamics: Some(dynamics),
+        layer: 0,
+        mask: hand.collision_mask,
+        friction: state.finish.friction,
+        ..BodySettings::default()
+    };
+    if state.radius != Some(hand.radius) {
+        (state.radius, state.follower) = (None, Follower::new(tracked.pose));
+        let ball = Piece {
+            geometry: Geometry::Sphere { radius: hand.radius },
+            transform: Affine3A::IDENTITY,
+        };
+        physics.world.insert(key, tracked.pose, settings, &[ball])?;
+        physics.world.set_driven(key, true);
+        state.radius = Some(hand.radius);
+    }
+    physics.world.configure(key, settings);
+    state.wearer.inspect(|&wearer| physics.world.set_ignored([key, wearer], true));
+
+    state.follower.track(tracked.pose, tracked.velocity, tick.simulated);
+    let jumped = state.follower.take_jump();
+    if jumped || !physics.steer(key, &state.follower, Pose::IDENTITY, tick) {
+        physics.teleport(key, state.follower.aim(), tick);
+    }
+
+    let (grip, was_closed) = (tracked.grip.max(hand.grip), state.closed);
+    state.closed = grip > if was_closed { OPENS } else { CLOSES };
+    if state.closed && !was_closed {
+        state.grasp(key, hand.collision_mask, physics, sources, tick);
+    }
+    if let Some((body, grip)) = state.held {
+        if jumped {
+            physics.teleport(body, state.follower.aim() * grip, tick);
+        }
+        if !state.closed || !(jumped || physics.steer(body, &state.follower, grip, tick)) {
+            state.let_go(key, physics, sources, tick);
+        }
+    }
+    Ok(())
+}
+
+impl Hand {
+    /// Takes the nearest body that can be moved or that rings.
+    fn grasp(
+        &mut self,
+        key: BodyKey,
+        mask: u32,
+        physics: &mut Physics,
+        sources: &Sources,
+        tick: &mut Tick,
+    ) {
+        let (Some(own), Some(radius)) = (physics.world.pose(key), self.radius) else { return };
+        let near = physics.world.near(own.translation, radius + REACH, mask);
+        let movable = near.iter().find(|&&body| physics.is_movable(body));
+        let ringing =
+            || near.iter().find(|&&it| Some(it) != self.wearer && sources.voice_of(it).is_some());
+        let Some((&body, pose)) =
+            movable.or_else(ringing).and_then(|it| Some((it, physics.world.pose(*it)?)))
+        else {
+            return;
+        };
+        self.held = Some((body, self.follower.aim().inverse() * pose));
+        self.hold(key, body, true, physics, sources, tick);
+    }
+
+    /// What was held flies on with the hand's velocity.
+    fn let_go(&mut self, key: BodyKey, physics: &mut Physics, sources: &Sources, tick: &mut Tick) {
+        if let Some((body, _)) = self.held.take() {
+            self.hold(key, body, false, physics, sources, tick);
+        }
+    }
+
+    fn hold(
+        &self,
+        key: BodyKey,
+        body: BodyKey,
+        holding: bool,
+        physics: &mut Physics,
+        sources: &Sources,
+        tick: &mut Tick,
+    ) {
+        physics.world.set_driven(body, holding);
+        if physics.is_movable(body) || !holding {
+            for other in self.wearer.into_iter().chain([key]) {
+                physics.set_apart([body, other], holding);
+            }
+        }
+        if let Some((node, _)) = sources.voice_of(body) {
+            tick.engine.set_damping(node, if holding { GRASP_DAMPING } else { 0.0 });
+        }
+    }
+}
+
+fn announce(
+    Entry { node, state, .. }: &mut Entry<SoundHand, Hand>,
+    before: Option<BodyKey>,
+    tick: &mut Tick,
+) {
+    let now = state.held.map(|(body, _)| body);
+    if now == before {
+        return;
+    }
+    let [before, now] = [before, now].map(|body| body.and_then(physics::instance));
+    node.bind_mut().held = now;
+    let find = |id: Option<InstanceId>| Gd::<Node3D>::try_from_instance_id(id?).ok();
+    tick.afterwards(node, move |node| {
+        find(before).iter().for_each(|body| node.signals().released().emit(body))
+    });
+    tick.afterwards(node, move |node| {
+        find(now).iter().for_each(|body| node.signals().grasped().emit(body))
+    });
+}

@@ -1,0 +1,138 @@
+//! Joins the scene tree to the engine. It lives on the main thread, and starts with the first
+//! Clangor node that enters a running game.
+
+mod connections;
+mod feeder;
+mod hands;
+mod listeners;
+pub mod physics;
+mod roster;
+mod sources;
+mod tick;
+mod walkers;
+
+use std::cell::{Cell, RefCell};
+
+use clangor_engine::Engine;
+use godot::classes::{self, Os};
+use godot::prelude::*;
+
+use self::connections::Connections;
+use self::hands::Hands;
+use self::listeners::Listeners;
+use self::physics::Physics;
+pub use self::sources::NO_BODY;
+use self::sources::Sources;
+use self::tick::Tick;
+use self::walkers::Walkers;
+use crate::output::Output;
+
+thread_local! {
+    static RUNTIME: RefCell<Option<Runtime>> = const { RefCell::new(None) };
+    static STARTED: Cell<bool> = const { Cell::new(false) };
+    /// Nodes that have entered the tree since the last tick.
+    static ARRIVALS: RefCell<Vec<InstanceId>> = const { RefCell::new(Vec::new()) };
+}
+
+pub struct Runtime {
+    pub engine: Engine,
+    pub output: Output,
+    tree: Gd<SceneTree>,
+    sources: Sources,
+    listeners: Listeners,
+    connections: Connections,
+    physics: Physics,
+    hands: Hands,
+    walkers: Walkers,
+}
+
+/// Runs `work` on the runtime, unless this is the editor or another thread than the main one.
+pub fn with<R>(work: impl FnOnce(&mut Runtime) -> R) -> Option<R> {
+    start().then(|| RUNTIME.with(|runtime| runtime.try_borrow_mut().ok()?.as_mut().map(work)))?
+}
+
+pub fn shut_down() {
+    drop(RUNTIME.take());
+}
+
+/// Starts the runtime if need be. Returns false in the editor, and off the main thread.
+pub fn start() -> bool {
+    if STARTED.get() {
+        return true;
+    }
+    let (godot, os) = (classes::Engine::singleton(), Os::singleton());
+    if godot.is_editor_hint() || os.get_thread_caller_id() != os.get_main_thread_id() {
+        return false;
+    }
+    let Some(Ok(tree)) = godot.get_main_loop().map(Gd::try_cast::<SceneTree>) else { return false };
+    STARTED.set(true);
+    match Output::open(&tree) {
+        Ok((engine, output)) => RUNTIME.set(Some(Runtime::new(tree, engine, output))),
+        Err(error) => godot_error!("Clangor cannot start: {error}."),
+    }
+    true
+}
+
+/// Notes `node` and all that is in the tree below it.
+fn note_subtree(node: &Gd<Node>) {
+    ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
+    node.get_children().iter_shared().for_each(|child| note_subtree(&child));
+}
+
+impl Runtime {
+    fn new(tree: Gd<SceneTree>, engine: Engine, output: Output) -> Self {
+        tree.get_root().inspect(|root| note_subtree(&root.clone().upcast()));
+        tree.signals().node_added().connect(|node| {
+            ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
+        });
+        tree.signals().physics_frame().connect(|| {
+            // Scripts run only now that the runtime is free again, so that they may call it.
+            with(Self::tick).into_iter().flatten().for_each(|news| news());
+        });
+        tree.signals().process_frame().connect(|| {
+            with(|runtime| runtime.listeners.turn(&mut runtime.engine));
+        });
+        Self {
+            sources: Sources::new(&engine, !matches!(output, Output::Offline(..))),
+            listeners: Listeners::default(),
+            connections: Connections::default(),
+            physics: Physics::default(),
+            hands: Hands::default(),
+            walkers: Walkers::default(),
+            engine,
+            output,
+            tree,
+        }
+    }
+
+    fn tick(&mut self) -> Vec<Box<dyn FnOnce()>> {
+        let mut tick = Tick::begin(&mut self.engine, &self.tree);
+        let arrivals =
+            ARRIVALS.take().into_iter().filter_map(|id| Gd::<Node>::try_from_instance_id(id).ok());
+        for node in arrivals.filter(|node| node.is_inside_tree()) {
+            self.physics.welcome(&node);
+            self.sources.welcome(&node, &mut tick);
+            self.listeners.welcome(&node, &mut tick);
+            self.connections.welcome(&node);
+            self.hands.welcome(&node);
+            self.walkers.welcome(&node, &mut tick);
+        }
+        self.physics.read_scene(&self.sources, self.hands.is_in_use(), &mut tick);
+        self.sources.update(&self.physics, &mut tick);
+        self.listeners.update(&self.tree, &mut tick);
+        self.connections.update(&self.sources, &self.listeners, &mut tick);
+        if tick.simulated > 0.0 {
+            self.hands.steer(&mut self.physics, &self.sources, &mut tick);
+            let collisions = self.physics.step(&self.sources, &self.hands, &mut tick);
+            self.sources.hear(&collisions, &self.physics, &mut tick);
+            self.hands.feel(&collisions, &mut tick);
+            self.walkers.update(&mut tick);
+        }
+        let news = tick.end();
+        self.output.keep_up(&mut self.engine);
+        if let Some(error) = self.engine.take_recording_error() {
+            godot_error!("Clangor: the recording has stopped: {error}");
+        }
+        news
+    }
+}

@@ -1,0 +1,141 @@
+//! One of the scene's colliders, and its copy in the rapier world.
+
+use clangor_engine::Material;
+use clangor_physics::{
+    Acoustic, BodyKey, BodySettings, GeometryError, Kinetics, Piece, Stride, World,
+};
+use glam::Vec3;
+use godot::classes::*;
+use godot::prelude::*;
+
+use super::shapes;
+use crate::classes::SoundBody;
+use crate::convert::pose_and_scale;
+
+/// Reading this many points of a mesh takes about as long as reading one simple body.
+const POINTS_PER_TICK: usize = 300;
+
+/// Who moves a collider.
+#[derive(Clone)]
+pub enum Kind {
+    /// Nobody, as a rule: a `StaticBody3D`, a CSG shape or a `GridMap`.
+    Scenery,
+    Animatable(Gd<PhysicsBody3D>),
+    Character(Gd<CharacterBody3D>),
+    Rigid(Gd<RigidBody3D>),
+    /// The rapier world.
+    Sound(Gd<SoundBody>),
+}
+
+impl Kind {
+    pub fn of(node: &Gd<Node>) -> Option<Self> {
+        match_class! { node.clone(),
+            body @ SoundBody => Some(Self::Sound(body)),
+            body @ RigidBody3D => Some(Self::Rigid(body)),
+            body @ CharacterBody3D => Some(Self::Character(body)),
+            _ @ StaticBody3D => Some(node.clone().try_cast::<AnimatableBody3D>().map_or(Self::Scenery, |it| Self::Animatable(it.upcast()))),
+            body @ PhysicsBody3D => Some(Self::Animatable(body)),
+            csg @ CsgShape3D => csg.is_root_shape().then_some(Self::Scenery),
+            _ @ GridMap => Some(Self::Scenery),
+            _ => None,
+        }
+    }
+}
+
+pub struct Collider {
+    pub kind: Kind,
+    /// As it was last read, or written.
+    pub transform: Transform3D,
+    pub scale: Vec3,
+    pub stride: Stride,
+    /// How Godot's physics had it moving at the start of the last tick, and of this one.
+    pub motion: [Kinetics; 2],
+    /// The velocities that a `SoundBody` was last told that it has.
+    pub reported: [Vector3; 2],
+    pub settings: BodySettings,
+    pieces: Option<Vec<Piece>>,
+    /// `None` until the shapes have been read.
+    pub acoustic: Option<Result<Acoustic, GeometryError>>,
+    /// Why it is not in the rapier world.
+    pub problem: Option<GeometryError>,
+    /// The tick from which its shapes may be read again, and whether they have to be.
+    pub due: u64,
+    pub stale: bool,
+    pub mirrored: bool,
+}
+
+impl Collider {
+    pub fn new(kind: Kind, node: &Gd<Node3D>) -> Self {
+        let transform = node.get_global_transform();
+        let (pose, scale) = pose_and_scale(transform);
+        Self {
+            kind,
+            transform,
+            scale,
+            stride: Stride::new(pose),
+            motion: [Stride::new(pose).kinetics(); 2],
+            reported: [Vector3::ZERO; 2],
+            settings: BodySettings::default(),
+            pieces: None,
+            acoustic: None,
+            problem: None,
+            due: 0,
+            stale: true,
+            mirrored: false,
+        }
+    }
+
+    /// Reads the shapes, and with a `world` puts them there if they are new to it.
+    pub fn read_shapes(
+        &mut self,
+        key: BodyKey,
+        node: &Gd<Node3D>,
+        now: u64,
+        world: Option<&mut World>,
+    ) {
+        let pieces = shapes::pieces(node, self.scale);
+        let unbuilt = |csg: Gd<CsgShape3D>| {
+            csg.is_using_collision() && self.pieces.is_none() && self.due == 0
+        };
+        self.stale = pieces.is_empty() && node.clone().try_cast().is_ok_and(unbuilt);
+        self.due = now
+            + 1
+            + (pieces.iter().map(Piece::complexity).sum::<usize>() / POINTS_PER_TICK) as u64;
+        if self.stale {
+            return;
+        }
+        if self.pieces.as_ref() != Some(&pieces) {
+            (self.acoustic, self.mirrored) = (Some(Acoustic::of(&pieces)), false);
+        }
+        if let Some(world) = world.filter(|_| !self.mirrored) {
+            self.problem = world.insert(key, self.stride.pose, self.settings, &pieces).err();
+            self.mirrored = true;
+        }
+        self.pieces = Some(pieces);
+    }
+}
+
+/// How `node` collides. Only a `SoundBody` takes friction and bounce from its sound's `material`.
+pub fn settings(node: &Gd<Node3D>, material: Option<&Material>) -> BodySettings {
+    let (layer, mask) = match_class! { node.clone(),
+        body @ CollisionObject3D => (body.get_collision_layer(), body.get_collision_mask()),
+        csg @ CsgShape3D => (csg.get_collision_layer(), 0),
+        grid @ GridMap => (grid.get_collision_layer(), 0),
+        _ => (0, 0),
+    };
+    let physical = match_class! { node.clone(),
+        body @ StaticBody3D => body.get_physics_material_override(),
+        body @ RigidBody3D => body.get_physics_material_override(),
+        grid @ GridMap => grid.get_physics_material(),
+        _ => None,
+    };
+    let plain = BodySettings { layer, mask, ..BodySettings::default() };
+    match (physical, material) {
+        (Some(it), _) => {
+            let bounce = if it.is_absorbent() { -it.get_bounce() } else { it.get_bounce() };
+            BodySettings { friction: it.get_friction(), rough: it.is_rough(), bounce, ..plain }
+        }
+        (None, Some(it)) => BodySettings { friction: it.friction, bounce: it.bounce, ..plain },
+        (None, None) => plain,
+    }
+}

@@ -1,0 +1,291 @@
+//! Mirrors the scene's colliders into the rapier world, steps it, and gathers every contact.
+
+mod collider;
+mod gravity;
+mod native;
+mod shapes;
+mod sound_bodies;
+
+use clangor_engine::Finish;
+use clangor_physics::{
+    Acoustic, BodyKey, Collision, Follower, GeometryError, Pose, Touch, Tracker, Voicing, World,
+};
+use godot::classes::{CsgShape3D, PhysicsBody3D};
+use godot::prelude::*;
+
+use self::collider::{Collider, Kind};
+use self::gravity::Gravity;
+use super::hands::Hands;
+use super::roster::{Entry, Roster};
+use super::sources::Sources;
+use super::tick::Tick;
+use crate::convert::{pose_and_scale, vector3};
+
+/// Godot does not announce every change to a shape or a layer, so each tick reads this many
+/// colliders again, in turn.
+const REREAD_PER_TICK: usize = 24;
+/// A body that is let go of passes through the hand for this long, in s, to get clear.
+const PARTING: f64 = 0.25;
+
+pub fn key<T: GodotClass>(node: &Gd<T>) -> BodyKey {
+    node.instance_id().to_i64() as BodyKey
+}
+
+pub fn instance(key: BodyKey) -> Option<InstanceId> {
+    InstanceId::try_from_i64(key as i64)
+}
+
+/// The nearest collider above `node`.
+pub fn body_above(node: &Node) -> Option<Gd<Node3D>> {
+    let mut above = std::iter::successors(node.get_parent(), |it| it.get_parent());
+    above.find(|it| Kind::of(it).is_some())?.try_cast().ok()
+}
+
+/// Why `body` has no shape to ring as, for the editor.
+pub fn acoustic_problem(body: &Gd<Node3D>) -> Option<GeometryError> {
+    let unbuilt = body.clone().try_cast::<CsgShape3D>().is_ok_and(|csg| csg.is_using_collision());
+    Acoustic::of(&shapes::pieces(body, pose_and_scale(body.get_transform()).1))
+        .err()
+        .filter(|_| !unbuilt)
+}
+
+fn is_close(a: Transform3D, b: Transform3D) -> bool {
+    let reach = 1e-5 * (1.0 + a.origin.length());
+    crate::convert::affine(a).abs_diff_eq(crate::convert::affine(b), reach)
+}
+
+#[derive(Default)]
+pub struct Physics {
+    pub world: World,
+    colliders: Roster<Node3D, Collider>,
+    gravity: Gravity,
+    tracker: Tracker,
+    /// Whether anything needs the rapier world. Until then nothing is mirrored.
+    simulating: bool,
+    ticks: u64,
+    /// The game's own time, in s, which the tracker goes by.
+    time: f64,
+    /// Pairs that will collide again, and when.
+    parting: Vec<([BodyKey; 2], f64)>,
+    /// The `SoundBody`s that moved in this tick, each with its move.
+    moved: Vec<(BodyKey, Pose)>,
+}
+
+impl Physics {
+    pub fn welcome(&mut self, node: &Gd<Node>) {
+        self.gravity.welcome(node);
+        if let Some(entry) =
+            self.colliders.welcome(node, |it| Some(Collider::new(Kind::of(node)?, it)))
+        {
+            self.simulating |= matches!(entry.state.kind, Kind::Sound(_));
+            entry.state.stale = true;
+            self.tracker.introduce(key(node), self.time);
+        } else if let Some(parent) =
+            node.get_parent().and_then(|it| self.colliders.get_mut(it.instance_id()))
+        {
+            // It may be a new shape.
+            parent.state.stale = true;
+        }
+    }
+
+    fn collider(&self, key: BodyKey) -> Option<&Collider> {
+        self.colliders.get(instance(key)?).map(|entry| &entry.state)
+    }
+
+    /// What `body` rings as, in its own frame. `None` if that is not known yet.
+    pub fn acoustic(&self, body: BodyKey) -> Result<Option<Acoustic>, GeometryError> {
+        self.collider(body).and_then(|collider| collider.acoustic.clone()).transpose()
+    }
+
+    pub fn moved(&self) -> impl Iterator<Item = (BodyKey, Pose)> {
+        self.moved.iter().copied()
+    }
+
+    /// Catches up with what has been added, moved, changed or freed.
+    pub fn read_scene(&mut self, sources: &Sources, has_hands: bool, tick: &mut Tick) {
+        self.colliders.prune(|id, _| self.world.remove(id.to_i64() as BodyKey));
+        self.simulating |= has_hands;
+        self.ticks += 1;
+        let turns = self.colliders.len().div_ceil(REREAD_PER_TICK) as u64;
+        for (index, Entry { node, state, .. }) in (0..).zip(self.colliders.iter_mut()) {
+            let key = key(node);
+            let in_use = self.simulating || sources.has_node_under(key);
+            if !in_use && (matches!(state.kind, Kind::Scenery) || !sources.has_bodies()) {
+                continue;
+            }
+            let (transform, old) = (node.get_global_transform(), state.stride.pose);
+            let mut pose = old;
+            // A transform that was written comes back rounded if the node has a parent.
+            let written =
+                matches!(state.kind, Kind::Sound(_)) && is_close(transform, state.transform);
+            if transform != state.transform && !written {
+                let scale;
+                (pose, scale) = pose_and_scale(transform);
+                if !scale.abs_diff_eq(state.scale, 1e-4 * scale.abs().max_element()) {
+                    (state.scale, state.stale) = (scale, true);
+                }
+                state.transform = transform;
+            }
+            let travelled = state.stride.advance(pose, tick.simulated.max(1e-6));
+            let watched = match &mut state.kind {
+                Kind::Rigid(body) if sources.has_bodies() => native::watch(body),
+                _ => None,
+            };
+            state.motion = [state.motion[1], watched.unwrap_or(state.stride.kinetics())];
+            let teleported = match state.kind {
+                Kind::Sound(_) if state.settings.dynamics.is_some() => pose != old,
+                Kind::Rigid(_) if watched.is_some() => {
+                    !state.motion[0].leads_to(&state.motion[1], tick.simulated)
+                }
+                _ => !travelled,
+            };
+            if teleported && pose != old {
+                self.world.teleport(key, pose);
+                self.tracker.hush(key, self.time);
+            } else if pose != old {
+                self.world.carry(key, pose);
+            }
+
+            let its_turn = index % turns == self.ticks % turns;
+            let new = state.stale || (self.simulating && !state.mirrored);
+            if in_use && (its_turn || new) && !matches!(state.kind, Kind::Sound(_)) {
+                state.settings = collider::settings(node, None);
+                self.world.configure(key, state.settings);
+            }
+            if in_use && (new || (its_turn && state.due <= self.ticks)) {
+                state.read_shapes(
+                    key,
+                    node,
+                    self.ticks,
+                    self.simulating.then_some(&mut self.world),
+                );
+            }
+        }
+    }
+
+    /// Steps the rapier world. Returns its contacts and those of Godot's own last step.
+    pub fn step(&mut self, sources: &Sources, hands: &Hands, tick: &mut Tick) -> Vec<Collision> {
+        let mut touches = native::touches(&self.colliders, sources, tick.simulated);
+        self.moved.clear();
+        if self.simulating {
+            for (pair, _) in self.parting.extract_if(.., |(_, until)| *until < self.time) {
+                self.world.set_ignored(pair, false);
+            }
+            self.read_sound_bodies(sources);
+            let own = self.world.step(tick.simulated);
+            own.iter().for_each(|touch| self.push_back(touch, hands));
+            touches.extend(own);
+        }
+        let voicing = |key| {
+            let Some(collider) = self.colliders.get(instance(key)?).map(|entry| &entry.state)
+            else {
+                return hands.voicing(key);
+            };
+            let voice = sources.voice_of(key);
+            let acoustic = collider.acoustic.clone().and_then(Result::ok);
+            Some(Voicing {
+                node: voice.map(|(node, _)| node),
+                finish: voice.map_or(Finish::PLAIN, |(_, material)| material.finish()),
+                acoustic: acoustic
+                    .map(|it| Acoustic { pose: collider.stride.pose * it.pose, ..it }),
+            })
+        };
+        let mut collisions = self.tracker.listen(self.time, tick.simulated, &touches, |key| {
+            voicing(key).unwrap_or(Voicing::PLAIN)
+        });
+        for collision in &mut collisions {
+            collision.contact.retime(self.time, tick.start(), tick.duration / tick.simulated);
+        }
+        self.write_sound_bodies(tick);
+        self.time += f64::from(tick.simulated);
+        collisions
+    }
+
+    /// A `RigidBody3D` is immovable in the rapier world, so a hand's push is passed on to Godot.
+    fn push_back(&mut self, touch: &Touch, hands: &Hands) {
+        let Some(side) = (0..2).find(|side| hands.voicing(touch.bodies[1 - side]).is_some()) else {
+            return;
+        };
+        let Some(Entry { state, .. }) =
+            instance(touch.bodies[side]).and_then(|id| self.colliders.get_mut(id))
+        else {
+            return;
+        };
+        if let (Kind::Rigid(body), Some((impulse, at))) =
+            (&mut state.kind, touch.push(side, &mut state.motion[1]))
+        {
+            let offset = vector3(at) - body.get_global_position();
+            body.apply_impulse_ex(vector3(impulse)).position(offset).done();
+        }
+    }
+
+    /// Whether a hand can carry `body`.
+    pub fn is_movable(&self, body: BodyKey) -> bool {
+        self.collider(body)
+            .is_some_and(|it| it.settings.dynamics.is_some() || it.motion[1].inverse_mass > 0.0)
+    }
+
+    /// Sends `body` after its place at `grip` in what `follower` follows. Returns false if it is out
+    /// of reach, or gone.
+    pub fn steer(&mut self, body: BodyKey, follower: &Follower, grip: Pose, tick: &Tick) -> bool {
+        let rigid = self.collider(body).and_then(|it| {
+            if let Kind::Rigid(rigid) = &it.kind {
+                Some((rigid.clone(), it.motion[1], it.stride.pose))
+            } else {
+                None
+            }
+        });
+        let found = rigid
+            .as_ref()
+            .map(|it| (it.1, it.2))
+            .or_else(|| self.world.kinetics(body).zip(self.world.pose(body)));
+        let Some((kinetics, pose)) = found else { return false };
+        let Some((linear, angular)) = follower.steer(grip, pose, kinetics.centre, tick.simulated)
+        else {
+            return false;
+        };
+        if kinetics.inverse_mass == 0.0 {
+            return true;
+        }
+        if let Some((mut rigid, ..)) = rigid {
+            rigid.set_linear_velocity(vector3(linear - kinetics.gravity * tick.simulated));
+            rigid.set_angular_velocity(vector3(angular));
+        } else {
+            self.world.set_velocity(body, linear, angular);
+        }
+        true
+    }
+
+    /// Puts a hand, or a body that can be carried, at `pose` without a sound.
+    pub fn teleport(&mut self, body: BodyKey, pose: Pose, tick: &mut Tick) {
+        self.tracker.hush(body, self.time);
+        match instance(body).and_then(|id| self.colliders.get(id)) {
+            Some(_) if !self.is_movable(body) => {}
+            Some(Entry { node, state, .. }) if matches!(state.kind, Kind::Rigid(_)) => {
+                let transform = crate::convert::transform(pose, state.scale);
+                tick.afterwards(node, move |mut node| node.set_global_transform(transform));
+            }
+            _ => {
+                self.world.teleport(body, pose);
+                self.world.set_velocity(body, glam::Vec3::ZERO, glam::Vec3::ZERO);
+            }
+        }
+    }
+
+    /// Lets two bodies pass through each other, or has them collide again in a moment.
+    pub fn set_apart(&mut self, pair: [BodyKey; 2], apart: bool) {
+        self.parting.retain(|(other, _)| *other != pair);
+        if apart {
+            self.world.set_ignored(pair, true);
+        } else {
+            self.parting.push((pair, self.time + PARTING));
+        }
+        let in_godot =
+            pair.map(|key| Gd::<PhysicsBody3D>::try_from_instance_id(instance(key)?).ok());
+        match in_godot {
+            [Some(mut held), Some(wearer)] if apart => held.add_collision_exception_with(&wearer),
+            [Some(mut held), Some(wearer)] => held.remove_collision_exception_with(&wearer),
+            _ => {}
+        }
+    }
+}

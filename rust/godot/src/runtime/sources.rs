@@ -1,0 +1,193 @@
+//! Keeps an engine node in step with each `SoundNode`.
+
+use std::collections::HashMap;
+
+use clangor_engine::{Body, Engine, Material, Motion, NodeId, Shape};
+use clangor_physics::{BodyKey, Collision};
+use godot::prelude::*;
+
+use super::feeder::{Feed, Feeder};
+use super::physics::{self, Physics};
+use super::roster::{Entry, Roster, made};
+use super::tick::Tick;
+use crate::classes::{Request, SoundNode};
+use crate::convert::{vec3, vector3};
+
+pub const NO_BODY: &str = "a material needs a body to voice; put this node under a physics body, a CSG shape or a GridMap";
+
+struct Source {
+    id: NodeId,
+    volume_db: f32,
+    /// The body above it, and whether that is its own parent.
+    body: Option<(BodyKey, bool)>,
+    material: Option<Material>,
+    /// What the engine's body was made from.
+    built: Option<(Material, Shape)>,
+    feed: Option<Feed>,
+}
+
+pub struct Sources {
+    roster: Roster<SoundNode, Source>,
+    /// The nodes under each body.
+    by_body: HashMap<BodyKey, Vec<InstanceId>>,
+    feeder: Feeder,
+}
+
+impl Sources {
+    pub fn new(engine: &Engine, real_time: bool) -> Self {
+        Self {
+            roster: Roster::default(),
+            by_body: HashMap::new(),
+            feeder: Feeder::new(engine, real_time),
+        }
+    }
+
+    pub fn welcome(&mut self, node: &Gd<Node>, tick: &mut Tick) {
+        let entry = self.roster.welcome(node, |it| {
+            let id = made(node, tick.engine.add_node(vec3(it.get_global_position())))?;
+            Some(Source { id, volume_db: 0.0, body: None, material: None, built: None, feed: None })
+        });
+        let Some(Entry { state, .. }) = entry else { return };
+        forget(&mut self.by_body, node.instance_id(), state);
+        let is_parent = |body: &Gd<Node3D>| node.get_parent() == Some(body.clone().upcast());
+        state.body = physics::body_above(node).map(|body| (physics::key(&body), is_parent(&body)));
+        if let Some((body, _)) = state.body {
+            self.by_body.entry(body).or_default().push(node.instance_id());
+        }
+    }
+
+    pub fn id(&self, node: InstanceId) -> Option<NodeId> {
+        self.roster.get(node).map(|entry| entry.state.id)
+    }
+
+    fn under(&self, body: BodyKey) -> impl Iterator<Item = &Entry<SoundNode, Source>> {
+        self.by_body.get(&body).into_iter().flatten().filter_map(|&node| self.roster.get(node))
+    }
+
+    /// Whether any node is under a body.
+    pub fn has_bodies(&self) -> bool {
+        !self.by_body.is_empty()
+    }
+
+    pub fn has_node_under(&self, body: BodyKey) -> bool {
+        self.by_body.contains_key(&body)
+    }
+
+    /// The node that voices `body`, and its material. Of several, the first does.
+    pub fn voice_of(&self, body: BodyKey) -> Option<(NodeId, &Material)> {
+        self.under(body).find_map(|entry| Some((entry.state.id, &entry.state.built.as_ref()?.0)))
+    }
+
+    pub fn update(&mut self, physics: &Physics, tick: &mut Tick) {
+        self.roster.prune(|id, entry| {
+            tick.engine.remove_node(entry.state.id);
+            forget(&mut self.by_body, id, &entry.state);
+            if entry.node.is_instance_valid()
+                && entry.state.feed.is_some()
+                && entry.node.bind().request.is_none()
+            {
+                entry.node.bind_mut().playback = None;
+            }
+        });
+        for entry in self.roster.iter_mut() {
+            tick.engine.move_node(entry.state.id, vec3(entry.node.get_global_position()));
+            read_properties(entry, &self.feeder, tick);
+            build_body(entry, physics, tick.engine);
+            if entry.state.feed.as_ref().is_some_and(|feed| feed.poll(!entry.node.can_process())) {
+                (entry.state.feed, entry.node.bind_mut().playback) = (None, None);
+                tick.afterwards(&entry.node, |node| node.signals().finished().emit());
+            }
+        }
+        self.feeder.tick();
+    }
+
+    /// Sounds `collisions`, and tells the nodes of each impact.
+    pub fn hear(&self, collisions: &[Collision], physics: &Physics, tick: &mut Tick) {
+        // The bodies have moved on to where they are at the end of the tick.
+        for (body, travel) in physics.moved() {
+            for entry in self.under(body) {
+                let position = travel.transform_point(vec3(entry.node.get_global_position()));
+                tick.engine.move_node(entry.state.id, position);
+            }
+        }
+        for Collision { bodies, contact, .. } in collisions {
+            tick.engine.contact(contact);
+            if let Motion::Impact { speed, .. } = contact.motion {
+                let position = vector3(contact.position);
+                for entry in bodies.iter().flat_map(|&body| self.under(body)) {
+                    tick.afterwards(&entry.node, move |node| {
+                        node.signals().impacted().emit(speed, position)
+                    });
+                }
+            }
+        }
+    }
+}
+
+fn forget(by_body: &mut HashMap<BodyKey, Vec<InstanceId>>, node: InstanceId, source: &Source) {
+    if let Some((body, nodes)) =
+        source.body.and_then(|(body, _)| Some((body, by_body.get_mut(&body)?)))
+    {
+        nodes.retain(|&other| other != node);
+        if nodes.is_empty() {
+            by_body.remove(&body);
+        }
+    }
+}
+
+fn read_properties(
+    Entry { node, state, .. }: &mut Entry<SoundNode, Source>,
+    feeder: &Feeder,
+    tick: &mut Tick,
+) {
+    let mut node = node.bind_mut();
+    tick.engine.set_auto_connect(state.id, node.auto_connect);
+    if state.volume_db.to_bits() != node.volume_db.to_bits() {
+        state.volume_db = node.volume_db;
+        tick.engine.set_volume(state.id, node.volume_db);
+    }
+    state.material = match &node.material {
+        Some(material) => Some(material.bind().describe()),
+        None if node.stream.is_none() && matches!(state.body, Some((_, true))) => {
+            Some(Material::default())
+        }
+        None => None,
+    };
+    match node.request.take() {
+        Some(Request::Play(playback)) => {
+            let (feed, voice) = feeder.start(playback, tick.duration);
+            tick.engine.play(state.id, tick.start(), voice);
+            state.feed = Some(feed);
+        }
+        Some(Request::Stop) => state.feed = None,
+        None => {}
+    }
+}
+
+/// Makes the engine's body anew when the material or the shape has changed.
+fn build_body(
+    Entry { node, state, complaint }: &mut Entry<SoundNode, Source>,
+    physics: &Physics,
+    engine: &mut Engine,
+) {
+    let wanted = state.material.take().map(|material| {
+        let (body, _) = state.body.ok_or(NO_BODY.to_owned())?;
+        material.check().map_err(|error| format!("the material's {error}"))?;
+        let acoustic =
+            physics.acoustic(body).map_err(|error| format!("the body cannot ring: {error}"))?;
+        Ok::<_, String>(acoustic.map(|acoustic| (material, acoustic.shape)))
+    });
+    let (wanted, mut problem) = match wanted.transpose() {
+        Ok(wanted) => (wanted.flatten(), None),
+        Err(problem) => (None, Some(problem)),
+    };
+    if wanted != state.built {
+        let body = wanted.clone().map(|(material, shape)| Body::new(material, shape)).transpose();
+        problem = problem.or(body.as_ref().err().map(ToString::to_string));
+        state.built = wanted.filter(|_| body.is_ok());
+        if state.built.is_some() || engine.body(state.id).is_some() {
+            engine.set_body(state.id, body.ok().flatten());
+        }
+    }
+    complaint.set(node, problem);
+}

@@ -1,0 +1,69 @@
+//! The project settings under `clangor/`.
+
+use clangor_engine::Settings;
+use godot::classes::ProjectSettings;
+use godot::prelude::*;
+use godot::register::info::PropertyHint;
+
+const OUTPUT: &str = "clangor/output";
+const BUS: &str = "clangor/bus";
+const EVENT_DELAY: &str = "clangor/event_delay_ms";
+const MAX_VOICES: &str = "clangor/max_voices";
+const SEED: &str = "clangor/seed";
+
+pub fn register() {
+    let defaults = Settings::offline(48_000);
+    let (delay, voices) = ((1e3 * defaults.event_delay).round(), defaults.max_voices as i64);
+    let mut project = ProjectSettings::singleton();
+    for (name, default, hint, hint_string) in [
+        (OUTPUT, "auto".to_variant(), PropertyHint::ENUM, "auto,device,godot,offline"),
+        (BUS, "Master".to_variant(), PropertyHint::NONE, ""),
+        (EVENT_DELAY, delay.to_variant(), PropertyHint::RANGE, "0,200,0.5,suffix:ms"),
+        (MAX_VOICES, voices.to_variant(), PropertyHint::RANGE, "1,4096,1"),
+        (SEED, 0.to_variant(), PropertyHint::NONE, ""),
+    ] {
+        if !project.has_setting(name) {
+            project.set_setting(name, &default);
+        }
+        project.set_initial_value(name, &default);
+        project.set_as_basic(name, true);
+        let info: VarDictionary = vdict! {
+            "name" => name,
+            "type" => default.get_type().ord(),
+            "hint" => hint.ord(),
+            "hint_string" => hint_string,
+        };
+        project.add_property_info(&info);
+    }
+}
+
+fn read(name: &str) -> Variant {
+    ProjectSettings::singleton().get_setting_with_override(name)
+}
+
+/// The name of the output that was asked for, and where it was asked.
+pub fn output() -> (String, &'static str) {
+    match std::env::var("CLANGOR_OUTPUT") {
+        Ok(name) if !name.trim().is_empty() => (name.trim().to_lowercase(), "CLANGOR_OUTPUT"),
+        _ => (read(OUTPUT).to_string().to_lowercase(), OUTPUT),
+    }
+}
+
+pub fn bus() -> StringName {
+    StringName::from(&read(BUS).to_string())
+}
+
+/// `defaults` with the project's own figures, unless one of those is out of range.
+pub fn engine(defaults: Settings) -> Settings {
+    let number = |name| read(name).try_to_relaxed::<f64>().unwrap_or(f64::NAN);
+    let settings = Settings {
+        event_delay: (number(EVENT_DELAY) / 1e3) as f32,
+        max_voices: number(MAX_VOICES) as usize,
+        seed: read(SEED).try_to_relaxed::<i64>().unwrap_or(0) as u64,
+        ..defaults
+    };
+    settings.check().map(|()| settings).unwrap_or_else(|error| {
+        godot_error!("Clangor: in the project settings, {error}. The defaults are used.");
+        defaults
+    })
+}

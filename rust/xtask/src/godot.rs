@@ -1,0 +1,105 @@
+//! Finds Godot, and readies a project for it.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, bail};
+
+use crate::sandbox::Sandbox;
+use crate::shell;
+
+const GET_GODOT: &str = "get Godot 4.4 or later, and put it on PATH as `godot` or name it in GODOT";
+
+#[derive(Clone, Debug)]
+pub enum Godot {
+    /// The user's own.
+    Own(PathBuf),
+    Sandboxed(Sandbox),
+}
+
+fn is_recent(program: &Path) -> bool {
+    let printed =
+        shell::read(Command::new(program).args(["--headless", "--version"])).unwrap_or_default();
+    let mut numbers = printed.lines().last().unwrap_or("").split('.').map(str::parse::<u32>);
+    matches!((numbers.next(), numbers.next()), (Some(Ok(4)), Some(Ok(4..))))
+}
+
+impl Godot {
+    /// `$GODOT`, or else one on `PATH`.
+    fn own() -> Result<Option<Self>> {
+        if let Some(named) = crate::folder_from("GODOT") {
+            if !is_recent(&named) {
+                bail!("GODOT is {}, which does not run as Godot 4.4 or later", named.display());
+            }
+            return Ok(Some(Self::Own(named.canonicalize().unwrap_or(named))));
+        }
+        Ok(["godot", "godot4"]
+            .into_iter()
+            .filter_map(shell::find)
+            .find(|it| is_recent(it))
+            .map(Self::Own))
+    }
+
+    /// The Godot that is there already.
+    pub fn find() -> Result<Self> {
+        let found = Self::own()?.or_else(|| Sandbox::find().map(Self::Sandboxed));
+        found.context("there is no Godot; `cargo xtask test` installs one")
+    }
+
+    /// The user's own Godot, or else the sandbox's.
+    pub fn install() -> Result<Self> {
+        match Self::own()? {
+            Some(own) => Ok(own),
+            None if cfg!(target_os = "linux") => {
+                Sandbox::install().map(Self::Sandboxed).context(GET_GODOT)
+            }
+            None => bail!(GET_GODOT),
+        }
+    }
+
+    /// Runs the `project`, with access to the checkout and to the `shared` folders.
+    pub fn command(&self, project: &Path, shared: &[&Path], isolated: bool) -> Command {
+        let mut command = match self {
+            Self::Own(program) => Command::new(program),
+            Self::Sandboxed(sandbox) => sandbox.command(
+                "godot",
+                &[&[crate::workspace(), project], shared].concat(),
+                isolated,
+            ),
+        };
+        command.arg("--path").arg(project);
+        command
+    }
+}
+
+/// Copies the built addon into `project`, and tells Godot of it. Godot would otherwise find it only
+/// in the editor, and a first import that finds an extension aborts as it exits.
+pub fn add_addon(project: &Path) -> Result<()> {
+    copy_folder(&crate::workspace().join("addons/clangor"), &project.join("addons/clangor"))?;
+    let (list, line) =
+        (project.join(".godot/extension_list.cfg"), "res://addons/clangor/clangor.gdextension\n");
+    let known = std::fs::read_to_string(&list).unwrap_or_default();
+    if !known.contains(line) {
+        std::fs::create_dir_all(project.join(".godot"))?;
+        std::fs::write(list, known + line)?;
+    }
+    Ok(())
+}
+
+pub fn copy_folder(from: &Path, to: &Path) -> Result<()> {
+    std::fs::create_dir_all(to)?;
+    for entry in std::fs::read_dir(from).with_context(|| from.display().to_string())? {
+        let entry = entry?;
+        let (from, to) = (entry.path(), to.join(entry.file_name()));
+        if from.is_dir() { copy_folder(&from, &to) } else { replace(&from, &to) }?;
+    }
+    Ok(())
+}
+
+/// Copies to a new file. Writing into a library that an open editor has loaded would crash it.
+pub fn replace(from: &Path, to: &Path) -> Result<()> {
+    let _ = std::fs::remove_file(to);
+    std::fs::copy(from, to)
+        .map(drop)
+        .with_context(|| format!("cannot copy {} to {}", from.display(), to.display()))
+}

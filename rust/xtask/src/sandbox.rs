@@ -1,0 +1,110 @@
+//! A private Debian system in the user's cache, with Godot, Monado and PulseAudio.
+//!
+//! Stable Debian has no Godot 4. Keeping the newer suite in a folder of its own, entered with
+//! bubblewrap, leaves the machine's own packages and sound server as they are.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+
+use crate::{host, shell};
+
+const SUITE: &str = "forky";
+const PACKAGES: &str = "godot,monado-service,libopenxr1-monado,mesa-vulkan-drivers,libgl1-mesa-dri,\
+libglx-mesa0,libgl1,libvulkan1,xvfb,xauth,libxcursor1,libxi6,libxinerama1,libxrandr2,libxkbcommon0,\
+pulseaudio,pulseaudio-utils,libasound2-plugins";
+
+/// Monado's manifest, inside the sandbox.
+pub const MONADO: &str = "/usr/share/openxr/1/openxr_monado.json";
+
+#[derive(Clone, Debug)]
+pub struct Sandbox(PathBuf);
+
+impl Sandbox {
+    fn place() -> PathBuf {
+        crate::cache().join(SUITE)
+    }
+
+    /// The sandbox, if it has been made with today's packages.
+    pub fn find() -> Option<Self> {
+        let made_with = std::fs::read_to_string(Self::place().with_extension("packages")).ok()?;
+        (made_with == PACKAGES && Self::place().join("usr/bin/godot").exists())
+            .then(|| Self(Self::place()))
+    }
+
+    /// Finds the sandbox, or makes it.
+    pub fn install() -> Result<Self> {
+        if shell::find("bwrap").is_none() {
+            host::install(&["bubblewrap"], "running Godot in its own folder")?;
+        }
+        let sandbox = Self::find().map_or_else(Self::make, Ok)?;
+        let entered = shell::run(&mut sandbox.command("true", &[], true));
+        entered.context("bubblewrap cannot make a sandbox here; allow user namespaces")?;
+        Ok(sandbox)
+    }
+
+    fn make() -> Result<Self> {
+        host::install(
+            &["mmdebstrap", "debian-archive-keyring"],
+            "fetching Godot, Monado and PulseAudio",
+        )?;
+        let (place, stamp) = (Self::place(), Self::place().with_extension("packages"));
+        shell::announce(&format!(
+            "Installing Godot, Monado and PulseAudio from Debian {SUITE} into {} (1.3 GB, once)",
+            place.display()
+        ));
+        std::fs::create_dir_all(crate::cache())
+            .with_context(|| crate::cache().display().to_string())?;
+        let _ = std::fs::remove_file(&stamp);
+        if place.exists() {
+            // What is left of an older or an interrupted install.
+            shell::run(host::as_root("rm")?.args(["-rf", "--one-file-system"]).arg(&place))?;
+        }
+        let mut command = host::as_root("mmdebstrap")?;
+        command.args(["--variant=apt", &format!("--include={PACKAGES}")]);
+        command.args(host::apt_options().iter().map(|option| format!("--aptopt={option}")));
+        let mirror = std::env::var("CLANGOR_DEBIAN_MIRROR").ok().or_else(host::debian_mirror);
+        shell::run(command.arg(SUITE).arg(&place).args(mirror)).with_context(|| {
+            format!(
+                "cannot fetch Debian {SUITE}; set CLANGOR_DEBIAN_MIRROR to a mirror that has it"
+            )
+        })?;
+        std::fs::write(&stamp, PACKAGES)?;
+        ensure!(Self::find().is_some(), "{} has no Godot after the install", place.display());
+        Ok(Self(place))
+    }
+
+    /// Runs `program` inside, where the `shared` folders are at their own paths.
+    ///
+    /// An `isolated` program has a loopback network of its own and no devices. Either way, ending
+    /// the returned process ends all that it started.
+    pub fn command(&self, program: &str, shared: &[&Path], isolated: bool) -> Command {
+        let mut command = Command::new("bwrap");
+        command.args(["--die-with-parent", "--unshare-pid", "--proc", "/proc", "--tmpfs", "/tmp"]);
+        for folder in ["usr", "etc", "var", "bin", "sbin", "lib", "lib64"] {
+            command.arg("--ro-bind-try").arg(self.0.join(folder)).arg(format!("/{folder}"));
+        }
+        command.args(["--ro-bind", "/sys", "/sys", "--tmpfs", "/var/lib/xkb"]);
+        let devices: &[_] = if isolated {
+            &["--unshare-net", "--dev", "/dev"]
+        } else {
+            &["--dev-bind", "/dev", "/dev"]
+        };
+        command.args(devices);
+        for folder in shared {
+            command.arg("--bind-try").args([folder, folder]);
+        }
+        command.args([
+            "--setenv",
+            "PATH",
+            "/usr/bin",
+            "--unsetenv",
+            "LD_LIBRARY_PATH",
+            "--unsetenv",
+            "TMPDIR",
+            program,
+        ]);
+        command
+    }
+}

@@ -1,0 +1,78 @@
+//! A private PulseAudio server whose only sink can be listened to.
+
+use std::path::Path;
+use std::process::Command;
+
+use clangor_measure::Sound;
+
+use crate::{Process, Project, sandbox, wait_until};
+
+pub struct Pulse {
+    server: Option<Process>,
+    folder: tempfile::TempDir,
+}
+
+impl Pulse {
+    pub fn start() -> Self {
+        let mut pulse = Self { server: None, folder: tempfile::tempdir().unwrap() };
+        pulse.revive();
+        pulse
+    }
+
+    /// `program` in the sandbox, where this server is the only one.
+    fn command(&self, program: &str, shared: &[&Path]) -> Command {
+        let mut command =
+            sandbox().command(program, &[shared, &[self.folder.path()]].concat(), true);
+        command.env("XDG_RUNTIME_DIR", self.folder.path()).env("HOME", self.folder.path());
+        command.env_remove("PULSE_SERVER").env_remove("DISPLAY");
+        command
+    }
+
+    pub fn godot(&self, project: &Project) -> Command {
+        let mut command = self.command("godot", &[project.folder()]);
+        command
+            .args(["--display-driver", "headless", "--xr-mode", "off", "--path"])
+            .arg(project.folder());
+        command
+    }
+
+    /// With SIGKILL, as in a crash.
+    pub fn kill(&mut self) {
+        self.server = None;
+    }
+
+    pub fn revive(&mut self) {
+        let mut command = self.command("pulseaudio", &[]);
+        command.args(["-n", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm"]);
+        command.args([
+            "-L",
+            "module-native-protocol-unix auth-anonymous=1",
+            "-L",
+            "module-null-sink sink_name=out rate=48000 norewinds=1",
+        ]);
+        self.server = Some(Process::start(&mut command, &self.folder.path().join("server.log")));
+        let answers = || {
+            self.command("pactl", &[])
+                .args(["get-sink-mute", "out"])
+                .output()
+                .unwrap()
+                .status
+                .success()
+        };
+        wait_until("PulseAudio answers", answers);
+    }
+
+    /// What the sink plays during the next `seconds`.
+    pub fn capture(&self, seconds: f32) -> [Sound; 2] {
+        let bytes = 8 * (seconds * 48e3) as usize;
+        let script = format!(
+            "parec -d out.monitor --latency-msec=20 --format=float32le --rate=48000 --channels=2 | head -c {bytes}"
+        );
+        let heard =
+            self.command("timeout", &[]).args(["60", "sh", "-c", &script]).output().unwrap().stdout;
+        assert_eq!(heard.len(), bytes, "parec stopped early");
+        let samples: Vec<_> =
+            heard.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
+        Sound::stereo(samples.as_chunks().0, 48e3)
+    }
+}

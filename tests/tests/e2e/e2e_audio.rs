@@ -1,0 +1,97 @@
+//! Godot playing into a real PulseAudio server.
+
+use std::time::Duration;
+
+use clangor_tests::{Outcome, Project, Pulse, Running, wait_until};
+use serde_json::json;
+
+/// Plays noise on the left, with Godot's own mixer on `driver`.
+fn play(pulse: &Pulse, output: &str, driver: &str) -> Running {
+    let project = Project::cases();
+    let mut godot = pulse.godot(&project);
+    godot.args(["--audio-driver", driver]);
+    let mut running = project.start_case(godot, output, "live", json!({}));
+    running.wait_for("playing");
+    running
+}
+
+fn signal(running: &Running, name: &str) {
+    std::fs::write(running.project.path(name), "").unwrap();
+}
+
+fn stop(running: Running) -> Outcome {
+    signal(&running, "stop");
+    running.finish().clean()
+}
+
+/// The noise is uniform to ±8000/32768, or −17 dBFS. A metre takes 6 dB, and the head adds about that.
+fn expect_the_noise(pulse: &Pulse) {
+    wait_until("there is sound", || pulse.capture(0.2)[0].rms_db() > -40.0);
+    let [left, right] = pulse.capture(1.0);
+    assert!((-23.0..-14.0).contains(&left.rms_db()), "{} dB", left.rms_db());
+    assert!(left.rms_db() > right.rms_db() + 6.0);
+    assert!((0.0006..0.0008).contains(&right.lag_behind(&left, 100.0..1500.0, 0.002)));
+}
+
+#[test]
+fn the_device_output_reaches_the_server_and_follows_the_bus() {
+    let pulse = Pulse::start();
+    let running = play(&pulse, "auto", "Dummy");
+    expect_the_noise(&pulse);
+    signal(&running, "mute");
+    wait_until("it is muted", || pulse.capture(0.2)[0].peak_db() < -90.0);
+    let outcome = stop(running);
+    assert_eq!(outcome.facts["stats"]["output"], "device");
+    assert!(outcome.number("/stats/load") > 0.0 && outcome.number("/stats/voices") == 1.0);
+    assert!(outcome.ears()[0].peak_db() > -20.0);
+}
+
+#[test]
+fn sound_resumes_after_the_server_is_killed_and_the_log_stays_short() {
+    let mut pulse = Pulse::start();
+    let running = play(&pulse, "device", "Dummy");
+    for _ in 0..2 {
+        expect_the_noise(&pulse);
+        pulse.kill();
+        // Long enough for several attempts to open it again.
+        std::thread::sleep(Duration::from_secs(3));
+        pulse.revive();
+    }
+    expect_the_noise(&pulse);
+    let log = stop(running).log;
+    println!("{log}");
+    assert_eq!(log.matches("Sound resumes when").count(), 2, "{log}");
+    assert!(log.contains("the sound device is back") && log.lines().count() < 16, "{log}");
+}
+
+#[test]
+fn a_device_that_is_missing_at_first_is_found_later() {
+    let mut pulse = Pulse::start();
+    pulse.kill();
+    let running = play(&pulse, "device", "Dummy");
+    pulse.revive();
+    expect_the_noise(&pulse);
+    stop(running);
+}
+
+#[test]
+fn the_godot_output_plays_through_a_bus() {
+    let pulse = Pulse::start();
+    let running = play(&pulse, "godot", "PulseAudio");
+    expect_the_noise(&pulse);
+    signal(&running, "mute");
+    wait_until("it is muted", || pulse.capture(0.2)[0].peak_db() < -90.0);
+    assert_eq!(stop(running).facts["stats"]["output"], "godot");
+}
+
+#[test]
+fn with_no_device_auto_falls_back_to_godot() {
+    let mut pulse = Pulse::start();
+    pulse.kill();
+    let running = play(&pulse, "auto", "Dummy");
+    let recorded = || std::fs::metadata(running.project.path("heard.wav")).unwrap().len() > 200_000;
+    wait_until("the mixer has played some", recorded);
+    let outcome = stop(running);
+    assert_eq!(outcome.facts["stats"]["output"], "godot");
+    assert!(outcome.ears()[0].rms_db() > -25.0 && !outcome.log.contains("ALSA"), "{}", outcome.log);
+}

@@ -1,0 +1,6 @@
+//! Scenes played offline.
+
+mod demo;
+mod drop;
+mod graph;
+mod walk;

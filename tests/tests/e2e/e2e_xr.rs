@@ -1,0 +1,50 @@
+//! Godot under Monado, whose headset and controllers a script moves.
+
+use clangor_tests::{Outcome, Project};
+use serde_json::json;
+
+fn run(case: &str) -> Outcome {
+    let project = Project::cases();
+    let godot = project.under_monado();
+    let outcome = project.start_case(godot, "offline", case, json!({})).finish().clean();
+    assert!(outcome.fact::<String>("runtime").contains("Monado"));
+    outcome
+}
+
+#[test]
+fn turning_the_head_round_swaps_the_louder_ear() {
+    let outcome = run("xr_turn");
+    let [left, right] = outcome.ears();
+    let [before, after] = [0.5..1.4, 2.6..3.4]
+        .map(|span| left.during(span.clone()).rms_db() - right.during(span).rms_db());
+    println!("left over right: {before:.1} dB, then {after:.1} dB");
+    assert!(outcome.number("/ahead_z") > 0.99);
+    assert!(before > 6.0 && after < -6.0, "{before} dB, then {after} dB");
+}
+
+#[test]
+fn either_hand_strikes_a_bar_and_faster_is_louder() {
+    let outcome = run("xr_strike");
+    let blows: Vec<f32> = outcome.fact("blows");
+    assert_eq!(blows.len(), 4, "{blows:?}");
+    assert!(
+        blows
+            .iter()
+            .zip([0.5, 2.0, 0.5, 2.0])
+            .all(|(blow, swing)| (blow / swing - 1.0).abs() < 0.25),
+        "{blows:?}"
+    );
+    let [left, right] = outcome.ears().map(|ear| ear.attacks(-65.0, 20.0, 0.25));
+    println!("speeds {blows:?}, left ear {left:?}");
+    assert!(left.len() == 4 && right.len() == 4, "{left:?} {right:?}");
+    assert!(left[1].1 > left[0].1 + 8.0 && right[3].1 > right[2].1 + 8.0, "{left:?} {right:?}");
+    assert!(left[1].1 > right[1].1 && right[3].1 > left[3].1, "{left:?} {right:?}");
+}
+
+#[test]
+fn the_demo_opens_in_the_headset() {
+    let project = Project::copy_of("godot-project");
+    let mut godot = project.under_monado();
+    let outcome = project.start(godot.args(["--quit-after", "5"]), "offline").finish().clean();
+    assert!(outcome.log.contains("playing in the headset"), "{}", outcome.log);
+}
