@@ -36,6 +36,7 @@ func _on_button_pressed(action: String) -> void:
 func _drop_all() -> void:
 	for body: SoundBody in _homes:
 		body.global_transform = _homes[body].translated(Vector3.UP * 0.25)
+		(body.get_node("SoundNode") as SoundNode).uncrush()
 		body.rotate_x(0.2)
 		body.linear_velocity = Vector3.ZERO
 		body.angular_velocity = Vector3.ZERO

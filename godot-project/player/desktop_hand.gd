@@ -1,9 +1,10 @@
 extends XRController3D
 ## Stands in for a controller on the desktop. Its button reaches for what is under the crosshair,
-## to strike it and, while held, to push it. Its key picks that up, and lets it go.
+## to strike it and, while held, to push it. Its key picks that up and lets it go, and F squeezes it.
 
 const REACH: float = 2.5
 const SPEED: float = 2.0
+const HOLDING: float = 0.7
 
 @export var button: MouseButton = MOUSE_BUTTON_LEFT
 @export var key: Key = KEY_Q
@@ -43,9 +44,11 @@ func _physics_process(delta: float) -> void:
 	var goal: Vector3 = _target() if reaching else _head.global_transform * rest
 	global_position = global_position.move_toward(goal, SPEED * delta if _placed else INF)
 	_placed = true
+	if _hand.get_held_body() and _hand.grip > 0.0 and Input.is_physical_key_pressed(KEY_F):
+		_hand.grip = move_toward(_hand.grip, 1.0, 0.4 * delta)
 	if reaching and global_position.distance_to(goal) < 0.01:
 		if _grabbing:
-			_hand.grip = 1.0
+			_hand.grip = HOLDING
 		_striking = false
 		_grabbing = false
 	elif not reaching and not _hand.get_held_body():

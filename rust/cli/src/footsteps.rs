@@ -1,9 +1,8 @@
 //! `clangor footsteps`
 
-use std::io::Write;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clangor_dsp::random::Random;
 use clangor_engine::Surface;
 use clangor_engine::files::Staged;
@@ -48,10 +47,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         events += &format!("{:.4},{},{:.3}\n", step.time, foot.name(), step.strength);
         foot = foot.other();
     }
-    let events = arguments.events.as_deref().map(|path| {
-        let (staged, mut file) = Staged::create(path)?;
-        file.write_all(events.as_bytes()).with_context(|| path.display().to_string())?;
-        anyhow::Ok(staged)
-    });
+    let events =
+        arguments.events.as_deref().map(|path| Staged::with_contents(path, events.as_bytes()));
     takes.finish(f64::from(arguments.steps) * interval, events.transpose()?)
 }

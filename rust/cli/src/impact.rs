@@ -1,21 +1,28 @@
 //! `clangor impact`
 
 use anyhow::Result;
-use clangor_dsp::Block;
 use clangor_dsp::random::Random;
-use clangor_dsp::resonator::Resonator;
-use clangor_engine::{Body, Contact, Finish, Material, Motion, Shape, Side, Voice};
-use glam::Vec3;
+use clangor_engine::{Form, Specimen};
 
-use crate::options::{Rendering, between};
+use crate::options::{Rendering, between, material};
 use crate::takes::{Destination, Take, Takes};
 
 /// The time between knocks, in s.
 const INTERVAL: f64 = 1.0;
 
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Shape {
+    Bar,
+    Plate,
+    Block,
+    Sphere,
+    Rod,
+    Cylinder,
+}
+
 #[derive(clap::Args)]
 pub struct Arguments {
-    /// What the object is made of.
+    /// A preset, such as wood, or a .toml file, such as `clangor fit` writes.
     #[arg(long)]
     material: String,
     /// The object's length, in metres.
@@ -27,44 +34,39 @@ pub struct Arguments {
     /// How many knocks, a second apart and each in another place.
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     count: u32,
+    /// Knock on this shape, hung free, and not on a typical object that lies on a table.
+    #[arg(long)]
+    shape: Option<Shape>,
+    /// Make the object hollow, with walls this thick, in metres.
+    #[arg(long, value_parser = between(0.0, 1.0))]
+    wall: Option<f32>,
     #[command(flatten)]
     destination: Destination,
     #[command(flatten)]
     rendering: Rendering,
 }
 
-struct Ringing(Resonator);
-
-impl Voice for Ringing {
-    fn render(&mut self, output: &mut Block) -> bool {
-        let mut block = [0.0; clangor_dsp::BLOCK];
-        self.0.render(&mut block);
-        clangor_dsp::mix(output, &block);
-        !self.0.is_silent()
-    }
-}
-
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Rendering { seed, rate } = arguments.rendering;
-    let size = arguments.size * Vec3::new(1.0, 0.04, 0.4);
-    let body = Body::new(Material::preset(&arguments.material)?, Shape::Box { size })?;
-    let mut takes = Takes::create(&arguments.destination, &arguments.material, rate)?;
+    let (name, mut material) = material(&arguments.material)?;
+    let mut specimen = match arguments.shape {
+        None => Specimen::of(&arguments.material),
+        Some(Shape::Bar) => Specimen::reshaped(Form::Box, 0.1, 0.03),
+        Some(Shape::Plate) => Specimen::reshaped(Form::Box, 0.7, 0.02),
+        Some(Shape::Block) => Specimen::reshaped(Form::Box, 0.6, 0.4),
+        Some(Shape::Sphere) => Specimen::reshaped(Form::Sphere, 1.0, 1.0),
+        Some(Shape::Rod) => Specimen::reshaped(Form::Cylinder, 0.05, 0.05),
+        Some(Shape::Cylinder) => Specimen::reshaped(Form::Cylinder, 0.5, 0.5),
+    };
+    if let Some(wall) = arguments.wall {
+        (material.wall_thickness, specimen.wall) = (wall, 0.0);
+    }
+    let body = specimen.body(material, arguments.size)?;
+    let mut takes = Takes::create(&arguments.destination, &name, rate)?;
     let mut random = Random::new(seed);
     for knock in 0..arguments.count {
-        let point = size * Vec3::new(random.signed(), 1.0, random.signed()) / 2.0;
-        let finish = body.material().finish();
-        let struck = Side { node: None, finish, point, normal: Vec3::Y, radius: f32::INFINITY };
-        let contact = Contact {
-            time: 0.0,
-            position: point,
-            mass: (1.0 / 0.1 + 1.0 / body.mass()).recip(),
-            sides: [struck, Side { finish: Finish::PLAIN, radius: 0.015, ..struck }],
-            motion: Motion::Impact { speed: arguments.speed, rebound: None },
-        };
-        let mut resonator = body.resonator(rate as f32, random.fork());
-        resonator.excite(0, body.excitation(&contact, &struck));
         let mut take = Take::default();
-        take.add(0.0, Box::new(Ringing(resonator)), rate);
+        take.add(0.0, specimen.knock(&body, arguments.speed, rate as f32, random.fork()), rate);
         takes.add(f64::from(knock) * INTERVAL, take)?;
     }
     takes.finish(f64::from(arguments.count) * INTERVAL, None)

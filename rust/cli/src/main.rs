@@ -1,5 +1,7 @@
 //! `clangor`: Clangor's sounds without Godot.
 
+mod crush;
+mod fit;
 mod footsteps;
 mod impact;
 mod options;
@@ -18,6 +20,11 @@ enum Command {
     /// Knock on an object. The sound is dry and mono.
     #[command(allow_negative_numbers = true)]
     Impact(impact::Arguments),
+    /// Find the modes in a recording of a knock, and write them as a material.
+    Fit(fit::Arguments),
+    /// Crush a can, a sheet of paper or a bottle. The sound is dry and mono.
+    #[command(allow_negative_numbers = true)]
+    Crush(crush::Arguments),
     /// Walk on a surface. The sound is dry and mono.
     #[command(allow_negative_numbers = true)]
     Footsteps(footsteps::Arguments),
@@ -29,6 +36,8 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Impact(arguments) => impact::run(&arguments),
+        Command::Fit(arguments) => fit::run(&arguments),
+        Command::Crush(arguments) => crush::run(&arguments),
         Command::Footsteps(arguments) => footsteps::run(&arguments),
         Command::Spatialize(arguments) => spatialize::run(&arguments),
     };

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, ensure};
+use clangor_engine::Material;
 
 #[derive(clap::Args)]
 pub struct Rendering {
@@ -28,4 +29,17 @@ pub fn keep_input(input: &Path, output: &Path) -> Result<()> {
         input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|it| it == input));
     ensure!(!same, "{}: this is the input too; name another output", output.display());
     Ok(())
+}
+
+/// The file that `name` means, if it is not a preset's, and what to call it.
+pub fn described_in(name: &str) -> (String, Option<&Path>) {
+    let file = Some(Path::new(name)).filter(|path| path.extension().is_some());
+    (file.and_then(Path::file_stem).map_or(name.into(), |stem| stem.to_string_lossy().into()), file)
+}
+
+/// A preset, or the material in a file, with what to call it.
+pub fn material(name: &str) -> Result<(String, Material)> {
+    let (name, file) = described_in(name);
+    let material = file.map_or_else(|| Material::preset(&name), Material::open)?;
+    Ok((name, material))
 }

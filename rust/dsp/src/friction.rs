@@ -109,8 +109,8 @@ pub struct Slider {
 
 impl Slider {
     /// Its resonance, in Hz. Stick-slip repeats at up to this rate, which is heard as a creak.
-    pub const FREQUENCY: f32 = 160.0;
-    const DAMPING_RATIO: f32 = 0.04;
+    pub const FREQUENCY: f32 = 150.0;
+    const DAMPING_RATIO: f32 = 0.05;
 
     /// Lets the spring act for `step` seconds. Returns how fast the slider falls behind, in m/s.
     #[inline(always)]

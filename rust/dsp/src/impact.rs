@@ -4,6 +4,8 @@
 //! The force over a step is the difference quotient of the contact's potential energy. That makes
 //! the scheme conserve energy apart from the losses in the law, however stiff the contact is.
 
+use std::f32::consts::TAU;
+
 use crate::modal::{ModalBank, ModeShapes, SubStep};
 use crate::random::Random;
 use crate::simd::Simd;
@@ -11,6 +13,8 @@ use crate::simd::Simd;
 /// A contact is cut into at least this many steps, even when it is shorter than a sample.
 const STEPS_PER_CONTACT: f32 = 48.0;
 const MAX_STEPS_PER_SAMPLE: f32 = 512.0;
+/// The roughness noise has up to about this many cycles in a contact, so a soft blow stays dull.
+const GRIT_CYCLES: f32 = 5.0;
 /// A contact that lasts longer than this, in s, is a push and makes no more sound.
 const LONGEST_CONTACT: f32 = 0.1;
 
@@ -138,6 +142,9 @@ pub(crate) struct Impact {
     patience: f64,
     parted_at: f64,
     peak_force: f64,
+    /// The roughness noise after each of two low-passes.
+    grit: [f32; 2],
+    grit_smoothing: f32,
 }
 
 impl Impact {
@@ -161,6 +168,8 @@ impl Impact {
             patience: f64::from(duration) / 2.0,
             parted_at: 0.0,
             peak_force: 0.0,
+            grit: [0.0; 2],
+            grit_smoothing: crate::smoothing(TAU * GRIT_CYCLES, duration * bank.rate()),
         }
     }
 
@@ -174,7 +183,9 @@ impl Impact {
     ) -> Option<ContactReport> {
         // White noise of the same density at any rate.
         let noise = random.signed() * (bank.rate() / 16_000.0).sqrt();
-        let roughened = f64::from(1.0 + self.strike.grit * noise);
+        self.grit[0] += self.grit_smoothing * (noise - self.grit[0]);
+        self.grit[1] += self.grit_smoothing * (self.grit[0] - self.grit[1]);
+        let roughened = f64::from(1.0 + self.strike.grit * self.grit[1]);
         for _ in 0..self.steps_per_sample {
             let surface = f64::from(bank.next_displacement(simd, &self.strike.shapes, &self.poles));
             // The striker arrives wherever the vibrating surface happens to be.

@@ -4,7 +4,9 @@
 //! does. Units are SI.
 
 pub mod binaural;
+pub mod crumple;
 pub mod delay;
+pub mod fit;
 pub mod footfall;
 pub mod friction;
 pub mod ground;

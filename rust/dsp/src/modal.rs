@@ -24,6 +24,7 @@ pub type ModeShapes = [f32; MAX_MODES];
 
 /// One resonance.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct Mode {
     /// In Hz.
     pub frequency: f32,
@@ -90,30 +91,41 @@ impl ModalBank {
     /// stay silent.
     pub fn new(modes: &[Mode], rate: f32) -> Self {
         let modes = &modes[..modes.len().min(MAX_MODES)];
-        let mut groups = vec![Group::default(); modes.len().div_ceil(LANES)];
-        for (index, mode) in modes.iter().enumerate() {
-            let playable = (1.0..0.47 * rate).contains(&mode.frequency)
-                && (0.0..f32::INFINITY).contains(&mode.decay)
-                && mode.gain.is_finite();
-            if !playable {
-                continue;
-            }
-            let (group, lane) = (&mut groups[index / LANES], index % LANES);
-            let (decay, frequency) = (f64::from(mode.decay), TAU * f64::from(mode.frequency));
-            let exponent = Complex64::new(-decay, frequency);
-            let pole = (exponent / f64::from(rate)).exp();
-            // q̇ = Re z − (σ/ω)·Im z
-            let gain = f64::from(mode.gain) * Complex64::new(1.0, decay / frequency);
-            group.exponent.set(lane, exponent);
-            group.inverse_frequency.0[lane] = (1.0 / frequency) as f32;
-            group.pole.set(lane, pole);
-            group.leap.set(lane, pole.powu(LANES as u32));
-            group.gain.set(lane, gain.conj());
-            for sample in 0..LANES {
-                group.future[lane].set(sample, (gain * pole.powu(sample as u32 + 1)).conj());
-            }
+        let groups = vec![Group::default(); modes.len().div_ceil(LANES)].into();
+        let mut bank = Self { groups, rate, level: Level::new() };
+        modes.iter().enumerate().for_each(|(index, mode)| bank.tune(index, mode));
+        bank
+    }
+
+    fn tune(&mut self, index: usize, mode: &Mode) {
+        let playable = (1.0..0.47 * self.rate).contains(&mode.frequency)
+            && (0.0..f32::INFINITY).contains(&mode.decay)
+            && mode.gain.is_finite();
+        let (group, lane) = (&mut self.groups[index / LANES], index % LANES);
+        let (decay, frequency) = (f64::from(mode.decay), TAU * f64::from(mode.frequency));
+        let exponent = Complex64::new(-decay, frequency);
+        // q̇ = Re z − (σ/ω)·Im z
+        let gain = f64::from(mode.gain) * Complex64::new(1.0, decay / frequency);
+        let [exponent, pole, gain] = [exponent, (exponent / f64::from(self.rate)).exp(), gain]
+            .map(|value| if playable { value } else { Complex64::ZERO });
+        group.exponent.set(lane, exponent);
+        group.inverse_frequency.0[lane] = if playable { (1.0 / frequency) as f32 } else { 0.0 };
+        group.pole.set(lane, pole);
+        group.gain.set(lane, gain.conj());
+        let mut power = Complex64::ONE;
+        for sample in 0..LANES {
+            power *= pole;
+            group.future[lane].set(sample, (gain * power).conj());
         }
-        Self { groups: groups.into(), rate, level: Level::new() }
+        group.leap.set(lane, power);
+    }
+
+    /// Replaces mode `index` with `mode`, which starts at a modal velocity of `amplitude`.
+    pub(crate) fn start(&mut self, index: usize, mode: &Mode, amplitude: f32) {
+        self.tune(index, mode);
+        let group = &mut self.groups[index / LANES];
+        group.state.set(index % LANES, f64::from(amplitude).into());
+        group.ringing = true;
     }
 
     /// The sample rate, in Hz.

@@ -15,6 +15,14 @@ const GLIDE: f32 = 0.012;
 const STEADY: f32 = 30.0;
 /// The shortest bump that sliding feels, in m.
 const SLIDING_GRAIN: f32 = 4e-4;
+/// The length of a rolling body's contact patch over its radius.
+const PATCH: f32 = 0.05;
+/// Rolling rides over every bump where sliding skims them, so its noise is this much stronger.
+const ROLLING_SHARE: f32 = 2.5;
+/// A lasting contact is this much louder than in nature, beside blows, or headphones that can play
+/// the one could not play the other. The modes are driven this much harder and felt this much less,
+/// so the friction itself is as it would be.
+const EMPHASIS: f32 = 12.0;
 
 /// The state of a sliding or rolling contact during one physics tick.
 #[derive(Clone, Copy, Debug)]
@@ -126,21 +134,23 @@ impl Rubbing {
         }
         let inverse_mass = 1.0 / rub.mass + self.shapes.iter().map(|s| s * s).sum::<f32>();
         // A ball bridges the bumps that are shorter than its contact patch.
-        let patch = 0.02 * rub.radius;
+        let patch = PATCH * rub.radius;
         self.scrape.set_speed(self.slip, SLIDING_GRAIN, rate);
         self.track.set_speed(self.roll, patch, rate);
         let bridging = smoothing(step, patch / (2.0 * TAU * self.roll).max(1e-6));
         // Nothing is quite round, so rolling swells once a turn.
         self.turn = (self.turn + span * self.roll / rub.radius) % TAU;
         let scrape = rub.roughness * self.slip.sqrt();
-        let track = rub.roughness * self.roll.sqrt() * (1.0 + 0.3 * self.turn.sin());
+        let track =
+            ROLLING_SHARE * rub.roughness * self.roll.sqrt() * (1.0 + 0.3 * self.turn.sin());
 
         let (glide, settle) = (smoothing(step, GLIDE), smoothing(step, 1.0 / (TAU * STEADY)));
         for sample in output {
             self.load += glide * (load - self.load);
             self.slip += glide * (rub.slip - self.slip);
             self.roll += glide * (rub.roll - self.roll);
-            let free_slip = self.slip - self.slider.swing(step) - bank.velocity(simd, &self.shapes);
+            let free_slip =
+                self.slip - self.slider.swing(step) - bank.velocity(simd, &self.shapes) / EMPHASIS;
             let friction =
                 self.bristles.force(&rub.law, self.load, free_slip, step * inverse_mass, step);
             self.slider.drag(friction * step / rub.mass);
@@ -148,7 +158,7 @@ impl Rubbing {
             let force =
                 friction + self.load * (scrape * self.scrape.height() + track * self.rumble);
             self.steady += settle * (force - self.steady);
-            bank.push(simd, &self.shapes, (force - self.steady) * step);
+            bank.push(simd, &self.shapes, EMPHASIS * (force - self.steady) * step);
             bank.advance(simd, None);
             *sample += bank.output(simd);
         }

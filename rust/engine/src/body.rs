@@ -2,7 +2,7 @@
 
 use clangor_dsp::friction::FrictionLaw;
 use clangor_dsp::impact::{ContactLaw, Strike};
-use clangor_dsp::modal::Mode;
+use clangor_dsp::modal::{Mode, ModeShapes};
 use clangor_dsp::random::Random;
 use clangor_dsp::resonator::{Excitation, Resonator};
 use clangor_dsp::rubbing::Rub;
@@ -19,8 +19,17 @@ const REFERENCE_MASS: f32 = 0.5;
 const REFERENCE_DURATION: f32 = 0.0006;
 /// Real bodies differ by more than headphones can play, so their differences in dB are scaled by this.
 const CONTRAST: f32 = 0.25;
-/// A blow that is forecast to be louder than this is slowed, so that it gains half as many dB.
+/// A contact that is forecast to be louder than this is eased, so that it gains half as many dB.
 const KNEE: f32 = 0.15;
+/// It is never let past this.
+const LOUDEST: f32 = 4.0;
+
+/// For the coarsest surfaces, the share of a blow's force that is noise, and the noise of a slide
+/// at 1 m/s over its load.
+const GRIT: f32 = 0.5;
+const SCRAPE: f32 = 0.6;
+/// The share of a body that drags behind while a contact sticks.
+const DRAGGED: f32 = 0.02;
 
 /// Something that rings.
 #[derive(Clone, Debug)]
@@ -40,8 +49,12 @@ impl Body {
         for length in shape.size().to_array() {
             Error::check("a size of the shape, in metres,", length, 0.0001..=100_000.0)?;
         }
-        let model = ModalModel::new(shape, material.wall_thickness, &material.solid());
-        let mass = shape.mass(material.wall_thickness, material.density).min(REFERENCE_MASS);
+        let mass = shape.mass(material.wall_thickness, material.density);
+        let model = match &material.modes[..] {
+            [] => ModalModel::new(shape, material.wall_thickness, &material.solid()),
+            modes => ModalModel::from_modes(modes, shape, mass),
+        };
+        let mass = mass.min(REFERENCE_MASS);
         let duration = REFERENCE_DURATION * (mass / REFERENCE_MASS).powf(0.4);
         let pressure = model.loudness(1.5 * mass, duration).max(1e-5);
         let gain = REFERENCE_OUTPUT * (pressure / REFERENCE_PRESSURE).powf(CONTRAST) / pressure;
@@ -61,6 +74,11 @@ impl Body {
         self.shape.mass(self.material.wall_thickness, self.material.density)
     }
 
+    /// With gains in Pa at 1 m. For a shape, the last is the click of the body as a whole.
+    pub fn modes(&self) -> &[Mode] {
+        &self.model.modes
+    }
+
     /// The audio half of this body.
     pub fn resonator(&self, rate: f32, random: Random) -> Resonator {
         let scaled = |mode: &Mode| Mode { gain: mode.gain * self.gain, ..*mode };
@@ -70,42 +88,9 @@ impl Body {
     /// What `contact` does to this body, which is its `side`.
     pub fn excitation(&self, contact: &Contact, side: &Side) -> Excitation {
         let shapes = self.model.shapes_at(side.point, side.normal);
-        let (mass, roughness) = (contact.mass, contact.mean(|finish| finish.roughness));
-        match contact.motion {
-            Motion::Impact { speed, rebound } => {
-                let bounce = contact.mean(|finish| finish.bounce);
-                let strike = |speed| {
-                    let dissipation = ContactLaw::dissipation_for(bounce, speed);
-                    let law =
-                        ContactLaw { stiffness: contact.stiffness(), exponent: 1.5, dissipation };
-                    Excitation::Strike(
-                        Strike { mass, speed, law, grit: 0.5 * roughness, shapes },
-                        rebound,
-                    )
-                };
-                strike(speed * (KNEE / self.forecast(&strike(speed))).min(1.0).sqrt())
-            }
-            Motion::Sustained { load, slip, roll, duration } => {
-                let friction = contact.mean(|finish| finish.friction).max(0.01);
-                let law = FrictionLaw {
-                    dynamic_coefficient: friction,
-                    static_coefficient: friction * (1.0 + contact.mean(|finish| finish.stickiness)),
-                    ..FrictionLaw::default()
-                };
-                let (radius, roughness) = (contact.radius(), 4.0 * roughness);
-                Excitation::Rub(Rub {
-                    load,
-                    slip,
-                    roll,
-                    radius,
-                    mass,
-                    roughness,
-                    law,
-                    shapes,
-                    duration,
-                })
-            }
-        }
+        let full = excitation(contact, shapes, 1.0);
+        let forecast = self.forecast(&full);
+        excitation(contact, shapes, (KNEE / forecast).sqrt().min(LOUDEST / forecast).min(1.0))
     }
 
     /// A rough forecast of the output that `excitation` will cause, for choosing what to leave out.
@@ -114,8 +99,43 @@ impl Body {
             Excitation::Strike(strike, _) => {
                 (1.5 * strike.mass * strike.speed, strike.law.duration(strike.mass, strike.speed))
             }
-            Excitation::Rub(rub) => (1e-3 * rub.load * (rub.slip + rub.roll).sqrt(), 1e-4),
+            Excitation::Rub(rub) => (2e-3 * rub.load * (0.1 + rub.slip + rub.roll).sqrt(), 1e-4),
         };
         3.0 * self.gain * self.model.loudness(impulse, duration)
+    }
+}
+
+/// `contact` with its speed or its load scaled by `ease`.
+fn excitation(contact: &Contact, shapes: ModeShapes, ease: f32) -> Excitation {
+    let (mass, roughness) = (contact.mass, contact.mean(|finish| finish.roughness));
+    match contact.motion {
+        Motion::Impact { speed, rebound } => {
+            let speed = ease * speed;
+            let dissipation =
+                ContactLaw::dissipation_for(contact.mean(|finish| finish.bounce), speed);
+            let law = ContactLaw { stiffness: contact.stiffness(), exponent: 1.5, dissipation };
+            Excitation::Strike(Strike { mass, speed, law, grit: GRIT * roughness, shapes }, rebound)
+        }
+        Motion::Sustained { load, slip, roll, duration } => {
+            let friction = contact.mean(|finish| finish.friction).max(0.01);
+            let law = FrictionLaw {
+                dynamic_coefficient: friction,
+                static_coefficient: friction * (1.0 + contact.mean(|finish| finish.stickiness)),
+                ..FrictionLaw::default()
+            };
+            let (load, mass) = (ease * load, (ease * DRAGGED * mass).max(1e-6));
+            let (radius, roughness) = (contact.radius(), SCRAPE * roughness);
+            Excitation::Rub(Rub {
+                load,
+                slip,
+                roll,
+                radius,
+                mass,
+                roughness,
+                law,
+                shapes,
+                duration,
+            })
+        }
     }
 }

@@ -64,7 +64,8 @@ impl Contact {
     /// Hertz's `k = 4/3·E*·√R`, in N/m^1.5. The two compliances add, so the softer body sets it.
     pub fn stiffness(&self) -> f32 {
         let compliance = self.sides.iter().map(|side| 0.91 / side.finish.youngs_modulus);
-        4.0 / 3.0 * self.radius().sqrt() / compliance.sum::<f32>()
+        let given = self.sides.iter().filter_map(|side| side.finish.stiffness).reduce(f32::min);
+        given.unwrap_or_else(|| 4.0 / 3.0 * self.radius().sqrt() / compliance.sum::<f32>())
     }
 
     /// The amplitude, up to 1, and duration in s of the vibration that a hand feels. It depends on

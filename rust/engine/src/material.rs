@@ -1,7 +1,9 @@
 //! What bodies are made of.
 
+use std::path::Path;
 use std::sync::LazyLock;
 
+use clangor_dsp::modal::{MAX_MODES, Mode};
 use clangor_dsp::shape::Solid;
 use serde::{Deserialize, Serialize};
 
@@ -34,6 +36,12 @@ pub struct Material {
     /// Bodies are hollow with walls this thick, in m. Zero makes them solid.
     #[serde(default)]
     pub wall_thickness: f32,
+    /// The `k` of every contact, in N/m^1.5. With zero it comes from the two bodies' moduli.
+    #[serde(default)]
+    pub contact_stiffness: f32,
+    /// If there are any, a body rings with these whatever its shape. Their gains are relative.
+    #[serde(default)]
+    pub modes: Vec<Mode>,
 }
 
 /// What matters of a material to the other body in a contact.
@@ -45,16 +53,30 @@ pub struct Finish {
     pub friction: f32,
     pub stickiness: f32,
     pub bounce: f32,
+    /// In N/m^1.5, if it is not to come from the modulus.
+    pub stiffness: Option<f32>,
 }
 
 impl Finish {
     /// Stands in for a collider that has no material: a hard, fairly smooth floor.
-    pub const PLAIN: Self =
-        Self { youngs_modulus: 2e10, roughness: 0.3, friction: 0.5, stickiness: 0.2, bounce: 0.6 };
+    pub const PLAIN: Self = Self {
+        youngs_modulus: 2e10,
+        roughness: 0.3,
+        friction: 0.5,
+        stickiness: 0.2,
+        bounce: 0.6,
+        stiffness: None,
+    };
 
     /// A knuckle.
-    pub const HAND: Self =
-        Self { youngs_modulus: 2e9, roughness: 0.15, friction: 0.6, stickiness: 0.6, bounce: 0.3 };
+    pub const HAND: Self = Self {
+        youngs_modulus: 2e9,
+        roughness: 0.15,
+        friction: 0.6,
+        stickiness: 0.6,
+        bounce: 0.3,
+        stiffness: None,
+    };
 }
 
 impl Default for Material {
@@ -72,6 +94,13 @@ impl Material {
         PRESETS.names()
     }
 
+    /// Reads a TOML file with this type's fields.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let material: Self = crate::files::text::read_toml(path)?;
+        material.check().map_err(|error| Error::file(path, error))?;
+        Ok(material)
+    }
+
     /// Names the first figure that no real material has.
     pub fn check(&self) -> Result<(), Error> {
         Error::check("density", self.density, 1.0..=30_000.0)?;
@@ -83,6 +112,13 @@ impl Material {
         Error::check("stickiness", self.stickiness, 0.0..=2.0)?;
         Error::check("bounce", self.bounce, 0.0..=1.0)?;
         Error::check("wall_thickness", self.wall_thickness, 0.0..=1.0)?;
+        Error::check("contact_stiffness", self.contact_stiffness, 0.0..=1e13)?;
+        Error::check("number of modes", self.modes.len(), 0..=MAX_MODES)?;
+        for mode in &self.modes {
+            Error::check("frequency of a mode", mode.frequency, 1.0..=96_000.0)?;
+            Error::check("decay of a mode", mode.decay, 0.1..=100_000.0)?;
+            Error::check("gain of a mode", mode.gain, -1e6..=1e6)?;
+        }
         Ok(())
     }
 
@@ -94,6 +130,7 @@ impl Material {
             friction,
             stickiness,
             bounce,
+            stiffness: Some(self.contact_stiffness).filter(|&stiffness| stiffness > 0.0),
         }
     }
 

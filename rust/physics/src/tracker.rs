@@ -20,10 +20,13 @@ const SLOWEST_SLIDE: f32 = 0.012;
 const MEMORY: f32 = 2.5;
 /// How long a body makes no impact after a teleport, in s.
 const HUSH: f64 = 0.08;
-/// A new body takes this long, in s, to settle on what it was placed on, at up to this speed, in m/s.
-const SETTLING: (f64, f32) = (0.4, 0.3);
+/// A new body takes this long, in s, to settle on what it was placed within this distance of, in m.
+const SETTLING: f64 = 0.4;
+const PLACED: f32 = 0.006;
 /// A supported body that meets a face under this slope to its path is crossing a seam.
 const SEAM: f32 = 0.35;
+/// A body counts as supported for this long after a touch, in s, since a seam can make it hop.
+const HOP: f64 = 0.08;
 
 /// How a body sounds.
 #[derive(Clone, Copy, Debug)]
@@ -67,6 +70,7 @@ struct Pair {
     loaded: Vec<(Vec3, f64)>,
     /// Until when the resonators bounce by themselves.
     bouncing_until: f64,
+    sliding_until: f64,
 }
 
 /// Remembers what touched during the last few ticks.
@@ -75,19 +79,22 @@ pub struct Tracker {
     pairs: HashMap<[BodyKey; 2], Pair>,
     /// For each body, the normals that held it, and until when each counts.
     supports: HashMap<BodyKey, Vec<(Vec3, f64)>>,
-    /// Until when each body is silent under which speed.
-    hushed: HashMap<BodyKey, (f64, f32)>,
+    /// Until when each teleported body is silent.
+    hushed: HashMap<BodyKey, f64>,
+    /// Until when each new body settles, and where its centre was.
+    newcomers: HashMap<BodyKey, (f64, Vec3)>,
 }
 
 impl Tracker {
     /// Says that `body` was put somewhere at `time`, so that what it now overlaps is no impact.
     pub fn hush(&mut self, body: BodyKey, time: f64) {
-        self.hushed.insert(body, (time + HUSH, f32::INFINITY));
+        self.hushed.insert(body, time + HUSH);
     }
 
-    /// Says that `body` is new at `time`, so that its settling into place is not heard.
-    pub fn introduce(&mut self, body: BodyKey, time: f64) {
-        self.hushed.insert(body, (time + SETTLING.0, SETTLING.1));
+    /// Says that `body` is new at `time`, with its centre of mass at `centre`, so that its settling
+    /// into place is not heard.
+    pub fn introduce(&mut self, body: BodyKey, time: f64, centre: Vec3) {
+        self.newcomers.insert(body, (time + SETTLING, centre));
     }
 
     /// The contacts in `touches`, for the tick of `duration` seconds that began at `time`.
@@ -109,25 +116,41 @@ impl Tracker {
         }
         for (touch, voicings) in lasting.values() {
             let start = time + f64::from(touch.start.min(0.0));
-            collisions.extend(sustained(touch, voicings, start, duration));
+            let Some(collision) = sustained(touch, voicings, start, duration) else { continue };
+            // It takes more than a solver's jitter to start a slide, and less to keep it going.
+            let pair = self.pairs.entry(touch.bodies).or_default();
+            if pair.sliding_until > time || collision.contact.motion.speed() > jitter(touch) / 6.0 {
+                pair.sliding_until = until;
+                collisions.push(collision);
+            }
         }
-        collisions.retain(|collision| {
-            let mut hushes = collision.bodies.iter().filter_map(|body| self.hushed.get(body));
-            hushes.all(|&(_, floor)| collision.contact.motion.speed() > floor)
-        });
+        collisions.retain(|it| !it.bodies.iter().any(|body| self.hushed.contains_key(body)));
         collisions
     }
 
+    /// Whether `point` was as good as touching when one of the bodies was put there a moment ago.
+    fn is_settling(&self, touch: &Touch, point: &TouchPoint) -> bool {
+        let [first, second] = [0, 1].map(|side| {
+            self.newcomers
+                .get(&touch.bodies[side])
+                .map(|(_, centre)| touch.before[side].centre - *centre)
+        });
+        let parted = (first.unwrap_or_default() - second.unwrap_or_default()).dot(point.normal);
+        first.or(second).is_some()
+            && (point.gap - parted).abs() < PLACED
+            && touch.before.iter().all(|it| it.angular.length() < 2.0)
+    }
+
     fn remember(&mut self, touch: &Touch, until: f64) {
-        let renew = |list: &mut Vec<(Vec3, f64)>, vector: Vec3| {
+        let renew = |list: &mut Vec<(Vec3, f64)>, vector: Vec3, until| {
             list.retain(|(old, _)| !old.abs_diff_eq(vector, 1e-3));
             list.push((vector, until));
         };
         let pair = self.pairs.entry(touch.bodies).or_default();
         for point in &touch.points {
-            renew(&mut pair.loaded, point.position - touch.mover().centre);
+            renew(&mut pair.loaded, point.position - touch.mover().centre, until);
             for (body, sign) in touch.bodies.into_iter().zip([1.0, -1.0]) {
-                renew(self.supports.entry(body).or_default(), sign * point.normal);
+                renew(self.supports.entry(body).or_default(), sign * point.normal, until + HOP);
             }
         }
     }
@@ -139,17 +162,25 @@ impl Tracker {
         };
         self.pairs.retain(|_, pair| keep(&mut pair.loaded) || pair.bouncing_until > time);
         self.supports.retain(|_, normals| keep(normals));
-        self.hushed.retain(|_, (until, _)| *until > time);
+        self.hushed.retain(|_, until| *until > time);
+        self.newcomers.retain(|_, (until, _)| *until > time);
     }
 
-    fn crosses_seam(&self, touch: &Touch, point: &TouchPoint) -> bool {
-        let travel = touch.before[0].linear - touch.before[1].linear;
+    /// The slowest approach at `point` that is a blow.
+    ///
+    /// For a body that already lies on something facing the same way, it is more than the solver's
+    /// jitter and more than the bump of a seam.
+    fn slowest_impact(&self, touch: &Touch, point: &TouchPoint) -> f32 {
         let side = touch.mover_side();
         let normal = if side == 0 { point.normal } else { -point.normal };
         let held =
             |normals: &Vec<(Vec3, f64)>| normals.iter().any(|(old, _)| old.dot(normal) > 0.9);
-        touch.approach(point) < SEAM * travel.reject_from_normalized(point.normal).length()
-            && self.supports.get(&touch.bodies[side]).is_some_and(held)
+        if !self.supports.get(&touch.bodies[side]).is_some_and(held) {
+            return SLOWEST_IMPACT;
+        }
+        let travel =
+            (touch.before[0].linear - touch.before[1].linear).reject_from_normalized(normal);
+        jitter(touch).max(SEAM * travel.length())
     }
 
     fn impact(
@@ -165,9 +196,9 @@ impl Tracker {
             let reach = (0.3 * arm.length()).min(0.02)
                 + touch.mover().angular.length() * arm.length() * touch.duration;
             let known = |pair: &Pair| pair.loaded.iter().any(|(old, _)| old.distance(arm) < reach);
-            touch.approach(point) > SLOWEST_IMPACT
+            touch.approach(point) > self.slowest_impact(touch, point)
                 && !pair.is_some_and(known)
-                && !self.crosses_seam(touch, point)
+                && !self.is_settling(touch, point)
         };
         let arrival = |point: &TouchPoint| {
             (point.gap / touch.approach(point)).clamp(-touch.duration, touch.duration)
@@ -182,7 +213,7 @@ impl Tracker {
         let speed = (touch.approach(&first) + pull * wait).max(SLOWEST_IMPACT);
         let pair = self.pairs.entry(touch.bodies).or_default();
         // The fastest bounce that is over before the physics engine would show it.
-        let brief = pull * MEMORY * duration / 2.0;
+        let brief = (pull * MEMORY * duration / 2.0).max(jitter(touch));
         if time < pair.bouncing_until && speed < 1.5 * brief {
             return None;
         }
@@ -201,6 +232,11 @@ impl Tracker {
             Motion::Impact { speed, rebound },
         ))
     }
+}
+
+/// How fast resting bodies may seem to move, in m/s. Solvers leave some of each step's fall undone.
+fn jitter(touch: &Touch) -> f32 {
+    SLOWEST_IMPACT + 2.0 * touch.mover().gravity.length().max(9.8) * touch.duration
 }
 
 fn sustained(

@@ -71,6 +71,9 @@ impl Default for World {
         rapier.gravity = Vec3::ZERO;
         // Free fall is early by half of one of these sub-steps.
         rapier.integration_parameters.num_solver_iterations = 2;
+        // Stiffer than the default, under which a stack of ten sags by centimetres.
+        rapier.integration_parameters.contact_softness.natural_frequency = 90.0;
+        rapier.integration_parameters.static_contact_softness.natural_frequency = 90.0;
         Self { rapier, entries: BTreeMap::new(), ignored: HashSet::new(), carried: BTreeMap::new() }
     }
 }
@@ -112,9 +115,7 @@ impl World {
         }
         for (shape, place) in shapes {
             let collider = ColliderBuilder::new(shape).position(place).user_data(key.into());
-            let hooks =
-                if dynamic { ActiveHooks::MODIFY_SOLVER_CONTACTS } else { ActiveHooks::empty() };
-            self.rapier.insert_collider(collider.active_hooks(hooks), Some(handle));
+            self.rapier.insert_collider(collider, Some(handle));
         }
         self.apply_settings(key);
         Ok(())
@@ -165,6 +166,8 @@ impl World {
             .sum();
         // What cannot be pushed does not look for contacts, so its mask has no say.
         let mask = if settings.dynamics.is_some() { settings.mask } else { 0 };
+        let hooks =
+            settings.dynamics.map_or(ActiveHooks::empty(), |_| ActiveHooks::MODIFY_SOLVER_CONTACTS);
         let [layer, mask] = [settings.layer, mask].map(Group::from_bits_retain);
         let or = |value: f32, default: f32| if value.is_finite() { value } else { default };
         for &collider in body.colliders() {
@@ -174,6 +177,7 @@ impl World {
                 mask,
                 InteractionTestMode::Or,
             ));
+            collider.set_active_hooks(hooks);
             collider.set_friction(or(settings.friction, 1.0).max(0.0));
             let rule = if settings.rough {
                 CoefficientCombineRule::Max
@@ -232,7 +236,9 @@ impl World {
 
     /// Sets the velocity of the centre of mass, in m/s, and the spin, in rad/s.
     pub fn set_velocity(&mut self, key: BodyKey, linear: Vec3, angular: Vec3) {
-        if let Some(body) = self.body_mut(key).filter(|_| linear.is_finite() && angular.is_finite())
+        if let Some(body) = self
+            .body_mut(key)
+            .filter(|it| it.is_dynamic() && linear.is_finite() && angular.is_finite())
         {
             body.set_linvel(linear.clamp_length_max(1e3), true);
             body.set_angvel(angular.clamp_length_max(1e3), true);

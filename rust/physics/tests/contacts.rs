@@ -37,7 +37,7 @@ impl Scene {
     fn add(&mut self, key: BodyKey, at: Vec3, geometry: Geometry, settings: BodySettings) {
         let pieces = [Piece { geometry, transform: Affine3A::IDENTITY }];
         self.world.insert(key, Pose::from_translation(at), settings, &pieces).unwrap();
-        self.tracker.introduce(key, self.time);
+        self.tracker.introduce(key, self.time, at);
         self.voicings.insert(key, Acoustic::of(&pieces).unwrap());
     }
 

@@ -7,13 +7,18 @@ use anyhow::{Result, ensure};
 use crate::godot::Godot;
 use crate::{build, folder_from, shell, target, workspace};
 
-pub fn run(arguments: &[String]) -> Result<()> {
+pub fn run(scene: Option<&str>, arguments: &[String]) -> Result<()> {
+    let project = workspace().join("godot-project");
+    let scene = scene.map(|name| format!("{name}/{name}.tscn"));
+    if let Some(scene) = &scene {
+        ensure!(project.join(scene).exists(), "there is no scene {scene} in {}", project.display());
+    }
     let godot = Godot::install()?;
     build::run()?;
-    let project = workspace().join("godot-project");
     let has_display = !cfg!(target_os = "linux")
         || ["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(|it| folder_from(it).is_some());
     if !has_display {
+        ensure!(scene.is_none(), "that scene needs a display; the room alone can play itself");
         let recording = target().join("demo.wav");
         shell::announce("There is no display, so the demo plays itself offline");
         record(&godot, &project, &recording)?;
@@ -40,11 +45,16 @@ pub fn run(arguments: &[String]) -> Result<()> {
     let mut command =
         godot.command(&project, &shared.iter().map(PathBuf::as_path).collect::<Vec<_>>(), false);
     command.envs(runtime.map(|runtime| ("XR_RUNTIME_JSON", runtime)));
-    shell::run(command.args(["--xr-mode", if try_headset { "on" } else { "off" }]).args(arguments))
+    shell::run(
+        command
+            .args(["--xr-mode", if try_headset { "on" } else { "off" }])
+            .args(scene)
+            .args(arguments),
+    )
 }
 
 /// Plays the demo's tour of itself offline, into `recording`.
-pub fn record(godot: &Godot, project: &Path, recording: &Path) -> Result<()> {
+fn record(godot: &Godot, project: &Path, recording: &Path) -> Result<()> {
     let _ = std::fs::remove_file(recording);
     let mut command = godot.command(project, &Vec::from_iter(recording.parent()), true);
     command.env("CLANGOR_OUTPUT", "offline").args([

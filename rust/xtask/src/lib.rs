@@ -5,6 +5,7 @@ pub mod demo;
 pub mod godot;
 mod host;
 mod lint;
+mod python;
 pub mod sandbox;
 mod shell;
 pub mod test;

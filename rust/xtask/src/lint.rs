@@ -6,9 +6,7 @@ use std::process::Command;
 use anyhow::{Context, Result, ensure};
 
 use crate::godot::Godot;
-use crate::{host, shell, workspace};
-
-const GDTOOLKIT: &str = "gdtoolkit==4.5.0";
+use crate::{python, shell, workspace};
 
 pub fn rust() -> Result<()> {
     for (command, component) in [("fmt", "rustfmt"), ("clippy", "clippy")] {
@@ -28,7 +26,8 @@ pub fn rust() -> Result<()> {
 
 /// Lints all GDScript, and has Godot check the types of what is not a test.
 pub fn gdscript(godot: &Godot) -> Result<()> {
-    let (gdlint, project) = (gdlint()?, workspace().join("godot-project"));
+    let gdlint = python::environment("gdlint", &["gdtoolkit==4.5.0"])?.join("gdlint");
+    let project = workspace().join("godot-project");
     shell::announce("gdlint");
     let all = ["addons", "godot-project", "tests"]
         .into_iter()
@@ -58,21 +57,4 @@ fn scripts(folder: &Path) -> Vec<PathBuf> {
         if path.extension().is_some_and(|it| it == "gd") { vec![path] } else { scripts(&path) }
     };
     paths.flat_map(below).collect()
-}
-
-fn gdlint() -> Result<PathBuf> {
-    let folder = crate::cache().join(GDTOOLKIT.replace("==", "-"));
-    let bin = folder.join(if cfg!(windows) { "Scripts" } else { "bin" });
-    if shell::read(Command::new(bin.join("gdlint")).arg("--version")).is_none() {
-        if shell::read(Command::new("python3").args(["-c", "import ensurepip, venv"])).is_none() {
-            host::install(&["python3", "python3-venv"], "gdlint")?;
-        }
-        shell::announce(&format!("Installing {GDTOOLKIT} into {}", folder.display()));
-        shell::run(Command::new("python3").args(["-m", "venv", "--clear"]).arg(&folder))
-            .and_then(|()| shell::run(Command::new(bin.join("pip")).args(["install", GDTOOLKIT])))
-            .with_context(|| {
-                format!("gdlint needs Python 3 with venv, and {GDTOOLKIT} from pip")
-            })?;
-    }
-    Ok(bin.join("gdlint"))
 }

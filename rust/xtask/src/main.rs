@@ -10,6 +10,8 @@ enum Command {
     Build,
     /// Open the demo in a headset, or else on the desktop. With no display, record it to a WAV file.
     Demo {
+        /// A scene to open in place of the room: stiffness.
+        scene: Option<String>,
         /// More arguments for Godot.
         #[arg(last = true)]
         godot: Vec<String>,
@@ -21,7 +23,7 @@ enum Command {
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Build => xtask::build::run(),
-        Command::Demo { godot } => xtask::demo::run(&godot),
+        Command::Demo { scene, godot } => xtask::demo::run(scene.as_deref(), &godot),
         Command::Test { part } => xtask::test::run(part),
     };
     result.map_or_else(

@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use crate::godot::Godot;
 use crate::sandbox::Sandbox;
-use crate::{build, lint, shell};
+use crate::{build, lint, python, shell};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Part {
@@ -33,12 +33,16 @@ pub fn run(only: Option<Part>) -> Result<()> {
     }
     build::run()?;
     // Always the whole workspace, so that every step shares one build of the dependencies.
-    let test = |arguments: &str| {
-        shell::run(&mut shell::cargo(&format!("test --release --locked --workspace {arguments}")))
-    };
+    let test =
+        |arguments: &str| shell::cargo(&format!("test --release --locked --workspace {arguments}"));
     if wanted(Part::Unit) {
+        let mut command = test("-- --skip e2e_");
+        if crate::folder_from("CLANGOR_REFERENCE_DATA").is_some() {
+            let bin = python::environment("likeness", &["numpy", "scipy", "soundfile"])?;
+            command.env("CLANGOR_PYTHON", bin.join("python"));
+        }
         shell::announce("Unit tests");
-        test("-- --skip e2e_")?;
+        shell::run(&mut command)?;
     }
     if let Some(godot) = godot.filter(|_| wanted(Part::Lint)) {
         lint::gdscript(&godot)?;
@@ -51,7 +55,7 @@ pub fn run(only: Option<Part>) -> Result<()> {
     ] {
         if wanted(part) {
             shell::announce(&format!("End-to-end tests: {part:?}"));
-            test(&format!("--test e2e -- {arguments}"))?;
+            shell::run(&mut test(&format!("--test e2e -- {arguments}")))?;
         }
     }
     shell::announce("All passed");

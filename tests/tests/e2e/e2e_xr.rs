@@ -48,3 +48,10 @@ fn the_demo_opens_in_the_headset() {
     let outcome = project.start(godot.args(["--quit-after", "5"]), "offline").finish().clean();
     assert!(outcome.log.contains("playing in the headset"), "{}", outcome.log);
 }
+
+#[test]
+fn a_controller_grasps_and_throws() {
+    let outcome = run("xr_grasp");
+    assert!((outcome.number("/lifted") - 0.3).abs() < 0.03, "{}", outcome.facts);
+    assert!((outcome.number("/speed") - 2.0).abs() < 0.5, "{}", outcome.facts);
+}

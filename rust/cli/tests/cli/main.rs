@@ -1,7 +1,10 @@
 //! The real `clangor` program, run as a user runs it.
 
+mod crush;
+mod fit;
 mod footsteps;
 mod impact;
+mod likeness;
 mod spatialize;
 
 use std::path::PathBuf;

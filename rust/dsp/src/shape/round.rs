@@ -6,8 +6,8 @@ use super::pattern::{Pattern, beam_root};
 use super::{POISSON, Solid, Vibration, cuboid, orders};
 
 /// `ω·a / c_shear` of a solid sphere's lowest spheroidal mode of degree 0, 1, 2 …, from Lamb's
-/// equation at a Poisson's ratio of 0.3. Higher degrees are surface waves, 0.96 apart.
-const LAMB: [f32; 8] = [4.996, 3.530, 2.646, 3.937, 5.047, 6.089, 7.098, 8.088];
+/// equation at a Poisson's ratio of 0.3. Higher degrees are surface waves, 0.95 apart.
+const LAMB: [f32; 8] = [4.996, 3.530, 2.646, 3.937, 5.046, 6.083, 7.087, 8.070];
 
 /// `λ²` of a free disc by nodal diameters and circles, where it strays from Chladni's law.
 const DISC: [((u32, u32), f32); 7] = [
@@ -25,15 +25,12 @@ const DISC: [((u32, u32), f32); 7] = [
 pub fn sphere(radius: f32, wall: Option<f32>, mass: f32, solid: &Solid) -> Vec<Vibration> {
     let vibration = |(degree, count): (u32, f32)| {
         let wavenumber = (degree as f32 + 0.5) / radius;
-        let frequency = match wall {
-            Some(wall) => {
-                solid.thickened(shell(degree, radius - wall / 2.0, wall, solid), wavenumber)
-            }
-            None => {
-                let known = (degree as usize).min(LAMB.len() - 1);
-                (LAMB[known] + 0.96 * (degree as f32 - known as f32)) * solid.shear_speed() / radius
-            }
-        };
+        let known = (degree as usize).min(LAMB.len() - 1);
+        let whole =
+            (LAMB[known] + 0.95 * (degree as f32 - known as f32)) * solid.shear_speed() / radius;
+        // Thin-shell theory fails for short waves, which are no faster than on the solid sphere.
+        let frequency =
+            wall.map_or(whole, |wall| shell(degree, radius - wall / 2.0, wall, solid).min(whole));
         let (count, area) = (count * (2 * degree + 1) as f32, 4.0 * PI * radius * radius);
         let (width, pattern) = (2.0 * radius, Pattern::Uniform);
         Vibration { frequency, wavenumber, count, mass, area, width, pattern }

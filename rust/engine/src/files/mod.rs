@@ -3,6 +3,7 @@
 pub mod audio;
 pub mod sofa;
 mod staged;
+pub mod text;
 pub mod wav;
 
 pub use self::staged::Staged;

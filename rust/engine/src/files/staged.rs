@@ -1,6 +1,7 @@
 //! A file that appears whole or not at all.
 
 use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
@@ -39,6 +40,13 @@ impl Staged {
             file.set_permissions(existing.permissions()).map_err(unwritable)?;
         }
         Ok((Self { temporary, destination, path: path.into() }, file))
+    }
+
+    /// A file that holds `contents`.
+    pub fn with_contents(path: &Path, contents: &[u8]) -> Result<Self, Error> {
+        let (staged, mut file) = Self::create(path)?;
+        file.write_all(contents).map_err(|cause| Error::file(path, cause))?;
+        Ok(staged)
     }
 
     /// As it was given, for messages.

@@ -24,7 +24,8 @@ pub struct SoundHand {
     #[export]
     #[init(val = "grip".into())]
     pub grip_action: StringName,
-    /// Closes the hand from a script, from 0 to 1. Past 0.6 it grasps what is in reach.
+    /// Closes the hand from a script, from 0 to 1. Past 0.6 it grasps what is in reach, and past
+    /// 0.8 it squeezes.
     #[export(range = (0.0, 1.0, 0.01))]
     pub grip: f32,
     /// Scales the controller's vibration. Zero turns it off.

@@ -1,3 +1,4 @@
+use clangor_dsp::modal::Mode;
 use clangor_engine::Material;
 use godot::classes::{IResource, Resource};
 use godot::prelude::*;
@@ -38,6 +39,13 @@ pub struct SoundMaterial {
     /// Bodies are hollow with walls this thick. Zero makes them solid.
     #[export(range = (0.0, 1.0, 0.0001, suffix = "m"))]
     wall_thickness: f32,
+    /// The stiffness of every contact. With zero it comes from the two bodies' moduli.
+    #[export(range = (0.0, 1e13, 1.0, suffix = "N/m^1.5"))]
+    contact_stiffness: f32,
+    /// Your own modes, in place of the shape's: x is the frequency in Hz, y the decay in 1/s and z
+    /// the relative gain. `clangor fit` finds them in a recording.
+    #[export]
+    modes: PackedVector3Array,
     base: Base<Resource>,
 }
 
@@ -46,15 +54,17 @@ macro_rules! figures {
     ($($field:ident),*) => {
         impl SoundMaterial {
             fn with(material: &Material, base: Base<Resource>) -> Self {
-                Self { $($field: material.$field,)* preset: PhantomVar::default(), base }
+                Self { $($field: material.$field,)* modes: packed(&material.modes), preset: PhantomVar::default(), base }
             }
 
             fn assign(&mut self, material: &Material) {
                 $(self.$field = material.$field;)*
+                self.modes = packed(&material.modes);
             }
 
             pub fn describe(&self) -> Material {
-                Material { $($field: self.$field,)* }
+                let mode = |it: &Vector3| Mode { frequency: it.x, decay: it.y, gain: it.z };
+                Material { $($field: self.$field,)* modes: self.modes.as_slice().iter().map(mode).collect() }
             }
         }
     };
@@ -69,8 +79,13 @@ figures!(
     friction,
     stickiness,
     bounce,
-    wall_thickness
+    wall_thickness,
+    contact_stiffness
 );
+
+fn packed(modes: &[Mode]) -> PackedVector3Array {
+    modes.iter().map(|mode| Vector3::new(mode.frequency, mode.decay, mode.gain)).collect()
+}
 
 const CUSTOM: &str = "custom";
 

@@ -2,7 +2,7 @@ use godot::classes::notify::Node3DNotification;
 use godot::classes::{AudioStream, AudioStreamPlayback};
 use godot::prelude::*;
 
-use super::SoundMaterial;
+use super::{SoundCrumple, SoundMaterial};
 use crate::runtime::{self, physics};
 
 /// What a script has asked of the stream since the last tick.
@@ -21,6 +21,9 @@ pub struct SoundNode {
     #[export]
     #[var(set)]
     pub material: Option<Gd<SoundMaterial>>,
+    /// Makes it crushable.
+    #[export]
+    pub crumple: Option<Gd<SoundCrumple>>,
     /// Any audio stream. Its channels are mixed to one.
     #[export]
     #[var(set)]
@@ -36,6 +39,10 @@ pub struct SoundNode {
     pub auto_connect: bool,
     pub request: Option<Request>,
     pub playback: Option<Gd<AudioStreamPlayback>>,
+    /// How far it has been pressed, how far it has given way, and whether it is whole again.
+    pub pressure: f32,
+    pub progress: f32,
+    pub restored: bool,
     base: Base<Node3D>,
 }
 
@@ -53,16 +60,20 @@ impl INode3D for SoundNode {
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {
-        let Some(material) = &self.material else { return PackedStringArray::new() };
-        let figures =
-            material.bind().describe().check().err().map(|it| format!("the material's {it}"));
-        let body = match physics::body_above(&self.base()) {
-            Some(body) => {
-                physics::acoustic_problem(&body).map(|it| format!("the body cannot ring: {it}"))
-            }
-            None => Some(runtime::NO_BODY.to_owned()),
-        };
-        super::warnings(figures.into_iter().chain(body))
+        let crumple = self.crumple.as_ref().and_then(|it| it.bind().describe().err());
+        let mut problems = Vec::from_iter(crumple.map(|error| format!("in its crumple, {error}")));
+        if let Some(material) = &self.material {
+            problems.extend(
+                material.bind().describe().check().err().map(|it| format!("the material's {it}")),
+            );
+            problems.extend(match physics::body_above(&self.base()) {
+                Some(body) => {
+                    physics::acoustic_problem(&body).map(|it| format!("the body cannot ring: {it}"))
+                }
+                None => Some(runtime::NO_BODY.to_owned()),
+            });
+        }
+        super::warnings(problems)
     }
 }
 
@@ -75,6 +86,30 @@ impl SoundNode {
     /// The stream has played to its end.
     #[signal]
     pub fn finished();
+
+    /// It has given way some more. At a `progress` of 1 it is flat.
+    #[signal]
+    pub fn crushed(progress: f32);
+
+    /// Presses hard enough to crush it this far, from 0 to 1. It needs a `crumple`.
+    #[func]
+    pub fn crush(&mut self, #[opt(default = 1.0)] amount: f32) {
+        if self.crumple.is_some() {
+            self.pressure = self.pressure.max(amount);
+        }
+    }
+
+    /// How far it is crushed, from 0 to 1.
+    #[func]
+    fn get_crush_progress(&self) -> f32 {
+        self.progress
+    }
+
+    /// Makes it whole again.
+    #[func]
+    fn uncrush(&mut self) {
+        (self.pressure, self.progress, self.restored) = (0.0, 0.0, true);
+    }
 
     /// Plays the stream, from `from_position` seconds into it.
     #[func]

@@ -21,6 +21,8 @@ const MASS: f32 = 0.4;
 /// The grip at which the hand closes, and at which it opens again.
 const CLOSES: f32 = 0.6;
 const OPENS: f32 = 0.35;
+/// A grip past this squeezes what it holds, and a full one crushes it flat.
+const SQUEEZES: f32 = 0.8;
 /// How far beyond its own surface it can grasp, in m.
 const REACH: f32 = 0.05;
 /// A grasped body's ringing decays this much faster, in 1/s.
@@ -96,8 +98,8 @@ impl Hands {
         }
     }
 
-    /// Vibrates each hand for the strongest contact of its own, or of what it holds.
-    pub fn feel(&self, collisions: &[Collision], tick: &mut Tick) {
+    /// Vibrates each hand for the strongest contact or crack, its own or of what it holds.
+    pub fn feel(&self, collisions: &[Collision], sources: &Sources, tick: &mut Tick) {
         for Entry { node, state, .. } in self.0.iter() {
             let own = |body: &BodyKey| {
                 *body == physics::key(node) || state.held.is_some_and(|it| it.0 == *body)
@@ -106,7 +108,10 @@ impl Hands {
                 .iter()
                 .filter(|it| it.bodies.iter().any(own))
                 .map(|it| it.contact.pulse());
-            let Some((amplitude, duration)) = pulses.max_by(|a, b| a.0.total_cmp(&b.0)) else {
+            let cracks = state.held.map(|(body, _)| (sources.cracking(body), tick.duration));
+            let Some((amplitude, duration)) =
+                pulses.chain(cracks).max_by(|a, b| a.0.total_cmp(&b.0))
+            else {
                 continue;
             };
             let amplitude = (amplitude * node.bind().haptic_strength).min(1.0);
@@ -162,20 +167,23 @@ fn follow(
 
     state.follower.track(tracked.pose, tracked.velocity, tick.simulated);
     let jumped = state.follower.take_jump();
-    if jumped || !physics.steer(key, &state.follower, Pose::IDENTITY, tick) {
-        physics.teleport(key, state.follower.aim(), tick);
+    if jumped || !physics.steer(key, &state.follower, Pose::IDENTITY, tick.simulated) {
+        physics.teleport(key, state.follower.aim());
     }
 
-    let (grip, was_closed) = (tracked.grip.max(hand.grip), state.closed);
-    state.closed = grip > if was_closed { OPENS } else { CLOSES };
+    let (closure, was_closed) = (tracked.grip.max(hand.grip), state.closed);
+    state.closed = closure > if was_closed { OPENS } else { CLOSES };
     if state.closed && !was_closed {
         state.grasp(key, hand.collision_mask, physics, sources, tick);
     }
     if let Some((body, grip)) = state.held {
-        if jumped {
-            physics.teleport(body, state.follower.aim() * grip, tick);
-        }
-        if !state.closed || !(jumped || physics.steer(body, &state.follower, grip, tick)) {
+        sources.squeeze(body, (closure - SQUEEZES) / (1.0 - SQUEEZES));
+        let follows = if jumped {
+            physics.teleport(body, state.follower.aim() * grip)
+        } else {
+            physics.steer(body, &state.follower, grip, tick.simulated)
+        };
+        if !(state.closed && follows) {
             state.let_go(key, physics, sources, tick);
         }
     }
@@ -222,8 +230,8 @@ impl Hand {
         sources: &Sources,
         tick: &mut Tick,
     ) {
-        physics.world.set_driven(body, holding);
-        if physics.is_movable(body) || !holding {
+        if physics.is_movable(body) {
+            physics.set_carried(body, holding);
             for other in self.wearer.into_iter().chain([key]) {
                 physics.set_apart([body, other], holding);
             }

@@ -125,8 +125,8 @@ impl Runtime {
             self.hands.steer(&mut self.physics, &self.sources, &mut tick);
             let collisions = self.physics.step(&self.sources, &self.hands, &mut tick);
             self.sources.hear(&collisions, &self.physics, &mut tick);
-            self.hands.feel(&collisions, &mut tick);
-            self.walkers.update(&mut tick);
+            self.hands.feel(&collisions, &self.sources, &mut tick);
+            self.walkers.update(&self.sources, &mut tick);
         }
         let news = tick.end();
         self.output.keep_up(&mut self.engine);

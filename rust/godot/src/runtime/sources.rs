@@ -1,8 +1,10 @@
 //! Keeps an engine node in step with each `SoundNode`.
 
+mod crushing;
+
 use std::collections::HashMap;
 
-use clangor_engine::{Body, Engine, Material, Motion, NodeId, Shape};
+use clangor_engine::{Body, Crush, Engine, Material, Motion, NodeId, Shape};
 use clangor_physics::{BodyKey, Collision};
 use godot::prelude::*;
 
@@ -24,6 +26,9 @@ struct Source {
     /// What the engine's body was made from.
     built: Option<(Material, Shape)>,
     feed: Option<Feed>,
+    crush: Option<Crush>,
+    /// The amplitude of its strongest crack in this tick.
+    cracking: f32,
 }
 
 pub struct Sources {
@@ -45,7 +50,16 @@ impl Sources {
     pub fn welcome(&mut self, node: &Gd<Node>, tick: &mut Tick) {
         let entry = self.roster.welcome(node, |it| {
             let id = made(node, tick.engine.add_node(vec3(it.get_global_position())))?;
-            Some(Source { id, volume_db: 0.0, body: None, material: None, built: None, feed: None })
+            Some(Source {
+                id,
+                volume_db: 0.0,
+                body: None,
+                material: None,
+                built: None,
+                feed: None,
+                crush: None,
+                cracking: 0.0,
+            })
         });
         let Some(Entry { state, .. }) = entry else { return };
         forget(&mut self.by_body, node.instance_id(), state);
@@ -92,7 +106,9 @@ impl Sources {
         for entry in self.roster.iter_mut() {
             tick.engine.move_node(entry.state.id, vec3(entry.node.get_global_position()));
             read_properties(entry, &self.feeder, tick);
-            build_body(entry, physics, tick.engine);
+            let problems =
+                [build_body(entry, physics, tick.engine), crushing::advance(entry, tick)];
+            entry.complaint.set(&entry.node, problems.into_iter().flatten().next());
             if entry.state.feed.as_ref().is_some_and(|feed| feed.poll(!entry.node.can_process())) {
                 (entry.state.feed, entry.node.bind_mut().playback) = (None, None);
                 tick.afterwards(&entry.node, |node| node.signals().finished().emit());
@@ -164,12 +180,12 @@ fn read_properties(
     }
 }
 
-/// Makes the engine's body anew when the material or the shape has changed.
+/// Makes the engine's body anew when the material or the shape has changed. Returns what is wrong.
 fn build_body(
-    Entry { node, state, complaint }: &mut Entry<SoundNode, Source>,
+    Entry { state, .. }: &mut Entry<SoundNode, Source>,
     physics: &Physics,
     engine: &mut Engine,
-) {
+) -> Option<String> {
     let wanted = state.material.take().map(|material| {
         let (body, _) = state.body.ok_or(NO_BODY.to_owned())?;
         material.check().map_err(|error| format!("the material's {error}"))?;
@@ -189,5 +205,5 @@ fn build_body(
             engine.set_body(state.id, body.ok().flatten());
         }
     }
-    complaint.set(node, problem);
+    problem
 }

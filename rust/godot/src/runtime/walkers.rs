@@ -9,6 +9,7 @@ use godot::classes::{
 use godot::prelude::*;
 
 use super::roster::{Entry, Roster, ancestor, made};
+use super::sources::Sources;
 use super::tick::Tick;
 use crate::classes::{FootstepSurface, FootstepWalker};
 use crate::convert::{vec3, vector3};
@@ -33,7 +34,7 @@ impl Walkers {
         });
     }
 
-    pub fn update(&mut self, tick: &mut Tick) {
+    pub fn update(&mut self, sources: &Sources, tick: &mut Tick) {
         self.0.prune(|_, entry| {
             entry.state.feet.into_iter().for_each(|foot| tick.engine.remove_node(foot))
         });
@@ -47,6 +48,7 @@ impl Walkers {
             let surface = Surface::preset(&name.to_string());
             complaint.set(node, surface.as_ref().err());
             let (Ok(surface), foot) = (surface, state.feet[step.foot as usize]) else { continue };
+            sources.tread(position, step.strength);
             tick.engine.place_node(foot, vec3(position));
             tick.engine.set_volume(foot, node.bind().volume_db);
             for (time, footfall) in step.footfalls() {

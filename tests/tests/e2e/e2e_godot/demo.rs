@@ -20,3 +20,39 @@ fn the_demo_plays_its_tour() {
     assert!(balance(0.1) < -2.0);
     assert!((1..12).any(|back| balance(left.duration() - 0.5 * back as f32) > 2.0));
 }
+
+#[test]
+fn the_stiffness_experiment_has_the_papers_order_constant_haptics_and_a_csv() {
+    let project = Project::cases();
+    for folder in ["stiffness", "room", "player"] {
+        xtask::godot::copy_folder(
+            &xtask::workspace().join("godot-project").join(folder),
+            &project.path(folder),
+        )
+        .unwrap();
+    }
+    let outcome = project.run("stiffness", serde_json::json!({})).clean();
+    let (trials, [left, _]): (Vec<(f32, f32, f32)>, _) = (outcome.fact("trials"), outcome.ears());
+    assert!(trials.iter().all(|trial| (trial.2 - trials[0].2).abs() < 0.01), "{trials:?}");
+    let centroids: Vec<_> = trials[..7]
+        .iter()
+        .map(|it| left.during(it.0 + 0.5..it.0 + 0.85).spectrum().centroid())
+        .collect();
+    assert!(centroids.is_sorted_by(|a, b| a < b), "{centroids:?}");
+
+    let file = std::fs::read_dir(outcome.project.path("ratings")).unwrap().next().unwrap().unwrap();
+    let text = std::fs::read_to_string(file.path()).unwrap();
+    assert_eq!(text.lines().next(), Some("participant,trial,phase,level,stiffness,rating,strikes"));
+    let rows =
+        text.lines().skip(1).map(|line| line.strip_prefix(r#""'=1+1, ""Zoë""","#).expect(line));
+    let rows: Vec<Vec<_>> = rows.map(|row| row.split(',').collect()).collect();
+    assert!(rows.iter().all(|row| row[2] == row[4] && row[5] == "1"), "{text}");
+    let mut levels: Vec<u8> = rows.iter().map(|row| row[2].parse().unwrap()).collect();
+    assert!(
+        levels[..7] == [1, 2, 3, 4, 5, 6, 7]
+            && !levels[7..].is_sorted()
+            && levels[7..14] != levels[14..21]
+    );
+    levels[7..].sort_unstable();
+    assert!(levels[7..].iter().copied().eq((1..=7).flat_map(|level| [level; 3])), "{text}");
+}

@@ -1,6 +1,36 @@
 //! Scenes played offline.
 
+mod contacts;
 mod demo;
 mod drop;
 mod graph;
+mod hand;
+mod material;
+mod mirror;
 mod walk;
+
+use clangor_tests::Project;
+
+/// Each physics engine: the class of body that it moves, and Godot's own engine beside it.
+const ENGINES: [(&str, &str); 3] = [
+    ("SoundBody", "GodotPhysics3D"),
+    ("RigidBody3D", "Jolt Physics"),
+    ("RigidBody3D", "GodotPhysics3D"),
+];
+
+fn under(engine: &str) -> Project {
+    Project::cases().with_settings(&format!("[physics]\n3d/physics_engine=\"{engine}\""))
+}
+
+/// Runs one scene of a case under each physics engine. A failure's output ends with the engine's name.
+fn under_each(case: &str, scene: &str, check: impl Fn(clangor_tests::Outcome)) {
+    for (class, engine) in ENGINES {
+        let outcome =
+            under(engine).run(case, serde_json::json!({ "type": class, "scene": scene })).clean();
+        println!("{scene}: {class} under {engine}: {}", outcome.facts);
+        check(outcome);
+    }
+}
+
+/// The time and speed of each impact.
+type Impacts = Vec<(f32, f32)>;

@@ -52,6 +52,8 @@ pub struct Collider {
     pub motion: [Kinetics; 2],
     /// The velocities that a `SoundBody` was last told that it has.
     pub reported: [Vector3; 2],
+    /// The freeze mode that a `RigidBody3D` had before a hand froze it.
+    pub thawed_mode: Option<rigid_body_3d::FreezeMode>,
     pub settings: BodySettings,
     pieces: Option<Vec<Piece>>,
     /// `None` until the shapes have been read.
@@ -76,6 +78,7 @@ impl Collider {
             motion: [Stride::new(pose).kinetics(); 2],
             reported: [Vector3::ZERO; 2],
             settings: BodySettings::default(),
+            thawed_mode: None,
             pieces: None,
             acoustic: None,
             problem: None,
@@ -83,6 +86,30 @@ impl Collider {
             stale: true,
             mirrored: false,
         }
+    }
+
+    /// Whether the rapier world moves it.
+    pub fn is_simulated(&self) -> bool {
+        self.settings.dynamics.is_some()
+    }
+
+    /// Undoes a hand's freezing. Returns the body if there was any to undo.
+    pub fn thaw(&mut self) -> Option<&mut Gd<RigidBody3D>> {
+        let (Kind::Rigid(body), Some(mode)) = (&mut self.kind, self.thawed_mode.take()) else {
+            return None;
+        };
+        body.is_instance_valid().then(|| {
+            body.set_freeze_enabled(false);
+            body.set_freeze_mode(mode);
+            body
+        })
+    }
+
+    /// Gives it new settings. A body that starts or stops moving freely needs its shapes made anew.
+    pub fn configure(&mut self, key: BodyKey, settings: BodySettings, world: &mut World) {
+        self.mirrored &= settings.dynamics.is_some() == self.is_simulated();
+        self.settings = settings;
+        world.configure(key, settings);
     }
 
     /// Reads the shapes, and with a `world` puts them there if they are new to it.

@@ -2,15 +2,16 @@
 
 mod collider;
 mod gravity;
+mod handling;
 mod native;
 mod shapes;
 mod sound_bodies;
 
 use clangor_engine::Finish;
 use clangor_physics::{
-    Acoustic, BodyKey, Collision, Follower, GeometryError, Pose, Touch, Tracker, Voicing, World,
+    Acoustic, BodyKey, BodySettings, Collision, GeometryError, Pose, Tracker, Voicing, World,
 };
-use godot::classes::{CsgShape3D, PhysicsBody3D};
+use godot::classes::CsgShape3D;
 use godot::prelude::*;
 
 use self::collider::{Collider, Kind};
@@ -19,13 +20,11 @@ use super::hands::Hands;
 use super::roster::{Entry, Roster};
 use super::sources::Sources;
 use super::tick::Tick;
-use crate::convert::{pose_and_scale, vector3};
+use crate::convert::pose_and_scale;
 
 /// Godot does not announce every change to a shape or a layer, so each tick reads this many
 /// colliders again, in turn.
 const REREAD_PER_TICK: usize = 24;
-/// A body that is let go of passes through the hand for this long, in s, to get clear.
-const PARTING: f64 = 0.25;
 
 pub fn key<T: GodotClass>(node: &Gd<T>) -> BodyKey {
     node.instance_id().to_i64() as BodyKey
@@ -65,6 +64,8 @@ pub struct Physics {
     ticks: u64,
     /// The game's own time, in s, which the tracker goes by.
     time: f64,
+    /// The bodies that have come in this tick.
+    newcomers: Vec<BodyKey>,
     /// Pairs that will collide again, and when.
     parting: Vec<([BodyKey; 2], f64)>,
     /// The `SoundBody`s that moved in this tick, each with its move.
@@ -79,7 +80,7 @@ impl Physics {
         {
             self.simulating |= matches!(entry.state.kind, Kind::Sound(_));
             entry.state.stale = true;
-            self.tracker.introduce(key(node), self.time);
+            self.newcomers.push(key(node));
         } else if let Some(parent) =
             node.get_parent().and_then(|it| self.colliders.get_mut(it.instance_id()))
         {
@@ -103,7 +104,10 @@ impl Physics {
 
     /// Catches up with what has been added, moved, changed or freed.
     pub fn read_scene(&mut self, sources: &Sources, has_hands: bool, tick: &mut Tick) {
-        self.colliders.prune(|id, _| self.world.remove(id.to_i64() as BodyKey));
+        self.colliders.prune(|id, entry| {
+            self.world.remove(id.to_i64() as BodyKey);
+            entry.state.thaw();
+        });
         self.simulating |= has_hands;
         self.ticks += 1;
         let turns = self.colliders.len().div_ceil(REREAD_PER_TICK) as u64;
@@ -116,8 +120,7 @@ impl Physics {
             let (transform, old) = (node.get_global_transform(), state.stride.pose);
             let mut pose = old;
             // A transform that was written comes back rounded if the node has a parent.
-            let written =
-                matches!(state.kind, Kind::Sound(_)) && is_close(transform, state.transform);
+            let written = state.is_simulated() && is_close(transform, state.transform);
             if transform != state.transform && !written {
                 let scale;
                 (pose, scale) = pose_and_scale(transform);
@@ -133,7 +136,7 @@ impl Physics {
             };
             state.motion = [state.motion[1], watched.unwrap_or(state.stride.kinetics())];
             let teleported = match state.kind {
-                Kind::Sound(_) if state.settings.dynamics.is_some() => pose != old,
+                _ if state.is_simulated() => pose != old,
                 Kind::Rigid(_) if watched.is_some() => {
                     !state.motion[0].leads_to(&state.motion[1], tick.simulated)
                 }
@@ -149,8 +152,11 @@ impl Physics {
             let its_turn = index % turns == self.ticks % turns;
             let new = state.stale || (self.simulating && !state.mirrored);
             if in_use && (its_turn || new) && !matches!(state.kind, Kind::Sound(_)) {
-                state.settings = collider::settings(node, None);
-                self.world.configure(key, state.settings);
+                let settings = BodySettings {
+                    dynamics: state.settings.dynamics,
+                    ..collider::settings(node, None)
+                };
+                state.configure(key, settings, &mut self.world);
             }
             if in_use && (new || (its_turn && state.due <= self.ticks)) {
                 state.read_shapes(
@@ -172,6 +178,9 @@ impl Physics {
                 self.world.set_ignored(pair, false);
             }
             self.read_sound_bodies(sources);
+        }
+        self.introduce_newcomers();
+        if self.simulating {
             let own = self.world.step(tick.simulated);
             own.iter().for_each(|touch| self.push_back(touch, hands));
             touches.extend(own);
@@ -201,91 +210,17 @@ impl Physics {
         collisions
     }
 
-    /// A `RigidBody3D` is immovable in the rapier world, so a hand's push is passed on to Godot.
-    fn push_back(&mut self, touch: &Touch, hands: &Hands) {
-        let Some(side) = (0..2).find(|side| hands.voicing(touch.bodies[1 - side]).is_some()) else {
-            return;
-        };
-        let Some(Entry { state, .. }) =
-            instance(touch.bodies[side]).and_then(|id| self.colliders.get_mut(id))
-        else {
-            return;
-        };
-        if let (Kind::Rigid(body), Some((impulse, at))) =
-            (&mut state.kind, touch.push(side, &mut state.motion[1]))
-        {
-            let offset = vector3(at) - body.get_global_position();
-            body.apply_impulse_ex(vector3(impulse)).position(offset).done();
-        }
-    }
-
-    /// Whether a hand can carry `body`.
-    pub fn is_movable(&self, body: BodyKey) -> bool {
-        self.collider(body)
-            .is_some_and(|it| it.settings.dynamics.is_some() || it.motion[1].inverse_mass > 0.0)
-    }
-
-    /// Sends `body` after its place at `grip` in what `follower` follows. Returns false if it is out
-    /// of reach, or gone.
-    pub fn steer(&mut self, body: BodyKey, follower: &Follower, grip: Pose, tick: &Tick) -> bool {
-        let rigid = self.collider(body).and_then(|it| {
-            if let Kind::Rigid(rigid) = &it.kind {
-                Some((rigid.clone(), it.motion[1], it.stride.pose))
-            } else {
-                None
+    /// Tells the tracker where each new body that falls by itself has started from.
+    fn introduce_newcomers(&mut self) {
+        for key in std::mem::take(&mut self.newcomers) {
+            let simulated = |it: &Collider| {
+                if it.is_simulated() { self.world.kinetics(key) } else { Some(it.motion[1]) }
+            };
+            if let Some(motion) =
+                self.collider(key).and_then(simulated).filter(|it| it.inverse_mass > 0.0)
+            {
+                self.tracker.introduce(key, self.time, motion.centre);
             }
-        });
-        let found = rigid
-            .as_ref()
-            .map(|it| (it.1, it.2))
-            .or_else(|| self.world.kinetics(body).zip(self.world.pose(body)));
-        let Some((kinetics, pose)) = found else { return false };
-        let Some((linear, angular)) = follower.steer(grip, pose, kinetics.centre, tick.simulated)
-        else {
-            return false;
-        };
-        if kinetics.inverse_mass == 0.0 {
-            return true;
-        }
-        if let Some((mut rigid, ..)) = rigid {
-            rigid.set_linear_velocity(vector3(linear - kinetics.gravity * tick.simulated));
-            rigid.set_angular_velocity(vector3(angular));
-        } else {
-            self.world.set_velocity(body, linear, angular);
-        }
-        true
-    }
-
-    /// Puts a hand, or a body that can be carried, at `pose` without a sound.
-    pub fn teleport(&mut self, body: BodyKey, pose: Pose, tick: &mut Tick) {
-        self.tracker.hush(body, self.time);
-        match instance(body).and_then(|id| self.colliders.get(id)) {
-            Some(_) if !self.is_movable(body) => {}
-            Some(Entry { node, state, .. }) if matches!(state.kind, Kind::Rigid(_)) => {
-                let transform = crate::convert::transform(pose, state.scale);
-                tick.afterwards(node, move |mut node| node.set_global_transform(transform));
-            }
-            _ => {
-                self.world.teleport(body, pose);
-                self.world.set_velocity(body, glam::Vec3::ZERO, glam::Vec3::ZERO);
-            }
-        }
-    }
-
-    /// Lets two bodies pass through each other, or has them collide again in a moment.
-    pub fn set_apart(&mut self, pair: [BodyKey; 2], apart: bool) {
-        self.parting.retain(|(other, _)| *other != pair);
-        if apart {
-            self.world.set_ignored(pair, true);
-        } else {
-            self.parting.push((pair, self.time + PARTING));
-        }
-        let in_godot =
-            pair.map(|key| Gd::<PhysicsBody3D>::try_from_instance_id(instance(key)?).ok());
-        match in_godot {
-            [Some(mut held), Some(wearer)] if apart => held.add_collision_exception_with(&wearer),
-            [Some(mut held), Some(wearer)] => held.remove_collision_exception_with(&wearer),
-            _ => {}
         }
     }
 }

@@ -56,14 +56,20 @@ pub fn touches(colliders: &Roster<Node3D, Collider>, sources: &Sources, step: f3
                 reader.rigid(key, &body)
             }
             Kind::Character(body) => {
-                for index in 0..body.get_slide_collision_count() {
-                    body.get_slide_collision(index).inspect(|hit| reader.scripted(key, hit, true));
+                let hits = (0..body.get_slide_collision_count())
+                    .filter_map(|it| body.get_slide_collision(it));
+                let mut wanted = None;
+                for hit in hits {
+                    // Each later hit has only what was left of the move.
+                    let motion =
+                        *wanted.get_or_insert_with(|| vec3(hit.get_travel() + hit.get_remainder()));
+                    reader.scripted(key, &hit, Some(motion / step));
                 }
             }
             Kind::Animatable(mut body)
                 if sources.has_node_under(key) && state.motion.iter().any(Kinetics::is_moving) =>
             {
-                overlap(&mut body).inspect(|hit| reader.scripted(key, hit, false));
+                overlap(&mut body).inspect(|hit| reader.scripted(key, hit, None));
             }
             _ => {}
         }
@@ -94,10 +100,7 @@ impl Reader<'_> {
         let [first, second] =
             bodies.map(|key| Some(&self.colliders.get(super::instance(key)?)?.state));
         let states = [first?, second?];
-        let simulated = |state: &&Collider| {
-            matches!(state.kind, Kind::Sound(_)) && state.settings.dynamics.is_some()
-        };
-        if states.iter().any(simulated)
+        if states.iter().any(|state| state.is_simulated())
             || !bodies.iter().any(|&body| self.sources.has_node_under(body))
         {
             return None;
@@ -136,8 +139,8 @@ impl Reader<'_> {
         }
     }
 
-    /// A `stopped` body's hit holds the move that it wanted to make.
-    fn scripted(&mut self, key: BodyKey, hit: &Gd<KinematicCollision3D>, stopped: bool) {
+    /// `velocity` is what the body had before the hit stopped it, if it did.
+    fn scripted(&mut self, key: BodyKey, hit: &Gd<KinematicCollision3D>, velocity: Option<Vec3>) {
         // A character that has no sound of its own walks, and does not scrape along.
         let scrapes = self.sources.has_node_under(key);
         for index in 0..hit.get_collision_count() {
@@ -147,9 +150,7 @@ impl Reader<'_> {
                 continue;
             };
             let own = &mut touch.before[usize::from(sign < 0.0)];
-            if stopped && touch.points.is_empty() {
-                own.linear = vec3(hit.get_travel() + hit.get_remainder()) / touch.duration;
-            }
+            own.linear = velocity.unwrap_or(own.linear);
             own.inverse_mass = SCRIPTED_MASS.recip();
             let position = vec3(hit.get_position_ex().collision_index(index).done());
             let normal: Vec3 = sign * vec3(hit.get_normal_ex().collision_index(index).done());

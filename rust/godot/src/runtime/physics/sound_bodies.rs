@@ -29,15 +29,19 @@ impl Physics {
                 linear_damping: body.linear_damp,
                 angular_damping: body.angular_damp,
             });
-            let thawed = dynamics.is_some() && state.settings.dynamics.is_none();
-            state.settings = BodySettings { dynamics, ..settings };
-            self.world.configure(key, state.settings);
 
             let velocities = [body.linear_velocity, body.angular_velocity];
+            let impulses = std::mem::take(&mut body.impulses);
+            drop(body);
+            let thawed = dynamics.is_some() && !state.is_simulated();
+            state.configure(key, BodySettings { dynamics, ..settings }, &mut self.world);
+            if !state.mirrored {
+                state.read_shapes(key, node, self.ticks, Some(&mut self.world));
+            }
             if thawed || velocities != state.reported {
                 self.world.set_velocity(key, vec3(velocities[0]), vec3(velocities[1]));
             }
-            for (impulse, offset) in std::mem::take(&mut body.impulses) {
+            for (impulse, offset) in impulses {
                 let point = offset.map(|offset| vec3(state.transform.origin + offset));
                 self.world.apply_impulse(key, vec3(impulse), point);
             }
@@ -46,14 +50,17 @@ impl Physics {
 
     pub(super) fn write_sound_bodies(&mut self, tick: &mut Tick) {
         for Entry { node, state, .. } in self.colliders.iter_mut() {
-            let (key, simulated) = (key(node), state.settings.dynamics.is_some());
-            let (Kind::Sound(body), true) = (&mut state.kind, simulated) else { continue };
-            let Some((pose, kinetics)) = self.world.pose(key).zip(self.world.kinetics(key)) else {
+            let key = key(node);
+            let Some((pose, kinetics)) =
+                self.world.pose(key).zip(self.world.kinetics(key)).filter(|_| state.is_simulated())
+            else {
                 continue;
             };
-            state.reported = [kinetics.linear, kinetics.angular].map(vector3);
-            let mut body = body.bind_mut();
-            [body.linear_velocity, body.angular_velocity] = state.reported;
+            if let Kind::Sound(body) = &mut state.kind {
+                state.reported = [kinetics.linear, kinetics.angular].map(vector3);
+                let mut body = body.bind_mut();
+                [body.linear_velocity, body.angular_velocity] = state.reported;
+            }
             if pose != state.stride.pose {
                 self.moved.push((key, pose * state.stride.pose.inverse()));
                 let transform = convert::transform(pose, state.scale);

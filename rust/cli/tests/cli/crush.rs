@@ -1,0 +1,28 @@
+use clangor_measure::Sound;
+
+use crate::Folder;
+
+fn crush(options: &str) -> Sound {
+    let [sound] = Folder::new().render(&format!("crush --count 6 {options}"));
+    sound
+}
+
+#[test]
+fn larger_lasts_longer_and_softer_gives_way_sooner() {
+    // Six pauses of half a second are part of each file.
+    let lasts = |options| crush(options).duration() - 3.0;
+    assert!(lasts("--size 1") > 5.0 * lasts("--size 0.3"));
+    assert!(lasts("--softness 0.2") > 5.0 * lasts("--softness 0.9"));
+}
+
+#[test]
+fn paper_is_brighter_than_a_can_or_a_bottle() {
+    let [can, paper, bottle] =
+        ["can", "paper", "bottle"].map(|object| crush(&format!("--object {object}")));
+    assert!([&can, &paper, &bottle].iter().all(|sound| (-25.0..-1.0).contains(&sound.peak_db())));
+    assert!(
+        paper.spectrum().centroid()
+            > 1.5 * can.spectrum().centroid().max(bottle.spectrum().centroid())
+    );
+    Folder::new().refuse("crush --object anvil", &["anvil", "bottle"]);
+}

@@ -1,0 +1,83 @@
+//! Things that are crushed: their presets, and their sound a tick at a time.
+
+use std::sync::LazyLock;
+
+use clangor_dsp::crumple::{Crack, Crackle, Crumple, Crumpling, ENERGIES};
+use clangor_dsp::random::Random;
+use clangor_dsp::{BLOCK, Block};
+
+use crate::presets::Presets;
+use crate::{Error, Voice};
+
+static PRESETS: LazyLock<Presets<Crumple>> =
+    LazyLock::new(|| Presets::parse("crumple", include_str!("../presets/crumples.toml")));
+
+/// One object on its way from whole to flat.
+#[derive(Clone, Debug)]
+pub struct Crush {
+    crumpling: Crumpling,
+    goal: f32,
+}
+
+/// What gave way during one tick.
+pub struct Cracks {
+    pub voice: Box<dyn Voice>,
+    /// The amplitude of the strongest crack, up to 1.
+    pub strongest: f32,
+}
+
+impl Crush {
+    pub fn preset(name: &str) -> Result<Crumple, Error> {
+        PRESETS.get(name).copied()
+    }
+
+    pub fn preset_names() -> impl Iterator<Item = &'static str> {
+        PRESETS.names()
+    }
+
+    pub fn new(random: Random) -> Self {
+        Self { crumpling: Crumpling::new(random), goal: 0.0 }
+    }
+
+    /// Presses hard enough to crush it this far, from 0 to 1. What is crushed stays so.
+    pub fn press(&mut self, amount: f32) {
+        self.goal = self.goal.max(amount).min(1.0);
+    }
+
+    /// How far it is crushed, from 0 to 1.
+    pub fn progress(&self) -> f32 {
+        self.crumpling.progress()
+    }
+
+    /// Lets it give way for `span` seconds.
+    pub fn advance(&mut self, crumple: Crumple, span: f32, rate: f32) -> Option<Cracks> {
+        let mut cracks: Vec<_> = self.crumpling.cracks(crumple, span, self.goal).collect();
+        let strongest =
+            cracks.iter().map(|crack| (crack.energy / ENERGIES[1]).sqrt()).reduce(f32::max)?;
+        cracks.reverse();
+        let voice = CrackVoice { cracks, crackle: Crackle::new(crumple, rate), time: 0.0, rate };
+        Some(Cracks { voice: Box::new(voice), strongest })
+    }
+}
+
+struct CrackVoice {
+    /// The last one first.
+    cracks: Vec<Crack>,
+    crackle: Crackle,
+    time: f32,
+    rate: f32,
+}
+
+impl Voice for CrackVoice {
+    fn render(&mut self, output: &mut Block) -> bool {
+        let (start, end) = (self.time, self.time + BLOCK as f32 / self.rate);
+        let due = std::iter::from_fn(|| self.cracks.pop_if(|crack| crack.time < end));
+        self.crackle.render(
+            due.map(|crack| Crack { time: crack.time - start, ..crack }),
+            1.0,
+            output,
+        );
+        self.time = end;
+        self.crackle.settle() || !self.cracks.is_empty()
+    }
+}

@@ -1,0 +1,47 @@
+//! Opens text however it was saved.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader, Read};
+use std::path::Path;
+
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs_io::DecodeReaderBytesBuilder;
+use serde::de::DeserializeOwned;
+
+use crate::Error;
+
+/// A description that is longer than this, in bytes, is some other kind of file.
+const LONGEST_TOML: u64 = 16 << 20;
+
+/// The file as UTF-8, from UTF-8 or UTF-16 with or without a byte-order mark. Letters of an older
+/// code page become U+FFFD, which does no harm in a comment or a title.
+pub fn open(path: &Path) -> Result<impl BufRead + use<>, Error> {
+    let unreadable = |cause| Error::file(path, format!("cannot be read: {cause}"));
+    let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
+    let encoding = match file.fill_buf().map_err(unreadable)? {
+        [0, 1..=255, ..] => UTF_16BE,
+        [1..=255, 0, ..] => UTF_16LE,
+        _ => UTF_8,
+    };
+    let mut decoder = DecodeReaderBytesBuilder::new();
+    Ok(BufReader::new(
+        decoder.encoding(Some(encoding)).bom_override(true).strip_bom(true).build(file),
+    ))
+}
+
+/// Reads a TOML file. An error gives the line and the cause.
+pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
+    let mut text = String::new();
+    open(path)?
+        .take(LONGEST_TOML + 1)
+        .read_to_string(&mut text)
+        .map_err(|e| Error::file(path, e))?;
+    if text.len() as u64 > LONGEST_TOML {
+        return Err(Error::file(path, "it is larger than 16 MB"));
+    }
+    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
+    toml::from_str(text.trim_end_matches(['\x1a', '\0'])).map_err(|error| {
+        let line = error.span().map_or(0, |span| text[..span.start].matches('\n').count());
+        Error::file(path, format!("line {}: {}", line + 1, error.message()))
+    })
+}

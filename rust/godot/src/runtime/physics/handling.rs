@@ -1,0 +1,105 @@
+//! What hands do to bodies: push them, carry them and let them go.
+
+use clangor_physics::{BodyKey, BodySettings, Dynamics, Follower, Pose, Touch};
+use glam::Vec3;
+use godot::classes::rigid_body_3d::FreezeMode;
+use godot::prelude::*;
+
+use super::collider::Kind;
+use super::{Physics, instance};
+use crate::convert::{vec3, vector3};
+use crate::runtime::hands::Hands;
+use crate::runtime::roster::Entry;
+
+/// A body that is let go of passes through the hand for this long, in s, to get clear.
+const PARTING: f64 = 0.25;
+
+impl Physics {
+    /// A `RigidBody3D` is immovable in the rapier world, so a hand's push is passed on to Godot.
+    pub(super) fn push_back(&mut self, touch: &Touch, hands: &Hands) {
+        let Some(side) = (0..2).find(|side| hands.voicing(touch.bodies[1 - side]).is_some()) else {
+            return;
+        };
+        let Some(Entry { state, .. }) =
+            instance(touch.bodies[side]).and_then(|id| self.colliders.get_mut(id))
+        else {
+            return;
+        };
+        if let (Kind::Rigid(body), Some((impulse, at))) =
+            (&mut state.kind, touch.push(side, &mut state.motion[1]))
+        {
+            let offset = vector3(at) - body.get_global_position();
+            body.apply_impulse_ex(vector3(impulse)).position(offset).done();
+        }
+    }
+
+    /// Whether a hand can carry `body`.
+    pub fn is_movable(&self, body: BodyKey) -> bool {
+        self.collider(body).is_some_and(|it| it.is_simulated() || it.motion[1].inverse_mass > 0.0)
+    }
+
+    /// Starts or stops carrying `body`. A `RigidBody3D` is frozen meanwhile and moved by the rapier
+    /// world, so that what it strikes is heard and felt in the same tick, however fast the swing.
+    pub fn set_carried(&mut self, body: BodyKey, carried: bool) {
+        let motion = self.world.kinetics(body).unwrap_or_default();
+        self.world.set_driven(body, carried);
+        let Some(Entry { node, state, .. }) =
+            instance(body).and_then(|id| self.colliders.get_mut(id))
+        else {
+            return;
+        };
+        let Kind::Rigid(mut rigid) = state.kind.clone() else { return };
+        let mut dynamics = None;
+        if carried {
+            state.thawed_mode.get_or_insert(rigid.get_freeze_mode());
+            rigid.set_freeze_mode(FreezeMode::KINEMATIC);
+            rigid.set_freeze_enabled(true);
+            let (mass, gravity) = (rigid.get_mass(), vec3(rigid.get_gravity()));
+            dynamics = Some(Dynamics { mass, gravity, linear_damping: 0.0, angular_damping: 0.0 });
+        } else if let Some(rigid) = state.thaw() {
+            rigid.set_linear_velocity(vector3(motion.linear));
+            rigid.set_angular_velocity(vector3(motion.angular));
+        }
+        state.configure(body, BodySettings { dynamics, ..state.settings }, &mut self.world);
+        state.read_shapes(body, node, self.ticks, Some(&mut self.world));
+    }
+
+    /// Sends `body` after its place at `grip` in what `follower` follows, for a tick of `duration`
+    /// seconds. Returns false if it is out of reach, or gone.
+    pub fn steer(&mut self, body: BodyKey, follower: &Follower, grip: Pose, duration: f32) -> bool {
+        let found = self.world.kinetics(body).zip(self.world.pose(body));
+        let steered =
+            found.and_then(|(motion, pose)| follower.steer(grip, pose, motion.centre, duration));
+        steered
+            .inspect(|&(linear, angular)| self.world.set_velocity(body, linear, angular))
+            .is_some()
+    }
+
+    /// Puts a hand, or a body that can be carried, at `pose` without a sound. Returns whether it did.
+    pub fn teleport(&mut self, body: BodyKey, pose: Pose) -> bool {
+        let free = self.world.kinetics(body).is_some_and(|motion| motion.inverse_mass > 0.0);
+        if free {
+            self.tracker.hush(body, self.time);
+            self.world.teleport(body, pose);
+            self.world.set_velocity(body, Vec3::ZERO, Vec3::ZERO);
+        }
+        free
+    }
+
+    /// Lets two bodies pass through each other, or has them collide again in a moment.
+    pub fn set_apart(&mut self, pair: [BodyKey; 2], apart: bool) {
+        self.parting.retain(|(other, _)| *other != pair);
+        if apart {
+            self.world.set_ignored(pair, true);
+        } else {
+            self.parting.push((pair, self.time + PARTING));
+        }
+        match pair.map(|key| {
+            Gd::<godot::classes::PhysicsBody3D>::try_from_instance_id(instance(key)?).ok()
+        }) {
+            [Some(mut held), Some(wearer)] if apart => held.add_collision_exception_with(&wearer),
+            [Some(mut held), Some(wearer)] => held.remove_collision_exception_with(&wearer),
+            _ => {}
+        }
+    }
+}
