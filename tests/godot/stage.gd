@@ -107,6 +107,29 @@ func log_impacts(node, key = "impacts"):
 	node.get_node("Sound").impacted.connect(func(speed, _at): facts[key].append([now(), speed]))
 
 
+## Adds a floor whose top is at `position`, and returns its FootstepSurface.
+func ground(preset, position, size, type = "StaticBody3D"):
+	var node = body(type, box(size), position + Vector3.DOWN * size.y / 2)
+	return surface(preset, node)
+
+
+func surface(preset, parent):
+	var node = FootstepSurface.new()
+	node.preset = preset
+	return add(node, Vector3.ZERO, parent)
+
+
+## Adds a walker whose steps go in `facts.steps`: time, foot, surface, strength and source.
+func walker_under(parent):
+	var walker = add(FootstepWalker.new(), Vector3.ZERO, parent)
+	facts.steps = []
+	walker.stepped.connect(
+		func(foot, preset, strength):
+			facts.steps.append([now(), foot, preset, strength, walker.get_active_source()])
+	)
+	return walker
+
+
 ## A stream of white noise.
 func noise(seconds, looping):
 	var stream = AudioStreamWAV.new()

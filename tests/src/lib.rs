@@ -15,7 +15,7 @@ use xtask::sandbox::{MONADO, Sandbox};
 pub use self::pulse::Pulse;
 
 /// Only something that hangs takes this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(90);
 
 /// What Godot itself prints as an OpenXR session ends, or when it has no sound card.
 const GODOTS_OWN: [&str; 3] =
@@ -143,30 +143,32 @@ impl Running {
         String::from_utf8_lossy(&std::fs::read(self.project.path("log.txt")).unwrap()).into_owned()
     }
 
+    /// A script that has failed would never end.
+    fn has_ended(&mut self) -> bool {
+        let (ended, log) = (self.process.has_ended(), self.log());
+        assert!(!log.contains("SCRIPT ERROR") && !log.contains("panic"), "{log:.4000}");
+        ended
+    }
+
     /// Waits until the case has made the file `name`.
     pub fn wait_for(&mut self, name: &str) {
-        wait_until(name, || self.project.path(name).exists() || self.process.has_ended());
+        wait_until(name, || self.project.path(name).exists() || self.has_ended());
         assert!(!self.process.has_ended(), "Godot ended early:\n{}", self.log());
     }
 
     /// Waits for a clean exit.
     pub fn finish(mut self) -> Outcome {
-        let started = Instant::now();
-        wait_until("Godot quits", || {
-            let log = self.log();
-            assert!(!log.contains("SCRIPT ERROR") && started.elapsed() < PATIENCE / 2, "{log}");
-            self.process.has_ended()
-        });
+        wait_until("Godot quits", || self.has_ended());
         let (log, status) = (self.log(), self.process.0.wait().unwrap());
-        assert!(
-            status.success() && !log.contains("panic") && !log.contains("SCRIPT ERROR"),
-            "{status}:\n{log}"
-        );
+        assert!(status.success(), "{status}:\n{log}");
         let facts = std::fs::read(self.project.path("facts.json"));
         let facts = facts.map_or(Value::Null, |facts| serde_json::from_slice(&facts).unwrap());
         Outcome { facts, log, project: self.project }
     }
 }
+
+/// The time, foot, surface, strength and source of each step, as a case's walker notes them.
+pub type Steps = Vec<(f32, String, String, f32, String)>;
 
 /// What a run left behind.
 pub struct Outcome {

@@ -1,4 +1,5 @@
-//! A private PulseAudio server whose only sink can be listened to.
+//! A private PulseAudio server whose default sink can be listened to, and whose default source can
+//! be played into.
 
 use std::path::Path;
 use std::process::Command;
@@ -50,16 +51,19 @@ impl Pulse {
             "-L",
             "module-null-sink sink_name=out rate=48000 norewinds=1",
         ]);
+        command.args(["-L", "module-null-sink sink_name=room rate=48000 norewinds=1"]);
         self.server = Some(Process::start(&mut command, &self.folder.path().join("server.log")));
-        let answers = || {
-            self.command("pactl", &[])
-                .args(["get-sink-mute", "out"])
-                .output()
-                .unwrap()
-                .status
-                .success()
-        };
-        wait_until("PulseAudio answers", answers);
+        for choice in [["set-default-source", "room.monitor"], ["set-default-sink", "out"]] {
+            let answers =
+                || self.command("pactl", &[]).args(choice).output().unwrap().status.success();
+            wait_until("PulseAudio answers", answers);
+        }
+    }
+
+    /// Plays a file of the project into the default source, where a microphone would be.
+    pub fn speak(&self, project: &Project, name: &str) {
+        let mut command = self.command("paplay", &[project.folder()]);
+        assert!(command.args(["-d", "room"]).arg(project.path(name)).status().unwrap().success());
     }
 
     /// What the sink plays during the next `seconds`.

@@ -48,6 +48,10 @@ pub struct Layer {
     pub force_to_sound_decay: f32,
     /// How far `collisions` is drawn anew for each step, in octaves either way.
     pub vary_collisions: f32,
+    /// How far the frequency and the two decays are drawn anew for each step, in octaves either way.
+    pub vary_frequency: f32,
+    pub vary_system_decay: f32,
+    pub vary_sound_decay: f32,
     /// How far the level is drawn anew for each step, in dB either way.
     pub vary_level_db: f32,
     /// The share of steps in which the layer sounds at all.
@@ -70,6 +74,9 @@ impl Default for Layer {
             force_to_system_decay: 0.0,
             force_to_sound_decay: 0.0,
             vary_collisions: 0.0,
+            vary_frequency: 0.0,
+            vary_system_decay: 0.0,
+            vary_sound_decay: 0.0,
             vary_level_db: 0.0,
             chance: 1.0,
         }
@@ -86,7 +93,7 @@ struct System {
     energy: f32,
     /// The expected number of collisions until the next one.
     wait: f32,
-    /// Per control period at full energy, as drawn for this step.
+    /// Per control period at full energy.
     collisions: f32,
     amplitude: f32,
     frequency: f32,
@@ -113,7 +120,7 @@ struct Sounds {
 pub struct Phism {
     systems: Vec<System>,
     sounds: Sounds,
-    /// The greatest force since the last draw.
+    /// The greatest force so far.
     peak_force: f32,
     random: Random,
     rate: f32,
@@ -121,26 +128,29 @@ pub struct Phism {
 }
 
 impl Phism {
-    pub fn new(layers: &[Layer], rate: f32, mut random: Random) -> Self {
+    /// What differs from step to step comes from `draws`, and the collisions from `random`.
+    pub fn new(layers: &[Layer], rate: f32, draws: Random, mut random: Random) -> Self {
         let systems = layers.iter().take(MAX_LAYERS);
         let systems = systems.map(|&layer| System { layer, ..System::default() }).collect();
         let sounds =
             Sounds { noise: std::array::from_fn(|_| random.bits() | 1), ..Sounds::default() };
         let mut phism =
             Self { systems, sounds, peak_force: 0.0, random, rate, level: Level::new() };
-        phism.draw();
+        phism.draw(draws);
         phism
     }
 
-    /// Draws what differs from step to step.
-    pub fn draw(&mut self) {
-        self.peak_force = 0.0;
+    fn draw(&mut self, mut draws: Random) {
         let period = CONTROL as f32 / self.rate;
         for (lane, system) in self.systems.iter_mut().enumerate() {
-            let layer = &system.layer;
-            let present = f32::from(self.random.unit() < layer.chance);
-            system.collisions =
-                layer.collisions * period * self.random.spread(layer.vary_collisions);
+            let layer = &mut system.layer;
+            let present = f32::from(draws.unit() < layer.chance);
+            layer.level_db += layer.vary_level_db * draws.signed();
+            layer.collisions *= draws.spread(layer.vary_collisions);
+            layer.frequency *= draws.spread(layer.vary_frequency);
+            layer.system_decay *= draws.spread(layer.vary_system_decay);
+            layer.sound_decay *= draws.spread(layer.vary_sound_decay);
+            system.collisions = layer.collisions * period;
             system.wait = self.random.exponential();
             system.rise = smoothing(period, layer.attack);
             // Campbell's theorem gives the mean square of the sound level, and the filter passes
@@ -150,8 +160,7 @@ impl Phism {
             let square =
                 overlap * overlap * unevenness.exp() + overlap / 2.0 * (2.0 * unevenness).exp();
             let band = PI * layer.frequency / layer.sharpness + layer.tilt.max(0.0).powi(2) * 40e3;
-            let gain =
-                decibels_to_gain(layer.level_db + layer.vary_level_db * self.random.signed());
+            let gain = decibels_to_gain(layer.level_db);
             system.amplitude = present * gain * (3.0 * self.rate / (square * band)).sqrt();
 
             let (loss, tilt) = (1.0 / layer.sharpness, layer.tilt.clamp(-1.0, 1.0));
@@ -264,7 +273,7 @@ mod tests {
     use super::*;
 
     fn render(layer: Layer, rate: f32, force: impl Fn(f32) -> f32, seconds: f32) -> Vec<f32> {
-        let mut phism = Phism::new(&[layer], rate, Random::new(5));
+        let mut phism = Phism::new(&[layer], rate, Random::new(4), Random::new(5));
         let mut output = vec![[0.0; CONTROL]; (seconds * rate) as usize / CONTROL];
         for (index, period) in output.iter_mut().enumerate() {
             phism.render(force((index * CONTROL) as f32 / rate), period);

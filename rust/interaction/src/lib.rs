@@ -1,7 +1,24 @@
-//! Poses in, decisions out: when a foot comes down.
+//! Poses and forces in, steps out.
+//!
+//! Every detector is causal, and the same one serves live tracking and files. A step may be dated up
+//! to [`HINDSIGHT`] before the sample that revealed it, which the engine's event delay makes good.
 
 mod gait;
+mod head;
+mod insoles;
+mod microphones;
+mod shoes;
 mod step;
+mod trail;
+mod walker;
 
-pub use self::gait::Gait;
-pub use self::step::{Foot, Step};
+pub use self::gait::{Gait, Travel, final_retard};
+pub use self::head::HeadBob;
+pub use self::insoles::Insoles;
+pub use self::microphones::{Heard, Microphones};
+pub use self::shoes::{Shoes, Tracked};
+pub use self::step::{Foot, Landing, Step};
+pub use self::walker::{Senses, Source, Walker};
+
+/// In s.
+pub const HINDSIGHT: f64 = 0.02;

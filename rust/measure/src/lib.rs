@@ -217,3 +217,56 @@ impl Spectrum {
         (moment / self.power.iter().sum::<f64>()) as f32
     }
 }
+
+impl Sound {
+    /// Its loudness over time, above 200 Hz or so.
+    pub fn rhythm(&self) -> Rhythm {
+        let mut low = 0.0;
+        let treble = self.samples.iter().map(|sample| {
+            low += (sample - low) * 1250.0 / self.rate;
+            (sample - low).abs()
+        });
+        let treble: Vec<_> = treble.collect();
+        let hop = (Rhythm::STEP * self.rate) as usize;
+        let levels: Vec<_> = treble
+            .windows(8 * hop)
+            .step_by(hop)
+            .map(|run| run.iter().sum::<f32>().sqrt())
+            .collect();
+        let mean = levels.iter().sum::<f32>() / levels.len() as f32;
+        Rhythm(levels.iter().map(|level| level - mean).collect())
+    }
+}
+
+/// Loudness over time, less its mean.
+pub struct Rhythm(Vec<f32>);
+
+impl Rhythm {
+    const STEP: f32 = 0.01;
+
+    /// The best correlation with `other`, and how much later this is for it, among `lags` in s.
+    fn correlate(&self, other: &Self, lags: Range<f32>) -> (f32, f32) {
+        let at = |lag: isize| {
+            let pairs = self
+                .0
+                .iter()
+                .skip(lag.max(0) as usize)
+                .zip(other.0.iter().skip((-lag).max(0) as usize));
+            let sums =
+                pairs.fold([0.0; 3], |[ab, aa, bb], (a, b)| [ab + a * b, aa + a * a, bb + b * b]);
+            (sums[0] / (sums[1] * sums[2]).sqrt(), lag as f32 * Self::STEP)
+        };
+        let lags = (lags.start / Self::STEP) as isize..(lags.end / Self::STEP) as isize;
+        lags.map(at).max_by(|a, b| a.0.total_cmp(&b.0)).unwrap()
+    }
+
+    /// The time after which it repeats best, within `range`.
+    pub fn period(&self, range: Range<f32>) -> f32 {
+        self.correlate(self, range).1
+    }
+
+    /// The best correlation with `other` within `reach` seconds, and how much later this is for it.
+    pub fn likeness(&self, other: &Self, reach: f32) -> (f32, f32) {
+        self.correlate(other, -reach..reach)
+    }
+}

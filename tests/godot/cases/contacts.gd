@@ -8,9 +8,9 @@ func run():
 
 
 func voiced_floor():
-	var ground = add_floor()
-	voice(ground, "wood")
-	return ground
+	var slab = add_floor()
+	voice(slab, "wood")
+	return slab
 
 
 func stack():

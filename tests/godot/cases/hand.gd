@@ -89,10 +89,10 @@ func squeeze():
 
 
 func tread():
-	var cans = [0.0, 2.0].map(func(z): return add(SoundNode.new(), Vector3(2, 0.05, z)))
+	var cans = [0.0, 2.0].map(func(z): return add(SoundNode.new(), Vector3(1.7, 0.05, z)))
 	for can in cans:
 		can.crumple = SoundCrumple.from_preset("bottle")
-	var walker = add(FootstepWalker.new())
+	var walker = walker_under(scene)
 	walker.volume_db = -80
 	await glide(walker, Vector3(4, 0, 0), 3.0)
 	await wait(2.0)

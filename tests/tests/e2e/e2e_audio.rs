@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use clangor_tests::{Outcome, Project, Pulse, Running, wait_until};
+use clangor_measure::Sound;
+use clangor_tests::{Outcome, Project, Pulse, Running, Steps, wait_until};
 use serde_json::json;
 
 /// Plays noise on the left, with Godot's own mixer on `driver`.
@@ -94,4 +95,56 @@ fn with_no_device_auto_falls_back_to_godot() {
     let outcome = stop(running);
     assert_eq!(outcome.facts["stats"]["output"], "godot");
     assert!(outcome.ears()[0].rms_db() > -25.0 && !outcome.log.contains("ALSA"), "{}", outcome.log);
+}
+
+/// Plays `walk` into the microphone of a walker on snow. Returns the steps' times, and what was heard.
+fn walk_on_snow(walk: &Sound) -> (Vec<f32>, Sound) {
+    let (pulse, project) = (Pulse::start(), Project::cases());
+    walk.write(&project.path("walk.wav"));
+    let mut godot = pulse.godot(&project);
+    godot.args(["--audio-driver", "Dummy"]);
+    let mut running = project.start_case(godot, "device", "microphone", json!({}));
+    running.wait_for("listening");
+    pulse.speak(&running.project, "walk.wav");
+    let outcome = stop(running);
+    let (steps, [left, _]): (Steps, _) = (outcome.fact("steps"), outcome.ears());
+    assert!(steps.iter().all(|step| step.2 == "deep_snow" && step.4 == "microphones"));
+    (steps.iter().map(|step| step.0).collect(), left)
+}
+
+#[test]
+fn thumps_at_a_microphone_become_steps() {
+    let mut walk = Sound::noise(0.5, 4.6, 48e3);
+    for (index, sample) in (0..).zip(&mut walk.samples) {
+        let time = index as f32 / 48e3;
+        *sample *= f32::from((0.6..4.0).contains(&time)) * (-(time % 0.6) / 0.03).exp();
+    }
+    let (times, heard) = walk_on_snow(&walk);
+    assert_eq!(times.len(), 6, "{times:?}");
+    assert!(heard.peak_db() > -45.0 && (heard.rhythm().period(0.4..0.9) - 0.6).abs() < 0.03);
+}
+
+#[test]
+fn a_real_walk_on_concrete_becomes_one_on_snow_live() {
+    let name = "walks/336598__inspectorj__footsteps-concrete-a.ogg";
+    let Some(path) = clangor_measure::reference_data(name) else { return };
+    let folder = tempfile::tempdir().unwrap();
+    let mut decode = std::process::Command::new(xtask::target().join("release/clangor"));
+    assert!(
+        decode
+            .arg("spatialize")
+            .arg(path)
+            .arg("-o")
+            .arg(folder.path().join("walk.wav"))
+            .status()
+            .unwrap()
+            .success()
+    );
+    let [walk, _] = Sound::read(&folder.path().join("walk.wav"));
+    // Its first fifteen steps, and the lull after them.
+    let walk = walk.during(0.0..12.4);
+    let (times, heard) = walk_on_snow(&walk);
+    let (likeness, _) = heard.rhythm().likeness(&walk.rhythm(), 4.0);
+    println!("{} steps, correlation {likeness:.2}", times.len());
+    assert!((14..=17).contains(&times.len()) && likeness > 0.5, "{times:?}, {likeness}");
 }

@@ -18,6 +18,11 @@ fn turning_the_head_round_swaps_the_louder_ear() {
     let [before, after] = [0.5..1.4, 2.6..3.4]
         .map(|span| left.during(span.clone()).rms_db() - right.during(span).rms_db());
     println!("left over right: {before:.1} dB, then {after:.1} dB");
+    assert!(
+        outcome
+            .fact::<Vec<String>>("feet")
+            .contains(&"/user/vive_tracker_htcx/role/left_foot/input/grip/pose".into())
+    );
     assert!(outcome.number("/ahead_z") > 0.99);
     assert!(before > 6.0 && after < -6.0, "{before} dB, then {after} dB");
 }

@@ -32,3 +32,24 @@ fn knocks_are_like_the_recordings() {
         assert!(distance <= 1.2, "{material} is at {distance}");
     }
 }
+
+#[test]
+fn steps_are_like_the_recordings_and_as_varied() {
+    let same = ["wood", "metal", "concrete", "gravel", "sand", "dry_leaves", "mud"]
+        .map(|name| (name, name));
+    let others = [
+        ("deep_snow", "snow"),
+        ("low_snow", "snow"),
+        ("dirt_pebbles", "dirt"),
+        ("high_grass", "grass"),
+    ];
+    for ((surface, recorded), seed) in
+        same.into_iter().chain(others).flat_map(|pair| [(pair, 0), (pair, 77)])
+    {
+        let line = format!("footsteps --surface {surface} --steps 10 --seed {seed}");
+        let Some((distance, variety)) = compare(&line, &format!("footsteps/{recorded}")) else {
+            return;
+        };
+        assert!(distance <= 0.85 && variety >= 0.5, "{surface}: {distance}, {variety}");
+    }
+}

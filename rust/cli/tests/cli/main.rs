@@ -3,6 +3,7 @@
 mod crush;
 mod fit;
 mod footsteps;
+mod gait;
 mod impact;
 mod likeness;
 mod spatialize;

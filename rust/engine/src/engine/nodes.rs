@@ -82,11 +82,11 @@ impl Engine {
         }
     }
 
-    /// Puts the node somewhere from the start of this tick, without its travelling there.
-    pub fn place_node(&mut self, id: NodeId, position: Vec3) {
+    /// Puts the node somewhere from `time` on, without its travelling there.
+    pub fn place_node(&mut self, id: NodeId, position: Vec3, time: f64) {
         self.move_node(id, position);
         if let Some(node) = self.nodes.get_mut(id) {
-            node.mover.jump_at(self.tick[0]);
+            node.mover.jump_at(time);
         }
     }
 

@@ -39,6 +39,11 @@ pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
     if text.len() as u64 > LONGEST_TOML {
         return Err(Error::file(path, "it is larger than 16 MB"));
     }
+    parse_toml(path, &text)
+}
+
+/// As [`read_toml`], for the contents of the file that messages call `path`.
+pub fn parse_toml<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, Error> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
     toml::from_str(text.trim_end_matches(['\x1a', '\0'])).map_err(|error| {
         let line = error.span().map_or(0, |span| text[..span.start].matches('\n').count());

@@ -26,8 +26,9 @@ fn nothing_is_allocated_while_nodes_are_added_moved_and_removed() {
             engine.move_node(first, place());
             engine.move_node(second, Vec3::X * time);
             engine.set_volume(second, -time);
-            let footfall = Footfall { part: Part::Heel, strength: 1.0 };
-            let step = Surface::preset("wood").unwrap().voice(footfall, RATE, engine.random());
+            let footfall = Footfall { part: Part::Toe, strength: 1.0, duration: 0.3, step: 0 };
+            let surface = Surface::preset(Surface::preset_names().nth(tick % 14).unwrap()).unwrap();
+            let step = Wearer::default().voice(surface, footfall, 1.0, RATE, engine.random());
             engine.play(third, engine.time(), step);
             connections.push(engine.connect(first, Sink::Node(third), Propagation::default()));
             match tick % 40 {

@@ -1,25 +1,81 @@
-use clangor_engine::Surface;
-use godot::classes::Area3D;
+use std::borrow::Cow;
+use std::path::Path;
+
+use clangor_engine::{Error, Surface};
+use godot::classes::{Area3D, FileAccess};
 use godot::prelude::*;
 use godot::register::info::PropertyInfo;
 
 use crate::runtime::physics;
 
-/// Says what its parent is to walk on. Under an Area3D, it overrides the floor inside that area.
+/// The preset `name`, or the surface in the file of that name.
+pub fn find_surface(name: &GString) -> Result<Cow<'static, Surface>, Error> {
+    let text = name.to_string();
+    if !text.ends_with(".toml") {
+        return Surface::preset(&text).map(Cow::Borrowed);
+    }
+    if !FileAccess::file_exists(name) {
+        let cause =
+            "there is no such file; in an export, add *.toml to the filter for other files".into();
+        return Err(Error::File { path: text.into(), cause });
+    }
+    Surface::parse(Path::new(&text), &FileAccess::get_file_as_string(name).to_string())
+        .map(Cow::Owned)
+}
+
+/// Says what its parent is to walk on: a body, one of its collision shapes, a CSG shape or a GridMap.
+/// Under an Area3D, it overrides the floor inside that area.
 #[derive(GodotClass)]
 #[class(base = Node3D, init, tool)]
 pub struct FootstepSurface {
+    /// A preset, or the path of a .toml file.
     #[export]
     #[var(set)]
     #[init(val = "wood".into())]
-    pub preset: GString,
+    preset: GString,
+    /// A second surface to mix in.
+    #[export]
+    #[var(set)]
+    blend_preset: GString,
+    /// From only the first surface to only the second.
+    #[export(range = (0.0, 1.0, 0.01))]
+    blend: f32,
+    /// Under a GridMap, the names or numbers of the items that this is for. With none, it is for
+    /// all items that no other FootstepSurface names.
+    #[export]
+    pub grid_items: PackedStringArray,
     base: Base<Node3D>,
+}
+
+impl FootstepSurface {
+    /// Each surface and its gain, the stronger first. Their powers add up to one.
+    pub fn mixture(&self) -> Vec<(GString, f32)> {
+        let blend = if self.blend > 0.0 && !self.blend_preset.is_empty() {
+            self.blend.min(1.0)
+        } else {
+            0.0
+        };
+        let mut parts = vec![
+            (self.preset.clone(), (1.0 - blend).sqrt()),
+            (self.blend_preset.clone(), blend.sqrt()),
+        ];
+        parts.retain(|(_, gain)| *gain > 0.0);
+        parts.sort_by(|a, b| b.1.total_cmp(&a.1));
+        parts
+    }
+
+    fn report(&mut self, name: &GString) {
+        if let Err(error) = find_surface(name) {
+            godot_error!("Clangor: {}: {error}.", self.base().get_name());
+        }
+    }
 }
 
 #[godot_api]
 impl INode3D for FootstepSurface {
     fn on_validate_property(&self, property: &mut PropertyInfo) {
         super::suggest(property, "preset", Surface::preset_names());
+        super::suggest(property, "blend_preset", Surface::preset_names());
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {
@@ -27,9 +83,11 @@ impl INode3D for FootstepSurface {
         let homeless = !in_area && physics::body_above(&self.base()).is_none();
         let place =
             homeless.then(|| "put this under a floor's body, or under an Area3D".to_owned());
-        let unknown =
-            Surface::preset(&self.preset.to_string()).err().map(|error| error.to_string());
-        super::warnings(unknown.into_iter().chain(place))
+        let names =
+            [&self.preset].into_iter().chain(Some(&self.blend_preset).filter(|it| !it.is_empty()));
+        super::warnings(
+            names.filter_map(|name| Some(find_surface(name).err()?.to_string())).chain(place),
+        )
     }
 }
 
@@ -42,10 +100,17 @@ impl FootstepSurface {
 
     #[func]
     fn set_preset(&mut self, preset: GString) {
-        if let Err(error) = Surface::preset(&preset.to_string()) {
-            godot_error!("Clangor: {}: {error}.", self.base().get_name());
-        }
+        self.report(&preset);
         self.preset = preset;
+        self.base_mut().update_configuration_warnings();
+    }
+
+    #[func]
+    fn set_blend_preset(&mut self, preset: GString) {
+        if !preset.is_empty() {
+            self.report(&preset);
+        }
+        self.blend_preset = preset;
         self.base_mut().update_configuration_warnings();
     }
 }

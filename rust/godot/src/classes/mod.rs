@@ -13,7 +13,7 @@ mod sound_node;
 
 use godot::prelude::*;
 
-pub use self::footstep_surface::FootstepSurface;
+pub use self::footstep_surface::{FootstepSurface, find_surface};
 pub use self::footstep_walker::FootstepWalker;
 pub use self::sound_body::SoundBody;
 pub use self::sound_connection::SoundConnection;
@@ -41,7 +41,12 @@ fn suggest(
     names: impl Iterator<Item = &'static str>,
 ) {
     if property.property_name == name {
-        property.hint_info.hint = godot::register::info::PropertyHint::ENUM;
+        property.hint_info.hint = godot::register::info::PropertyHint::ENUM_SUGGESTION;
         property.hint_info.hint_string = GString::from(&names.collect::<Vec<_>>().join(","));
     }
+}
+
+/// A node property's value, unless that node has been freed.
+fn alive<T: GodotClass>(node: &Option<Gd<T>>) -> Option<Gd<T>> {
+    node.as_ref().filter(|node| node.is_instance_valid()).cloned()
 }

@@ -68,12 +68,12 @@ impl INode for SoundConnection {
 impl SoundConnection {
     #[func]
     pub fn get_source(&self) -> Option<Gd<SoundNode>> {
-        self.source.as_ref().filter(|node| node.is_instance_valid()).cloned()
+        super::alive(&self.source)
     }
 
     #[func]
     pub fn get_sink(&self) -> Option<Gd<Node3D>> {
-        self.sink.as_ref().filter(|node| node.is_instance_valid()).cloned()
+        super::alive(&self.sink)
     }
 
     #[func]

@@ -75,14 +75,7 @@ impl Output {
         match self {
             Self::Device(device, bus) => {
                 engine.set_master_gain(gain_through(bus));
-                for notice in device.notices() {
-                    match notice {
-                        Notice::Lost(error) => {
-                            godot_warn!("Clangor: {error}. Sound resumes when one is back.")
-                        }
-                        Notice::Restored => godot_print!("Clangor: the sound device is back."),
-                    }
-                }
+                device.notices().for_each(|notice| announce(notice, "Sound"));
             }
             Self::Godot(_) => {}
             Self::Offline(renderer, rendered) => {
@@ -91,6 +84,14 @@ impl Output {
                 *rendered = due;
             }
         }
+    }
+}
+
+/// Prints a change in the device that `user` depends on.
+pub fn announce(notice: Notice, user: &str) {
+    match notice {
+        Notice::Lost(error) => godot_warn!("Clangor: {error}. {user} resumes when one is back."),
+        Notice::Restored => godot_print!("Clangor: the sound device is back."),
     }
 }
 

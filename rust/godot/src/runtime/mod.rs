@@ -14,7 +14,7 @@ mod walkers;
 use std::cell::{Cell, RefCell};
 
 use clangor_engine::Engine;
-use godot::classes::{self, Os};
+use godot::classes::{self, Os, XrOrigin3D, XrServer};
 use godot::prelude::*;
 
 use self::connections::Connections;
@@ -71,6 +71,14 @@ pub fn start() -> bool {
         Err(error) => godot_error!("Clangor cannot start: {error}."),
     }
     true
+}
+
+/// From the metres that trackers report to the world.
+fn tracking_space(origin: Option<&Gd<XrOrigin3D>>) -> Transform3D {
+    let (server, origin) =
+        (XrServer::singleton(), origin.map(|origin| origin.get_global_transform()));
+    let scale = Vector3::ONE * server.get_world_scale() as f32;
+    (origin.unwrap_or(Transform3D::IDENTITY) * server.get_reference_frame()).scaled_local(scale)
 }
 
 /// Notes `node` and all that is in the tree below it.

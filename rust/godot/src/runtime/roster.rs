@@ -80,6 +80,12 @@ pub fn ancestor<T: Inherits<Node>>(node: &Node) -> Option<Gd<T>> {
     std::iter::successors(node.get_parent(), |it| it.get_parent()).find_map(|it| it.try_cast().ok())
 }
 
+/// The children of `parent` that are a `T`.
+pub fn children<T: Inherits<Node>>(parent: &Node) -> impl Iterator<Item = Gd<T>> + use<T> {
+    let all: Vec<_> = parent.get_children().iter_shared().collect();
+    all.into_iter().filter_map(|child| child.try_cast().ok())
+}
+
 /// A problem with a node. It is printed when it appears or changes, and not at every tick.
 #[derive(Default)]
 pub struct Complaint(Option<String>);

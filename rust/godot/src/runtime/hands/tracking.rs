@@ -3,12 +3,13 @@
 use clangor_physics::Pose;
 use glam::Vec3;
 use godot::classes::xr_hand_tracker::{HandJoint, HandTrackingSource};
-use godot::classes::{XrController3D, XrHandTracker, XrNode3D, XrOrigin3D, XrServer};
+use godot::classes::{XrController3D, XrHandTracker, XrNode3D, XrServer};
 use godot::prelude::*;
 
 use crate::classes::SoundHand;
 use crate::convert::{pose, vec3};
 use crate::runtime::roster::ancestor;
+use crate::runtime::tracking_space;
 
 /// Fingertips this far from the palm, in m, make an open hand and a fist.
 const OPEN: f32 = 0.085;
@@ -27,13 +28,9 @@ pub fn read(hand: &Gd<SoundHand>) -> Option<Tracked> {
     let own = Tracked { pose: pose(hand.get_global_transform()), velocity: None, grip: 0.0 };
     let Some(device) = ancestor::<XrNode3D>(hand) else { return Some(own) };
     let server = XrServer::singleton();
-    let origin = ancestor::<XrOrigin3D>(&device)
-        .map_or(Transform3D::IDENTITY, |it| it.get_global_transform());
-    let space = origin * server.get_reference_frame();
-    let scale = server.get_world_scale() as f32;
-    let in_world = |velocity: Vector3| {
-        (velocity != Vector3::ZERO).then(|| vec3(space.basis * velocity * scale))
-    };
+    let space = tracking_space(ancestor(&device).as_ref());
+    let in_world =
+        |velocity: Vector3| (velocity != Vector3::ZERO).then(|| vec3(space.basis * velocity));
 
     if let Some(fingers) = bare_hand(&device) {
         let palm = fingers.get_hand_joint_transform(HandJoint::PALM);
@@ -42,7 +39,7 @@ pub fn read(hand: &Gd<SoundHand>) -> Option<Tracked> {
         let reach =
             tips.map(|tip| fingers.get_hand_joint_transform(tip).origin.distance_to(palm.origin));
         return Some(Tracked {
-            pose: pose(space * Transform3D { origin: palm.origin * scale, ..palm }),
+            pose: pose(space * palm),
             velocity: in_world(fingers.get_hand_joint_linear_velocity(HandJoint::PALM)),
             grip: ((OPEN - reach.iter().sum::<f32>() / 3.0) / (OPEN - FIST)).clamp(0.0, 1.0),
         });
@@ -51,8 +48,7 @@ pub fn read(hand: &Gd<SoundHand>) -> Option<Tracked> {
         // With no tracker behind it, a script may be moving the controller's node.
         return server.get_primary_interface().is_none().then_some(own);
     };
-    let lever =
-        space.basis.inverse() * (hand.get_global_position() - device.get_global_position()) / scale;
+    let lever = space.basis.inverse() * (hand.get_global_position() - device.get_global_position());
     let controller = device.clone().try_cast::<XrController3D>().ok();
     tracked.get_has_tracking_data().then(|| Tracked {
         velocity: in_world(

@@ -3,31 +3,16 @@
 //! A supervising thread opens the stream. When the device goes away it takes the renderer back,
 //! calls it in step with the wall clock so that rings drain and recordings go on, and tries again.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::sync::{Arc, OnceLock};
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::mpsc::{self, Receiver, Sender};
 
 use clangor_dsp::BLOCK;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 
+use super::{Health, Notice, Supervisor, Watch, failure, quiet_alsa};
 use crate::{Error, Renderer};
-
-const POLL: Duration = Duration::from_millis(10);
-const RETRY: Duration = Duration::from_millis(500);
-/// A stream that asks for nothing for this long is dead.
-const SILENT_DEATH: Duration = Duration::from_secs(3);
-/// After an error it gets only this long. Some pass: PulseAudio gives one as a stream starts.
-const RECOVERY: Duration = Duration::from_millis(200);
-
-/// A change in whether sound comes out. Each is told once.
-#[derive(Debug)]
-pub enum Notice {
-    Lost(Error),
-    Restored,
-}
 
 /// The default device's own sample rate, in Hz, or 48 kHz if it takes any.
 pub fn preferred_rate() -> Result<u32, Error> {
@@ -45,38 +30,17 @@ pub fn preferred_rate() -> Result<u32, Error> {
 }
 
 /// A renderer that is playing. Dropping this stops it.
-pub struct Device {
-    /// Closing this channel ends the supervisor.
-    running: Option<Sender<()>>,
-    notices: Receiver<Notice>,
-    supervisor: Option<JoinHandle<()>>,
-}
+pub struct Device(Supervisor);
 
 impl Device {
     pub fn start(renderer: Renderer) -> Result<Self, Error> {
-        let ((running, stop), (tell, notices)) = (mpsc::channel(), mpsc::channel());
-        let thread = std::thread::Builder::new().name("clangor device".into());
-        let supervisor =
-            thread.spawn(move || supervise(renderer, &stop, &tell)).map_err(failure)?;
-        Ok(Self { running: Some(running), notices, supervisor: Some(supervisor) })
+        Supervisor::start(|watch| supervise(renderer, watch)).map(Self)
     }
 
     /// What has happened since the last call.
     pub fn notices(&self) -> impl Iterator<Item = Notice> {
-        self.notices.try_iter()
+        self.0.notices.try_iter()
     }
-}
-
-impl Drop for Device {
-    fn drop(&mut self) {
-        self.running = None;
-        // A panic there has been printed already.
-        let _ = self.supervisor.take().map(JoinHandle::join);
-    }
-}
-
-fn failure(cause: impl ToString) -> Error {
-    Error::Device(cause.to_string())
 }
 
 fn default_device() -> Result<cpal::Device, Error> {
@@ -85,70 +49,24 @@ fn default_device() -> Result<cpal::Device, Error> {
         .ok_or_else(|| failure("there is no default output"))
 }
 
-/// Stops ALSA printing a screenful at every failed attempt on this thread.
-fn quiet_alsa() {
-    #[cfg(target_os = "linux")]
-    let _ = alsa::Output::local_error_handler();
-}
-
-fn supervise(mut renderer: Renderer, stop: &Receiver<()>, tell: &Sender<Notice>) {
-    let running = || stop.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout);
+fn supervise(mut renderer: Renderer, mut watch: Watch) -> Option<()> {
     let (home, returned) = mpsc::channel();
-    let mut lost = false;
     loop {
-        quiet_alsa();
-        let health = Arc::new(Health::default());
-        let cause = match open(Lease::new(renderer, &home), &returned, &health) {
-            Err(cause) => cause,
-            Ok(_stream) => {
-                let (mut calls, mut called_at, opened) = (0, Instant::now(), Instant::now());
-                let patience =
-                    || if health.troubled.load(Relaxed) { RECOVERY } else { SILENT_DEATH };
-                while called_at.elapsed() < patience() {
-                    if !running() {
-                        return;
-                    }
-                    if std::mem::replace(&mut calls, health.calls.load(Relaxed)) != calls {
-                        called_at = Instant::now();
-                        // Only a stream that lasts is news, or a flapping one would fill the log.
-                        if opened.elapsed() > RETRY && std::mem::take(&mut lost) {
-                            let _ = tell.send(Notice::Restored);
-                        }
-                    }
-                }
-                health.failure.get().map_or_else(|| failure("it has stopped playing"), failure)
-            }
-        };
-        if !std::mem::replace(&mut lost, true) {
-            let _ = tell.send(Notice::Lost(cause));
-        }
+        watch.keep(|health| open(Lease::new(renderer, &home), &returned, health))?;
         renderer = loop {
             match returned.try_recv() {
                 Ok(renderer) => break renderer,
-                Err(_) if running() => {}
-                Err(_) => return,
+                Err(_) => watch.pause()?,
             }
         };
-        let (since, mut rendered) = (Instant::now(), 0);
-        while since.elapsed() < RETRY {
-            if !running() {
-                return;
-            }
-            while (rendered as f64) < since.elapsed().as_secs_f64() * f64::from(renderer.rate()) {
+        let mut rendered = 0;
+        watch.wait(|elapsed| {
+            while (rendered as f64) < elapsed.as_secs_f64() * f64::from(renderer.rate()) {
                 renderer.render(&mut [[0.0; 2]; BLOCK]);
                 rendered += BLOCK;
             }
-        }
+        })?;
     }
-}
-
-#[derive(Default)]
-struct Health {
-    calls: AtomicU64,
-    /// Whether there has been an error since the last call.
-    troubled: AtomicBool,
-    /// The first error. Only the stream sets it, so setting it never waits.
-    failure: OnceLock<cpal::Error>,
 }
 
 /// Lends the renderer to a stream's callback. It comes home when the stream is dropped.
@@ -214,8 +132,7 @@ fn build<T: SizedSample + FromSample<f32>>(
     let (calls, errors) = (health.clone(), health.clone());
     let shared = lease.renderer.as_ref().map(|renderer| renderer.shared.clone());
     let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
-        calls.calls.fetch_add(1, Relaxed);
-        calls.troubled.store(false, Relaxed);
+        calls.called();
         let Some(renderer) = &mut lease.renderer else { return };
         for run in output.chunks_mut(BLOCK * channels) {
             let frames = &mut [[0.0; 2]; BLOCK][..run.len() / channels];
@@ -228,16 +145,11 @@ fn build<T: SizedSample + FromSample<f32>>(
             }
         }
     };
-    // This runs on the audio thread, thousands of times a second once a server has died.
-    let report = move |error: cpal::Error| match error.kind() {
-        ErrorKind::Xrun => {
-            shared.as_ref().map(|shared| shared.underruns.fetch_add(1, Relaxed));
+    let report = move |error: cpal::Error| {
+        if let Some(shared) = shared.as_ref().filter(|_| error.kind() == ErrorKind::Xrun) {
+            shared.underruns.fetch_add(1, Relaxed);
         }
-        ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
-        _ => {
-            errors.troubled.store(true, Relaxed);
-            let _ = errors.failure.set(error);
-        }
+        errors.report(error);
     };
     let stream = device.build_output_stream(config, play, report, None).map_err(failure)?;
     stream.play().map_err(failure)?;

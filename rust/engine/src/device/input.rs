@@ -1,0 +1,125 @@
+//! Samples from an input device, for the game thread to collect.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, Sender};
+
+use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
+use cpal::{BufferSize, FromSample, Sample, SampleFormat, SizedSample, StreamConfig};
+use rtrb::{Consumer, RingBuffer};
+
+use super::{Health, Notice, Supervisor, failure};
+use crate::Error;
+
+/// What an input delivers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    pub channels: usize,
+    /// In Hz.
+    pub rate: u32,
+}
+
+type Opened = (Format, Consumer<f32>);
+
+/// An input that is recording. Dropping this closes it.
+pub struct Input {
+    supervisor: Supervisor,
+    opened: Receiver<Opened>,
+    current: Option<Opened>,
+}
+
+impl Input {
+    /// Opens the first `channels` channels of the device whose name holds `name`, or of the default
+    /// one if that is empty.
+    pub fn start(name: &str, channels: u16) -> Result<Self, Error> {
+        let (name, (tell, opened)) = (name.to_lowercase(), mpsc::channel());
+        let supervisor = Supervisor::start(move |mut watch| {
+            loop {
+                watch.keep(|health| open(&name, channels.max(1), &tell, health))?;
+                watch.wait(|_| {})?;
+            }
+        })?;
+        Ok(Self { supervisor, opened, current: None })
+    }
+
+    /// What has happened since the last call.
+    pub fn notices(&self) -> impl Iterator<Item = Notice> {
+        self.supervisor.notices.try_iter()
+    }
+
+    /// The interleaved frames that have come since the last call. `None` while there is no device.
+    pub fn read(&mut self) -> Option<(Format, Vec<f32>)> {
+        self.current = self.opened.try_iter().last().or(self.current.take());
+        let (format, samples) =
+            self.current.as_mut().filter(|(_, samples)| !samples.is_abandoned())?;
+        let whole = samples.slots() / format.channels * format.channels;
+        Some((*format, samples.read_chunk(whole).ok()?.into_iter().collect()))
+    }
+}
+
+fn open(
+    name: &str,
+    channels: u16,
+    tell: &Sender<Opened>,
+    health: &Arc<Health>,
+) -> Result<cpal::Stream, Error> {
+    let host = cpal::default_host();
+    let device = if name.is_empty() {
+        host.default_input_device().ok_or_else(|| failure("there is no default input"))?
+    } else {
+        let title = |device: &cpal::Device| {
+            device.description().map(|it| it.name().to_owned()).unwrap_or_default()
+        };
+        let all: Vec<_> = host.input_devices().map_err(failure)?.collect();
+        let known = all.iter().map(title).collect::<Vec<_>>().join(", ");
+        let found = all.into_iter().find(|device| title(device).to_lowercase().contains(name));
+        found.ok_or_else(|| failure(format!("no input is called {name:?}; there are: {known}")))?
+    };
+    let preferred = device.default_input_config().map_err(failure)?;
+    let attempt = |opened_channels: u16, format, buffer_size| {
+        let config = StreamConfig {
+            channels: opened_channels,
+            sample_rate: preferred.sample_rate(),
+            buffer_size,
+        };
+        let wanted = channels.min(opened_channels).into();
+        match format {
+            SampleFormat::I16 => build::<i16>(&device, config, wanted, tell, health),
+            SampleFormat::I24 => build::<cpal::I24>(&device, config, wanted, tell, health),
+            SampleFormat::I32 => build::<i32>(&device, config, wanted, tell, health),
+            _ => build::<f32>(&device, config, wanted, tell, health),
+        }
+    };
+    attempt(channels, SampleFormat::F32, BufferSize::Fixed(256))
+        .or_else(|_| attempt(preferred.channels(), preferred.sample_format(), BufferSize::Default))
+}
+
+fn build<T: SizedSample>(
+    device: &cpal::Device,
+    config: StreamConfig,
+    channels: usize,
+    tell: &Sender<Opened>,
+    health: &Arc<Health>,
+) -> Result<cpal::Stream, Error>
+where
+    f32: FromSample<T>,
+{
+    let (format, stride) =
+        (Format { channels, rate: config.sample_rate }, usize::from(config.channels.max(1)));
+    // Half a second. After a longer stall, what was heard meanwhile is stale anyway.
+    let (mut ring, samples) = RingBuffer::new(format.rate as usize / 2 * channels);
+    let (calls, errors) = (health.clone(), health.clone());
+    let record = move |input: &[T], _: &cpal::InputCallbackInfo| {
+        calls.called();
+        for frame in input.chunks_exact(stride) {
+            if let Ok(chunk) = ring.write_chunk_uninit(channels) {
+                chunk.fill_from_iter(frame.iter().map(|&sample| f32::from_sample(sample)));
+            }
+        }
+    };
+    let stream = device
+        .build_input_stream(config, record, move |error| errors.report(error), None)
+        .map_err(failure)?;
+    stream.play().map_err(failure)?;
+    let _ = tell.send((format, samples));
+    Ok(stream)
+}

@@ -1,0 +1,113 @@
+//! Finds the floor under a point, and what it is made of.
+
+use godot::classes::{
+    Area3D, CharacterBody3D, CollisionObject3D, CsgShape3D, GridMap, PhysicsDirectSpaceState3D,
+    PhysicsPointQueryParameters3D, PhysicsRayQueryParameters3D,
+};
+use godot::prelude::*;
+
+use crate::classes::{FootstepSurface, FootstepWalker};
+use crate::runtime::roster::{ancestor, children};
+
+/// The floor is looked for from this far above a point to this far below, in m.
+const ABOVE: f32 = 0.4;
+const BELOW: f32 = 2.0;
+/// How far into the floor, or above it, a point is taken to tell what it is in, in m.
+const SKIN: f32 = 0.01;
+
+pub struct Hit {
+    pub position: Vector3,
+    pub collider: Gd<Node3D>,
+    normal: Vector3,
+    shape: i32,
+}
+
+/// The physics space as one walker sees it.
+pub struct Floors {
+    space: Gd<PhysicsDirectSpaceState3D>,
+    ray: Gd<PhysicsRayQueryParameters3D>,
+    mask: u32,
+}
+
+impl Floors {
+    pub fn of(walker: &Gd<FootstepWalker>) -> Option<Self> {
+        let (mut ray, mask) = (PhysicsRayQueryParameters3D::new_gd(), walker.bind().collision_mask);
+        ray.set_collision_mask(mask);
+        // The walker's own body may be above it or, in many XR rigs, beside it.
+        let beside =
+            walker.get_parent().into_iter().flat_map(|it| children::<CharacterBody3D>(&it));
+        let own = ancestor::<CharacterBody3D>(walker).map(|it| it.get_rid());
+        ray.set_exclude(&beside.map(|body| body.get_rid()).chain(own).collect());
+        Some(Self { space: walker.get_world_3d()?.get_direct_space_state()?, ray, mask })
+    }
+
+    pub fn under(&mut self, place: Vector3) -> Option<Hit> {
+        self.ray.set_from(place + Vector3::UP * ABOVE);
+        self.ray.set_to(place + Vector3::DOWN * BELOW);
+        let hit = place.is_finite().then(|| self.space.intersect_ray(&self.ray))?;
+        Some(Hit {
+            position: hit.get("position")?.to(),
+            collider: hit.get("collider")?.try_to().ok()?,
+            normal: hit.get("normal")?.to(),
+            shape: hit.get("shape")?.to(),
+        })
+    }
+
+    /// Where a foot at `place` lands, and the surface there if one is set.
+    pub fn surface(&mut self, place: Vector3) -> (Vector3, Option<Gd<FootstepSurface>>) {
+        let hit = self.under(place);
+        let position = hit.as_ref().map_or(place, |hit| hit.position);
+        (position, self.overriding(position).or_else(|| own_surface(&hit?)))
+    }
+
+    /// The surface of the area with the highest priority.
+    fn overriding(&mut self, position: Vector3) -> Option<Gd<FootstepSurface>> {
+        let mut point = PhysicsPointQueryParameters3D::new_gd();
+        point.set_position(position + Vector3::UP * SKIN);
+        point.set_collision_mask(self.mask);
+        point.set_collide_with_areas(true);
+        point.set_collide_with_bodies(false);
+        let hits = self.space.intersect_point(&point);
+        let areas =
+            hits.iter_shared().filter_map(|hit| hit.get("collider")?.try_to::<Gd<Area3D>>().ok());
+        let surfaces =
+            areas.filter_map(|area| Some((area.get_priority(), children(&area).next()?)));
+        surfaces.max_by_key(|(priority, _)| *priority).map(|(_, surface)| surface)
+    }
+}
+
+/// That of the very part that was hit, or else of the whole collider.
+fn own_surface(hit: &Hit) -> Option<Gd<FootstepSurface>> {
+    let inside = hit.position - hit.normal * SKIN;
+    let part = match_class! { hit.collider.clone(),
+        body @ CollisionObject3D => {
+            let owner = body.shape_owner_get_owner(body.shape_find_owner(hit.shape));
+            owner.and_then(|owner| owner.try_cast::<Node>().ok()).and_then(|owner| children(&owner).next())
+        },
+        csg @ CsgShape3D => csg_surface(&csg, inside),
+        grid @ GridMap => grid_surface(&grid, inside),
+        _ => None,
+    };
+    part.or_else(|| {
+        children::<FootstepSurface>(&hit.collider).find(|it| it.bind().grid_items.is_empty())
+    })
+}
+
+/// Of the shapes that a CSG tree is made of, the last one around `point` that has a surface.
+fn csg_surface(shape: &Gd<CsgShape3D>, point: Vector3) -> Option<Gd<FootstepSurface>> {
+    let around = |part: &Gd<CsgShape3D>| {
+        part.get_aabb().grow(2.0 * SKIN).contains_point(part.to_local(point))
+    };
+    let parts = children::<CsgShape3D>(shape).filter(around);
+    parts.filter_map(|part| csg_surface(&part, point).or_else(|| children(&part).next())).last()
+}
+
+fn grid_surface(grid: &Gd<GridMap>, point: Vector3) -> Option<Gd<FootstepSurface>> {
+    // A tile's collision may stand out of its cell, or lie just under it.
+    let cell = grid.local_to_map(grid.to_local(point));
+    let mut items = [0, 1, -1].into_iter().map(|up| grid.get_cell_item(cell + Vector3i::UP * up));
+    let item = items.find(|&item| item != GridMap::INVALID_CELL_ITEM)?;
+    let names = [grid.get_mesh_library()?.get_item_name(item), GString::from(&item.to_string())];
+    children::<FootstepSurface>(grid)
+        .find(|it| names.iter().any(|name| it.bind().grid_items.contains(name)))
+}

@@ -1,0 +1,190 @@
+//! Plays the steps of each `FootstepWalker` on the surface under each heel and toe.
+
+mod floor;
+mod listening;
+mod senses;
+
+use std::borrow::Cow;
+
+use clangor_engine::{Error, Footfall, NodeId, Part, Surface, Wearer};
+use clangor_interaction::{Foot, Heard, Landing, Source, Step, Walker};
+use godot::prelude::*;
+
+use self::floor::Floors;
+use self::listening::Listening;
+use self::senses::Before;
+use super::roster::{Entry, Roster, made};
+use super::sources::Sources;
+use super::tick::Tick;
+use crate::classes::{FootstepWalker, find_surface};
+use crate::convert::{vec3, vector3};
+
+struct State {
+    /// For each foot, the heel's node and the toe's.
+    nodes: [[NodeId; 2]; 2],
+    walker: Walker,
+    /// The number of the last step.
+    step: u64,
+    before: Before,
+    listening: Listening,
+    /// A microphone cannot tell the feet apart, so they take turns.
+    heard_foot: Foot,
+    /// What was wrong with the last surface that was stepped on.
+    trouble: Option<String>,
+}
+
+#[derive(Default)]
+pub struct Walkers(Roster<FootstepWalker, State>);
+
+impl Walkers {
+    pub fn welcome(&mut self, node: &Gd<Node>, tick: &mut Tick) {
+        self.0.welcome(node, |it| {
+            let mut add = || made(node, tick.engine.add_node(vec3(it.get_global_position())));
+            let (nodes, (walker, before, listening)) =
+                ([[add()?, add()?], [add()?, add()?]], Default::default());
+            let step = Footfall::first_step(&mut tick.engine.random());
+            Some(State {
+                nodes,
+                step,
+                walker,
+                before,
+                listening,
+                heard_foot: Foot::Right,
+                trouble: None,
+            })
+        });
+    }
+
+    pub fn update(&mut self, sources: &Sources, tick: &mut Tick) {
+        self.0.prune(|_, entry| {
+            entry.state.nodes.as_flattened().iter().for_each(|&id| tick.engine.remove_node(id))
+        });
+        for Entry { node, state, complaint } in
+            self.0.iter_mut().filter(|entry| entry.node.can_process())
+        {
+            let Some(mut floors) = Floors::of(node) else { continue };
+            let heard = state.listening.poll(&node.bind());
+            let mut senses = senses::read(node, &mut floors, &mut state.before);
+            senses.microphones = heard.is_some();
+            state.walker.only = node.bind().only().unwrap_or(None);
+            let steps = state.walker.advance(tick.start(), tick.duration, &senses);
+            node.bind_mut().active = state.walker.source();
+
+            let wearer = node.bind().wearer().unwrap_or_default();
+            let mut feet = Feet { node, state, floors, wearer, sources, tick };
+            steps.into_iter().for_each(|step| feet.play(step));
+            if feet.state.walker.source() == Source::Microphones {
+                feet.follow(&heard.unwrap_or_default(), senses.place);
+            }
+            complaint.set(node, node.bind().problem().or(state.trouble.clone()));
+        }
+    }
+}
+
+/// One walker during one tick.
+struct Feet<'a, 'b> {
+    node: &'a Gd<FootstepWalker>,
+    state: &'a mut State,
+    floors: Floors,
+    wearer: Wearer,
+    sources: &'a Sources,
+    tick: &'a mut Tick<'b>,
+}
+
+/// A heel or a toe on the floor: the node that sounds there, and each surface with its gain.
+struct Print {
+    node: NodeId,
+    position: Vector3,
+    name: GString,
+    surfaces: Vec<(Cow<'static, Surface>, f32)>,
+}
+
+impl Feet<'_, '_> {
+    fn print(&mut self, step: &Step, part: Part) -> Print {
+        let (position, surface) =
+            self.floors.surface(vector3(step.place_of(part, self.wearer.foot_length)));
+        let walker = self.node.bind();
+        let mixture = surface
+            .map_or_else(|| vec![(walker.default_surface.clone(), 1.0)], |it| it.bind().mixture());
+        let surfaces: Result<Vec<_>, Error> =
+            mixture.iter().map(|(name, gain)| Ok((find_surface(name)?, *gain))).collect();
+        if let Err(error) = &surfaces {
+            self.state.trouble = Some(format!("under its feet, {error}"));
+        }
+        let node = self.state.nodes[step.foot as usize][usize::from(part != Part::Heel)];
+        self.tick.engine.place_node(node, vec3(position), step.time);
+        self.tick.engine.set_volume(node, walker.volume_db);
+        Print { node, position, name: mixture[0].0.clone(), surfaces: surfaces.unwrap_or_default() }
+    }
+
+    fn announce(&mut self, step: Step, print: &Print) {
+        self.state.step += 1;
+        self.sources.tread(print.position, step.strength);
+        let name = print.name.clone();
+        self.tick.afterwards(self.node, move |node| {
+            node.signals().stepped().emit(step.foot.name(), &name, step.strength)
+        });
+    }
+
+    fn play(&mut self, step: Step) {
+        let first = match step.landing {
+            Landing::Whole { first: part, .. } | Landing::First(part) | Landing::Second(part) => {
+                part
+            }
+            Landing::Scuff => Part::Scuff,
+        };
+        let mut print = self.print(&step, first);
+        if step.is_new() {
+            self.announce(step, &print);
+        }
+        let slowness = print.surfaces.first().map_or(1.0, |(surface, _)| self.wearer.roll(surface));
+        for (time, footfall) in step.footfalls(slowness, self.state.step) {
+            if footfall.part != first {
+                print = self.print(&step, footfall.part);
+            }
+            let engine = &mut *self.tick.engine;
+            for (surface, gain) in &print.surfaces {
+                let voice = self.wearer.voice(
+                    surface,
+                    footfall,
+                    *gain,
+                    engine.rate() as f32,
+                    engine.random(),
+                );
+                engine.play(print.node, time, voice);
+            }
+        }
+    }
+
+    /// Plays the force that the microphones have `heard` since the last tick, at `place`.
+    fn follow(&mut self, heard: &[Heard], place: glam::Vec3) {
+        for value in heard {
+            if let Some(strength) = value.step {
+                let time =
+                    self.tick.start() + (value.time - heard[0].time).min(self.tick.duration.into());
+                self.state.heard_foot = self.state.heard_foot.other();
+                self.state.walker.heard_step(time);
+                let step = Step {
+                    strength,
+                    position: place,
+                    ..Step::at_tempo(time, self.state.heard_foot, 110.0)
+                };
+                let print = self.print(&step, Part::Scuff);
+                self.announce(step, &print);
+                let engine = &mut *self.tick.engine;
+                let writers = print.surfaces.iter().map(|(surface, gain)| {
+                    let (writer, voice) = self.wearer.live_voice(
+                        surface,
+                        *gain,
+                        engine.rate() as f32,
+                        engine.random(),
+                    );
+                    engine.play(print.node, time, voice);
+                    writer
+                });
+                self.state.listening.begin(writers.collect());
+            }
+            self.state.listening.write(value.force);
+        }
+    }
+}
