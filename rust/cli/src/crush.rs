@@ -44,7 +44,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         softness: arguments.softness.unwrap_or(preset.softness),
         ..preset
     };
-    let mut takes = Takes::create(&arguments.destination, &arguments.object, *rate)?;
+    let mut takes = Takes::create(&arguments.destination, &arguments.object, &[], *rate)?;
     let (mut random, mut start) = (Random::new(*seed), 0.0);
     for _ in 0..arguments.count {
         let (mut crush, mut take, mut time) = (Crush::new(random.fork()), Take::default(), 0.0);

@@ -9,7 +9,7 @@ use clangor_engine::Material;
 use clangor_engine::files::Staged;
 use clangor_engine::files::audio::AudioFile;
 
-use crate::options::{keep_input, material};
+use crate::options::{keep_apart, material};
 
 const RATE: usize = 48_000;
 /// This much of a knock is fitted, in samples.
@@ -35,7 +35,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { input, output, .. } = arguments;
-    keep_input(input, output)?;
+    keep_apart(&[input], output)?;
     let for_godot = match output.extension().map(|it| it.to_ascii_lowercase()) {
         Some(ending) if ending == "tres" || ending == "toml" => ending == "tres",
         _ => bail!(

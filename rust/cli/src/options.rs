@@ -23,11 +23,19 @@ pub fn between(lowest: f32, highest: f32) -> impl Fn(&str) -> Result<f32, String
     }
 }
 
-/// Refuses to write over a file that is being read.
-pub fn keep_input(input: &Path, output: &Path) -> Result<()> {
-    let same =
-        input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|it| it == input));
-    ensure!(!same, "{}: this is the input too; name another output", output.display());
+/// Refuses an `output` that is one of the `others`, which are being read or written.
+pub fn keep_apart(others: &[impl AsRef<Path>], output: &Path) -> Result<()> {
+    let place = |path: &Path| {
+        let whole = std::path::absolute(path).ok()?;
+        let unborn = || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
+        whole.canonicalize().ok().or_else(unborn)
+    };
+    let own = place(output);
+    ensure!(
+        own.is_none() || others.iter().all(|other| place(other.as_ref()) != own),
+        "{}: this is an input or another output too; name another output",
+        output.display()
+    );
     Ok(())
 }
 

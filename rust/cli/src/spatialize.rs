@@ -11,7 +11,7 @@ use clangor_dsp::hrtf::direction;
 use clangor_engine::files::audio::AudioFile;
 use clangor_engine::files::sofa;
 
-use crate::options::{Rendering, between, keep_input};
+use crate::options::{Rendering, between, keep_apart};
 use crate::tape::Tape;
 
 /// The head's delay and its filters are over within this time, in s.
@@ -44,7 +44,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let rate = arguments.rendering.rate;
     for input in arguments.hrtf.iter().chain([&arguments.input]) {
-        keep_input(input, &arguments.output)?;
+        keep_apart(&[input], &arguments.output)?;
     }
     let mut input = AudioFile::open(&arguments.input, rate)?;
     let hrtf = Arc::new(match &arguments.hrtf {

@@ -1,13 +1,14 @@
 //! Writes a series of knocks or steps as one file, as a file each, or both.
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clangor_dsp::BLOCK;
 use clangor_engine::Voice;
 use clangor_engine::files::Staged;
 
+use crate::options::keep_apart;
 use crate::tape::Tape;
 
 /// No take is longer than this, in s.
@@ -53,6 +54,7 @@ impl Take {
 /// Nothing is put in place before [`Takes::finish`], so a failure leaves every file as it was.
 pub struct Takes {
     rate: u32,
+    kept: Vec<PathBuf>,
     whole: Option<Tape>,
     /// The mix from frame `written` on.
     pending: VecDeque<f32>,
@@ -63,7 +65,15 @@ pub struct Takes {
 }
 
 impl Takes {
-    pub fn create(destination: &Destination, name: &str, rate: u32) -> Result<Self> {
+    /// It refuses to write over any of the files that are `kept`.
+    pub fn create(
+        destination: &Destination,
+        name: &str,
+        kept: &[&Path],
+        rate: u32,
+    ) -> Result<Self> {
+        let kept: Vec<_> = kept.iter().map(PathBuf::from).collect();
+        destination.output.iter().try_for_each(|output| keep_apart(&kept, output))?;
         let whole =
             destination.output.as_deref().map(|path| Tape::create(path, 1, rate)).transpose()?;
         if let Some(folder) = &destination.split {
@@ -73,7 +83,16 @@ impl Takes {
         let name =
             name.trim().to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "_");
         let split = destination.split.clone().map(|folder| (folder, name));
-        Ok(Self { rate, whole, pending: VecDeque::new(), written: 0, split, files: Vec::new() })
+        let kept = kept.into_iter().chain(destination.output.clone()).collect();
+        Ok(Self {
+            rate,
+            kept,
+            whole,
+            pending: VecDeque::new(),
+            written: 0,
+            split,
+            files: Vec::new(),
+        })
     }
 
     /// Takes come in the order of their `time`, in s.
@@ -81,6 +100,7 @@ impl Takes {
         take.trim();
         if let Some((folder, name)) = &self.split {
             let path = folder.join(format!("{name}_{:03}.wav", self.files.len() + 1));
+            keep_apart(&self.kept, &path)?;
             let mut tape = Tape::create(&path, 1, self.rate)?;
             tape.write(&mut take.0.iter().map(|&sample| [sample; 2]).collect::<Vec<_>>())?;
             self.files.push(tape.finish()?);

@@ -75,6 +75,22 @@ func mallet():
 	facts.held = hand.get_held_body() == stick
 
 
+## A second hand takes the ball, and the first opens.
+func hand_over():
+	var toy = body(options.type, ball(0.05), Vector3(1, 0.05, 0), "wood")
+	await pick_up(toy)
+	await glide(hand, Vector3(1, 1.11, 0), 1.0)
+	var other = add(SoundHand.new(), Vector3(1.11, 1.0, 0))
+	await wait(0.3)
+	other.grip = 0.7
+	await wait(0.1)
+	hand.grip = 0.0
+	await glide(other, Vector3(2.11, 1.0, 0), 1.0)
+	await wait(0.2)
+	facts.held = other.get_held_body() == toy and hand.get_held_body() == null
+	facts.error = toy.position.distance_to(Vector3(2, 1, 0))
+
+
 func squeeze():
 	var can = body(options.type, ball(0.05), Vector3(1, 0.05, 0), "metal")
 	var sound = can.get_node("Sound")
@@ -96,6 +112,11 @@ func tread():
 	walker.volume_db = -80
 	await glide(walker, Vector3(4, 0, 0), 3.0)
 	await wait(2.0)
+	# Put back from a pool, it stays flat.
+	scene.remove_child(cans[0])
+	await wait(0.1)
+	scene.add_child(cans[0])
+	await wait(0.1)
 	facts.progress = cans.map(func(can): return can.get_crush_progress())
 
 

@@ -103,3 +103,29 @@ func insoles():
 	for tick in 120:
 		walker.set_insoles(400 * int(tick >= 30), 400 * int(tick >= 45), 400, 400)
 		await physics_frame
+
+
+## The rig flies high, and then walks along a ledge with its head over the drop.
+func aloft():
+	ground("wood", Vector3(0, -1, 0), Vector3(99, 1, 99))
+	ground("wood", Vector3(0, 0, 2.2), Vector3(99, 1, 4))
+	var origin = rig()
+	origin.position.y = 20
+	walker_under(origin)
+	await glide(origin, Vector3(4, 20, 0), 3.0)
+	origin.position = Vector3.ZERO
+	await glide(origin, Vector3(4, 0, 0), 3.0)
+
+
+## A character with foot nodes is told to use the gait generator, on a surface from a UTF-16 file.
+func own_surface():
+	var text = "level_db = -20\nfirmness_db = 0\ngive = 1\nroll = 1\ntoe_force = 0.5\nvary = 0.5\n"
+	text += "toe_contact = 1\npush_off = 0.1\n"
+	text += "layers.grains = [{ frequency = 5000, sharpness = 8, collisions = 200 }]"
+	FileAccess.open("res://beads.TOML", FileAccess.WRITE).store_buffer(text.to_utf16_buffer())
+	ground("res://beads.TOML", Vector3.ZERO, Vector3(99, 1, 4))
+	var walker = walker_under(scene)
+	walker.left_foot = add(Node3D.new(), Vector3.LEFT * 0.1, walker)
+	walker.right_foot = add(Node3D.new(), Vector3.RIGHT * 0.1, walker)
+	walker.source = "gait"
+	await glide(walker, Vector3(4, 0, 0), 3.0)

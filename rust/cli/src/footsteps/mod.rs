@@ -10,7 +10,7 @@ use anyhow::Result;
 use clangor_engine::{Surface, Wearer};
 
 use self::walk::Walk;
-use crate::options::{Rendering, between, described_in, keep_input};
+use crate::options::{Rendering, between, described_in, keep_apart};
 use crate::takes::Destination;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -71,17 +71,17 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let Arguments { from_motion, from_force, from_audio, events, destination, .. } = arguments;
-    for input in [from_motion, from_force, from_audio].into_iter().flatten() {
-        events
-            .iter()
-            .chain(&destination.output)
-            .try_for_each(|output| keep_input(input, output))?;
-    }
+    let Arguments { from_motion, from_force, from_audio, events, .. } = arguments;
     let (name, file) = described_in(&arguments.surface);
+    let recorded = [from_motion, from_force, from_audio].into_iter().flatten();
+    let mut kept: Vec<_> = recorded.map(PathBuf::as_path).chain(file).collect();
+    if let Some(events) = events {
+        keep_apart(&kept, events)?;
+        kept.push(events);
+    }
     let surface = file.map_or_else(|| Surface::preset(&name).cloned(), Surface::open)?;
     let wearer = Wearer::new(&arguments.shoe, arguments.weight, arguments.foot_length)?;
-    let mut walk = Walk::create(arguments, &name, surface, wearer)?;
+    let mut walk = Walk::create(arguments, &name, &kept, surface, wearer)?;
     let end = match (from_motion, from_force, from_audio) {
         (Some(path), ..) => sources::motion(path, &mut walk),
         (_, Some(path), _) => sources::force(path, &mut walk),

@@ -124,13 +124,20 @@ pub fn force(path: &Path, walk: &mut Walk) -> Result<f64> {
             )
         );
     };
-    let mut insoles = Insoles::default();
+    let (mut insoles, mut seen) = (Insoles::default(), [false; 2]);
     while let Some(row) = table.next()? {
-        let forces =
-            [row.numbers(left)?, row.numbers(right)?].map(|foot| foot.unwrap_or([f32::NAN; 2]));
+        let forces = [row.numbers(left)?, row.numbers(right)?];
+        seen = [0, 1].map(|foot| seen[foot] || forces[foot].is_some());
+        let forces = forces.map(|foot| foot.unwrap_or([f32::NAN; 2]));
         insoles.advance(row.time, forces).into_iter().try_for_each(|step| walk.step(step))?;
     }
-    table.duration()
+    let duration = table.duration()?;
+    if let Some(foot) = Foot::BOTH.into_iter().find(|&foot| !seen[foot as usize]) {
+        let side = foot.name();
+        let cause = format!("no row has both {side}_heel and {side}_toe; write 0 for no force");
+        bail!(table.refuse_header(&cause));
+    }
+    Ok(duration)
 }
 
 pub fn audio(path: &Path, walk: &mut Walk) -> Result<f64> {

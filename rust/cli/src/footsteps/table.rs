@@ -83,7 +83,15 @@ impl Splitter {
 
     fn split(&mut self, line: &str) -> StringRecord {
         if self.delimiter == b' ' {
-            return line.split_whitespace().collect();
+            // A unit in brackets belongs to the name before it.
+            let mut cells = Vec::<String>::new();
+            for word in line.split_whitespace() {
+                match cells.last_mut().filter(|_| word.starts_with(['(', '['])) {
+                    Some(name) => *name = format!("{name} {word}"),
+                    None => cells.push(word.into()),
+                }
+            }
+            return cells.into();
         }
         let mut cells = StringRecord::new();
         *self.reader.get_mut().get_mut() = line.into();
@@ -117,8 +125,10 @@ impl Table {
             .map_err(|cause| anyhow!("{}: {cause}", path.display()))?
             .filter(|_| lines.number <= MOST_TITLES)
         {
+            // NumPy and Octave write their headers as comments.
+            let line = line.trim_start_matches(['#', '%']);
             for mut splitter in b"\t;,| ".map(Splitter::new) {
-                let columns: Vec<_> = splitter.split(&line).iter().map(Column::new).collect();
+                let columns: Vec<_> = splitter.split(line).iter().map(Column::new).collect();
                 let time = columns
                     .iter()
                     .position(|it| ["time", "t", "timestamp"].contains(&it.name.as_str()));

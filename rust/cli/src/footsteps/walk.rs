@@ -32,13 +32,14 @@ impl Walk {
     pub fn create(
         arguments: &Arguments,
         name: &str,
+        kept: &[&std::path::Path],
         surface: Surface,
         wearer: Wearer,
     ) -> Result<Self> {
         let (rate, mut random) = (arguments.rendering.rate, Random::new(arguments.rendering.seed));
         let events = arguments.events.as_deref().map(Staged::create).transpose()?;
         let events = events.map(|(staged, file)| (staged, BufWriter::new(file)));
-        let takes = Takes::create(&arguments.destination, name, rate)?;
+        let takes = Takes::create(&arguments.destination, name, kept, rate)?;
         let first_step = Footfall::first_step(&mut random);
         let mut walk = Self {
             first_step,

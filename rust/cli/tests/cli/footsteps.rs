@@ -189,6 +189,8 @@ fn tables_are_read_however_they_were_saved() {
             ",",
         ),
         csv(&gappy, ", "),
+        format!("# {}", csv(&rows, " ")),
+        csv(&rows, "  ").replacen("time", "time (s)", 1).replace("heel", "heel [N]"),
         csv(&in_milliseconds, ",").replacen("time", "Time (ms)", 1),
     ] {
         assert_eq!(read(text.as_bytes()), expected, "{text}");
@@ -213,6 +215,11 @@ fn what_is_ambiguous_gets_its_line_and_cause() {
         ("force", plain.replace("\n0.3,", "\n0,3,"), ["line 8", "semicolons"]),
         ("force", plain.replace("right_toe", "other"), ["line 1", "right_toe is missing"]),
         ("force", plain.lines().next().unwrap().into(), ["line 1", "no rows"]),
+        (
+            "force",
+            format!("{}\n0,1,1,1,\n", plain.lines().next().unwrap()),
+            ["line 1", "right_toe"],
+        ),
         ("force", String::new(), ["line 1", "no header"]),
         ("motion", plain.clone(), ["line 1", "head_x"]),
         (
@@ -253,4 +260,16 @@ fn bad_options_are_named() {
         &["--tempo", "--from-audio"],
     );
     folder.refuse("footsteps --surface wood --events nowhere/e.csv", &["nowhere/e.csv"]);
+}
+
+#[test]
+fn no_output_replaces_an_input_or_another_output() {
+    let folder = Folder::new();
+    folder.run("footsteps --surface gravel --steps 3 --split .");
+    let recording = std::fs::read(folder.path("gravel_001.wav")).unwrap();
+    folder.run("footsteps --surface gravel --steps 6 -o gravel_002.wav");
+    for line in ["--from-audio gravel_002.wav --split .", "--events ./out.wav"] {
+        folder.refuse(&format!("footsteps --surface gravel {line}"), &["name another output"]);
+    }
+    assert_eq!(std::fs::read(folder.path("gravel_001.wav")).unwrap(), recording);
 }

@@ -100,3 +100,19 @@ fn bad_files_are_named_with_their_cause() {
     folder.refuse("spatialize in.wav --hrtf notes.wav", &["notes.wav", "not a SOFA file"]);
     folder.refuse("spatialize in.wav --elevation 91", &["--elevation"]);
 }
+
+/// Each file is 0.25 s of 500 Hz at −12 dBFS, at its own rate and with its own number of channels.
+#[test]
+fn every_format_is_read() {
+    let (folder, [wav, _]) =
+        (Folder::new(), place(&Sound::tone(500.0, 0.25, 0.25, 48e3), "--azimuth 0"));
+    for format in ["flac", "mp3", "ogg", "aiff"] {
+        let file = format!("{}/tests/tones/tone.{format}", env!("CARGO_MANIFEST_DIR"));
+        std::fs::copy(file, folder.path("in")).unwrap();
+        let [left, _] = folder.render("spatialize in");
+        let [ours, theirs] = [&left, &wav].map(|ear| ear.during(0.05..0.2));
+        assert!((ours.windowed_spectrum().strongest(20.0..20e3) - 500.0).abs() < 2.0, "{format}");
+        assert!((ours.rms_db() - theirs.rms_db()).abs() < 0.5, "{format}");
+        assert!((left.duration() - wav.duration()).abs() < 0.03, "{format}");
+    }
+}

@@ -17,29 +17,34 @@ const LONGEST_TOML: u64 = 16 << 20;
 /// code page become U+FFFD, which does no harm in a comment or a title.
 pub fn open(path: &Path) -> Result<impl BufRead + use<>, Error> {
     let unreadable = |cause| Error::file(path, format!("cannot be read: {cause}"));
-    let mut file = BufReader::new(File::open(path).map_err(unreadable)?);
-    let encoding = match file.fill_buf().map_err(unreadable)? {
+    transcode(BufReader::new(File::open(path).map_err(unreadable)?)).map_err(unreadable)
+}
+
+fn transcode(mut source: impl BufRead) -> std::io::Result<impl BufRead> {
+    let encoding = match source.fill_buf()? {
         [0, 1..=255, ..] => UTF_16BE,
         [1..=255, 0, ..] => UTF_16LE,
         _ => UTF_8,
     };
     let mut decoder = DecodeReaderBytesBuilder::new();
     Ok(BufReader::new(
-        decoder.encoding(Some(encoding)).bom_override(true).strip_bom(true).build(file),
+        decoder.encoding(Some(encoding)).bom_override(true).strip_bom(true).build(source),
     ))
+}
+
+/// All of a short text, which messages call `path`, in any encoding that [`open`] takes.
+pub fn decode(path: &Path, source: impl BufRead) -> Result<String, Error> {
+    let mut text = String::new();
+    let read = transcode(source).and_then(|it| it.take(LONGEST_TOML + 1).read_to_string(&mut text));
+    if read.map_err(|cause| Error::file(path, cause))? as u64 > LONGEST_TOML {
+        return Err(Error::file(path, "it is larger than 16 MB"));
+    }
+    Ok(text)
 }
 
 /// Reads a TOML file. An error gives the line and the cause.
 pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
-    let mut text = String::new();
-    open(path)?
-        .take(LONGEST_TOML + 1)
-        .read_to_string(&mut text)
-        .map_err(|e| Error::file(path, e))?;
-    if text.len() as u64 > LONGEST_TOML {
-        return Err(Error::file(path, "it is larger than 16 MB"));
-    }
-    parse_toml(path, &text)
+    parse_toml(path, &decode(path, open(path)?)?)
 }
 
 /// As [`read_toml`], for the contents of the file that messages call `path`.

@@ -148,11 +148,13 @@ impl Wearer {
             let own = surface.toe_contact * draws.spread(surface.vary / 2.0);
             let toe = if part == Some(Part::Toe) { own } else { 1.0 };
             floor.contact_time *= toe * heft.powf(0.4) * size.sqrt() / self.shoe.hardness;
+            // By Hertz's law a faster blow is over sooner.
+            floor.contact_time *= strength.powf(-0.2);
             floor.level_db += self.shoe.floor_db;
         }
         for layer in &mut layers.grains {
             layer.collisions *= size * size;
-            layer.frequency *= pitch * self.shoe.hardness.powf(0.15);
+            layer.frequency *= pitch * (self.shoe.hardness * strength).powf(0.15);
             // A harder step stirs the finer grains the more: by a dB an octave for each doubling.
             layer.level_db +=
                 self.shoe.grains_db + (layer.frequency / 1000.0).log2() * strength.log2();

@@ -30,6 +30,14 @@ fn nothing_is_allocated_while_nodes_are_added_moved_and_removed() {
             let surface = Surface::preset(Surface::preset_names().nth(tick % 14).unwrap()).unwrap();
             let step = Wearer::default().voice(surface, footfall, 1.0, RATE, engine.random());
             engine.play(third, engine.time(), step);
+            let (mut force, live) =
+                Wearer::default().live_voice(surface, 1.0, RATE, engine.random());
+            assert!((0..20).all(|_| force.write(0.5)));
+            engine.play(second, engine.time(), live);
+            let mut crush = Crush::new(engine.random());
+            crush.press(1.0);
+            let cracks = crush.advance(Crush::preset("can").unwrap(), 0.2, RATE).unwrap();
+            engine.play(first, engine.time(), cracks.voice);
             connections.push(engine.connect(first, Sink::Node(third), Propagation::default()));
             match tick % 40 {
                 5 => listeners.push(engine.add_listener(place()).unwrap()),

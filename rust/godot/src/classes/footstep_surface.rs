@@ -1,26 +1,20 @@
-use std::borrow::Cow;
 use std::path::Path;
 
 use clangor_engine::{Error, Surface};
-use godot::classes::{Area3D, FileAccess};
+use godot::classes::Area3D;
 use godot::prelude::*;
 use godot::register::info::PropertyInfo;
 
+use crate::files;
 use crate::runtime::physics;
 
 /// The preset `name`, or the surface in the file of that name.
-pub fn find_surface(name: &GString) -> Result<Cow<'static, Surface>, Error> {
-    let text = name.to_string();
-    if !text.ends_with(".toml") {
-        return Surface::preset(&text).map(Cow::Borrowed);
+pub fn find_surface(name: &GString) -> Result<Surface, Error> {
+    let path = name.to_string();
+    if !path.to_lowercase().ends_with(".toml") {
+        return Surface::preset(&path).cloned();
     }
-    if !FileAccess::file_exists(name) {
-        let cause =
-            "there is no such file; in an export, add *.toml to the filter for other files".into();
-        return Err(Error::File { path: text.into(), cause });
-    }
-    Surface::parse(Path::new(&text), &FileAccess::get_file_as_string(name).to_string())
-        .map(Cow::Owned)
+    Surface::parse(Path::new(&path), &files::read_text(name)?)
 }
 
 /// Says what its parent is to walk on: a body, one of its collision shapes, a CSG shape or a GridMap.

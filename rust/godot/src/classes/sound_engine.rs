@@ -1,10 +1,7 @@
-use std::path::PathBuf;
-
-use godot::classes::ProjectSettings;
 use godot::global::Error;
 use godot::prelude::*;
 
-use crate::runtime;
+use crate::{files, runtime};
 
 /// The singleton that plays all of Clangor's sound. Call it from the main thread.
 #[derive(GodotClass)]
@@ -17,7 +14,7 @@ impl SoundEngine {
     /// the game.
     #[func]
     fn start_recording(&self, path: GString) -> Error {
-        let path = PathBuf::from(ProjectSettings::singleton().globalize_path(&path).to_string());
+        let path = files::globalize(&path);
         outcome(runtime::with(|runtime| runtime.engine.start_recording(&path)))
     }
 

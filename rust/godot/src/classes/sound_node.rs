@@ -1,3 +1,4 @@
+use clangor_engine::Crush;
 use godot::classes::notify::Node3DNotification;
 use godot::classes::{AudioStream, AudioStreamPlayback};
 use godot::prelude::*;
@@ -39,10 +40,9 @@ pub struct SoundNode {
     pub auto_connect: bool,
     pub request: Option<Request>,
     pub playback: Option<Gd<AudioStreamPlayback>>,
-    /// How far it has been pressed, how far it has given way, and whether it is whole again.
+    /// How far it has been pressed, and how far it has given way.
     pub pressure: f32,
-    pub progress: f32,
-    pub restored: bool,
+    pub crushing: Option<Crush>,
     base: Base<Node3D>,
 }
 
@@ -102,13 +102,13 @@ impl SoundNode {
     /// How far it is crushed, from 0 to 1.
     #[func]
     fn get_crush_progress(&self) -> f32 {
-        self.progress
+        self.crushing.as_ref().map_or(0.0, Crush::progress)
     }
 
     /// Makes it whole again.
     #[func]
     fn uncrush(&mut self) {
-        (self.pressure, self.progress, self.restored) = (0.0, 0.0, true);
+        (self.pressure, self.crushing) = (0.0, None);
     }
 
     /// Plays the stream, from `from_position` seconds into it.

@@ -80,6 +80,7 @@ impl Hands {
             entry.state.let_go(key, physics, sources, tick);
             physics.world.remove(key);
         });
+        let mut taken = Vec::new();
         for entry in self.0.iter_mut() {
             let key = physics::key(&entry.node);
             let tracked = tracking::read(&entry.node);
@@ -95,6 +96,22 @@ impl Hands {
             };
             entry.complaint.set(&entry.node, problem);
             announce(entry, held, tick);
+            taken.extend(entry.state.held.filter(|it| Some(it.0) != held).map(|it| (it.0, key)));
+        }
+        // What one hand grasps, any other gives up.
+        let mut served = Vec::new();
+        for (body, taker) in taken {
+            if served.contains(&body) || !physics.is_movable(body) {
+                continue;
+            }
+            served.push(body);
+            for entry in self.0.iter_mut() {
+                let key = physics::key(&entry.node);
+                if key != taker && entry.state.held.take_if(|it| it.0 == body).is_some() {
+                    physics.set_apart([body, key], false);
+                    announce(entry, Some(body), tick);
+                }
+            }
         }
     }
 

@@ -4,7 +4,7 @@ mod crushing;
 
 use std::collections::HashMap;
 
-use clangor_engine::{Body, Crush, Engine, Material, Motion, NodeId, Shape};
+use clangor_engine::{Body, Engine, Material, Motion, NodeId, Shape};
 use clangor_physics::{BodyKey, Collision};
 use godot::prelude::*;
 
@@ -26,7 +26,6 @@ struct Source {
     /// What the engine's body was made from.
     built: Option<(Material, Shape)>,
     feed: Option<Feed>,
-    crush: Option<Crush>,
     /// The amplitude of its strongest crack in this tick.
     cracking: f32,
 }
@@ -57,7 +56,6 @@ impl Sources {
                 material: None,
                 built: None,
                 feed: None,
-                crush: None,
                 cracking: 0.0,
             })
         });

@@ -74,3 +74,10 @@ fn a_foot_crushes_what_it_treads_on() {
     assert!(matches!(outcome.fact::<[f32; 2]>("progress"), [0.9..=1.0, 0.0]), "{}", outcome.facts);
     assert!(outcome.ears()[0].peak_db() > -35.0);
 }
+
+#[test]
+fn a_body_passes_from_hand_to_hand() {
+    under_each("hand", "hand_over", |outcome| {
+        assert!(outcome.fact::<bool>("held") && outcome.number("/error") < 0.05);
+    });
+}

@@ -159,3 +159,16 @@ fn a_real_walk_across_two_floors_gets_the_right_surface_for_each_foot() {
     assert_eq!(expected.len(), 8);
     replay(&(lines.join("\n") + "\n"), expected[3].2.midpoint(expected[4].2), &expected);
 }
+
+#[test]
+fn flying_makes_no_steps_and_leaning_over_a_ledge_does() {
+    let (steps, _) = run(Project::cases(), "aloft");
+    assert!(steps.len() >= 4 && steps[0].0 > 3.0, "{steps:?}");
+}
+
+#[test]
+fn a_surface_file_sounds_under_a_forced_gait() {
+    let (steps, left) = run(Project::cases(), "own_surface");
+    assert!(steps.len() >= 4, "{steps:?}");
+    assert!((4000.0..6000.0).contains(&left.spectrum().strongest(20.0..20e3)));
+}

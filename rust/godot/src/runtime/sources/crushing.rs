@@ -20,7 +20,9 @@ impl Sources {
 
     /// Puts a foot of `strength` down at `place`.
     pub fn tread(&self, place: Vector3, strength: f32) {
-        for Entry { node, .. } in self.roster.iter().filter(|entry| entry.state.crush.is_some()) {
+        for Entry { node, .. } in
+            self.roster.iter().filter(|entry| entry.node.bind().crumple.is_some())
+        {
             let offset = node.get_global_position() - place;
             if offset.x.hypot(offset.z) < UNDERFOOT && offset.y.abs() < UNDERFOOT {
                 node.clone().bind_mut().crush(strength);
@@ -40,23 +42,19 @@ pub(super) fn advance(
     tick: &mut Tick,
 ) -> Option<String> {
     state.cracking = 0.0;
-    let described = node.bind().crumple.as_ref().map(|crumple| crumple.bind().describe());
-    let crumple = match described {
-        Some(Ok(crumple)) => crumple,
-        other => {
-            state.crush = None;
-            return other?.err().map(|error| format!("in its crumple, {error}"));
-        }
+    let mut sound = node.bind_mut();
+    let crumple = match sound.crumple.as_ref()?.bind().describe() {
+        Ok(crumple) => crumple,
+        Err(error) => return Some(format!("in its crumple, {error}")),
     };
-    if std::mem::take(&mut node.bind_mut().restored) {
-        state.crush = None;
-    }
-    let crush = state.crush.get_or_insert_with(|| Crush::new(tick.engine.random()));
-    crush.press(node.bind().pressure);
+    let pressure = sound.pressure;
+    let crush = sound.crushing.get_or_insert_with(|| Crush::new(tick.engine.random()));
+    crush.press(pressure);
     let span = if tick.simulated > 0.0 { tick.duration } else { 0.0 };
     if let Some(cracks) = crush.advance(crumple, span, tick.engine.rate() as f32) {
         let progress = crush.progress();
-        (state.cracking, node.bind_mut().progress) = (cracks.strongest, progress);
+        state.cracking = cracks.strongest;
+        drop(sound);
         tick.engine.play(state.id, tick.start(), cracks.voice);
         tick.afterwards(node, move |node| node.signals().crushed().emit(progress));
     }

@@ -41,9 +41,18 @@ impl Floors {
         Some(Self { space: walker.get_world_3d()?.get_direct_space_state()?, ray, mask })
     }
 
+    /// How far `place` is over a floor, however far that is.
+    pub fn height_of(&mut self, place: Vector3) -> Option<f32> {
+        Some(place.y - self.cast(place, 5000.0)?.position.y)
+    }
+
     pub fn under(&mut self, place: Vector3) -> Option<Hit> {
+        self.cast(place, BELOW)
+    }
+
+    fn cast(&mut self, place: Vector3, depth: f32) -> Option<Hit> {
         self.ray.set_from(place + Vector3::UP * ABOVE);
-        self.ray.set_to(place + Vector3::DOWN * BELOW);
+        self.ray.set_to(place + Vector3::DOWN * depth);
         let hit = place.is_finite().then(|| self.space.intersect_ray(&self.ray))?;
         Some(Hit {
             position: hit.get("position")?.to(),

@@ -4,7 +4,8 @@ mod floor;
 mod listening;
 mod senses;
 
-use std::borrow::Cow;
+use std::collections::HashMap;
+use std::rc::Rc;
 
 use clangor_engine::{Error, Footfall, NodeId, Part, Surface, Wearer};
 use clangor_interaction::{Foot, Heard, Landing, Source, Step, Walker};
@@ -31,6 +32,8 @@ struct State {
     heard_foot: Foot,
     /// What was wrong with the last surface that was stepped on.
     trouble: Option<String>,
+    /// Those that it has met, so that a file is read once.
+    surfaces: HashMap<GString, Result<Rc<Surface>, Error>>,
 }
 
 #[derive(Default)]
@@ -51,6 +54,7 @@ impl Walkers {
                 listening,
                 heard_foot: Foot::Right,
                 trouble: None,
+                surfaces: HashMap::new(),
             })
         });
     }
@@ -96,7 +100,7 @@ struct Print {
     node: NodeId,
     position: Vector3,
     name: GString,
-    surfaces: Vec<(Cow<'static, Surface>, f32)>,
+    surfaces: Vec<(Rc<Surface>, f32)>,
 }
 
 impl Feet<'_, '_> {
@@ -106,15 +110,19 @@ impl Feet<'_, '_> {
         let walker = self.node.bind();
         let mixture = surface
             .map_or_else(|| vec![(walker.default_surface.clone(), 1.0)], |it| it.bind().mixture());
-        let surfaces: Result<Vec<_>, Error> =
-            mixture.iter().map(|(name, gain)| Ok((find_surface(name)?, *gain))).collect();
-        if let Err(error) = &surfaces {
-            self.state.trouble = Some(format!("under its feet, {error}"));
+        let mut surfaces = Vec::new();
+        self.state.trouble = None;
+        for (name, gain) in &mixture {
+            let known = self.state.surfaces.entry(name.clone());
+            match known.or_insert_with(|| find_surface(name).map(Rc::new)) {
+                Ok(surface) => surfaces.push((surface.clone(), *gain)),
+                Err(error) => self.state.trouble = Some(format!("under its feet, {error}")),
+            }
         }
         let node = self.state.nodes[step.foot as usize][usize::from(part != Part::Heel)];
         self.tick.engine.place_node(node, vec3(position), step.time);
         self.tick.engine.set_volume(node, walker.volume_db);
-        Print { node, position, name: mixture[0].0.clone(), surfaces: surfaces.unwrap_or_default() }
+        Print { node, position, name: mixture[0].0.clone(), surfaces }
     }
 
     fn announce(&mut self, step: Step, print: &Print) {

@@ -1,6 +1,6 @@
 //! Reads what is known of a walker: its trackers, its head, and how its rig moves.
 
-use clangor_interaction::{Foot, Senses, Tracked, Travel};
+use clangor_interaction::{Foot, Senses, Source, Tracked, Travel};
 use glam::Vec3;
 use godot::classes::xr_server::TrackerType;
 use godot::classes::{
@@ -10,12 +10,14 @@ use godot::prelude::*;
 
 use super::floor::Floors;
 use crate::classes::FootstepWalker;
-use crate::convert::{affine, pose, vec3};
+use crate::convert::{affine, pose, vec3, vector3};
 use crate::runtime::roster::{ancestor, children, is_present};
 use crate::runtime::tracking_space;
 
 /// An XR origin that is higher than this over the floor, in m, flies.
 const FLYING: f32 = 0.4;
+/// A head can be this far from over its feet, in m.
+const LEAN: f32 = 0.6;
 
 /// Where the walker and the floor under it were at the last tick.
 #[derive(Default)]
@@ -34,7 +36,6 @@ pub fn read(walker: &Gd<FootstepWalker>, floors: &mut Floors, before: &mut Befor
         |node: &Node3D| affine(space).inverse().transform_point3(vec3(node.get_global_position()));
 
     let nodes = [walker.bind().get_left_foot(), walker.bind().get_right_foot()];
-    let animated = origin.is_none() && nodes.iter().all(Option::is_some);
     let shoes = Foot::BOTH.map(|foot| match &nodes[foot as usize] {
         Some(node) => {
             let lost =
@@ -62,8 +63,10 @@ pub fn read(walker: &Gd<FootstepWalker>, floors: &mut Floors, before: &mut Befor
     let airborne = match &character {
         Some(body) => !body.is_on_floor() && body.get_velocity().y != 0.0,
         None => {
-            origin.is_some()
-                && floor.as_ref().is_some_and(|floor| ground.y - floor.position.y > FLYING)
+            let mut aloft = |point| floors.height_of(point).is_some_and(|height| height > FLYING);
+            // Someone who leans over a ledge has a head in the air, and is standing all the same.
+            let behind = [Vec3::X, Vec3::NEG_X, Vec3::Z, Vec3::NEG_Z].map(|side| side * LEAN);
+            origin.is_some() && aloft(place) && behind.iter().all(|&it| aloft(place + vector3(it)))
         }
     };
     // How far the point under the head went with the rig, less how far the floor took it.
@@ -72,6 +75,10 @@ pub fn read(walker: &Gd<FootstepWalker>, floors: &mut Floors, before: &mut Befor
     let carried = ridden.map_or(was, |(floor, old)| carry(old, floor.get_global_transform(), was));
     before.floor =
         floor.map(|floor| (floor.collider.clone(), floor.collider.get_global_transform()));
+    // An animation's feet say all about its travel.
+    let animated = origin.is_none()
+        && shoes.iter().all(Option::is_some)
+        && walker.bind().only().unwrap_or(None) != Some(Source::Gait);
     let displacement = if animated { Vec3::ZERO } else { vec3(place) - carried };
 
     let insoles = walker.clone().bind_mut().insoles.take();
