@@ -5,6 +5,7 @@ mod fit;
 mod footsteps;
 mod impact;
 mod options;
+mod render;
 mod spatialize;
 mod takes;
 mod tape;
@@ -31,6 +32,9 @@ enum Command {
     /// Place a recording in a direction, for headphones.
     #[command(allow_negative_numbers = true)]
     Spatialize(spatialize::Arguments),
+    /// Play a scene file into a WAV file.
+    #[command(allow_negative_numbers = true)]
+    Render(render::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -39,6 +43,7 @@ fn main() -> ExitCode {
         Command::Fit(arguments) => fit::run(&arguments),
         Command::Crush(arguments) => crush::run(&arguments),
         Command::Footsteps(arguments) => footsteps::run(&arguments),
+        Command::Render(arguments) => render::run(&arguments),
         Command::Spatialize(arguments) => spatialize::run(&arguments),
     };
     result.map_or_else(

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use clangor_engine::Material;
 
-#[derive(clap::Args)]
+#[derive(Clone, Copy, clap::Args)]
 pub struct Rendering {
     /// The same seed gives the same samples.
     #[arg(long, default_value_t = 0, value_name = "N")]

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use clangor_dsp::BLOCK;
 use clangor_engine::Voice;
-use clangor_engine::files::Staged;
+use clangor_engine::files::{Staged, file_name};
 
 use crate::options::keep_apart;
 use crate::tape::Tape;
@@ -80,9 +80,7 @@ impl Takes {
             std::fs::create_dir_all(folder)
                 .with_context(|| format!("{}: cannot be made a folder", folder.display()))?;
         }
-        let name =
-            name.trim().to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "_");
-        let split = destination.split.clone().map(|folder| (folder, name));
+        let split = destination.split.clone().map(|folder| (folder, file_name(name)));
         let kept = kept.into_iter().chain(destination.output.clone()).collect();
         Ok(Self {
             rate,

@@ -18,12 +18,13 @@ pub struct Tape {
 impl Tape {
     /// With one channel, only the left of each frame is kept.
     pub fn create(path: &Path, channels: u16, rate: u32) -> Result<Self> {
-        let (file, limiter) = (WavFile::create(path, channels, rate)?, Limiter::new(rate as f32));
+        let (file, limiter) =
+            (WavFile::create(path, channels, 0, rate)?, Limiter::new(2, rate as f32));
         Ok(Self { file, channels: channels.into(), skip: limiter.latency(), limiter })
     }
 
     pub fn write(&mut self, frames: &mut [[f32; 2]]) -> Result<()> {
-        self.limiter.process(frames);
+        self.limiter.process(frames.as_flattened_mut());
         let skipped = self.skip.min(frames.len());
         self.skip -= skipped;
         Ok(frames[skipped..]

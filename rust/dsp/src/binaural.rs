@@ -49,11 +49,23 @@ impl Binaural {
 
     /// Mixes in the newest block of `source`, as its arrival glides from `from` to `to`.
     pub fn add(&mut self, source: &DelayLine, from: &Arrival, to: &Arrival) {
+        self.add_shaped(source, from, to, |_, _| {});
+    }
+
+    /// As [`Self::add`]. `shape` can filter what is on its way to each ear.
+    pub fn add_shaped(
+        &mut self,
+        source: &DelayLine,
+        from: &Arrival,
+        to: &Arrival,
+        mut shape: impl FnMut(usize, &mut Block),
+    ) {
         self.tail = 1 + self.past.div_ceil(VECTORS);
         let mut signal = [0.0; BLOCK];
         for ear in 0..2 {
             let [start, end] = [from, to].map(|arrival| arrival.delay + arrival.ears.delays[ear]);
             source.read(start, end, &mut signal);
+            shape(ear, &mut signal);
             dispatch!(self.level, simd => self.spread(simd, ear, &signal, from, to));
         }
     }

@@ -4,8 +4,11 @@
 //! does. Units are SI.
 
 pub mod binaural;
+pub mod convolution;
 pub mod crumple;
 pub mod delay;
+pub mod effects;
+pub mod filter;
 pub mod fit;
 pub mod footfall;
 pub mod friction;
@@ -14,13 +17,16 @@ pub mod hrtf;
 pub mod impact;
 pub mod limiter;
 pub mod modal;
+pub mod panning;
 pub mod phism;
 pub mod random;
 pub mod resonator;
+pub mod reverb;
 pub mod roughness;
 pub mod rubbing;
 pub mod shape;
 mod simd;
+pub mod sonar;
 
 /// Frames rendered at a time. Gains, delays and filters glide linearly across one block.
 pub const BLOCK: usize = 128;
@@ -52,6 +58,18 @@ pub fn ramp(block: &mut Block, from: f32, to: f32) {
     for (index, sample) in (1..).zip(block) {
         *sample *= from + slope * index as f32;
     }
+}
+
+/// Adds `source` to `sum`, with a gain that glides from `from` to `to`.
+pub fn mix_ramped(sum: &mut Block, source: &Block, from: f32, to: f32) {
+    let mut scaled = *source;
+    ramp(&mut scaled, from, to);
+    mix(sum, &scaled);
+}
+
+/// The Catmull-Rom curve through four points, at `x` from the second (0) to the third (1).
+pub fn cubic([a, b, c, d]: [f32; 4], x: f32) -> f32 {
+    b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
 }
 
 /// Adds `source` to `sum`, sample by sample.

@@ -1,6 +1,7 @@
 //! How sound travels from a source to a sink (Wozniewski, section 6.4).
 
-use clangor_dsp::SPEED_OF_SOUND;
+use clangor_dsp::filter::Colour;
+use clangor_dsp::{SPEED_OF_SOUND, decibels_to_gain};
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, ListenerId, NodeId};
@@ -19,22 +20,97 @@ pub enum Sink {
 pub struct Propagation {
     /// `β` in the gain `(1 + d)^(−β/50)`, his eq. 6.2.
     pub distance_decay: f32,
+    /// Scales the factors of the source's radiation and of the sink's sensitivity.
+    pub angular_rolloff: f32,
     /// How much of the travel time applies, and with it of the Doppler shift.
     pub doppler: f32,
+    /// More bass within half a metre.
+    pub proximity: f32,
+    /// What air, and any wall in the way, takes from the sound.
+    pub absorption: f32,
+    /// Less treble behind the source, and behind a sink that is a node.
+    pub incidence: f32,
+    /// How much goes to the rooms around the sink.
+    pub reverb: f32,
 }
 
 impl Default for Propagation {
+    /// `incidence` is off, since most things have no front.
     fn default() -> Self {
-        Self { distance_decay: 50.0, doppler: 100.0 }
+        Self {
+            distance_decay: 50.0,
+            angular_rolloff: 100.0,
+            doppler: 100.0,
+            proximity: 100.0,
+            absorption: 100.0,
+            incidence: 0.0,
+            reverb: 100.0,
+        }
     }
 }
 
+/// Air takes about `1.6e-9 f²` dB a metre (ISO 9613-1), as a low-pass at this over `√distance` does.
+const AIR_CUTOFF: f32 = 52_000.0;
+/// The cut-offs straight behind a node and behind a wall, in Hz, and the level there in dB.
+const SHADOW_CUTOFF: f32 = 1500.0;
+const WALL_CUTOFF: f32 = 500.0;
+const WALL_DB: f32 = -15.0;
+/// The proximity effect begins at this distance, in m, and at none it doubles the bass.
+const CLOSE: f32 = 0.5;
+
 impl Propagation {
+    /// Every feature at zero.
+    pub const COPY: Self = Self {
+        distance_decay: 0.0,
+        angular_rolloff: 0.0,
+        doppler: 0.0,
+        proximity: 0.0,
+        absorption: 0.0,
+        incidence: 0.0,
+        reverb: 0.0,
+    };
+
+    /// Each feature with its name and range.
+    pub fn numbers(&mut self) -> [(&'static str, &mut f32, [f32; 2]); 7] {
+        [
+            ("distance_decay", &mut self.distance_decay),
+            ("angular_rolloff", &mut self.angular_rolloff),
+            ("doppler", &mut self.doppler),
+            ("proximity", &mut self.proximity),
+            ("absorption", &mut self.absorption),
+            ("incidence", &mut self.incidence),
+            ("reverb", &mut self.reverb),
+        ]
+        .map(|(name, feature)| (name, feature, [0.0, 1000.0]))
+    }
+
     /// Names the first feature that is out of range.
     pub fn check(&self) -> Result<(), Error> {
-        Error::check("distance_decay", self.distance_decay, 0.0..=1000.0)?;
-        Error::check("doppler", self.doppler, 0.0..=1000.0)?;
-        Ok(())
+        Error::check_all({ *self }.numbers())
+    }
+
+    /// The dullness after `distance` metres.
+    pub(crate) fn air(&self, distance: f32, rate: f32) -> f32 {
+        self.absorption / 100.0 * distance.min(1e4) * Colour::dullness(AIR_CUTOFF, rate)
+    }
+
+    /// The gain and the dullness behind walls that are `blocking` the way, from 0 to 1.
+    pub(crate) fn walls(&self, blocking: f32, rate: f32) -> (f32, f32) {
+        let amount = blocking * self.absorption / 100.0;
+        let gain = if amount > 0.0 { decibels_to_gain(amount * WALL_DB) } else { 1.0 };
+        (gain, amount.powi(4).min(amount) * Colour::dullness(WALL_CUTOFF, rate))
+    }
+
+    /// The dullness at an angle with this `cosine` from a node's direction.
+    pub(crate) fn shadow(&self, cosine: f32, rate: f32) -> f32 {
+        self.incidence / 100.0
+            * ((1.0 - cosine) / 2.0).powi(2)
+            * Colour::dullness(SHADOW_CUTOFF, rate)
+    }
+
+    /// The gain of the bass at `distance` metres, less one.
+    pub(crate) fn warmth(&self, distance: f32) -> f32 {
+        self.proximity / 100.0 * (1.0 - distance / CLOSE).max(0.0)
     }
 
     /// The amplitude left after `distance` metres.
@@ -53,8 +129,11 @@ impl Propagation {
 
     /// Moves every feature `share` of the way to `wanted`, and all the way once it is close.
     pub(crate) fn approach(&mut self, wanted: &Self, share: f32) {
-        for (feature, wanted) in
-            [(&mut self.distance_decay, wanted.distance_decay), (&mut self.doppler, wanted.doppler)]
+        if self == wanted {
+            return;
+        }
+        for ((_, feature, _), (_, &mut wanted, _)) in
+            self.numbers().into_iter().zip({ *wanted }.numbers())
         {
             let gap = wanted - *feature;
             *feature = if gap.abs() < 1e-3 { wanted } else { *feature + share * gap };

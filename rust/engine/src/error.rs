@@ -9,6 +9,8 @@ use std::path::{Path, PathBuf};
 pub enum Error {
     #[error("there is no {kind} preset {name:?}; use one of: {known}")]
     UnknownPreset { kind: &'static str, name: String, known: String },
+    #[error("{what} is {name:?}; use {known}")]
+    UnknownChoice { what: &'static str, name: String, known: String },
     #[error("{name} is {value}; set it between {lowest} and {highest}")]
     OutOfRange { name: &'static str, value: String, lowest: String, highest: String },
     #[error("there are already {limit} {kind}, which is the limit")]
@@ -22,6 +24,15 @@ pub enum Error {
 impl Error {
     pub(crate) fn file(path: &Path, cause: impl Display) -> Self {
         Self::File { path: path.into(), cause: cause.to_string() }
+    }
+
+    /// Names the first of some named numbers that is outside its range.
+    pub fn check_all<'a>(
+        numbers: impl IntoIterator<Item = (&'static str, &'a mut f32, [f32; 2])>,
+    ) -> Result<(), Self> {
+        numbers.into_iter().try_for_each(|(name, value, [low, high])| {
+            Self::check(name, *value, low..=high).map(drop)
+        })
     }
 
     /// Passes `value` on if it is in `range`, which NaN never is.

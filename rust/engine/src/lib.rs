@@ -24,36 +24,50 @@
 //! ```
 
 mod body;
+mod clip;
 mod connection;
 mod contact;
 mod crush;
 pub mod device;
+mod directivity;
 mod engine;
 mod error;
 pub mod files;
 mod footsteps;
+mod layout;
+mod mapping;
 mod material;
 mod message;
 mod presets;
 mod recorder;
 mod renderer;
+mod room;
+pub mod scene;
 mod slots;
+pub mod sonar;
 mod specimen;
 mod stats;
 pub mod stream;
 mod voice;
 
+pub use clangor_dsp::effects::{Effect, EffectKind, EffectSettings};
 pub use clangor_dsp::shape::Shape;
 
 pub use self::body::Body;
+pub use self::clip::{Clip, Repeat};
 pub use self::connection::{Propagation, Sink};
 pub use self::contact::{Contact, Motion, Side};
 pub use self::crush::{Cracks, Crush};
-pub use self::engine::{ConnectionId, Engine, ListenerId, NodeId, Settings};
+pub use self::directivity::Directivity;
+pub use self::engine::{ConnectionId, Engine, ListenerId, NodeId, RoomId, Settings, Sightline};
 pub use self::error::Error;
 pub use self::footsteps::{FORCE_RATE, Footfall, ForceWriter, Part, Shoe, Surface, Wearer};
+pub use self::layout::{Format, Layout};
+pub use self::mapping::{Change, Mapping, MappingKind};
 pub use self::material::{Finish, Material};
+pub use self::presets::choose;
 pub use self::renderer::Renderer;
+pub use self::room::{Acoustics, ImpulseResponse, Room};
 pub use self::specimen::{Form, Specimen};
 pub use self::stats::Stats;
 pub use self::voice::Voice;

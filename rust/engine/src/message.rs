@@ -7,8 +7,11 @@ use clangor_dsp::resonator::{Excitation, Resonator};
 use glam::Quat;
 use rtrb::{Producer, PushError};
 
-use crate::Propagation;
-use crate::renderer::{Leg, Link, Listener, Node, Past, Playing, Route};
+pub(crate) use crate::renderer::ReceptionCommand;
+use crate::renderer::{
+    BeamCommand, Decoder, Effects, Leg, Link, Listener, Node, Past, Playing, Route, Tape,
+};
+use crate::{EffectSettings, Propagation};
 
 /// From the engine to the renderer. Nodes and listeners go by their slot.
 // Excitations travel by value so that a contact costs no allocation.
@@ -17,10 +20,18 @@ pub(crate) enum Command {
     AddNode(usize, Box<Node>),
     Node(usize, NodeCommand),
     AddListener(usize, Box<Listener>),
-    MoveListener(usize, Leg),
-    TurnListener(usize, Quat),
-    RemoveListener(usize),
-    Record(Option<Box<Producer<[f32; 2]>>>),
+    Listener(usize, ListenerCommand),
+    Record(Option<Box<Tape>>),
+}
+
+pub(crate) enum ListenerCommand {
+    Move(Leg),
+    Turn(Quat),
+    /// With the first of the output's channels that it plays on.
+    SetOutlet(Box<Decoder>, Option<usize>),
+    Reception(ReceptionCommand),
+    Record(Option<Box<Tape>>),
+    Remove,
 }
 
 #[expect(clippy::large_enum_variant)]
@@ -46,7 +57,12 @@ pub(crate) enum NodeCommand {
     },
     AddRoute(Box<Link<Route>>),
     SetRoute(u64, Propagation),
+    BlockRoute(u64, f32),
     CloseRoute(u64),
+    Radiation(BeamCommand),
+    Reception(ReceptionCommand),
+    SetEffects(Option<Box<Effects>>),
+    TuneEffect(usize, EffectSettings),
     Remove,
 }
 

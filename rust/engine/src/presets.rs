@@ -34,3 +34,13 @@ impl<T: DeserializeOwned> Presets<T> {
         })
     }
 }
+
+/// The variant of an enum that goes by `name` in files. Messages call the setting `what`.
+pub fn choose<T: DeserializeOwned>(what: &'static str, name: &str) -> Result<T, Error> {
+    let reader = serde::de::value::StrDeserializer::<serde::de::value::Error>::new(name);
+    T::deserialize(reader).map_err(|cause| {
+        let known =
+            cause.to_string().rsplit("expected ").next().unwrap_or_default().replace('`', "");
+        Error::UnknownChoice { what, name: name.into(), known }
+    })
+}

@@ -37,8 +37,6 @@ pub(crate) struct Shared {
     pub load: AtomicFloat,
     pub underruns: AtomicU64,
     dropped: AtomicU64,
-    /// Frames for which the recorder had no room.
-    pub unrecorded: AtomicU64,
 }
 
 impl Shared {

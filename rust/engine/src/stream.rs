@@ -38,9 +38,14 @@ impl StreamWriter {
         self.samples.slots()
     }
 
+    /// How many samples have been written and not yet played.
+    pub fn waiting(&self) -> usize {
+        self.samples.buffer().capacity() - self.room()
+    }
+
     /// Whether all that was written has been played, or never will be.
     pub fn is_drained(&self) -> bool {
-        self.room() == self.samples.buffer().capacity() || self.samples.is_abandoned()
+        self.waiting() == 0 || self.samples.is_abandoned()
     }
 
     /// Appends as many of `samples` as there is room for.
@@ -83,8 +88,7 @@ impl Voice for StreamVoice {
             }
         }
         let [from, to] = [from, self.fade].map(|fade| fade as f32 / FADE_BLOCKS as f32);
-        clangor_dsp::ramp(&mut block, from, to);
-        clangor_dsp::mix(output, &block);
+        clangor_dsp::mix_ramped(output, &block, from, to);
         !(ended && self.samples.is_empty())
     }
 

@@ -9,6 +9,9 @@ pub trait Voice: Send {
     /// It must not allocate, free, lock or log.
     fn render(&mut self, output: &mut Block) -> bool;
 
+    /// Says at which of the renderer's frames it will start.
+    fn begin(&mut self, _frame: u64) {}
+
     /// Whether it belongs to one moment, and is better left out than played late.
     fn is_momentary(&self) -> bool {
         true

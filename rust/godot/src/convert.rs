@@ -1,7 +1,9 @@
-//! Between Godot's vectors and transforms and glam's.
+//! Between Godot's vectors, transforms and curves and ours.
 
+use clangor_engine::Directivity;
 use clangor_physics::Pose;
 use glam::{Affine3A, Quat, Vec3};
+use godot::classes::Curve;
 use godot::prelude::*;
 
 pub fn vec3(vector: Vector3) -> Vec3 {
@@ -32,4 +34,22 @@ pub fn pose(transform: Transform3D) -> Pose {
 pub fn transform(pose: Pose, scale: Vec3) -> Transform3D {
     let [x, y, z] = Vec3::AXES.map(|axis| vector3(pose.rotation * (axis * scale)));
     Transform3D::from_cols(x, y, z, vector3(pose.translation))
+}
+
+/// A curve at even steps over its whole domain, within 0 and 1.
+pub fn table(curve: &Option<Gd<Curve>>) -> Vec<f32> {
+    const STEPS: u8 = 90;
+    let Some(curve) = curve.as_ref().filter(|it| it.get_point_count() > 0) else {
+        return Vec::new();
+    };
+    let (start, width) = (curve.get_min_domain(), curve.get_domain_range());
+    (0..=STEPS)
+        .map(|step| {
+            curve.sample(start + width * f32::from(step) / f32::from(STEPS)).clamp(0.0, 1.0)
+        })
+        .collect()
+}
+
+pub fn directivity(direction: Vector3, factor: f32, rolloff: &Option<Gd<Curve>>) -> Directivity {
+    Directivity { direction: vec3(direction), factor, rolloff: table(rolloff) }
 }

@@ -27,3 +27,8 @@ pub fn read_text(path: &GString) -> Result<String, Error> {
 pub fn globalize(path: &GString) -> PathBuf {
     ProjectSettings::singleton().globalize_path(path).to_string().into()
 }
+
+/// As `res://`, if it is in the project.
+pub fn localize(path: &GString) -> GString {
+    ProjectSettings::singleton().localize_path(path)
+}

@@ -9,7 +9,9 @@ mod convert;
 mod files;
 mod output;
 mod runtime;
+mod scenes;
 mod settings;
+mod streams;
 
 use godot::classes::Engine;
 use godot::prelude::*;

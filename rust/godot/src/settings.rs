@@ -9,6 +9,8 @@ const OUTPUT: &str = "clangor/output";
 const BUS: &str = "clangor/bus";
 const EVENT_DELAY: &str = "clangor/event_delay_ms";
 const MAX_VOICES: &str = "clangor/max_voices";
+const CHANNELS: &str = "clangor/channels";
+const WALL_LAYERS: &str = "clangor/wall_layers";
 const SEED: &str = "clangor/seed";
 
 pub fn register() {
@@ -20,6 +22,8 @@ pub fn register() {
         (BUS, "Master".to_variant(), PropertyHint::NONE, ""),
         (EVENT_DELAY, delay.to_variant(), PropertyHint::RANGE, "0,200,0.5,suffix:ms"),
         (MAX_VOICES, voices.to_variant(), PropertyHint::RANGE, "1,4096,1"),
+        (CHANNELS, 2.to_variant(), PropertyHint::RANGE, "1,64,1"),
+        (WALL_LAYERS, u32::MAX.to_variant(), PropertyHint::LAYERS_3D_PHYSICS, ""),
         (SEED, 0.to_variant(), PropertyHint::NONE, ""),
     ] {
         if !project.has_setting(name) {
@@ -53,11 +57,16 @@ pub fn bus() -> StringName {
     StringName::from(&read(BUS).to_string())
 }
 
+pub fn wall_layers() -> u32 {
+    read(WALL_LAYERS).try_to_relaxed::<i64>().map_or(u32::MAX, |layers| layers as u32)
+}
+
 /// `defaults` with the project's own figures, unless one of those is out of range.
 pub fn engine(defaults: Settings) -> Settings {
     let number = |name| read(name).try_to_relaxed::<f64>().unwrap_or(f64::NAN);
     let settings = Settings {
         event_delay: (number(EVENT_DELAY) / 1e3) as f32,
+        channels: number(CHANNELS) as usize,
         max_voices: number(MAX_VOICES) as usize,
         seed: read(SEED).try_to_relaxed::<i64>().unwrap_or(0) as u64,
         ..defaults

@@ -100,6 +100,34 @@ impl Sound {
         10.0 * (energy / self.samples.len() as f64 + 1e-30).log10() as f32
     }
 
+    /// The time to fall by 60 dB in the octave around `frequency`, for an impulse response: from the
+    /// fall between −5 and −35 dB of Schroeder's backward integral (T30 of ISO 3382).
+    pub fn decay_time(&self, frequency: f32) -> f32 {
+        let (sine, cosine) = (std::f64::consts::TAU * f64::from(frequency / self.rate)).sin_cos();
+        let (width, mut samples) =
+            (sine / 2.0, Vec::from_iter(self.samples.iter().map(|&it| f64::from(it))));
+        for _ in 0..4 {
+            let (mut inputs, mut outputs) = ([0.0; 2], [0.0; 2]);
+            for sample in &mut samples {
+                let fed = 2.0 * cosine * outputs[0] - (1.0 - width) * outputs[1];
+                outputs = [(width * (*sample - inputs[1]) + fed) / (1.0 + width), outputs[0]];
+                (inputs, *sample) = ([*sample, inputs[0]], outputs[0]);
+            }
+        }
+        let total: f64 = samples.iter().map(|it| it * it).sum();
+        let [early, late] = [-0.5, -3.5].map(|bels| {
+            let mut left = 0.0;
+            samples
+                .iter()
+                .rposition(|it| {
+                    left += it * it;
+                    left > total * 10f64.powf(bels)
+                })
+                .unwrap()
+        });
+        2.0 * (late - early) as f32 / self.rate
+    }
+
     /// When it first exceeds `level`.
     pub fn onset(&self, level: f32) -> Option<f32> {
         let first = self.samples.iter().position(|sample| sample.abs() > 10f32.powf(level / 20.0));

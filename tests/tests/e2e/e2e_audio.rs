@@ -148,3 +148,31 @@ fn a_real_walk_on_concrete_becomes_one_on_snow_live() {
     println!("{} steps, correlation {likeness:.2}", times.len());
     assert!((14..=17).contains(&times.len()) && likeness > 0.5, "{times:?}, {likeness}");
 }
+
+#[test]
+fn a_device_channel_and_godots_microphone_play_through_a_node() {
+    for microphone in [false, true] {
+        let pulse = Pulse::start();
+        let project = Project::cases().with_settings("[audio]\ndriver/enable_input=true");
+        // This file plays into the first channel alone.
+        Sound::tone(700.0, 0.25, 3.0, 48e3).write(&project.path("voice.wav"));
+        let mut godot = pulse.godot(&project);
+        godot.args(["--audio-driver", if microphone { "PulseAudio" } else { "Dummy" }]);
+        let options = json!({ "scene": "live_input", "microphone": microphone });
+        let mut running = project.start_case(godot, "device", "streams", options);
+        running.wait_for("ready");
+        pulse.speak(&running.project, "voice.wav");
+        let outcome = stop(running);
+        let [left, right] = outcome.ears();
+        let start = left.onset(-40.0).expect(&outcome.log);
+        let heard = left.during(start + 0.3..start + 1.5);
+        let spectrum = heard.windowed_spectrum();
+        println!(
+            "microphone: {microphone}, {} dB, {} dB outside",
+            heard.rms_db(),
+            spectrum.outside_db(650.0..750.0)
+        );
+        assert!((spectrum.strongest(20.0..20e3) / 700.0 - 1.0).abs() < 0.01);
+        assert!(heard.rms_db() > -30.0 && left.rms_db() > right.rms_db() + 2.0);
+    }
+}

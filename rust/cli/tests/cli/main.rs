@@ -6,6 +6,7 @@ mod footsteps;
 mod gait;
 mod impact;
 mod likeness;
+mod render;
 mod spatialize;
 
 use std::path::PathBuf;

@@ -37,6 +37,12 @@ pub struct Floor {
     pub contact_time: f32,
     /// How far that differs from step to step, in octaves either way: a sole never lands twice alike.
     pub vary_contact: f32,
+    /// Where it is trodden on changes how it rings: its decays by so many octaves either way, and
+    /// its slope by so many dB per octave.
+    #[serde(default)]
+    pub vary_decay: f32,
+    #[serde(default)]
+    pub vary_slope_db: f32,
     /// The share of the force that is noise, from dust and the sole's tread.
     pub grit: f32,
 }
@@ -78,8 +84,11 @@ pub(super) struct Struck {
 
 impl Struck {
     pub fn new(mut floor: Floor, rate: f32, mut draws: Random, mut random: Random) -> Self {
+        let (contact, decay) = (draws.spread(floor.vary_contact), draws.spread(floor.vary_decay));
+        (floor.decay, floor.loss_factor) = (decay * floor.decay, decay * floor.loss_factor);
+        floor.slope_db += floor.vary_slope_db * draws.signed();
         let resonator = Resonator::new(&floor.modes(), rate, random.fork());
-        floor.contact_time *= draws.spread(floor.vary_contact);
+        floor.contact_time *= contact;
         Self {
             floor,
             resonator,

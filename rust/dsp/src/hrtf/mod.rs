@@ -131,16 +131,28 @@ impl Hrtf {
         self.grid.centre()
     }
 
-    /// As [`Self::ears`], but fading to [`Self::centre`] for an `offset` inside the head, in m.
-    /// A source can then pass through the listener without its direction flipping.
+    /// As [`Self::ears`], for an `offset` in m. Within a metre each ear has its own direction and
+    /// distance to the source. Inside the head the response fades to [`Self::centre`], so that a
+    /// source can pass through the listener without its direction flipping.
     pub fn ears_near(&self, offset: Vec3) -> Ears {
         const HEAD_RADIUS: f32 = 0.0875;
-        let outside = offset.length() / HEAD_RADIUS;
-        if outside >= 1.0 {
-            return self.ears(offset);
+        let (distance, mut near) = (offset.length(), self.ears(offset));
+        if distance >= 1.0 {
+            return near;
         }
-        let mut ears = Ears::default();
-        ears.blend(&self.ears(offset), outside);
+        let heading = offset.normalize_or(Vec3::NEG_Z);
+        let reach = distance.max(1.7 * HEAD_RADIUS);
+        for (ear, place) in [Vec3::NEG_X, Vec3::X].map(|side| side * HEAD_RADIUS).iter().enumerate()
+        {
+            // The measurement that fits is where the line from the ear meets a sphere of 1 m.
+            let (ray, length) = (reach * heading - place).normalize_and_length();
+            let along = place.dot(ray);
+            let travel = (along * along + 1.0 - HEAD_RADIUS * HEAD_RADIUS).sqrt() - along;
+            let gain = reach / length * (heading - place).length();
+            near.weights[ear] = self.ears(place + travel * ray).weights[ear].map(|it| gain * it);
+        }
+        let (outside, mut ears) = ((distance / HEAD_RADIUS).min(1.0), Ears::default());
+        ears.blend(&near, outside);
         ears.blend(self.centre(), 1.0 - outside);
         ears
     }

@@ -1,6 +1,7 @@
 //! Sound devices, through cpal. Each has a thread that opens it, and opens it again when it fails.
 
 mod input;
+mod live;
 mod output;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -12,6 +13,7 @@ use std::time::{Duration, Instant};
 use cpal::ErrorKind;
 
 pub use self::input::{Format, Input};
+pub use self::live::LiveInput;
 pub use self::output::{Device, preferred_rate};
 use crate::Error;
 

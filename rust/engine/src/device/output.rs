@@ -89,7 +89,7 @@ impl Drop for Lease {
     }
 }
 
-/// Tries stereo floats in blocks of our own size first, and then what the device prefers.
+/// Tries floats in our own channels and blocks first, and then what the device prefers.
 fn open(
     lease: Lease,
     returned: &Receiver<Renderer>,
@@ -110,7 +110,8 @@ fn open(
         }
     };
     let small = BufferSize::Fixed(BLOCK as u32);
-    let mut result = attempt(lease, 2, SampleFormat::F32, small);
+    let channels = lease.renderer.as_ref().map_or(2, Renderer::channels) as u16;
+    let mut result = attempt(lease, channels, SampleFormat::F32, small);
     for size in [small, BufferSize::Default] {
         if result.is_err()
             && let Ok(renderer) = returned.try_recv()
@@ -131,17 +132,17 @@ fn build<T: SizedSample + FromSample<f32>>(
     let channels = usize::from(config.channels.max(1));
     let (calls, errors) = (health.clone(), health.clone());
     let shared = lease.renderer.as_ref().map(|renderer| renderer.shared.clone());
+    let mut samples = vec![0.0; BLOCK * channels.max(2)];
     let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
         calls.called();
         let Some(renderer) = &mut lease.renderer else { return };
+        // A device with one channel gets the mean of the first two.
+        let width = if channels == 1 { renderer.channels().min(2) } else { channels };
         for run in output.chunks_mut(BLOCK * channels) {
-            let frames = &mut [[0.0; 2]; BLOCK][..run.len() / channels];
-            renderer.render(frames);
-            for (slots, &[left, right]) in run.chunks_mut(channels).zip(frames.iter()) {
-                let stereo = if channels == 1 { [(left + right) / 2.0; 2] } else { [left, right] };
-                for (channel, slot) in slots.iter_mut().enumerate() {
-                    *slot = T::from_sample(stereo.get(channel).copied().unwrap_or(0.0));
-                }
+            let samples = &mut samples[..run.len() / channels * width];
+            renderer.render_interleaved(samples, width);
+            for (slot, group) in run.iter_mut().zip(samples.chunks(width / channels)) {
+                *slot = T::from_sample(group.iter().sum::<f32>() / group.len() as f32);
             }
         }
     };

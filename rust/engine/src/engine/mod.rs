@@ -1,28 +1,31 @@
 //! The game thread's half. It knows the whole graph, and tells the renderer what changes.
 
 mod contacts;
+mod listeners;
 mod mover;
 mod nodes;
+mod rooms;
 mod routing;
 
-use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
 
 use clangor_dsp::delay::SHORTEST_DELAY;
 use clangor_dsp::hrtf::{HEAD_DELAY, Hrtf};
 use clangor_dsp::limiter::LOOK_AHEAD;
+use clangor_dsp::panning::MAX_CHANNELS;
 use clangor_dsp::random::Random;
-use glam::{Quat, Vec3};
 use rtrb::{Consumer, RingBuffer};
 
-use self::mover::Mover;
+use self::listeners::ListenerEntry;
 use self::nodes::NodeEntry;
+pub use self::rooms::RoomId;
+use self::rooms::Rooms;
 use self::routing::Routing;
+pub use self::routing::Sightline;
 use crate::files::sofa;
-use crate::message::{Bin, Command, Outbox, Spent};
+use crate::message::{Bin, Outbox, Spent};
 use crate::recorder::Recorder;
-use crate::renderer::{Listener, MAX_LISTENERS, MAX_NODES};
+use crate::renderer::{MAX_LISTENERS, MAX_NODES};
 use crate::slots::{Key, Slots};
 use crate::stats::Shared;
 use crate::{Error, Renderer, Stats};
@@ -68,6 +71,8 @@ pub struct ConnectionId(u64);
 pub struct Settings {
     /// In Hz.
     pub rate: u32,
+    /// How many the output has.
+    pub channels: usize,
     /// Whether something other than the ticks paces the renderer. If not, the two share one clock.
     pub real_time: bool,
     /// How long after its time an event starts, in s. It has to cover the jitter of the ticks.
@@ -81,7 +86,7 @@ pub struct Settings {
 impl Settings {
     /// For a renderer that is called between ticks, for as many frames as they last.
     pub fn offline(rate: u32) -> Self {
-        Self { rate, real_time: false, event_delay: 0.02, max_voices: 512, seed: 0 }
+        Self { rate, channels: 2, real_time: false, event_delay: 0.02, max_voices: 512, seed: 0 }
     }
 
     /// For a renderer that a device calls.
@@ -92,6 +97,7 @@ impl Settings {
     /// Names the first setting that is out of range.
     pub fn check(&self) -> Result<(), Error> {
         Error::check("the sample rate", self.rate, 16_000..=192_000)?;
+        Error::check("the number of channels", self.channels, 1..=MAX_CHANNELS)?;
         Error::check("the event delay, in seconds,", self.event_delay, 0.0..=0.5)?;
         Error::check("the number of voices", self.max_voices, 1..=MAX_NODES)?;
         Ok(())
@@ -112,10 +118,11 @@ pub struct Engine {
     /// When the current tick begins and ends, in s.
     tick: [f64; 2],
     nodes: Slots<NodeId, NodeEntry>,
-    listeners: Slots<ListenerId, (Mover, Option<Quat>)>,
+    listeners: Slots<ListenerId, ListenerEntry>,
     routing: Routing,
     recorder: Option<Recorder>,
-    recording_error: Option<Error>,
+    recording_errors: Vec<Error>,
+    rooms: Rooms,
 }
 
 impl Engine {
@@ -140,7 +147,8 @@ impl Engine {
             listeners: Slots::new(MAX_LISTENERS),
             routing: Routing::default(),
             recorder: None,
-            recording_error: None,
+            recording_errors: Vec::new(),
+            rooms: Rooms::default(),
         };
         Ok((engine, renderer))
     }
@@ -148,6 +156,15 @@ impl Engine {
     /// In Hz.
     pub fn rate(&self) -> u32 {
         self.settings.rate
+    }
+
+    /// Whether something other than the ticks paces the renderer.
+    pub fn is_real_time(&self) -> bool {
+        self.settings.real_time
+    }
+
+    pub fn channels(&self) -> usize {
+        self.settings.channels
     }
 
     /// The constant time from an event to its sound at a listener in the same place, in s.
@@ -199,81 +216,8 @@ impl Engine {
         }
         self.outbox.flush();
         self.update_routes();
-        for (id, (mover, _)) in self.listeners.iter_mut() {
-            if let Some(leg) = mover.leg(self.tick, &self.outbox) {
-                self.outbox.send(Command::MoveListener(id.0.slot, leg));
-            }
-        }
+        self.update_listeners();
         self.update_nodes();
-        if let Some(Err(error)) = self.recorder.as_mut().map(Recorder::drain) {
-            self.recorder = None;
-            self.outbox.send(Command::Record(None));
-            self.recording_error = Some(error);
-        }
-    }
-
-    /// Adds a binaural listener, which hears every node that connects automatically.
-    pub fn add_listener(&mut self, position: Vec3) -> Result<ListenerId, Error> {
-        let mover = Mover::new(position);
-        let listener = Listener::new(mover.position(), self.hrtf.clone());
-        let too_many = Error::TooMany { kind: "listeners", limit: MAX_LISTENERS };
-        let id = self.listeners.insert((mover, None)).ok_or(too_many)?;
-        self.outbox.send(Command::AddListener(id.0.slot, listener));
-        self.routing.changed = true;
-        Ok(id)
-    }
-
-    pub fn remove_listener(&mut self, id: ListenerId) {
-        if self.listeners.remove(id).is_some() {
-            self.routing.changed = true;
-            self.update_routes();
-            self.outbox.send(Command::RemoveListener(id.0.slot));
-        }
-    }
-
-    pub fn move_listener(&mut self, id: ListenerId, position: Vec3) {
-        if let Some((mover, _)) = self.listeners.get_mut(id) {
-            mover.move_to(position);
-        }
-    }
-
-    /// Takes effect at once, so call it for every frame that is drawn.
-    pub fn turn_listener(&mut self, id: ListenerId, rotation: Quat) {
-        if let Some((_, sent)) = self.listeners.get_mut(id)
-            && rotation.length().is_normal()
-            && *sent != Some(rotation)
-            && !self.outbox.is_congested()
-        {
-            *sent = Some(rotation);
-            self.outbox.send(Command::TurnListener(id.0.slot, rotation.normalize()));
-        }
-    }
-
-    /// Records the output to a 32-bit float stereo WAV file, after finishing any other recording.
-    pub fn start_recording(&mut self, path: &Path) -> Result<(), Error> {
-        self.stop_recording()?;
-        let (recorder, ring) = Recorder::create(path, self.rate())?;
-        self.recorder = Some(recorder);
-        self.outbox.send(Command::Record(Some(Box::new(ring))));
-        Ok(())
-    }
-
-    /// The file is complete when this returns.
-    pub fn stop_recording(&mut self) -> Result<(), Error> {
-        let Some(recorder) = self.recorder.take() else { return Ok(()) };
-        self.outbox.send(Command::Record(None));
-        recorder.finish(self.shared.unrecorded.swap(0, Relaxed))
-    }
-
-    /// Why a recording has stopped by itself, once. What was written until then is kept.
-    pub fn take_recording_error(&mut self) -> Option<Error> {
-        self.recording_error.take()
-    }
-}
-
-impl Drop for Engine {
-    fn drop(&mut self) {
-        // There is nobody left to tell of a failure.
-        let _ = self.stop_recording();
+        self.update_rooms();
     }
 }

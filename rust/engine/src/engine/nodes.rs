@@ -1,14 +1,17 @@
 //! The engine's side of nodes.
 
+use std::sync::Arc;
+
 use clangor_dsp::decibels_to_gain;
 use clangor_dsp::resonator::Excitation;
 use glam::Vec3;
 
 use super::mover::Mover;
 use super::{Engine, NodeId};
-use crate::message::{Command, NodeCommand};
-use crate::renderer::{Link, MAX_NODES, Node, Past, Playing};
-use crate::{Body, Error, Voice};
+use crate::message::{Command, NodeCommand, Outbox, ReceptionCommand};
+use crate::renderer::{BeamCommand, Effects, Link, MAX_NODES, Node, Past, Playing};
+use crate::stats::AtomicFloat;
+use crate::{Body, Directivity, Effect, EffectSettings, Error, Voice};
 
 /// Every node starts with room for this much travel time, in s (about 14 m).
 const SHORTEST_PAST: f32 = 0.04;
@@ -31,6 +34,27 @@ pub(super) struct NodeEntry {
     pub busy_until: f64,
     /// In samples.
     past: usize,
+    radiation: Directivity,
+    sensitivity: Directivity,
+    /// Those that are built in, unless it has its caller's own.
+    effects: Option<Vec<EffectSettings>>,
+    meter: Arc<AtomicFloat>,
+}
+
+/// The commands that make `old` into `new`, unless that is wrong or has to wait.
+pub(super) fn retune(
+    old: &mut Directivity,
+    new: &Directivity,
+    outbox: &Outbox,
+) -> Vec<BeamCommand> {
+    if old == new || new.check().is_err() || outbox.is_congested() {
+        return Vec::new();
+    }
+    let aim = BeamCommand::Aim { direction: new.direction.normalize(), factor: new.factor };
+    let table = || (!new.rolloff.is_empty()).then(|| Box::new(new.rolloff.clone()));
+    let shape = (old.rolloff != new.rolloff).then(|| BeamCommand::Shape(table()));
+    old.clone_from(new);
+    shape.into_iter().chain([aim]).collect()
 }
 
 impl Engine {
@@ -38,7 +62,7 @@ impl Engine {
     pub fn add_node(&mut self, position: Vec3) -> Result<NodeId, Error> {
         let (mover, past) =
             (Mover::new(position), Past::new((SHORTEST_PAST * self.rate() as f32) as usize));
-        let origin = mover.position();
+        let (origin, meter) = (mover.position(), Arc::<AtomicFloat>::default());
         let entry = NodeEntry {
             origin,
             offset: Vec3::ZERO,
@@ -50,10 +74,14 @@ impl Engine {
             order: (0, false),
             busy_until: 0.0,
             past: past.longest(),
+            radiation: Directivity::default(),
+            sensitivity: Directivity::default(),
+            effects: Some(Vec::new()),
+            meter: meter.clone(),
         };
         let id =
             self.nodes.insert(entry).ok_or(Error::TooMany { kind: "nodes", limit: MAX_NODES })?;
-        self.outbox.send(Command::AddNode(id.0.slot, Node::new(origin, past)));
+        self.outbox.send(Command::AddNode(id.0.slot, Node::new(origin, past, meter)));
         self.routing.changed = true;
         Ok(id)
     }
@@ -103,6 +131,63 @@ impl Engine {
             self.routing.changed |= node.auto_connect != auto_connect;
             node.auto_connect = auto_connect;
         }
+    }
+
+    /// How the node sends its sound out. One that fails [`Directivity::check`] is ignored.
+    pub fn set_radiation(&mut self, id: NodeId, new: &Directivity) {
+        let Some(node) = self.nodes.get_mut(id) else { return };
+        for command in retune(&mut node.radiation, new, &self.outbox) {
+            self.tell(id, NodeCommand::Radiation(command));
+        }
+    }
+
+    /// How it takes sound in.
+    pub fn set_sensitivity(&mut self, id: NodeId, new: &Directivity) {
+        let Some(node) = self.nodes.get_mut(id) else { return };
+        for command in retune(&mut node.sensitivity, new, &self.outbox) {
+            self.tell(id, NodeCommand::Reception(ReceptionCommand::Sensitivity(command)));
+        }
+    }
+
+    /// Gives the node a chain of effects. Other numbers glide, and other kinds crossfade.
+    ///
+    /// # Errors
+    /// Names a number that is out of range, and changes nothing.
+    pub fn set_effects(&mut self, id: NodeId, chain: &[EffectSettings]) -> Result<(), Error> {
+        Error::check("the number of effects in a chain", chain.len(), 0..=32)?;
+        chain.iter().try_for_each(|effect| Error::check_all({ *effect }.numbers()))?;
+        let Some(node) = self.nodes.get(id).filter(|_| !self.outbox.is_congested()) else {
+            return Ok(());
+        };
+        let same_kinds = |old: &&Vec<EffectSettings>| {
+            old.iter().map(|it| it.kind).eq(chain.iter().map(|it| it.kind))
+        };
+        match node.effects.as_ref().filter(same_kinds) {
+            Some(old) if old == chain => return Ok(()),
+            Some(_) => chain
+                .iter()
+                .enumerate()
+                .for_each(|(at, it)| self.tell(id, NodeCommand::TuneEffect(at, *it))),
+            None => self
+                .set_own_effects(id, chain.iter().map(|it| it.build(self.rate() as f32)).collect()),
+        }
+        self.nodes.get_mut(id).into_iter().for_each(|node| node.effects = Some(chain.into()));
+        Ok(())
+    }
+
+    /// Crossfades to a chain of any effects at all.
+    pub fn set_own_effects(&mut self, id: NodeId, chain: Vec<Box<dyn Effect>>) {
+        self.nodes.get_mut(id).into_iter().for_each(|node| node.effects = None);
+        self.tell(
+            id,
+            NodeCommand::SetEffects((!chain.is_empty()).then(|| Box::new(Effects(chain)))),
+        );
+    }
+
+    /// The RMS level of what the node has emitted in the last 30 ms or so, in dBFS, from −120.
+    pub fn level(&self, id: NodeId) -> f32 {
+        let power = self.nodes.get(id).map_or(0.0, |node| node.meter.get());
+        10.0 * (power as f32).max(1e-12).log10()
     }
 
     /// Gives the node something that contacts make ring.

@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use glam::Vec3;
+
 use super::{ConnectionId, Engine, NodeId};
 use crate::message::NodeCommand;
 use crate::renderer::{End, Link, Route};
@@ -17,6 +19,19 @@ pub(super) struct Routing {
     /// What the renderer has, with each route's number.
     routes: BTreeMap<Ends, (u64, Propagation)>,
     numbers: u64,
+    /// The sinks that some route sends reverb to.
+    pub reverberant: BTreeSet<Sink>,
+    /// By each route's number, when it was last looked along, in s, and how blocked it was.
+    blocked: BTreeMap<u64, (f64, f32)>,
+}
+
+/// The straight line that a connection's sound takes.
+#[derive(Clone, Copy, Debug)]
+pub struct Sightline {
+    pub source: NodeId,
+    pub sink: Sink,
+    pub from: Vec3,
+    pub to: Vec3,
 }
 
 impl Engine {
@@ -73,10 +88,15 @@ impl Engine {
         }
         let wanted = self.wanted_routes();
         self.update_order(&wanted);
+        let sending = wanted.iter().filter(|(_, features)| features.reverb > 0.0);
+        self.routing.reverberant = sending.map(|(ends, _)| ends.1).collect();
+        // A listener goes on hearing a room after the last source has gone.
+        self.routing.reverberant.extend(self.listeners.iter().map(|(id, _)| Sink::Listener(id)));
         let mut commands = Vec::new();
         self.routing.routes.retain(|ends, (number, _)| {
             let stays = wanted.contains_key(ends);
             if !stays {
+                self.routing.blocked.remove(number);
                 commands.push((ends.0, NodeCommand::CloseRoute(*number)));
             }
             stays
@@ -119,6 +139,44 @@ impl Engine {
         changes.into_iter().for_each(|(id, command)| self.tell(id, command));
     }
 
+    pub(super) fn position_of(&self, sink: Sink) -> Option<Vec3> {
+        Some(match sink {
+            Sink::Node(id) => self.nodes.get(id).map(|node| node.origin + node.offset)?,
+            Sink::Listener(id) => self.listeners.get(id)?.mover.position(),
+        })
+    }
+
+    /// The lines that walls would matter on now. Those longest without [`Self::set_blocking`] come first.
+    pub fn sightlines(&mut self) -> Vec<Sightline> {
+        self.update_routes();
+        let mut lines = Vec::new();
+        for (&(source, sink), (number, features)) in &self.routing.routes {
+            let busy =
+                self.nodes.get(source).is_some_and(|it| it.busy_until > self.tick[0] || it.order.1);
+            if busy
+                && features.absorption > 0.0
+                && let [Some(from), Some(to)] =
+                    [Sink::Node(source), sink].map(|end| self.position_of(end))
+            {
+                let looked = self.routing.blocked.get(number).map_or(-1.0, |it| it.0);
+                lines.push((looked, Sightline { source, sink, from, to }));
+            }
+        }
+        lines.sort_by(|a, b| a.0.total_cmp(&b.0));
+        lines.into_iter().map(|(_, line)| line).collect()
+    }
+
+    /// Says how far walls are in the way: from 0 for not at all, to 1 for no way round.
+    pub fn set_blocking(&mut self, line: &Sightline, blocking: f32) {
+        let Some(&(number, _)) = self.routing.routes.get(&(line.source, line.sink)) else { return };
+        let blocking = if blocking > 0.0 { blocking.min(1.0) } else { 0.0 };
+        if self.routing.blocked.insert(number, (self.tick[1], blocking)).map_or(0.0, |it| it.1)
+            != blocking
+        {
+            self.tell(line.source, NodeCommand::BlockRoute(number, blocking));
+        }
+    }
+
     /// The longest travel time from `source` to any of its sinks, in s.
     pub(super) fn longest_delay(&self, source: NodeId) -> f32 {
         let Some(from) = self.nodes.get(source).map(|node| node.mover.position()) else {
@@ -126,11 +184,7 @@ impl Engine {
         };
         let routes = self.routing.routes.range((source, Sink::Node(NodeId::FIRST))..);
         let delays = routes.take_while(|(ends, _)| ends.0 == source).filter_map(|(ends, route)| {
-            let mover = match ends.1 {
-                Sink::Node(id) => &self.nodes.get(id)?.mover,
-                Sink::Listener(id) => &self.listeners.get(id)?.0,
-            };
-            Some(route.1.delay(mover.position().distance(from)))
+            Some(route.1.delay(self.position_of(ends.1)?.distance(from)))
         });
         delays.fold(0.0, f32::max)
     }

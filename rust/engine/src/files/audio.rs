@@ -9,7 +9,7 @@ use symphonia::core::codecs::audio::AudioDecoder;
 use symphonia::core::errors::Error as DecodeError;
 use symphonia::core::formats::probe::Hint;
 use symphonia::core::formats::{FormatReader, TrackType};
-use symphonia::core::io::MediaSourceStream;
+use symphonia::core::io::{MediaSource, MediaSourceStream};
 
 use crate::Error;
 
@@ -19,6 +19,8 @@ pub struct AudioFile {
     format: Box<dyn FormatReader>,
     decoder: Box<dyn AudioDecoder>,
     track: u32,
+    /// The one channel to read, or else all are mixed.
+    channel: Option<usize>,
     file_rate: u32,
     rate: u32,
     resampler: Option<Fft<f32>>,
@@ -32,9 +34,19 @@ pub struct AudioFile {
 impl AudioFile {
     /// The contents decide the format, whatever the name.
     pub fn open(path: &Path, rate: u32) -> Result<Self, Error> {
+        let file =
+            File::open(path).map_err(|it| Error::file(path, format!("cannot be read: {it}")))?;
+        Self::new(path, Box::new(file), rate)
+    }
+
+    /// As [`Self::open`], for the contents of the file that messages call `path`.
+    pub fn from_bytes(path: &Path, bytes: Vec<u8>, rate: u32) -> Result<Self, Error> {
+        Self::new(path, Box::new(std::io::Cursor::new(bytes)), rate)
+    }
+
+    fn new(path: &Path, source: Box<dyn MediaSource>, rate: u32) -> Result<Self, Error> {
         let refuse = |cause: String| Error::file(path, cause);
-        let file = File::open(path).map_err(|cause| refuse(format!("cannot be read: {cause}")))?;
-        let source = MediaSourceStream::new(Box::new(file), Default::default());
+        let source = MediaSourceStream::new(source, Default::default());
         let format = symphonia::default::get_probe()
             .probe(&Hint::new(), source, Default::default(), Default::default())
             .map_err(|cause| {
@@ -64,6 +76,7 @@ impl AudioFile {
             format,
             decoder,
             track,
+            channel: None,
             file_rate,
             rate,
             resampler,
@@ -71,6 +84,20 @@ impl AudioFile {
             read: 0,
             made: 0,
         })
+    }
+
+    /// All of one channel, or of the last if there are fewer, or with `None` of their mix.
+    ///
+    /// # Errors
+    /// Also if it is longer than `longest` seconds.
+    pub fn read_all(self, channel: Option<usize>, longest: f32) -> Result<Vec<f32>, Error> {
+        let (mut file, mut samples) = (Self { channel, ..self }, Vec::new());
+        while file.read(&mut samples)? {
+            if samples.len() as f32 > longest * file.rate as f32 {
+                return Err(Error::file(&file.path, format!("it is longer than {longest} s")));
+            }
+        }
+        Ok(samples)
     }
 
     /// Appends the next piece to `output`. Returns false at the end of the file.
@@ -122,7 +149,8 @@ impl AudioFile {
             let mut samples = vec![0f32; decoded.samples_interleaved()];
             decoded.copy_to_slice_interleaved(&mut samples);
             for frame in samples.chunks(channels) {
-                let mean = frame.iter().sum::<f32>() / channels as f32;
+                let mixed = || frame.iter().sum::<f32>() / channels as f32;
+                let mean = self.channel.map_or_else(mixed, |at| frame[at.min(frame.len() - 1)]);
                 if !mean.is_finite() {
                     return Err("a sample is not a finite number".into());
                 }

@@ -7,3 +7,8 @@ pub mod text;
 pub mod wav;
 
 pub use self::staged::Staged;
+
+/// `name` in letters that every file system takes.
+pub fn file_name(name: &str) -> String {
+    name.trim().to_lowercase().replace(|letter: char| !letter.is_alphanumeric(), "_")
+}

@@ -45,13 +45,20 @@ impl Staged {
     /// A file that holds `contents`.
     pub fn with_contents(path: &Path, contents: &[u8]) -> Result<Self, Error> {
         let (staged, mut file) = Self::create(path)?;
-        file.write_all(contents).map_err(|cause| Error::file(path, cause))?;
+        file.write_all(contents)
+            .and_then(|()| file.sync_all())
+            .map_err(|cause| Error::file(path, cause))?;
         Ok(staged)
     }
 
     /// As it was given, for messages.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Where it is until then.
+    pub fn temporary(&self) -> &Path {
+        &self.temporary
     }
 
     /// Puts the file in place.

@@ -49,9 +49,15 @@ pub fn read_toml<T: DeserializeOwned>(path: &Path) -> Result<T, Error> {
 
 /// As [`read_toml`], for the contents of the file that messages call `path`.
 pub fn parse_toml<T: DeserializeOwned>(path: &Path, text: &str) -> Result<T, Error> {
-    let text = text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ");
-    toml::from_str(text.trim_end_matches(['\x1a', '\0'])).map_err(|error| {
+    let text = tidy(text);
+    toml::from_str(&text).map_err(|error| {
         let line = error.span().map_or(0, |span| text[..span.start].matches('\n').count());
         Error::file(path, format!("line {}: {}", line + 1, error.message()))
     })
+}
+
+/// Mends what editors do to TOML: line ends, no-break spaces and padding.
+pub(crate) fn tidy(text: &str) -> String {
+    let text = text.trim_end_matches(['\x1a', '\0']);
+    text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ")
 }

@@ -1,7 +1,7 @@
 //! Writes 32-bit float WAV files.
 
 use std::fs::File;
-use std::io::BufWriter;
+use std::io::{BufWriter, Seek, SeekFrom, Write};
 use std::path::Path;
 
 use hound::{SampleFormat, WavSpec, WavWriter};
@@ -12,8 +12,32 @@ use crate::Error;
 /// The format counts its bytes in 32 bits.
 const MOST_SAMPLES: u32 = (u32::MAX - 1024) / 4;
 
-pub(crate) fn spec(channels: u16, rate: u32) -> WavSpec {
-    WavSpec { channels, sample_rate: rate, bits_per_sample: 32, sample_format: SampleFormat::Float }
+/// Writes the header. `mask` says which loudspeakers more than two channels are for.
+pub(crate) fn begin(
+    file: File,
+    channels: u16,
+    mask: u32,
+    rate: u32,
+) -> hound::Result<WavWriter<BufWriter<File>>> {
+    let spec = WavSpec {
+        channels,
+        sample_rate: rate,
+        bits_per_sample: 32,
+        sample_format: SampleFormat::Float,
+    };
+    let mut header = file.try_clone()?;
+    let mut writer = WavWriter::new(BufWriter::new(file), spec)?;
+    writer.flush()?;
+    // hound always writes the extensible header, which Godot does not read, and always names the
+    // first so many loudspeakers, which would make an ambisonic channel a subwoofer.
+    let plain = [(16, &[16, 0, 0, 0, 3, 0][..]), (36, b"JUNK\x10\0\0\0")];
+    let named = [(40, &mask.to_le_bytes()[..])];
+    for &(offset, bytes) in if channels > 2 { &named[..] } else { &plain } {
+        header.seek(SeekFrom::Start(offset))?;
+        header.write_all(bytes)?;
+    }
+    header.seek(SeekFrom::End(0))?;
+    Ok(writer)
 }
 
 pub(crate) fn append(
@@ -33,9 +57,10 @@ pub struct WavFile {
 }
 
 impl WavFile {
-    pub fn create(path: &Path, channels: u16, rate: u32) -> Result<Self, Error> {
+    /// `mask` is a [`Layout::channel_mask`](crate::Layout::channel_mask).
+    pub fn create(path: &Path, channels: u16, mask: u32, rate: u32) -> Result<Self, Error> {
         let (staged, file) = Staged::create(path)?;
-        let writer = WavWriter::new(BufWriter::new(file), spec(channels, rate));
+        let writer = begin(file, channels, mask, rate);
         Ok(Self { writer: writer.map_err(|cause| Error::file(path, cause))?, staged })
     }
 

@@ -148,7 +148,7 @@ impl Wearer {
             let own = surface.toe_contact * draws.spread(surface.vary / 2.0);
             let toe = if part == Some(Part::Toe) { own } else { 1.0 };
             floor.contact_time *= toe * heft.powf(0.4) * size.sqrt() / self.shoe.hardness;
-            // By Hertz's law a faster blow is over sooner.
+            // A sole stiffens as it is squeezed.
             floor.contact_time *= strength.powf(-0.2);
             floor.level_db += self.shoe.floor_db;
         }

@@ -82,7 +82,7 @@ impl Surface {
         }
         if let Some(floor) = &self.layers.floor {
             within!(floor; LEVEL => level_db; FREQUENCY => lowest highest; (-24.0, 24.0) => slope_db;
-                (0.1, 1e4) => decay; SHARE => loss_factor grit; (5e-5, 0.05) => contact_time; AMOUNT => vary_contact);
+                (0.1, 1e4) => decay; SHARE => loss_factor grit; (5e-5, 0.05) => contact_time; AMOUNT => vary_contact vary_decay vary_slope_db);
         }
         if let Some(creak) = &self.layers.creak {
             within!(creak; LEVEL => level_db; SHARE => chance; FREQUENCY => frequency; TIME => duration);

@@ -15,7 +15,7 @@ pub(super) struct Clock {
     delay: f64,
     follows_ticks: bool,
     /// The first frame of the next block.
-    frame: u64,
+    pub frame: u64,
     /// The renderer's time less the engine's, in s.
     offset: f64,
     last_tick: f64,

@@ -1,12 +1,18 @@
 //! The audio thread's half: models → nodes → connections → listeners → limiter.
 
+mod beam;
 mod chain;
 mod clock;
+mod hall;
+mod intake;
 mod listener;
 mod node;
 mod past;
 mod playing;
+mod rack;
+mod reflections;
 mod route;
+mod tape;
 mod track;
 
 use std::sync::Arc;
@@ -15,15 +21,20 @@ use std::time::Instant;
 
 use clangor_dsp::limiter::Limiter;
 use clangor_dsp::{BLOCK, smoothing};
-use rtrb::{Consumer, Producer};
+use rtrb::Consumer;
 
+pub(crate) use self::beam::BeamCommand;
 pub(crate) use self::chain::Link;
 use self::clock::Clock;
+pub(crate) use self::hall::{Hall, ReceptionCommand};
+pub(crate) use self::intake::Decoder;
 pub(crate) use self::listener::Listener;
 pub(crate) use self::node::Node;
 pub(crate) use self::past::Past;
 pub(crate) use self::playing::Playing;
+pub(crate) use self::rack::Effects;
 pub(crate) use self::route::{End, Route};
+pub(crate) use self::tape::Tape;
 pub(crate) use self::track::Leg;
 use crate::Settings;
 use crate::message::{Bin, Command, Spent};
@@ -45,7 +56,7 @@ struct Frame {
     smoothing: f32,
 }
 
-/// Turns what its [`Engine`](crate::Engine) was told into stereo frames.
+/// Turns what its [`Engine`](crate::Engine) was told into frames.
 ///
 /// [`Renderer::render`] does not allocate, free, lock or log. Dropping the renderer frees, so that
 /// belongs on another thread.
@@ -64,10 +75,12 @@ pub struct Renderer {
     listeners: Box<[Option<Box<Listener>>]>,
     master_gain: f32,
     limiter: Limiter,
-    block: [[f32; 2]; BLOCK],
+    channels: usize,
+    /// Interleaved.
+    block: Box<[f32]>,
     /// How much of `block` has been handed out.
     taken: usize,
-    recording: Option<Box<Producer<[f32; 2]>>>,
+    recording: Option<Box<Tape>>,
 }
 
 impl Renderer {
@@ -90,8 +103,9 @@ impl Renderer {
             ranking: Vec::with_capacity(MAX_NODES),
             listeners: (0..MAX_LISTENERS).map(|_| None).collect(),
             master_gain: 1.0,
-            limiter: Limiter::new(rate),
-            block: [[0.0; 2]; BLOCK],
+            limiter: Limiter::new(settings.channels, rate),
+            channels: settings.channels,
+            block: vec![0.0; settings.channels * BLOCK].into(),
             taken: BLOCK,
             recording: None,
         }
@@ -102,27 +116,37 @@ impl Renderer {
         self.rate
     }
 
-    /// Overwrites `output`, of any length, with the next left and right samples.
+    pub fn channels(&self) -> usize {
+        self.channels
+    }
+
+    /// Overwrites `output`, of any length, with the next frames of the first two channels.
     pub fn render(&mut self, output: &mut [[f32; 2]]) {
-        let started = Instant::now();
+        self.render_interleaved(output.as_flattened_mut(), 2);
+    }
+
+    /// As [`Self::render`], for frames of `width` channels. Those that it does not have are silent.
+    pub fn render_interleaved(&mut self, output: &mut [f32], width: usize) {
+        let (started, length) = (Instant::now(), output.len() / width);
         let mut done = 0;
-        while done < output.len() {
+        while done < length {
             self.take_commands();
             if self.taken == BLOCK {
                 self.render_block();
                 self.taken = 0;
             }
-            let count = (BLOCK - self.taken).min(output.len() - done);
-            let frames = &self.block[self.taken..][..count];
-            output[done..][..count].copy_from_slice(frames);
-            if let Some(recording) = &mut self.recording {
-                let missed = frames.iter().filter(|&&frame| recording.push(frame).is_err()).count();
-                self.shared.unrecorded.fetch_add(missed as u64, Relaxed);
+            let count = (BLOCK - self.taken).min(length - done);
+            let samples = &self.block[self.taken * self.channels..][..count * self.channels];
+            let frames = output[done * width..].chunks_exact_mut(width);
+            for (frame, own) in frames.zip(samples.chunks_exact(self.channels)) {
+                let padded = own.iter().copied().chain(std::iter::repeat(0.0));
+                frame.iter_mut().zip(padded).for_each(|(slot, sample)| *slot = sample);
             }
+            self.recording.iter_mut().for_each(|tape| tape.write(samples));
             (done, self.taken) = (done + count, self.taken + count);
         }
         // The load is a mean over the last quarter of a second or so.
-        let (duration, load) = (output.len() as f64 / f64::from(self.rate), self.shared.load.get());
+        let (duration, load) = (length as f64 / f64::from(self.rate), self.shared.load.get());
         let busy = started.elapsed().as_secs_f64();
         self.shared.load.set((0.25 * load + busy) / (0.25 + duration));
     }
@@ -142,15 +166,11 @@ impl Renderer {
     }
 
     fn apply(&mut self, command: Command) {
-        let mut with_listener = |slot: usize, change: &dyn Fn(&mut Listener)| {
-            self.listeners[slot].as_deref_mut().map(change);
-        };
         match command {
-            Command::MoveListener(slot, leg) => with_listener(slot, &|head| head.track.push(leg)),
-            Command::TurnListener(slot, rotation) => {
-                with_listener(slot, &|head| head.turn(rotation))
-            }
-            Command::RemoveListener(slot) => with_listener(slot, &Listener::leave),
+            Command::Listener(slot, command) => match &mut self.listeners[slot] {
+                Some(listener) => listener.apply(command, &mut self.bin),
+                None => std::mem::forget(command),
+            },
             Command::AddListener(slot, head) => {
                 self.bin.discard(self.listeners[slot].replace(head))
             }
@@ -176,10 +196,10 @@ impl Renderer {
         self.keep_to_budget();
         self.render_nodes(&frame);
 
-        self.block.fill([0.0; 2]);
+        self.block.fill(0.0);
         for (slot, place) in self.listeners.iter_mut().enumerate() {
             if let Some(listener) = place {
-                listener.binaural.render(&mut self.block);
+                listener.render(&mut self.block, &frame, &mut self.bin);
             }
             if let Some(listener) = place.take_if(|head| head.has_left() && self.bin.has_room()) {
                 self.bin.give_back(Spent::Listener(slot, listener));
@@ -187,9 +207,9 @@ impl Renderer {
         }
         let gap = self.shared.master_gain.get() as f32 - self.master_gain;
         let step = if gap.abs() < 1e-4 { gap } else { smoothing * gap } / BLOCK as f32;
-        for frame in &mut self.block {
+        for frame in self.block.chunks_exact_mut(self.channels) {
             self.master_gain += step;
-            *frame = frame.map(|sample| sample * self.master_gain);
+            frame.iter_mut().for_each(|sample| *sample *= self.master_gain);
         }
         if gap.abs() < 1e-4 {
             self.master_gain = self.shared.master_gain.get() as f32;

@@ -1,20 +1,28 @@
 //! The audio half of a node. It emits what it hears, what it plays and how its body rings.
 
+use std::sync::Arc;
+
 use clangor_dsp::resonator::Resonator;
 use clangor_dsp::{BLOCK, Block, SILENCE, mix, peak, ramp};
 use glam::Vec3;
 
+use super::beam::Beam;
 use super::chain::Chain;
 use super::clock::Clock;
+use super::hall::Reception;
+use super::rack::Rack;
+use super::route::{Origin, Target};
 use super::track::Track;
 use super::{End, Frame, Listener, Past, Playing, Route};
 use crate::message::{Bin, NodeCommand};
-use crate::stats::Shared;
+use crate::stats::{AtomicFloat, Shared};
 
 /// No node emits more than this (+24 dBFS), which keeps a cycle of connections bounded.
 const LOUDEST: f32 = 16.0;
 /// A resonator that emits more than this has blown up.
 const BLOWN_UP: f32 = 1e4;
+/// The time constant of the level meter, in s.
+const METER_TIME: f32 = 0.03;
 /// A stolen body decays at this rate, in 1/s: 60 dB in 28 ms.
 const STOLEN_DECAY: f32 = 250.0;
 
@@ -23,10 +31,17 @@ pub(crate) struct Node {
     is_sink: bool,
     pub(super) awake: bool,
     leaving: bool,
+    /// Whether it was teleported in the last block that it rendered.
+    jumped: bool,
     track: Track,
     gain: f32,
     wanted_gain: f32,
     input: Block,
+    reception: Reception,
+    radiation: Beam,
+    rack: Rack,
+    /// The mean square of what it has lately emitted.
+    meter: Arc<AtomicFloat>,
     voices: Chain<Playing>,
     resonator: Option<Box<Resonator>>,
     damping: f32,
@@ -42,16 +57,21 @@ pub(crate) struct Node {
 }
 
 impl Node {
-    pub fn new(position: Vec3, past: Box<Past>) -> Box<Self> {
+    pub fn new(position: Vec3, past: Box<Past>, meter: Arc<AtomicFloat>) -> Box<Self> {
         Box::new(Self {
             rank: 0,
             is_sink: false,
             awake: false,
             leaving: false,
+            jumped: false,
             track: Track::new(position),
             gain: 1.0,
             wanted_gain: 1.0,
             input: [0.0; BLOCK],
+            reception: Reception::default(),
+            radiation: Beam::default(),
+            rack: Rack::default(),
+            meter,
             voices: Chain::default(),
             resonator: None,
             damping: 0.0,
@@ -64,14 +84,6 @@ impl Node {
         })
     }
 
-    pub(super) fn position(&self) -> Vec3 {
-        self.track.position()
-    }
-
-    pub(super) fn hear(&mut self, block: &Block) {
-        mix(&mut self.input, block);
-    }
-
     /// Whether any of its sound may still be on the way to a sink.
     pub(super) fn is_sounding(&self) -> bool {
         self.quiet <= self.past.longest() + BLOCK
@@ -82,6 +94,7 @@ impl Node {
         self.is_sounding()
             || self.is_sink
             || self.leaving
+            || self.rack.is_ringing()
             || !self.voices.is_empty()
             || self.resonator.as_ref().is_some_and(|resonator| !resonator.is_silent())
     }
@@ -137,7 +150,7 @@ impl Node {
                 }
             }
             NodeCommand::Play { time, mut voice } => {
-                if !voice.item.schedule(clock.frames_until(time)) {
+                if !voice.item.schedule(clock.frames_until(time), clock.frame) {
                     shared.count_dropped();
                 }
                 self.voices.push(voice);
@@ -148,6 +161,15 @@ impl Node {
                     route.wanted = propagation;
                 }
             }),
+            NodeCommand::BlockRoute(id, blocking) => self.routes.for_each(|route| {
+                if route.id == id {
+                    route.wanted_blocking = blocking;
+                }
+            }),
+            NodeCommand::Radiation(command) => self.radiation.apply(command, bin),
+            NodeCommand::Reception(command) => self.reception.apply(command, bin),
+            NodeCommand::SetEffects(effects) => self.rack.replace(effects, self.is_sounding(), bin),
+            NodeCommand::TuneEffect(index, settings) => self.rack.tune(index, &settings),
             NodeCommand::CloseRoute(id) => {
                 let sounding = self.is_sounding();
                 self.routes.retain(bin, |route| {
@@ -165,6 +187,7 @@ impl Node {
     pub(super) fn wake(&mut self) {
         self.awake = true;
         self.track.lose();
+        self.reception.sensitivity.advance(1.0);
     }
 
     /// Renders one block and sends it to every sink. `nodes` holds all nodes but this one.
@@ -178,32 +201,56 @@ impl Node {
     ) {
         let jumped = self.track.advance(frame.time, frame.smoothing);
         let was_sounding = self.is_sounding();
+        self.jumped = jumped;
         if !was_sounding {
             self.gain = self.wanted_gain;
             self.routes.for_each(Route::settle);
         }
+        self.radiation.advance(if was_sounding { frame.smoothing } else { 1.0 });
+        self.reception.sensitivity.advance(frame.smoothing);
         let block = self.emit(frame, bin, shared);
+        let power = f64::from(block.iter().map(|it| it * it).sum::<f32>()) / BLOCK as f64;
+        let share = f64::from(BLOCK as f32 / (METER_TIME * frame.rate));
+        self.meter.set(self.meter.get() + share * (power - self.meter.get()));
         self.quiet = if peak(&block) > SILENCE { 0 } else { self.quiet.saturating_add(BLOCK) };
         if !self.is_sounding() {
             if was_sounding {
                 self.past.line.clear();
             }
+            self.meter.set(0.0);
             return;
         }
         self.past.push(&block, self.track.position(), jumped || !was_sounding);
 
-        let (past, rank, mut reach) = (&self.past, self.rank, 0f32);
+        let origin = Origin { past: &self.past, radiation: &self.radiation, jumped };
+        let (rank, mut reach) = (self.rank, 0f32);
         self.routes.retain(bin, |route| {
             route.advance(frame);
             match route.end {
                 End::Listener(slot) => {
                     if let Some(listener) = &mut listeners[slot] {
-                        route.feed_listener(past, jumped, listener, frame);
+                        let target = Target {
+                            position: listener.track.position(),
+                            rotation: Some(listener.head.rotation),
+                            jumped: listener.jumped,
+                            late: false,
+                            reception: &mut listener.reception,
+                            intake: &mut listener.head,
+                        };
+                        route.feed(&origin, target, frame);
                     }
                 }
                 End::Node(slot) => {
                     if let Some(sink) = &mut nodes[slot] {
-                        route.feed_node(past, jumped, sink, sink.rank <= rank, frame);
+                        let target = Target {
+                            position: sink.track.position(),
+                            rotation: None,
+                            jumped: sink.jumped,
+                            late: sink.rank <= rank,
+                            reception: &mut sink.reception,
+                            intake: &mut sink.input,
+                        };
+                        route.feed(&origin, target, frame);
                     }
                 }
             }
@@ -228,10 +275,12 @@ impl Node {
             }
         }
         self.voices.retain(bin, |voice| voice.render(&mut block));
+        self.reception.reverberate(self.track.position(), &mut self.input, frame, bin);
         if self.is_sink {
             mix(&mut block, &self.input);
         }
         self.input.fill(0.0);
+        self.rack.process(&mut block, frame.rate, bin);
 
         let (from, gap) = (self.gain, self.wanted_gain - self.gain);
         self.gain = if gap.abs() < 1e-6 { self.wanted_gain } else { from + frame.smoothing * gap };

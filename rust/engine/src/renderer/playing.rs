@@ -19,8 +19,9 @@ impl Playing {
     }
 
     /// Starts it after `wait` frames. With none it is overdue; returns whether it plays all the same.
-    pub(super) fn schedule(&mut self, wait: Option<usize>) -> bool {
+    pub(super) fn schedule(&mut self, wait: Option<usize>, now: u64) -> bool {
         self.wait = wait.unwrap_or(0);
+        self.voice.begin(now + self.wait as u64);
         self.ended = wait.is_none() && self.voice.is_momentary();
         !self.ended
     }

@@ -1,15 +1,20 @@
 //! The audio half of a connection: a gliding tap on its source's past.
 
-use clangor_dsp::BLOCK;
-use clangor_dsp::binaural::Arrival;
-use glam::Vec3;
+use clangor_dsp::filter::{Colour, Tint};
+use clangor_dsp::{BLOCK, mix_ramped};
+use glam::{Quat, Vec3};
 
-use super::{FADE_BLOCKS, Frame, Listener, Node, Past};
+use super::beam::Beam;
+use super::hall::Reception;
+use super::intake::{Glide, Intake, Tap, Tints};
+use super::{FADE_BLOCKS, Frame, Past};
 use crate::Propagation;
 
 /// A delay that changes faster than this, in samples per sample (about 170 m/s), is crossfaded.
 /// Gliding would chirp.
 const FASTEST_GLIDE: f32 = 0.5;
+/// Of a sound that comes in from outside, this much excites a room.
+const THROUGH_OPENING: f32 = 0.5;
 
 /// A route's sink, by its slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,33 +23,84 @@ pub(crate) enum End {
     Listener(usize),
 }
 
+/// The source of a route during one block.
+pub(super) struct Origin<'a> {
+    pub past: &'a Past,
+    pub radiation: &'a Beam,
+    pub jumped: bool,
+}
+
+/// Its sink.
+pub(super) struct Target<'a, I> {
+    pub position: Vec3,
+    /// A listener's, whose sensitivity turns with it.
+    pub rotation: Option<Quat>,
+    pub jumped: bool,
+    /// Whether it has already rendered this block, as in a cycle.
+    pub late: bool,
+    pub reception: &'a mut Reception,
+    pub intake: &'a mut I,
+}
+
+/// How the sound arrives at one instant: by the direct path, and in the rooms around the sink.
+#[derive(Clone, Copy)]
+struct Path {
+    direct: Tap,
+    source: Vec3,
+    /// What it sends to a room that the source is inside, and to one that it is outside.
+    sends: [f32; 2],
+    /// The colour of what it sends.
+    colour: Colour,
+}
+
 pub(crate) struct Route {
     pub(super) id: u64,
     pub(super) end: End,
     pub(super) wanted: Propagation,
     propagation: Propagation,
+    /// How far walls are in the way, from 0 to 1.
+    pub(super) wanted_blocking: f32,
+    blocking: f32,
     /// From 0 to [`FADE_BLOCKS`].
     fade: u32,
     pub(super) closing: bool,
     /// At the end of the last block, unless the source was asleep.
-    arrival: Option<Arrival>,
+    last: Option<Path>,
+    tints: (Tints, Tint),
 }
 
 impl Route {
     pub fn new(id: u64, end: End, propagation: Propagation) -> Self {
-        Self { id, end, wanted: propagation, propagation, fade: 0, closing: false, arrival: None }
+        Self {
+            id,
+            end,
+            wanted: propagation,
+            propagation,
+            wanted_blocking: 0.0,
+            blocking: 0.0,
+            fade: 0,
+            closing: false,
+            last: None,
+            tints: Default::default(),
+        }
     }
 
     /// Skips all fading and gliding, for a source that is silent.
     pub(super) fn settle(&mut self) {
         self.fade = if self.closing { 0 } else { FADE_BLOCKS };
-        (self.propagation, self.arrival) = (self.wanted, None);
+        (self.propagation, self.blocking, self.last) = (self.wanted, self.wanted_blocking, None);
     }
 
     pub(super) fn advance(&mut self, frame: &Frame) {
         self.fade =
             if self.closing { self.fade.saturating_sub(1) } else { FADE_BLOCKS.min(self.fade + 1) };
         self.propagation.approach(&self.wanted, frame.smoothing);
+        let gap = self.wanted_blocking - self.blocking;
+        self.blocking += if gap.abs() < 1e-4 || self.last.is_none() {
+            gap
+        } else {
+            0.12 * frame.smoothing * gap
+        };
     }
 
     pub(super) fn is_closed(&self) -> bool {
@@ -53,67 +109,97 @@ impl Route {
 
     /// The gain at the end of the last block.
     pub(super) fn gain(&self) -> f32 {
-        self.arrival.map_or(1.0, |arrival| arrival.gain)
+        self.last.map_or(1.0, |path| path.direct.arrival.gain)
     }
 
-    pub(super) fn feed_listener(
-        &mut self,
-        past: &Past,
-        jumped: bool,
-        sink: &mut Listener,
-        frame: &Frame,
-    ) {
-        let (mut to, offset) = self.aim(past, sink.track.position(), frame);
-        to.ears = sink.binaural.hrtf().ears_near(sink.rotation.conjugate() * offset);
-        self.glide(to, jumped || sink.jumped, |from, to| sink.binaural.add(&past.line, from, to));
-    }
-
-    /// `late` says that the sink has already rendered this block, as in a cycle.
-    pub(super) fn feed_node(
-        &mut self,
-        past: &Past,
-        jumped: bool,
-        sink: &mut Node,
-        late: bool,
-        frame: &Frame,
-    ) {
-        let (mut to, _) = self.aim(past, sink.position(), frame);
-        if late {
-            to.delay = (to.delay - BLOCK as f32).max(0.0);
-        }
-        self.glide(to, jumped, |from, to| {
-            let mut block = [0.0; BLOCK];
-            past.line.read(from.delay, to.delay, &mut block);
-            clangor_dsp::ramp(&mut block, from.gain, to.gain);
-            sink.hear(&block);
-        });
-    }
-
-    /// How the sound arrives at `sink` at the end of this block, and from where.
-    fn aim(&self, past: &Past, sink: Vec3, frame: &Frame) -> (Arrival, Vec3) {
-        // What arrives now left the source one travel time ago, from where the source was then.
-        let (mut delay, mut offset) = (self.arrival.map_or(0.0, |last| last.delay), Vec3::ZERO);
-        for _ in 0..2 {
-            offset = past.place_before(delay) - sink;
-            delay = self.propagation.delay(offset.length()) * frame.rate;
-        }
-        let gain = self.propagation.gain(offset.length()) * self.fade as f32 / FADE_BLOCKS as f32;
-        (Arrival { delay, gain, ..Arrival::default() }, offset)
-    }
-
-    fn glide(&mut self, to: Arrival, jumped: bool, mut add: impl FnMut(&Arrival, &Arrival)) {
-        let silent = |arrival: &Arrival| Arrival { gain: 0.0, ..*arrival };
-        match &self.arrival {
-            None if self.fade < FADE_BLOCKS => add(&silent(&to), &to),
-            None => add(&to, &to),
-            Some(from)
-                if jumped || (to.delay - from.delay).abs() > FASTEST_GLIDE * BLOCK as f32 =>
-            {
-                add(from, &silent(from));
-                add(&silent(&to), &to);
+    pub(super) fn feed(&mut self, origin: &Origin, mut target: Target<impl Intake>, frame: &Frame) {
+        let to = self.aim(origin, &mut target, frame.rate);
+        let silent =
+            |path: &Path| Path { direct: path.direct.scaled(0.0), sends: [0.0; 2], ..*path };
+        let leaps = |from: &Path| {
+            (to.direct.arrival.delay - from.direct.arrival.delay).abs()
+                > FASTEST_GLIDE * BLOCK as f32
+        };
+        let from = match self.last.replace(to) {
+            None if self.fade < FADE_BLOCKS => silent(&to),
+            None => to,
+            Some(from) if origin.jumped || target.jumped || leaps(&from) => {
+                carry(
+                    origin,
+                    [&from, &silent(&from)],
+                    &mut self.tints.clone(),
+                    &mut target,
+                    frame.rate,
+                );
+                silent(&to)
             }
-            Some(from) => add(from, &to),
-        }
-        self.arrival = Some(to);
+            Some(from) => from,
+        };
+        carry(origin, [&from, &to], &mut self.tints, &mut target, frame.rate);
     }
+
+    /// The path at the end of this block.
+    fn aim(&self, origin: &Origin, target: &mut Target<impl Intake>, rate: f32) -> Path {
+        // What arrives now left the source one travel time ago, from where the source was then.
+        let features = &self.propagation;
+        let (mut delay, mut source) =
+            (self.last.map_or(0.0, |it| it.direct.arrival.delay), Vec3::ZERO);
+        for _ in 0..2 {
+            source = origin.past.place_before(delay);
+            delay = features.delay(source.distance(target.position)) * rate;
+        }
+        let (offset, strength) = (source - target.position, features.angular_rolloff / 100.0);
+        let (distance, sensitivity) = (offset.length(), &target.reception.sensitivity);
+        let (leaving, radiated) = origin.radiation.toward(-offset, strength);
+        let (arriving, sensed) = match target.rotation {
+            // A head's own shadow is in its ears' responses.
+            Some(rotation) => (1.0, sensitivity.toward(rotation.conjugate() * offset, strength).1),
+            None => sensitivity.toward(offset, strength),
+        };
+        let fade = self.fade as f32 / FADE_BLOCKS as f32;
+        let (air, (wall_gain, wall)) =
+            (features.air(distance, rate), features.walls(self.blocking, rate));
+        let spread = features.gain(distance) * wall_gain;
+        let mut direct = target.intake.aim(offset);
+        direct.arrival.gain = spread * radiated * sensed * fade;
+        direct.arrival.delay =
+            (delay - Colour::lag(air) - if target.late { BLOCK as f32 } else { 0.0 }).max(0.0);
+        direct.colour = Colour {
+            dullness: air + wall + features.shadow(leaving, rate) + features.shadow(arriving, rate),
+            warmth: features.warmth(distance),
+        };
+        // Table 4-1: what blocks a source leaves its reverb alone while it is in the same room.
+        let send = features.reverb / 100.0
+            * fade
+            * origin.radiation.diffuse(strength)
+            * sensitivity.diffuse(strength);
+        let mut inside = 0f32;
+        target.reception.halls.for_each(|hall| inside = inside.max(hall.room.membership(source)));
+        let colour = Colour { dullness: (1.0 - inside) * (air + wall), warmth: 0.0 };
+        Path { direct, source, sends: [send, send * spread * THROUGH_OPENING], colour }
+    }
+}
+
+fn carry(
+    origin: &Origin,
+    [from, to]: [&Path; 2],
+    tints: &mut (Tints, Tint),
+    target: &mut Target<impl Intake>,
+    rate: f32,
+) {
+    let line = &origin.past.line;
+    target.intake.add(Glide { line, from: &from.direct, to: &to.direct, rate }, &mut tints.0);
+    if target.reception.halls.is_empty() || from.sends[0] + to.sends[0] == 0.0 {
+        return;
+    }
+    let taps = [from, to].map(|path| Tap { colour: path.colour, ..path.direct });
+    let block = Glide { line, from: &taps[0], to: &taps[1], rate }.read(&mut tints.1);
+    target.reception.halls.for_each(|hall| {
+        let [old, new] = [from, to].map(|Path { sends: [inside, outside], source, .. }| {
+            outside + (inside - outside) * hall.room.membership(*source)
+        });
+        let mut sent = [0.0; BLOCK];
+        mix_ramped(&mut sent, &block, old, new);
+        hall.hear(&sent, to.source);
+    });
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 
-const COPY: Propagation = Propagation { distance_decay: 0.0, doppler: 0.0 };
+const COPY: Propagation = Propagation::COPY;
 
 fn hear(position: Vec3, propagation: Option<Propagation>) -> Sound {
     let mut rig = Rig::new();
@@ -24,7 +24,8 @@ fn distance_gives_the_gain_and_delay_of_the_equations() {
     for (distance, distance_decay, doppler) in
         [(3.0, 50.0, 100.0), (7.5, 100.0, 50.0), (120.0, 20.0, 100.0)]
     {
-        let far = hear(Vec3::NEG_Z * distance, Some(Propagation { distance_decay, doppler }));
+        let far =
+            hear(Vec3::NEG_Z * distance, Some(Propagation { distance_decay, doppler, ..COPY }));
         let gain = -20.0 * (1.0 + distance).log10() * distance_decay / 50.0;
         assert!((energy(&far) - energy(&near) - gain).abs() < 0.1);
         let delay = far.lag_behind(&near, 100.0..6000.0, 0.5);
@@ -54,7 +55,7 @@ fn a_cycle_echoes_at_its_travel_time() {
     let here = rig.add_player(&Sound::noise(0.5, 0.005, RATE), Vec3::NEG_Z);
     let wall = rig.engine.add_node(Vec3::NEG_Z * 35.3).unwrap();
     rig.engine.set_auto_connect(wall, false);
-    let gentle = Propagation { distance_decay: 5.0, ..Propagation::default() };
+    let gentle = Propagation { distance_decay: 5.0, doppler: 100.0, ..COPY };
     rig.engine.connect(here, Sink::Node(wall), gentle);
     rig.engine.connect(wall, Sink::Node(here), gentle);
     rig.wait(0.6);

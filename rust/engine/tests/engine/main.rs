@@ -1,9 +1,13 @@
 //! The engine and its renderer, driven offline. Every render runs under a checking allocator.
 
 mod contacts;
+mod effects;
+mod features;
 mod graph;
 mod hrtf;
+mod layouts;
 mod real_time;
+mod rooms;
 
 use clangor_engine::*;
 use clangor_measure::Sound;
@@ -81,6 +85,32 @@ impl Rig {
         let [left, _] = self.ears();
         left
     }
+}
+
+impl Rig {
+    /// With a listener that is one omnidirectional microphone, so that the left channel is the
+    /// sound at its place.
+    fn mono() -> Self {
+        let mut rig = Self::new();
+        let omni = Layout::Microphones(vec![Directivity::default()]);
+        rig.engine.set_layout(rig.listener, omni, Some(0)).unwrap();
+        rig
+    }
+
+    /// A player that the listener hears through `propagation`.
+    fn add_source(&mut self, sound: &Sound, position: Vec3, propagation: Propagation) -> NodeId {
+        let node = self.add_player(sound, position);
+        self.engine.connect(node, Sink::Listener(self.listener), propagation);
+        node
+    }
+}
+
+/// The frames from the start of the output to a sound that was played at time zero.
+const LATENCY: usize = 960 + 72;
+
+/// What a 200 Hz tone has above 2 kHz, in dB: a click would show here.
+fn splatter(sound: &Sound) -> f32 {
+    sound.windowed_spectrum().outside_db(0.0..2000.0)
 }
 
 fn knock(engine: &mut Engine, node: NodeId, speed: f32) {

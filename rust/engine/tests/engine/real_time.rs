@@ -15,6 +15,8 @@ fn nothing_is_allocated_while_nodes_are_added_moved_and_removed() {
     let (mut rig, mut random, mut nodes) = (Rig::new(), Random::new(1), Vec::new());
     let folder = tempfile::tempdir().unwrap();
     let (mut listeners, mut connections, mut most_voices) = (Vec::new(), Vec::new(), 0);
+    let (echoes, mut rooms) = (Sound::noise(0.1, 0.3, RATE).samples, Vec::new());
+    let response = ImpulseResponse::new([&echoes; 2], RATE as u32).unwrap();
     for tick in 0..300 {
         let mut place = || Vec3::new(random.signed(), random.signed(), random.signed()) * 60.0;
         nodes.push(rig.add_bar("metal", place()));
@@ -39,7 +41,35 @@ fn nothing_is_allocated_while_nodes_are_added_moved_and_removed() {
             let cracks = crush.advance(Crush::preset("can").unwrap(), 0.2, RATE).unwrap();
             engine.play(first, engine.time(), cracks.voice);
             connections.push(engine.connect(first, Sink::Node(third), Propagation::default()));
+            let kinds = [
+                EffectKind::Delay,
+                EffectKind::PitchShift,
+                EffectKind::Reverb,
+                EffectKind::LowPass,
+            ];
+            let effect = EffectSettings {
+                kind: kinds[tick / 3 % 4],
+                time: 0.001 * time,
+                ..Default::default()
+            };
+            engine.set_effects(third, &[effect; 2][..tick % 3]).unwrap();
+            let beam =
+                Directivity { direction: place(), factor: 0.5, rolloff: vec![1.0; tick % 3] };
+            engine.set_radiation(first, &beam);
+            engine.set_sensitivity(third, &beam);
+            let room = Room { size: [20.0 + tick as f32; 3], ..Room::default() }
+                .acoustics(Vec3::ZERO, Default::default());
+            let recorded = (tick % 80 < 40).then(|| response.clone());
+            for &listener in &listeners {
+                let format = [Format::Binaural, Format::SevenOne, Format::Ambisonic][tick % 3];
+                engine
+                    .set_layout(listener, Layout::new(format, &[], 1.0, 3).unwrap(), Some(0))
+                    .unwrap();
+                engine.start_listener_recording(listener, &folder.path().join("own.wav")).unwrap();
+            }
             match tick % 40 {
+                0 => rooms.push(engine.add_room(room.unwrap(), recorded)),
+                35 => rooms.drain(..).for_each(|id| engine.remove_room(id)),
                 5 => listeners.push(engine.add_listener(place()).unwrap()),
                 10 => engine.start_recording(&folder.path().join("take.wav")).unwrap(),
                 15 => engine.set_body(first, None),
@@ -55,9 +85,10 @@ fn nothing_is_allocated_while_nodes_are_added_moved_and_removed() {
         most_voices = most_voices.max(rig.engine.stats().voices);
     }
     nodes.into_iter().for_each(|node| rig.engine.remove_node(node));
-    rig.wait(0.5);
+    rooms.into_iter().for_each(|room| rig.engine.remove_room(room));
+    rig.wait(0.7);
     assert!(most_voices > 10 && rig.left().during(1.0..5.0).rms_db() > -70.0);
-    assert!(rig.engine.stats().voices == 0 && rig.left().during(5.2..5.5).peak_db() < -200.0);
+    assert!(rig.engine.stats().voices == 0 && rig.left().during(5.4..5.7).peak_db() < -200.0);
 }
 
 #[test]

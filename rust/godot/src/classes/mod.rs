@@ -2,27 +2,35 @@
 
 mod footstep_surface;
 mod footstep_walker;
+mod sonar_display;
 mod sound_body;
 mod sound_connection;
 mod sound_crumple;
+mod sound_effect;
 mod sound_engine;
 mod sound_hand;
 mod sound_listener;
+mod sound_mapping;
 mod sound_material;
 mod sound_node;
+mod sound_room;
 
 use godot::prelude::*;
 
 pub use self::footstep_surface::{FootstepSurface, find_surface};
 pub use self::footstep_walker::FootstepWalker;
+pub use self::sonar_display::SonarDisplay;
 pub use self::sound_body::SoundBody;
 pub use self::sound_connection::SoundConnection;
 pub use self::sound_crumple::SoundCrumple;
+pub use self::sound_effect::SoundEffect;
 pub use self::sound_engine::SoundEngine;
 pub use self::sound_hand::SoundHand;
 pub use self::sound_listener::SoundListener;
+pub use self::sound_mapping::SoundMapping;
 pub use self::sound_material::SoundMaterial;
 pub use self::sound_node::{Request, SoundNode};
+pub use self::sound_room::SoundRoom;
 
 /// For the editor's warning icon.
 fn warnings(problems: impl IntoIterator<Item = String>) -> PackedStringArray {
@@ -49,4 +57,45 @@ fn suggest(
 /// A node property's value, unless that node has been freed.
 fn alive<T: GodotClass>(node: &Option<Gd<T>>) -> Option<Gd<T>> {
     node.as_ref().filter(|node| node.is_instance_valid()).cloned()
+}
+
+pub type Mappings = Array<Option<Gd<SoundMapping>>>;
+
+/// Takes a script's `[a, b]`, which has no type, as Godot's own classes do. Returns whether it did.
+fn set_mappings(mappings: &mut Mappings, property: &StringName, value: &Variant) -> bool {
+    let untyped = (*property == "mappings").then(|| value.try_to::<VarArray>().ok()).flatten();
+    let typed = untyped.and_then(|all| all.iter_shared().map(|it| it.try_to().ok()).collect());
+    typed.map(|typed| *mappings = typed).is_some()
+}
+
+/// `None` for a class that cannot have any.
+pub fn mappings_of(node: &Gd<Node>) -> Option<Vec<Gd<SoundMapping>>> {
+    let list = |mappings: &Mappings| Some(mappings.iter_shared().flatten().collect());
+    match_class! { node.clone(),
+        it @ SoundNode => list(&it.bind().mappings),
+        it @ SoundListener => list(&it.bind().mappings),
+        it @ SoundRoom => list(&it.bind().mappings),
+        it @ SoundConnection => list(&it.bind().mappings),
+        _ => None,
+    }
+}
+
+/// In the world, or in its parent's frame while it is outside the tree.
+fn placement(node: &Node3D) -> Transform3D {
+    if node.is_inside_tree() { node.get_global_transform() } else { node.get_transform() }
+}
+
+/// What a call to start or stop a recording returns.
+fn recorded(result: Option<Result<(), clangor_engine::Error>>) -> godot::global::Error {
+    match result {
+        Some(Ok(())) => godot::global::Error::OK,
+        Some(Err(error)) => {
+            godot_error!("Clangor: cannot record to {error}");
+            godot::global::Error::ERR_FILE_CANT_WRITE
+        }
+        None => {
+            godot_error!("Clangor: recording needs a node in a running game, and the main thread.");
+            godot::global::Error::ERR_UNAVAILABLE
+        }
+    }
 }

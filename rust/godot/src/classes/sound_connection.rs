@@ -20,16 +20,57 @@ pub struct SoundConnection {
     #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
     #[init(val = Propagation::default().distance_decay)]
     distance_decay: f32,
+    /// Scales the source's radiation factor and the sink's sensitivity factor.
+    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
+    #[init(val = Propagation::default().angular_rolloff)]
+    angular_rolloff: f32,
     /// How much of the travel time applies, and with it of the Doppler shift.
     #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
     #[init(val = Propagation::default().doppler)]
     doppler: f32,
+    /// More bass within half a metre.
+    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
+    #[init(val = Propagation::default().proximity)]
+    proximity: f32,
+    /// What air, and any wall in the way, takes from the sound.
+    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
+    #[init(val = Propagation::default().absorption)]
+    absorption: f32,
+    /// Less treble behind the source, and behind a sink that is a SoundNode.
+    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
+    #[init(val = Propagation::default().incidence)]
+    incidence: f32,
+    /// How much goes to the rooms around the sink.
+    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
+    #[init(val = Propagation::default().reverb)]
+    reverb: f32,
+    /// What drives its properties.
+    #[export]
+    pub mappings: super::Mappings,
     base: Base<Node>,
 }
 
 impl SoundConnection {
     pub fn propagation(&self) -> Propagation {
-        Propagation { distance_decay: self.distance_decay, doppler: self.doppler }
+        let &Self {
+            distance_decay,
+            angular_rolloff,
+            doppler,
+            proximity,
+            absorption,
+            incidence,
+            reverb,
+            ..
+        } = self;
+        Propagation {
+            distance_decay,
+            angular_rolloff,
+            doppler,
+            proximity,
+            absorption,
+            incidence,
+            reverb,
+        }
     }
 
     /// What is wrong with the settings. An end that is missing may have been freed, and is not.
@@ -56,6 +97,10 @@ impl INode for SoundConnection {
         if what == NodeNotification::ENTER_TREE {
             runtime::start();
         }
+    }
+
+    fn on_set(&mut self, property: StringName, value: Variant) -> bool {
+        super::set_mappings(&mut self.mappings, &property, &value)
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {

@@ -1,7 +1,7 @@
 use godot::global::Error;
 use godot::prelude::*;
 
-use crate::{files, runtime};
+use crate::{files, runtime, scenes};
 
 /// The singleton that plays all of Clangor's sound. Call it from the main thread.
 #[derive(GodotClass)]
@@ -10,18 +10,18 @@ pub struct SoundEngine;
 
 #[godot_api]
 impl SoundEngine {
-    /// Records the output to a 32-bit float stereo WAV file, until `stop_recording()` or the end of
+    /// Records the output to a 32-bit float WAV file, until `stop_recording()` or the end of
     /// the game.
     #[func]
     fn start_recording(&self, path: GString) -> Error {
         let path = files::globalize(&path);
-        outcome(runtime::with(|runtime| runtime.engine.start_recording(&path)))
+        super::recorded(runtime::with(|runtime| runtime.engine.start_recording(&path)))
     }
 
     /// Ends the recording. The file is complete when this returns.
     #[func]
     fn stop_recording(&self) -> Error {
-        outcome(runtime::with(|runtime| runtime.engine.stop_recording()))
+        super::recorded(runtime::with(|runtime| runtime.engine.stop_recording()))
     }
 
     /// `output`, `rate` in Hz, the constant `delay` in seconds, `voices` that sound, `load` as a
@@ -42,20 +42,37 @@ impl SoundEngine {
             "dropped" => stats.dropped as i64,
         }
     }
+
+    /// Saves the sound nodes, listeners, rooms, connections and mappings from `root` down as a TOML
+    /// file. The file is replaced whole or not at all.
+    #[func]
+    fn save_scene(&self, root: Option<Gd<Node>>, path: GString) -> Error {
+        let Some(root) = root else {
+            godot_error!("Clangor: save_scene needs the node whose children it is to save.");
+            return Error::ERR_INVALID_PARAMETER;
+        };
+        let saved = scenes::save(&root, &path, rate())
+            .inspect_err(|it| godot_error!("Clangor: cannot save {it}."));
+        saved.map_or(Error::ERR_FILE_CANT_WRITE, |()| Error::OK)
+    }
+
+    /// Returns a new node that holds the scene in the file, to be added to the tree. With any fault
+    /// it prints the line and the cause, and returns null. The scene can read files under its own
+    /// folder, the project and the `allowed_folders`.
+    #[func]
+    fn load_scene(
+        &self,
+        path: GString,
+        #[opt(default = &PackedStringArray::new())] allowed_folders: PackedStringArray,
+    ) -> Option<Gd<Node3D>> {
+        let allowed: Vec<_> = allowed_folders.as_slice().iter().map(files::globalize).collect();
+        scenes::load(&path, &allowed, rate())
+            .inspect_err(|it| godot_error!("Clangor: cannot load {it}."))
+            .ok()
+    }
 }
 
-fn outcome(result: Option<Result<(), clangor_engine::Error>>) -> Error {
-    match result {
-        Some(Ok(())) => Error::OK,
-        Some(Err(error)) => {
-            godot_error!("Clangor: cannot record to {error}");
-            Error::ERR_FILE_CANT_WRITE
-        }
-        None => {
-            godot_error!(
-                "Clangor: recording needs a running game, and a call from the main thread."
-            );
-            Error::ERR_UNAVAILABLE
-        }
-    }
+/// For streams that are read or written.
+fn rate() -> u32 {
+    runtime::with(|runtime| runtime.engine.rate()).unwrap_or(48_000)
 }

@@ -1,10 +1,13 @@
-use clangor_engine::Crush;
+use clangor_engine::scene::NodeSpec;
+use clangor_engine::{Crush, Directivity, Error};
 use godot::classes::notify::Node3DNotification;
-use godot::classes::{AudioStream, AudioStreamPlayback};
+use godot::classes::{AudioStream, AudioStreamPlayback, Curve};
 use godot::prelude::*;
 
-use super::{SoundCrumple, SoundMaterial};
+use super::{Mappings, SoundCrumple, SoundEffect, SoundMaterial};
+use crate::convert::directivity;
 use crate::runtime::{self, physics};
+use crate::streams;
 
 /// What a script has asked of the stream since the last tick.
 pub enum Request {
@@ -32,18 +35,99 @@ pub struct SoundNode {
     /// Plays the stream when the node enters the tree.
     #[export]
     autoplay: bool,
+    /// Scales the stream's speed and pitch.
+    #[export(range = (0.01, 4.0, 0.01, or_greater))]
+    #[init(val = 1.0)]
+    pub pitch_scale: f32,
+    /// With more than 0, the stream plays as a loop of this length, in step with every other.
+    #[export(range = (0.0, 300.0, 0.001, suffix = "s"))]
+    pub loop_length: f32,
+    /// Plays this channel of an input device, counted from 1.
+    #[export(range = (0.0, 64.0, 1.0))]
+    pub input_channel: u8,
+    /// Part of that device's name. With none, the default input.
+    #[export]
+    pub input_device: GString,
+    /// What all that it emits goes through.
+    #[export]
+    pub effect: Option<Gd<SoundEffect>>,
     #[export(range = (-80.0, 24.0, 0.1, suffix = "dB"))]
     pub volume_db: f32,
     /// Whether every listener hears this node without a SoundConnection.
     #[export]
     #[init(val = true)]
     pub auto_connect: bool,
+    /// What drives its properties.
+    #[export]
+    pub mappings: Mappings,
+    #[export_group(name = "Radiation", prefix = "radiation_")]
+    /// Where it sounds best, in its own frame.
+    #[export]
+    #[init(val = Vector3::FORWARD)]
+    radiation_direction: Vector3,
+    /// From 0 for all round, through 1 for the roll-off itself, to ever narrower.
+    #[export(range = (0.0, 20.0, 0.01, or_greater))]
+    radiation_factor: f32,
+    /// The gain from 0° to 180°. With none it is a cardioid.
+    #[export]
+    radiation_rolloff: Option<Gd<Curve>>,
+    #[export_group(name = "Sensitivity", prefix = "sensitivity_")]
+    /// Where it hears best, in its own frame.
+    #[export]
+    #[init(val = Vector3::FORWARD)]
+    sensitivity_direction: Vector3,
+    /// From 0 for all round, through 1 for the roll-off itself, to ever narrower.
+    #[export(range = (0.0, 20.0, 0.01, or_greater))]
+    sensitivity_factor: f32,
+    /// The gain from 0° to 180°. With none it is a cardioid.
+    #[export]
+    sensitivity_rolloff: Option<Gd<Curve>>,
+    #[init(val = -120.0)]
+    pub level_db: f32,
+    pub playback_position: f64,
     pub request: Option<Request>,
     pub playback: Option<Gd<AudioStreamPlayback>>,
     /// How far it has been pressed, and how far it has given way.
     pub pressure: f32,
     pub crushing: Option<Crush>,
     base: Base<Node3D>,
+}
+
+impl SoundNode {
+    /// Its radiation and its sensitivity, in its own frame.
+    pub fn directivities(&self) -> [Directivity; 2] {
+        [
+            directivity(self.radiation_direction, self.radiation_factor, &self.radiation_rolloff),
+            directivity(
+                self.sensitivity_direction,
+                self.sensitivity_factor,
+                &self.sensitivity_rolloff,
+            ),
+        ]
+    }
+
+    /// All but the name of its stream. One that is playing starts again when it is loaded.
+    pub fn describe(&self) -> Result<NodeSpec, Error> {
+        let [radiation, sensitivity] = self.directivities();
+        Ok(NodeSpec {
+            stream: String::new(),
+            autoplay: self.autoplay || self.is_playing(),
+            looping: self.stream.as_ref().is_some_and(streams::loops),
+            loop_length: self.loop_length,
+            pitch_scale: self.pitch_scale,
+            input_channel: self.input_channel.into(),
+            input_device: self.input_device.to_string(),
+            volume_db: self.volume_db,
+            auto_connect: self.auto_connect,
+            radiation_direction: radiation.direction.into(),
+            radiation_factor: radiation.factor,
+            radiation_rolloff: radiation.rolloff,
+            sensitivity_direction: sensitivity.direction.into(),
+            sensitivity_factor: sensitivity.factor,
+            sensitivity_rolloff: sensitivity.rolloff,
+            effect: SoundEffect::chain(&self.effect)?,
+        })
+    }
 }
 
 #[godot_api]
@@ -59,6 +143,10 @@ impl INode3D for SoundNode {
         }
     }
 
+    fn on_set(&mut self, property: StringName, value: Variant) -> bool {
+        super::set_mappings(&mut self.mappings, &property, &value)
+    }
+
     fn get_configuration_warnings(&self) -> PackedStringArray {
         let crumple = self.crumple.as_ref().and_then(|it| it.bind().describe().err());
         let mut problems = Vec::from_iter(crumple.map(|error| format!("in its crumple, {error}")));
@@ -72,6 +160,13 @@ impl INode3D for SoundNode {
                 }
                 None => Some(runtime::NO_BODY.to_owned()),
             });
+        }
+        for (directivity, name) in self.directivities().iter().zip(["radiation", "sensitivity"]) {
+            problems.extend(directivity.check().err().map(|error| error.to_string()));
+            let idle = directivity.factor == 0.0 && !directivity.rolloff.is_empty();
+            problems.extend(
+                idle.then(|| format!("the {name} roll-off does nothing; set {name}_factor to 1")),
+            );
         }
         super::warnings(problems)
     }
@@ -118,7 +213,9 @@ impl SoundNode {
         match &mut self.playback {
             Some(playback) => {
                 let from = if from_position.is_finite() { from_position.max(0.0) } else { 0.0 };
+                let from = if self.loop_length > 0.0 { 0.0 } else { from };
                 playback.start_ex().from_pos(from).done();
+                self.playback_position = from;
                 self.request = Some(Request::Play(playback.clone()));
             }
             None => godot_error!(
@@ -126,6 +223,26 @@ impl SoundNode {
                 self.base().get_name()
             ),
         }
+    }
+
+    /// Goes on from `to_position` seconds into the stream, if it is playing.
+    #[func]
+    fn seek(&mut self, to_position: f64) {
+        if self.is_playing() {
+            self.play(to_position);
+        }
+    }
+
+    /// How far into the stream it is, in seconds.
+    #[func]
+    fn get_playback_position(&self) -> f64 {
+        if self.is_playing() { self.playback_position } else { 0.0 }
+    }
+
+    /// The RMS level of what it has just emitted, in dBFS, from −120.
+    #[func]
+    fn get_level_db(&self) -> f32 {
+        self.level_db
     }
 
     /// Fades the stream out.

@@ -28,6 +28,10 @@ struct Pipe {
     writer: Option<StreamWriter>,
     /// Godot's mix rate over the engine's.
     speed: f32,
+    pitch: f32,
+    /// How far the stream has been read, in s.
+    read_to: f64,
+    rate: f32,
 }
 
 impl Pipe {
@@ -38,7 +42,13 @@ impl Pipe {
         };
         let room = writer.room();
         if room > 0 {
-            let frames = playback.mix_audio(self.speed, room as i32);
+            let frames = playback.mix_audio(self.speed * self.pitch, room as i32);
+            // One that has ended may say that it is at its start.
+            self.read_to = if frames.len() == room {
+                playback.get_playback_position()
+            } else {
+                self.read_to + frames.len() as f64 * f64::from(self.pitch / self.rate)
+            };
             writer.write(frames.as_slice().iter().map(|frame| (frame.x + frame.y) / 2.0));
             if frames.len() < room && !playback.is_playing() {
                 self.playback = None;
@@ -54,14 +64,25 @@ fn lock<T>(shared: &Mutex<T>) -> MutexGuard<'_, T> {
 /// One stream that is playing. Dropping it fades the stream out.
 pub struct Feed(Arc<Mutex<Pipe>>);
 
+#[derive(Clone, Copy)]
+pub struct Progress {
+    /// In s.
+    pub position: f64,
+    pub ended: bool,
+}
+
 impl Feed {
-    /// Pauses or resumes the stream, and returns whether it has played to its end.
-    pub fn poll(&self, paused: bool) -> bool {
-        // While the feeder has it, it is busy, and the next tick will do.
-        let Ok(pipe) = self.0.try_lock() else { return false };
-        pipe.writer.as_ref().is_none_or(|writer| {
-            writer.set_paused(paused);
-            pipe.playback.is_none() && writer.is_drained()
+    /// Pauses or resumes the stream, and sets its pitch. While the feeder has it this returns `None`,
+    /// and the next tick will do.
+    pub fn poll(&self, paused: bool, pitch: f32) -> Option<Progress> {
+        let mut pipe = self.0.try_lock().ok()?;
+        pipe.pitch = pitch;
+        let writer = pipe.writer.as_ref()?;
+        writer.set_paused(paused);
+        let ahead = writer.waiting() as f64 * f64::from(pitch / pipe.rate);
+        Some(Progress {
+            position: (pipe.read_to - ahead).max(0.0),
+            ended: pipe.playback.is_none() && writer.is_drained(),
         })
     }
 }
@@ -86,7 +107,7 @@ pub struct Feeder {
 
 impl Feeder {
     /// Offline there is no thread, and [`Feeder::tick`] does the work.
-    pub fn new(engine: &Engine, real_time: bool) -> Self {
+    pub fn new(engine: &Engine) -> Self {
         let pipes = Arc::<Pipes>::default();
         let weak = Arc::downgrade(&pipes);
         let work = move || {
@@ -95,15 +116,28 @@ impl Feeder {
             }
         };
         let builder = std::thread::Builder::new().name("clangor streams".into());
-        let thread = real_time.then(|| builder.spawn(work).ok()).flatten();
+        let thread = engine.is_real_time().then(|| builder.spawn(work).ok()).flatten();
         Self { pipes, thread, rate: engine.rate() as f32 }
     }
 
     /// `tick` is the length of a physics tick, in s.
-    pub fn start(&self, playback: Gd<AudioStreamPlayback>, tick: f32) -> (Feed, Box<dyn Voice>) {
+    pub fn start(
+        &self,
+        playback: Gd<AudioStreamPlayback>,
+        pitch: f32,
+        tick: f32,
+    ) -> (Feed, Box<dyn Voice>) {
         let (writer, voice) = stream::stream((READ_AHEAD.max(2.0 * tick) * self.rate) as usize);
         let speed = AudioServer::singleton().get_mix_rate() / self.rate;
-        let mut pipe = Pipe { playback: Some(Playback(playback)), writer: Some(writer), speed };
+        let (read_to, rate) = (playback.get_playback_position(), self.rate);
+        let mut pipe = Pipe {
+            playback: Some(Playback(playback)),
+            writer: Some(writer),
+            speed,
+            pitch,
+            read_to,
+            rate,
+        };
         pipe.fill();
         let feed = Feed(Arc::new(Mutex::new(pipe)));
         lock(&self.pipes).push(Arc::downgrade(&feed.0));

@@ -5,15 +5,20 @@ mod connections;
 mod feeder;
 mod hands;
 mod listeners;
+mod mappings;
+mod occlusion;
 pub mod physics;
+mod rays;
+mod rooms;
 mod roster;
+mod sonars;
 mod sources;
 mod tick;
 mod walkers;
 
 use std::cell::{Cell, RefCell};
 
-use clangor_engine::Engine;
+use clangor_engine::{Engine, ListenerId};
 use godot::classes::{self, Os, XrOrigin3D, XrServer};
 use godot::prelude::*;
 
@@ -21,11 +26,16 @@ use self::connections::Connections;
 use self::hands::Hands;
 use self::listeners::Listeners;
 use self::physics::Physics;
+use self::rooms::Rooms;
+pub use self::rooms::survey;
+use self::sonars::Sonars;
 pub use self::sources::NO_BODY;
 use self::sources::Sources;
 use self::tick::Tick;
 use self::walkers::Walkers;
+use crate::classes::SoundListener;
 use crate::output::Output;
+use crate::settings;
 
 thread_local! {
     static RUNTIME: RefCell<Option<Runtime>> = const { RefCell::new(None) };
@@ -44,6 +54,10 @@ pub struct Runtime {
     physics: Physics,
     hands: Hands,
     walkers: Walkers,
+    rooms: Rooms,
+    sonars: Sonars,
+    /// The physics layers whose colliders block sound.
+    wall_layers: u32,
 }
 
 /// Runs `work` on the runtime, unless this is the editor or another thread than the main one.
@@ -51,7 +65,22 @@ pub fn with<R>(work: impl FnOnce(&mut Runtime) -> R) -> Option<R> {
     start().then(|| RUNTIME.with(|runtime| runtime.try_borrow_mut().ok()?.as_mut().map(work)))?
 }
 
+/// As [`with`], for a listener that is in the tree.
+pub fn with_listener<R>(
+    node: &Gd<SoundListener>,
+    work: impl FnOnce(&mut Engine, ListenerId) -> R,
+) -> Option<R> {
+    with(|it| it.listeners.prepare(node, &mut it.engine).map(|id| work(&mut it.engine, id)))?
+}
+
+/// The nodes of `ids` that are still in the tree.
+fn present(ids: &[InstanceId]) -> Vec<Gd<Node>> {
+    let alive = ids.iter().filter_map(|&id| Gd::<Node>::try_from_instance_id(id).ok());
+    alive.filter(|node| node.is_inside_tree()).collect()
+}
+
 pub fn shut_down() {
+    mappings::forget_all();
     drop(RUNTIME.take());
 }
 
@@ -94,6 +123,9 @@ impl Runtime {
             ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
         });
         tree.signals().physics_frame().connect(|| {
+            let godot = classes::Engine::singleton();
+            let step = godot.get_time_scale() as f32 / godot.get_physics_ticks_per_second() as f32;
+            mappings::apply(&ARRIVALS.with_borrow(|ids| present(ids)), step);
             // Scripts run only now that the runtime is free again, so that they may call it.
             with(Self::tick).into_iter().flatten().for_each(|news| news());
         });
@@ -101,12 +133,15 @@ impl Runtime {
             with(|runtime| runtime.listeners.turn(&mut runtime.engine));
         });
         Self {
-            sources: Sources::new(&engine, !matches!(output, Output::Offline(..))),
+            sources: Sources::new(&engine),
             listeners: Listeners::default(),
             connections: Connections::default(),
             physics: Physics::default(),
             hands: Hands::default(),
             walkers: Walkers::default(),
+            rooms: Rooms::default(),
+            sonars: Sonars::default(),
+            wall_layers: settings::wall_layers(),
             engine,
             output,
             tree,
@@ -115,12 +150,12 @@ impl Runtime {
 
     fn tick(&mut self) -> Vec<Box<dyn FnOnce()>> {
         let mut tick = Tick::begin(&mut self.engine, &self.tree);
-        let arrivals =
-            ARRIVALS.take().into_iter().filter_map(|id| Gd::<Node>::try_from_instance_id(id).ok());
-        for node in arrivals.filter(|node| node.is_inside_tree()) {
+        for node in present(&ARRIVALS.take()) {
             self.physics.welcome(&node);
             self.sources.welcome(&node, &mut tick);
-            self.listeners.welcome(&node, &mut tick);
+            self.listeners.welcome(&node, tick.engine);
+            self.rooms.welcome(&node);
+            self.sonars.welcome(&node);
             self.connections.welcome(&node);
             self.hands.welcome(&node);
             self.walkers.welcome(&node, &mut tick);
@@ -136,6 +171,9 @@ impl Runtime {
             self.hands.feel(&collisions, &self.sources, &mut tick);
             self.walkers.update(&self.sources, &mut tick);
         }
+        self.rooms.update(&mut tick);
+        self.sonars.update(&self.listeners, &mut tick);
+        occlusion::update(&self.tree, self.wall_layers, tick.engine);
         let news = tick.end();
         self.output.keep_up(&mut self.engine);
         if let Some(error) = self.engine.take_recording_error() {

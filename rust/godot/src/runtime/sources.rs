@@ -1,19 +1,21 @@
 //! Keeps an engine node in step with each `SoundNode`.
 
 mod crushing;
+mod playing;
 
 use std::collections::HashMap;
 
-use clangor_engine::{Body, Engine, Material, Motion, NodeId, Shape};
+use clangor_engine::{Body, Directivity, Engine, Error, Material, Motion, NodeId, Shape};
 use clangor_physics::{BodyKey, Collision};
 use godot::prelude::*;
 
-use super::feeder::{Feed, Feeder};
+use self::playing::Playing;
+use super::feeder::Feeder;
 use super::physics::{self, Physics};
 use super::roster::{Entry, Roster, made};
 use super::tick::Tick;
-use crate::classes::{Request, SoundNode};
-use crate::convert::{vec3, vector3};
+use crate::classes::{SoundEffect, SoundNode};
+use crate::convert::{pose, vec3, vector3};
 
 pub const NO_BODY: &str = "a material needs a body to voice; put this node under a physics body, a CSG shape or a GridMap";
 
@@ -25,7 +27,7 @@ struct Source {
     material: Option<Material>,
     /// What the engine's body was made from.
     built: Option<(Material, Shape)>,
-    feed: Option<Feed>,
+    playing: Playing,
     /// The amplitude of its strongest crack in this tick.
     cracking: f32,
 }
@@ -38,12 +40,8 @@ pub struct Sources {
 }
 
 impl Sources {
-    pub fn new(engine: &Engine, real_time: bool) -> Self {
-        Self {
-            roster: Roster::default(),
-            by_body: HashMap::new(),
-            feeder: Feeder::new(engine, real_time),
-        }
+    pub fn new(engine: &Engine) -> Self {
+        Self { roster: Roster::default(), by_body: HashMap::new(), feeder: Feeder::new(engine) }
     }
 
     pub fn welcome(&mut self, node: &Gd<Node>, tick: &mut Tick) {
@@ -55,7 +53,7 @@ impl Sources {
                 body: None,
                 material: None,
                 built: None,
-                feed: None,
+                playing: Playing::default(),
                 cracking: 0.0,
             })
         });
@@ -95,7 +93,7 @@ impl Sources {
             tick.engine.remove_node(entry.state.id);
             forget(&mut self.by_body, id, &entry.state);
             if entry.node.is_instance_valid()
-                && entry.state.feed.is_some()
+                && entry.state.playing.has_stream()
                 && entry.node.bind().request.is_none()
             {
                 entry.node.bind_mut().playback = None;
@@ -103,14 +101,13 @@ impl Sources {
         });
         for entry in self.roster.iter_mut() {
             tick.engine.move_node(entry.state.id, vec3(entry.node.get_global_position()));
-            read_properties(entry, &self.feeder, tick);
-            let problems =
-                [build_body(entry, physics, tick.engine), crushing::advance(entry, tick)];
+            let problems = [
+                read_properties(entry, tick.engine).err().map(|error| error.to_string()),
+                entry.state.playing.update(&mut entry.node, entry.state.id, &self.feeder, tick),
+                build_body(entry, physics, tick.engine),
+                crushing::advance(entry, tick),
+            ];
             entry.complaint.set(&entry.node, problems.into_iter().flatten().next());
-            if entry.state.feed.as_ref().is_some_and(|feed| feed.poll(!entry.node.can_process())) {
-                (entry.state.feed, entry.node.bind_mut().playback) = (None, None);
-                tick.afterwards(&entry.node, |node| node.signals().finished().emit());
-            }
         }
         self.feeder.tick();
     }
@@ -151,31 +148,28 @@ fn forget(by_body: &mut HashMap<BodyKey, Vec<InstanceId>>, node: InstanceId, sou
 
 fn read_properties(
     Entry { node, state, .. }: &mut Entry<SoundNode, Source>,
-    feeder: &Feeder,
-    tick: &mut Tick,
-) {
+    engine: &mut Engine,
+) -> Result<(), Error> {
+    let rotation = pose(node.get_global_transform()).rotation;
     let mut node = node.bind_mut();
-    tick.engine.set_auto_connect(state.id, node.auto_connect);
+    node.level_db = engine.level(state.id);
+    engine.set_auto_connect(state.id, node.auto_connect);
     if state.volume_db.to_bits() != node.volume_db.to_bits() {
         state.volume_db = node.volume_db;
-        tick.engine.set_volume(state.id, node.volume_db);
+        engine.set_volume(state.id, node.volume_db);
     }
+    let has_purpose = node.stream.is_some() || node.input_channel > 0;
     state.material = match &node.material {
         Some(material) => Some(material.bind().describe()),
-        None if node.stream.is_none() && matches!(state.body, Some((_, true))) => {
-            Some(Material::default())
-        }
+        None if !has_purpose && matches!(state.body, Some((_, true))) => Some(Material::default()),
         None => None,
     };
-    match node.request.take() {
-        Some(Request::Play(playback)) => {
-            let (feed, voice) = feeder.start(playback, tick.duration);
-            tick.engine.play(state.id, tick.start(), voice);
-            state.feed = Some(feed);
-        }
-        Some(Request::Stop) => state.feed = None,
-        None => {}
-    }
+    let [radiation, sensitivity] =
+        node.directivities().map(|it| Directivity { direction: rotation * it.direction, ..it });
+    engine.set_radiation(state.id, &radiation);
+    engine.set_sensitivity(state.id, &sensitivity);
+    engine.set_effects(state.id, &SoundEffect::chain(&node.effect)?)?;
+    radiation.check().and(sensitivity.check())
 }
 
 /// Makes the engine's body anew when the material or the shape has changed. Returns what is wrong.

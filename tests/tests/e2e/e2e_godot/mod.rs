@@ -7,6 +7,9 @@ mod graph;
 mod hand;
 mod material;
 mod mirror;
+mod scene_files;
+mod space;
+mod streams;
 mod walk;
 
 use clangor_tests::Project;

@@ -1,0 +1,189 @@
+//! The engine's side of listeners and recordings.
+
+use std::path::Path;
+
+use clangor_dsp::panning::MAX_CHANNELS;
+use glam::{Quat, Vec3};
+
+use super::mover::Mover;
+use super::{Engine, ListenerId};
+use crate::message::{Command, ListenerCommand, ReceptionCommand};
+use crate::recorder::Recorder;
+use crate::renderer::{Decoder, Listener, MAX_LISTENERS};
+use crate::{Directivity, Error, Layout};
+
+pub(super) struct ListenerEntry {
+    pub mover: Mover,
+    rotation: Option<Quat>,
+    layout: Layout,
+    sensitivity: Directivity,
+    recorder: Option<Recorder>,
+}
+
+impl Engine {
+    /// Adds a binaural listener on the first two channels. It hears every node that connects
+    /// automatically.
+    pub fn add_listener(&mut self, position: Vec3) -> Result<ListenerId, Error> {
+        let (mover, layout) = (Mover::new(position), Layout::Binaural(None));
+        let listener = Listener::new(mover.position(), Decoder::new(&layout, &self.hrtf));
+        let entry = ListenerEntry {
+            mover,
+            rotation: None,
+            layout,
+            sensitivity: Directivity::default(),
+            recorder: None,
+        };
+        let too_many = Error::TooMany { kind: "listeners", limit: MAX_LISTENERS };
+        let id = self.listeners.insert(entry).ok_or(too_many)?;
+        self.outbox.send(Command::AddListener(id.0.slot, listener));
+        self.routing.changed = true;
+        Ok(id)
+    }
+
+    /// Completes its recording too.
+    pub fn remove_listener(&mut self, id: ListenerId) {
+        let outcome = self.stop_listener_recording(id);
+        self.recording_errors.extend(outcome.err());
+        if self.listeners.remove(id).is_some() {
+            self.routing.changed = true;
+            self.update_routes();
+            self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Remove));
+        }
+    }
+
+    pub(super) fn tell_listener(&mut self, id: ListenerId, command: ListenerCommand) {
+        if self.listeners.get(id).is_some() {
+            self.outbox.send(Command::Listener(id.0.slot, command));
+        }
+    }
+
+    pub fn move_listener(&mut self, id: ListenerId, position: Vec3) {
+        if let Some(listener) = self.listeners.get_mut(id) {
+            listener.mover.move_to(position);
+        }
+    }
+
+    /// Takes effect at once, so call it for every frame that is drawn.
+    pub fn turn_listener(&mut self, id: ListenerId, rotation: Quat) {
+        if let Some(listener) = self.listeners.get_mut(id)
+            && rotation.length().is_normal()
+            && listener.rotation != Some(rotation)
+            && !self.outbox.is_congested()
+        {
+            listener.rotation = Some(rotation);
+            self.tell_listener(id, ListenerCommand::Turn(rotation.normalize()));
+        }
+    }
+
+    /// Crossfades to `layout`, on the output's channels from `first` on, as far as there are any.
+    /// With `None` it is heard in its own recording alone.
+    pub fn set_layout(
+        &mut self,
+        id: ListenerId,
+        layout: Layout,
+        first: Option<usize>,
+    ) -> Result<(), Error> {
+        let most = if matches!(layout, Layout::Ambisonic(_)) { 16 } else { MAX_CHANNELS };
+        Error::check("the number of a listener's channels", layout.channels(), 1..=most)?;
+        self.tell_listener(
+            id,
+            ListenerCommand::SetOutlet(Decoder::new(&layout, &self.hrtf), first),
+        );
+        self.listeners
+            .get_mut(id)
+            .into_iter()
+            .for_each(|listener| listener.layout = layout.clone());
+        Ok(())
+    }
+
+    /// Makes the listener favour a direction in its own frame.
+    pub fn set_listener_sensitivity(&mut self, id: ListenerId, new: &Directivity) {
+        let Some(listener) = self.listeners.get_mut(id) else { return };
+        for command in super::nodes::retune(&mut listener.sensitivity, new, &self.outbox) {
+            self.tell_listener(
+                id,
+                ListenerCommand::Reception(ReceptionCommand::Sensitivity(command)),
+            );
+        }
+    }
+
+    /// Records the output to a 32-bit float WAV file, after finishing any other recording of it.
+    pub fn start_recording(&mut self, path: &Path) -> Result<(), Error> {
+        self.stop_recording()?;
+        let (recorder, tape) =
+            Recorder::create(path, self.channels(), self.channel_mask(), self.rate())?;
+        self.recorder = Some(recorder);
+        self.outbox.send(Command::Record(Some(tape)));
+        Ok(())
+    }
+
+    /// The file is complete when this returns.
+    pub fn stop_recording(&mut self) -> Result<(), Error> {
+        let Some(recorder) = self.recorder.take() else { return Ok(()) };
+        self.outbox.send(Command::Record(None));
+        recorder.finish()
+    }
+
+    /// As [`Self::start_recording`], for one listener and with the channels that it has now.
+    pub fn start_listener_recording(&mut self, id: ListenerId, path: &Path) -> Result<(), Error> {
+        self.stop_listener_recording(id)?;
+        let Some(ListenerEntry { layout, recorder, .. }) = self.listeners.get_mut(id) else {
+            return Ok(());
+        };
+        let (new, tape) =
+            Recorder::create(path, layout.channels(), layout.channel_mask(), self.settings.rate)?;
+        *recorder = Some(new);
+        self.tell_listener(id, ListenerCommand::Record(Some(tape)));
+        Ok(())
+    }
+
+    pub fn stop_listener_recording(&mut self, id: ListenerId) -> Result<(), Error> {
+        let Some(recorder) = self.listeners.get_mut(id).and_then(|it| it.recorder.take()) else {
+            return Ok(());
+        };
+        self.tell_listener(id, ListenerCommand::Record(None));
+        recorder.finish()
+    }
+
+    /// Why a recording has stopped by itself, once. What was written until then is kept.
+    pub fn take_recording_error(&mut self) -> Option<Error> {
+        self.recording_errors.pop()
+    }
+
+    /// Which loudspeakers the output's channels are for, if a listener's layout fills them all.
+    pub fn channel_mask(&self) -> u32 {
+        let mut layouts = self.listeners.iter().map(|(_, it)| &it.layout);
+        let whole = layouts.find(|layout| layout.channels() == self.channels());
+        whole.map_or(0, Layout::channel_mask)
+    }
+
+    /// Sends each listener's move, and writes the recordings.
+    pub(super) fn update_listeners(&mut self) {
+        let mut write = |recorder: &mut Option<Recorder>| {
+            let error = recorder.as_mut().and_then(|it| it.drain().err());
+            recorder
+                .take_if(|_| error.is_some())
+                .map(|_| self.recording_errors.extend(error))
+                .is_none()
+        };
+        for (id, listener) in self.listeners.iter_mut() {
+            if let Some(leg) = listener.mover.leg(self.tick, &self.outbox) {
+                self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Move(leg)));
+            }
+            if !write(&mut listener.recorder) {
+                self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Record(None)));
+            }
+        }
+        if !write(&mut self.recorder) {
+            self.outbox.send(Command::Record(None));
+        }
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        let own = self.listeners.iter_mut().filter_map(|(_, listener)| listener.recorder.take());
+        // There is nobody left to tell of a failure.
+        own.chain(self.recorder.take()).for_each(|recorder| drop(recorder.finish()));
+    }
+}

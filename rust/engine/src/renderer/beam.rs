@@ -1,0 +1,66 @@
+//! The audio half of a directivity.
+
+use glam::Vec3;
+
+use crate::directivity::{cosine, rolloff};
+use crate::message::Bin;
+
+pub(crate) enum BeamCommand {
+    Aim {
+        direction: Vec3,
+        factor: f32,
+    },
+    // The box is what goes back over the ring.
+    #[expect(clippy::box_collection)]
+    Shape(Option<Box<Vec<f32>>>),
+}
+
+pub(super) struct Beam {
+    now: (Vec3, f32),
+    wanted: (Vec3, f32),
+    #[expect(clippy::box_collection)]
+    table: Option<Box<Vec<f32>>>,
+}
+
+impl Default for Beam {
+    fn default() -> Self {
+        Self { now: (Vec3::NEG_Z, 0.0), wanted: (Vec3::NEG_Z, 0.0), table: None }
+    }
+}
+
+impl Beam {
+    pub fn apply(&mut self, command: BeamCommand, bin: &mut Bin) {
+        match command {
+            BeamCommand::Aim { direction, factor } => self.wanted = (direction, factor),
+            BeamCommand::Shape(table) => bin.discard(std::mem::replace(&mut self.table, table)),
+        }
+    }
+
+    /// Goes `share` of the way to where it was aimed.
+    pub fn advance(&mut self, share: f32) {
+        let ((from, factor), (to, wanted)) = (self.now, self.wanted);
+        self.now = if from.abs_diff_eq(to, 1e-5) && (wanted - factor).abs() < 1e-4 {
+            self.wanted
+        } else {
+            (
+                from.rotate_towards(to, share * from.angle_between(to))
+                    .lerp(to, 0.01)
+                    .normalize_or(to),
+                factor + share * (wanted - factor),
+            )
+        };
+    }
+
+    /// The cosine of the angle `toward` a direction, and the gain there with `strength` of the factor.
+    pub fn toward(&self, toward: Vec3, strength: f32) -> (f32, f32) {
+        let (cosine, power) = (cosine(self.now.0, toward), self.now.1 * strength);
+        let table = self.table.as_deref().map_or(&[][..], Vec::as_slice);
+        // A null would snap shut as the factor leaves zero, so it stops at −120 dB.
+        (cosine, if power > 0.0 { rolloff(table, cosine).max(1e-6).powf(power) } else { 1.0 })
+    }
+
+    /// The root mean square of the gain over all directions, as a cardioid has it.
+    pub fn diffuse(&self, strength: f32) -> f32 {
+        (1.0 + 2.0 * self.now.1 * strength).sqrt().recip()
+    }
+}

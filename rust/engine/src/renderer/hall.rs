@@ -1,0 +1,201 @@
+//! One room as one sink hears it. All sources share it, so its cost does not grow with them.
+
+use clangor_dsp::convolution::Convolver;
+use clangor_dsp::delay::DelayLine;
+use clangor_dsp::filter::{Colour, Tint};
+use clangor_dsp::reverb::{OUTPUTS, Reverb};
+use clangor_dsp::{BLOCK, Block, SILENCE, SPEED_OF_SOUND, mix, peak, ramp};
+use glam::Vec3;
+
+use super::beam::{Beam, BeamCommand};
+use super::chain::Chain;
+use super::intake::{Glide, Intake, Tap};
+use super::reflections::Reflections;
+use super::{Frame, Link};
+use crate::message::Bin;
+use crate::{Acoustics, ImpulseResponse};
+
+/// Reflections lose what lies above this, in Hz.
+const BRIGHTEST_REFLECTION: f32 = 7000.0;
+
+struct Model {
+    bus: DelayLine,
+    tint: Tint,
+    reflections: Reflections,
+    reverb: Reverb,
+    /// Each of the reverb's outputs comes from a corner of a cube.
+    corners: [(DelayLine, Tap); OUTPUTS],
+}
+
+enum Response {
+    Modelled(Box<Model>),
+    /// One or two channels, and their root energy.
+    Recorded(Vec<Convolver>, f32),
+}
+
+pub(crate) struct Hall {
+    id: u64,
+    pub(super) room: Acoustics,
+    response: Response,
+    send: Block,
+    /// The sources' positions weighted by their energy, and that energy, over the last 0.1 s or so.
+    centre: (Vec3, f32),
+    /// How much of it the sink is to hear. With `None` it fades out for good.
+    weight: Option<f32>,
+    /// Of the reflections and of the reverb.
+    gains: [f32; 2],
+    /// How long it goes on with no input, in s.
+    ringing: f32,
+}
+
+impl Hall {
+    pub fn new(
+        id: u64,
+        room: Acoustics,
+        recorded: Option<&ImpulseResponse>,
+        weight: f32,
+        rate: f32,
+    ) -> Self {
+        let response = match recorded {
+            Some(ImpulseResponse(shared)) => Response::Recorded(shared.0.clone(), shared.1),
+            None => Response::Modelled(Box::new(Model {
+                // With room for the size to grow until the engine makes a new hall.
+                bus: DelayLine::new(
+                    ((4.0 * room.size.max_element() / SPEED_OF_SOUND).min(6.0) * rate) as usize,
+                ),
+                tint: Tint::default(),
+                reflections: Reflections::default(),
+                reverb: Reverb::new(room.spacing, room.decay, rate),
+                corners: std::array::from_fn(|_| {
+                    (DelayLine::new((0.002 * rate) as usize), Tap::default())
+                }),
+            })),
+        };
+        let (send, centre) = ([0.0; BLOCK], Default::default());
+        Self {
+            id,
+            room,
+            response,
+            send,
+            centre,
+            weight: Some(weight),
+            gains: [0.0; 2],
+            ringing: 0.0,
+        }
+    }
+
+    pub(super) fn hear(&mut self, block: &Block, source: Vec3) {
+        let energy = peak(block).powi(2);
+        self.centre =
+            (self.centre.0 + energy * (source - self.room.position), self.centre.1 + energy);
+        mix(&mut self.send, block);
+    }
+
+    /// Returns whether it is still wanted.
+    fn render(&mut self, place: Vec3, sink: &mut impl Intake, frame: &Frame) -> bool {
+        let (mut send, was_silent) =
+            (std::mem::replace(&mut self.send, [0.0; BLOCK]), self.ringing <= 0.0);
+        let (room, rate, fed) = (&self.room, frame.rate, peak(&send) > SILENCE);
+        if was_silent && !fed {
+            return self.weight.is_some();
+        }
+        let (late, tail) = match &self.response {
+            Response::Modelled(model) => {
+                (room.late, model.reverb.tail() + model.bus.longest() as f32 / rate)
+            }
+            Response::Recorded(channels, level) => (
+                if room.normalize { room.late / level } else { 1.0 },
+                channels[0].tail() as f32 / rate,
+            ),
+        };
+        self.ringing = if fed { tail } else { self.ringing - BLOCK as f32 / rate };
+        let wanted =
+            [room.reflections, room.reverb * late].map(|it| it * self.weight.unwrap_or(0.0));
+        let from = if was_silent { wanted } else { self.gains };
+        self.gains = [0, 1].map(|at| from[at] + 0.3 * frame.smoothing * (wanted[at] - from[at]));
+        let source = room.position + self.centre.0 / self.centre.1.max(1e-20);
+        if fed {
+            self.centre = (0.97 * self.centre.0, 0.97 * self.centre.1);
+        }
+        match &mut self.response {
+            Response::Recorded(channels, _) => {
+                let left = channels[0].process(&send);
+                let mut sides = [left, channels.get_mut(1).map_or(left, |it| it.process(&send))];
+                sides.iter_mut().for_each(|side| ramp(side, from[1], self.gains[1]));
+                sink.add_stereo(&sides);
+            }
+            Response::Modelled(model) => {
+                model.reverb.set_decay(room.decay);
+                let outputs = model.reverb.process(&send);
+                for (index, ((line, last), output)) in
+                    model.corners.iter_mut().zip(&outputs).enumerate()
+                {
+                    let corner = Vec3::from_array(
+                        [1, 2, 4].map(|bit| if index & bit > 0 { 1.0 } else { -1.0 }),
+                    );
+                    let mut to = sink.aim(corner * Vec3::new(2.0, 1.0, 1.5));
+                    to.arrival.gain = self.gains[1];
+                    line.push(output);
+                    let from = if was_silent { &to } else { &*last };
+                    sink.add(Glide { line, from, to: &to, rate }, &mut Default::default());
+                    *last = to;
+                }
+                let dull =
+                    Colour { dullness: Colour::dullness(BRIGHTEST_REFLECTION, rate), warmth: 0.0 };
+                model.tint.process(&dull, &dull, rate, &mut send);
+                model.bus.push(&send);
+                if was_silent {
+                    model.reflections.forget();
+                }
+                model.reflections.render(
+                    room,
+                    [source, place],
+                    &model.bus,
+                    self.gains[0],
+                    rate,
+                    sink,
+                );
+            }
+        }
+        self.weight.is_some() || self.gains[0] + self.gains[1] > 1e-4
+    }
+}
+
+pub(crate) enum ReceptionCommand {
+    Sensitivity(BeamCommand),
+    AddHall(Box<Link<Hall>>),
+    /// With no weight, it is closed.
+    SetHall(u64, Acoustics, Option<f32>),
+}
+
+/// What every sink has, be it a node or a listener.
+#[derive(Default)]
+pub(super) struct Reception {
+    pub sensitivity: Beam,
+    pub halls: Chain<Hall>,
+}
+
+impl Reception {
+    pub fn apply(&mut self, command: ReceptionCommand, bin: &mut Bin) {
+        match command {
+            ReceptionCommand::Sensitivity(command) => self.sensitivity.apply(command, bin),
+            ReceptionCommand::AddHall(hall) => self.halls.push(hall),
+            ReceptionCommand::SetHall(id, room, weight) => self.halls.for_each(|hall| {
+                if hall.id == id {
+                    (hall.room, hall.weight) = (room, weight);
+                }
+            }),
+        }
+    }
+
+    /// Adds the rooms' answer to all that they have heard in this block.
+    pub fn reverberate(
+        &mut self,
+        place: Vec3,
+        sink: &mut impl Intake,
+        frame: &Frame,
+        bin: &mut Bin,
+    ) {
+        self.halls.retain(bin, |hall| hall.render(place, sink, frame));
+    }
+}

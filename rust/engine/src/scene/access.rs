@@ -1,0 +1,56 @@
+//! Which files a scene may read.
+
+use std::path::{Component, Path, PathBuf};
+
+/// A scene may come from anyone, so it reads only under its own folder, the project, and the
+/// folders that its caller allows.
+#[derive(Clone, Debug)]
+pub struct Access {
+    folder: PathBuf,
+    project: Option<PathBuf>,
+    allowed: Vec<PathBuf>,
+}
+
+impl Access {
+    /// `res://` means `project`.
+    pub fn new(scene: &Path, project: Option<&Path>, more: &[PathBuf]) -> Self {
+        let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| normalise(path));
+        let folder = real(normalise(scene).parent().unwrap_or(scene));
+        let project = project.map(real);
+        let allowed = more.iter().map(|it| real(it)).chain(project.clone()).chain([folder.clone()]);
+        Self { allowed: allowed.collect(), folder, project }
+    }
+
+    /// The file that a scene means by `name`, with links followed.
+    pub fn resolve(&self, name: &str) -> Result<PathBuf, String> {
+        let slashed = name.replace('\\', "/");
+        let path = match (slashed.strip_prefix("res://"), &self.project) {
+            (Some(inner), Some(project)) => project.join(inner),
+            (Some(_), None) => {
+                return Err(format!("{name:?} is in a Godot project; say which, with --project"));
+            }
+            (None, _) => self.folder.join(slashed),
+        };
+        let real = path.canonicalize().ok();
+        let path = real.clone().unwrap_or_else(|| normalise(&path));
+        if !self.allowed.iter().any(|folder| path.starts_with(folder)) {
+            return Err(format!(
+                "{name:?} is outside the scene's folder and the project; move it there, or allow its folder"
+            ));
+        }
+        real.filter(|path| path.is_file()).ok_or_else(|| format!("there is no file {name:?}"))
+    }
+}
+
+/// Absolute and without `..`, whether or not it exists.
+fn normalise(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for part in std::path::absolute(path).unwrap_or_else(|_| path.into()).components() {
+        if part == Component::ParentDir {
+            plain.pop();
+        } else {
+            plain.push(part);
+        }
+    }
+    plain
+}

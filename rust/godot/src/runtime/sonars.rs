@@ -1,0 +1,64 @@
+//! Scans for each `SonarDisplay`, and plays it to the nearest listener.
+
+use clangor_dsp::sonar::Timbre;
+use clangor_engine::sonar::Sonar;
+use glam::{EulerRot, Quat};
+use godot::prelude::*;
+
+use super::listeners::Listeners;
+use super::rays::Rays;
+use super::roster::{Entry, Roster};
+use super::tick::Tick;
+use crate::classes::SonarDisplay;
+use crate::convert::{pose, vec3, vector3};
+
+#[derive(Default)]
+pub struct Sonars(Roster<SonarDisplay, Option<(Sonar, Timbre)>>);
+
+impl Sonars {
+    pub fn welcome(&mut self, node: &Gd<Node>) {
+        self.0.welcome(node, |_| Some(None));
+    }
+
+    pub fn update(&mut self, listeners: &Listeners, tick: &mut Tick) {
+        self.0.prune(|_, entry| entry.state.iter_mut().for_each(|it| it.0.remove(tick.engine)));
+        for Entry { node, state, complaint } in self.0.iter_mut() {
+            let described = node.bind().describe();
+            let wanted = described
+                .as_ref()
+                .ok()
+                .copied()
+                .filter(|_| node.bind().enabled && node.can_process());
+            if let Some((mut old, _)) =
+                state.take_if(|it| wanted.is_none_or(|wanted| wanted.1 != it.1))
+            {
+                old.remove(tick.engine);
+            }
+            let mut problem = described.err();
+            if let Some((_, timbre)) = wanted.filter(|_| state.is_none()) {
+                *state = Sonar::new(tick.engine, timbre)
+                    .map_err(|it| problem = Some(it))
+                    .ok()
+                    .map(|it| (it, timbre));
+            }
+            complaint.set(node, problem);
+            let (Some((sonar, _)), Some((settings, _))) = (state, wanted) else { continue };
+            let place = node.get_global_position();
+            let Some((listener, head)) = listeners.nearest(place) else { continue };
+            let Some(mut rays) = Rays::new(node.get_world_3d(), node.bind().collision_mask) else {
+                continue;
+            };
+            let heading = Quat::from_rotation_y(
+                pose(node.get_global_transform()).rotation.to_euler(EulerRot::YXZ).0,
+            );
+            let reach = node.bind().max_distance;
+            let ranges = std::array::from_fn(|index| {
+                let end = place + vector3(Sonar::ray(heading, index)) * reach;
+                let hit = rays.cast(place, end, |collider| !collider.is_ancestor_of(&*node));
+                hit.map_or(f32::INFINITY, |(point, _)| point.distance_to(place))
+            });
+            sonar.update(tick.engine, (listener, vec3(head), heading), &ranges, &settings);
+            node.bind_mut().ranges = ranges.into();
+        }
+    }
+}

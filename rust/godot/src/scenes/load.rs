@@ -1,0 +1,219 @@
+//! Builds nodes from a scene file.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use clangor_engine::Error;
+use clangor_engine::files::sofa;
+use clangor_engine::scene::{Access, Entry, Lines, Scene};
+use godot::classes::curve::TangentMode;
+use godot::classes::{AudioStream, Curve, Curve3D, ResourceLoader};
+use godot::prelude::*;
+use serde::Serialize;
+use toml::Value;
+
+use super::ORIGIN;
+use crate::classes::{
+    SoundConnection, SoundEffect, SoundListener, SoundMapping, SoundNode, SoundRoom,
+};
+use crate::{files, streams};
+
+/// A node that holds all of the scene, and is not in the tree. Nothing is made before every file
+/// has been read.
+pub fn load(path: &GString, allowed: &[PathBuf], rate: u32) -> Result<Gd<Node3D>, Error> {
+    let scene = Scene::parse(Path::new(&path.to_string()), &files::read_text(path)?)?;
+    let project = Some(files::globalize(&"res://".into())).filter(|it| it.is_absolute());
+    let access = Access::new(&files::globalize(path), project.as_deref(), allowed);
+    let finder = Finder { scene: &scene, folder: path.get_base_dir(), access, rate };
+    let streams = scene.nodes.iter().map(|Entry { body, lines, .. }| {
+        finder.stream(lines, "stream", &body.stream, body.looping)
+    });
+    let streams: Vec<_> = streams.collect::<Result<_, _>>()?;
+    let responses = scene
+        .rooms
+        .iter()
+        .map(|it| finder.stream(&it.lines, "impulse_response", &it.head.impulse_response, false));
+    let responses: Vec<_> = responses.collect::<Result<_, _>>()?;
+    let ears = scene.listeners.iter().map(|it| finder.sofa(&it.lines, &it.body.hrtf_file));
+    let ears: Vec<_> = ears.collect::<Result<_, _>>()?;
+
+    let mut made = Vec::<Gd<Node>>::new();
+    for (entry, stream) in scene.nodes.iter().zip(streams) {
+        let mut node = filled(SoundNode::new_alloc(), entry);
+        node.bind_mut().stream = stream;
+        for settings in entry.body.effect.iter().rev() {
+            let mut effect = filled(SoundEffect::new_gd(), settings);
+            effect.bind_mut().next = node.bind_mut().effect.take();
+            node.bind_mut().effect = Some(effect);
+        }
+        made.push(node.upcast());
+    }
+    for (entry, file) in scene.listeners.iter().zip(ears) {
+        let mut listener = filled(SoundListener::new_alloc(), entry);
+        listener.set("hrtf_file", &file.to_variant());
+        made.push(listener.upcast());
+    }
+    for (entry, response) in scene.rooms.iter().zip(responses) {
+        let mut room = filled(SoundRoom::new_alloc(), entry);
+        room.bind_mut().impulse_response = response;
+        made.push(room.upcast());
+    }
+    Ok(assemble(&scene, made))
+}
+
+/// `placed` are in the order of [`Scene::places`].
+fn assemble(scene: &Scene, placed: Vec<Gd<Node>>) -> Gd<Node3D> {
+    let mut root = Node3D::new_alloc();
+    root.set_name(&GString::from(
+        &*scene.path.file_stem().unwrap_or("Scene".as_ref()).to_string_lossy(),
+    ));
+    let mut named: HashMap<_, _> =
+        scene.places().map(|it| it.0.name.as_str()).zip(placed).collect();
+    for (place, _) in scene.places() {
+        let mut parent =
+            named.get(place.parent.as_str()).cloned().unwrap_or_else(|| root.clone().upcast());
+        parent.add_child_ex(&named[place.name.as_str()]).force_readable_name(true).done();
+    }
+    for entry @ Entry { head, .. } in &scene.connections {
+        let mut connection = filled(SoundConnection::new_alloc(), entry);
+        connection.set("source", &named[head.source.as_str()].to_variant());
+        connection.set("sink", &named[head.sink.as_str()].to_variant());
+        root.add_child_ex(&connection).force_readable_name(true).done();
+        named.insert(&head.name, connection.upcast());
+    }
+    for Entry { head, body, .. } in &scene.mappings {
+        let (mut mapping, mut target) =
+            (filled(SoundMapping::new_gd(), body), named[head.target.as_str()].clone());
+        if !head.source.is_empty() {
+            mapping.bind_mut().source = target.get_path_to(&named[head.source.as_str()]);
+        }
+        let mut all: crate::classes::Mappings = target.get("mappings").to();
+        all.push(Some(&mapping));
+        target.set("mappings", &all.to_variant());
+    }
+    // So that it can be packed as a Godot scene.
+    for mut node in root.find_children_ex("*").owned(false).done().iter_shared() {
+        node.set_owner(&root);
+    }
+    root
+}
+
+/// Sets each plain property that `settings` has a key for.
+fn filled<T: Inherits<Object>>(mut object: Gd<T>, settings: &impl Serialize) -> Gd<T> {
+    for (key, value) in toml::Table::try_from(settings).unwrap_or_default() {
+        let numbers = |value: &Value| value.clone().try_into::<Vec<f32>>().unwrap_or_default();
+        let value = match (key.as_str(), value) {
+            (
+                "stream" | "loop" | "effect" | "impulse_response" | "hrtf_file" | "parent"
+                | "source" | "sink",
+                _,
+            ) => continue,
+            (_, Value::Array(list)) if list.is_empty() => continue,
+            ("directions", Value::Array(list)) => list
+                .iter()
+                .map(numbers)
+                .map(|it| Vector2::new(it[0], it[1]))
+                .collect::<PackedVector2Array>()
+                .to_variant(),
+            ("path", Value::Array(list)) => {
+                let mut path = Curve3D::new_gd();
+                list.iter()
+                    .map(numbers)
+                    .for_each(|it| path.add_point(Vector3::new(it[0], it[1], it[2])));
+                path.to_variant()
+            }
+            ("curve" | "radiation_rolloff" | "sensitivity_rolloff", list) => {
+                curve(&numbers(&list)).to_variant()
+            }
+            (_, Value::String(text)) => text.to_variant(),
+            (_, Value::Integer(number)) => number.to_variant(),
+            (_, Value::Float(number)) => number.to_variant(),
+            (_, Value::Boolean(truth)) => truth.to_variant(),
+            (_, list) => match numbers(&list)[..] {
+                [x, y] => Vector2::new(x, y).to_variant(),
+                [x, y, z] => Vector3::new(x, y, z).to_variant(),
+                _ => continue,
+            },
+        };
+        object.upcast_mut().set(&key, &value);
+    }
+    object
+}
+
+fn curve(table: &[f32]) -> Gd<Curve> {
+    let (mut curve, last) = (Curve::new_gd(), (table.len() - 1).max(1) as f32);
+    for (index, &value) in table.iter().enumerate() {
+        let point = curve.add_point_ex(Vector2::new(index as f32 / last, value));
+        point.left_mode(TangentMode::LINEAR).right_mode(TangentMode::LINEAR).done();
+    }
+    curve
+}
+
+/// Reads the files that a scene names.
+struct Finder<'a> {
+    scene: &'a Scene,
+    folder: GString,
+    access: Access,
+    rate: u32,
+}
+
+impl Finder<'_> {
+    /// As Godot names it. What is in the project may be inside a pack, where the system cannot look.
+    fn resolve(&self, name: &str) -> Result<GString, String> {
+        let given = GString::from(name);
+        let joined = if given.is_relative_path() { self.folder.path_join(name) } else { given }
+            .simplify_path();
+        let is_packed = joined.begins_with("res://")
+            && !joined.contains("..")
+            && !files::globalize(&joined).exists();
+        if is_packed {
+            Ok(joined)
+        } else {
+            self.access.resolve(name).map(|it| GString::from(&*it.to_string_lossy()))
+        }
+    }
+
+    fn stream(
+        &self,
+        lines: &Lines,
+        key: &str,
+        name: &str,
+        looping: bool,
+    ) -> Result<Option<Gd<AudioStream>>, Error> {
+        let read = || {
+            let path = self.resolve(name)?;
+            let local = files::localize(&path);
+            // Other kinds of resource can hold scripts.
+            let is_audio = ["wav", "ogg", "mp3"]
+                .contains(&local.get_extension().to_lower().to_string().as_str());
+            let is_imported = is_audio
+                && local.begins_with("res://")
+                && ResourceLoader::singleton().exists(&local);
+            let stream = match is_imported {
+                true => try_load(&local).map_err(|_| format!("{name:?} cannot be loaded"))?,
+                false => {
+                    streams::open(&path, key != "stream", self.rate).map_err(|it| it.to_string())?
+                }
+            };
+            let mut stream = streams::looped(stream, looping);
+            if stream.get_path().is_empty() {
+                stream.set_meta(ORIGIN, &local.to_variant());
+            }
+            Ok::<_, String>(stream)
+        };
+        (!name.is_empty())
+            .then(read)
+            .transpose()
+            .map_err(|cause| self.scene.fault(lines, key, cause))
+    }
+
+    fn sofa(&self, lines: &Lines, name: &str) -> Result<GString, Error> {
+        let read = || {
+            let path = files::localize(&self.resolve(name)?);
+            let bytes = files::read(&path).map_err(|error| error.to_string())?;
+            sofa::measurements(&bytes).map(|_| path).map_err(|cause| format!("{name}: {cause}"))
+        };
+        let path = (!name.is_empty()).then(read).transpose();
+        Ok(path.map_err(|cause| self.scene.fault(lines, "hrtf_file", cause))?.unwrap_or_default())
+    }
+}

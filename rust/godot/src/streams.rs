@@ -1,0 +1,78 @@
+//! Between Godot's audio streams and samples.
+
+use std::path::Path;
+
+use clangor_engine::Error;
+use clangor_engine::files::audio::AudioFile;
+use godot::classes::audio_stream_wav::{Format, LoopMode};
+use godot::classes::{AudioServer, AudioStream, AudioStreamPlayback, AudioStreamWav};
+use godot::prelude::*;
+
+use crate::files;
+
+/// A file that is read at run time is held in memory, and so may be no longer than this, in s.
+const LONGEST: f32 = 3600.0;
+
+/// The next `seconds` of `playback`, or fewer if it ends.
+pub fn decode(playback: &mut Gd<AudioStreamPlayback>, seconds: f64, rate: u32) -> Vec<Vector2> {
+    let speed = AudioServer::singleton().get_mix_rate() / rate as f32;
+    playback.mix_audio(speed, (seconds * f64::from(rate)).round() as i32).to_vec()
+}
+
+/// Any file that the command line reads, with its first two channels or as their mix.
+pub fn open(path: &GString, stereo: bool, rate: u32) -> Result<Gd<AudioStream>, Error> {
+    let channels = if stereo { vec![Some(0), Some(1)] } else { vec![None] };
+    let read = channels.into_iter().map(|channel| {
+        AudioFile::from_bytes(Path::new(&path.to_string()), files::read(path)?, rate)?
+            .read_all(channel, LONGEST)
+    });
+    let channels = read.collect::<Result<Vec<_>, _>>()?;
+    let samples = (0..channels[0].len())
+        .flat_map(|at| channels.iter().map(move |it| it.get(at).copied().unwrap_or(0.0)));
+    let bytes: Vec<_> =
+        samples.flat_map(|it| ((it * 32768.0).round() as i16).to_le_bytes()).collect();
+    let mut stream = AudioStreamWav::new_gd();
+    stream.set_format(Format::FORMAT_16_BITS);
+    stream.set_stereo(stereo);
+    stream.set_mix_rate(rate as i32);
+    stream.set_data(&bytes.into());
+    Ok(stream.upcast())
+}
+
+pub fn loops(stream: &Gd<AudioStream>) -> bool {
+    match stream.clone().try_cast::<AudioStreamWav>() {
+        Ok(wav) => wav.get_loop_mode() != LoopMode::DISABLED,
+        Err(other) => other.get("loop").booleanize(),
+    }
+}
+
+/// Whether it loops in some other way than from its end to its start.
+pub fn has_loop_points(stream: &Gd<AudioStream>) -> bool {
+    let Ok(wav) = stream.clone().try_cast::<AudioStreamWav>() else {
+        return loops(stream) && stream.get("loop_offset").booleanize();
+    };
+    let last = (wav.get_length() * f64::from(wav.get_mix_rate())) as i32 - 2;
+    loops(stream)
+        && (wav.get_loop_mode() != LoopMode::FORWARD
+            || wav.get_loop_begin() > 0
+            || wav.get_loop_end() < last)
+}
+
+/// `stream`, or a copy of it that does or does not loop.
+pub fn looped(stream: Gd<AudioStream>, looping: bool) -> Gd<AudioStream> {
+    if loops(&stream) == looping {
+        return stream;
+    }
+    match stream.duplicate_resource().try_cast::<AudioStreamWav>() {
+        Ok(mut wav) => {
+            let frames = (wav.get_length() * f64::from(wav.get_mix_rate())).round();
+            wav.set_loop_mode(if looping { LoopMode::FORWARD } else { LoopMode::DISABLED });
+            wav.set_loop_end(frames as i32);
+            wav.upcast()
+        }
+        Err(mut other) => {
+            other.set("loop", &looping.to_variant());
+            other
+        }
+    }
+}
