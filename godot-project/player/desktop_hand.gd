@@ -1,6 +1,6 @@
 extends XRController3D
-## Stands in for a controller on the desktop. Its button reaches for what is under the crosshair,
-## to strike it and, while held, to push it. Its key picks that up and lets it go, and F squeezes it.
+## Stands in for a controller on the desktop. Its button reaches for what is under the crosshair, to
+## strike it and, while held, to push it. Its key picks that up and lets it go, and F squeezes it.
 
 const REACH: float = 2.5
 const SPEED: float = 2.0

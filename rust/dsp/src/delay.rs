@@ -43,7 +43,7 @@ impl DelayLine {
         self.samples.fill(0.0);
     }
 
-    /// Takes over the past of a line that is no longer than this one.
+    /// Takes over the past of a line that is at most as long as this one.
     pub fn inherit(&mut self, older: &Self) {
         for block in 1..=older.length() / BLOCK {
             let start = (older.newest + block * BLOCK) % older.length();

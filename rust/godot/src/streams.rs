@@ -10,7 +10,7 @@ use godot::prelude::*;
 
 use crate::files;
 
-/// A file that is read at run time is held in memory, and so may be no longer than this, in s.
+/// A file that is read at run time is held in memory, and so may be at most this long, in s.
 const LONGEST: f32 = 3600.0;
 
 /// The next `seconds` of `playback`, or fewer if it ends.

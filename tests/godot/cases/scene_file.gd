@@ -1,6 +1,6 @@
 extends "res://stage.gd"
-## Wozniewski's figure 6-1, built by hand and saved, or loaded. A voice (A) is aimed at an effect (B),
-## which two ears (C and D) hear. The ears move with the voice.
+## Wozniewski's figure 6-1, built by hand and saved, or loaded. A voice (A) is aimed at an effect
+## (B), which two ears (C and D) hear. The ears move with the voice.
 
 
 func run():

@@ -42,7 +42,8 @@ func floors():
 	await wait(3.0)
 
 
-## Wood, then half wood and half leaves, and then leaves; and a floor that turns to leaves under the toe.
+## Wood, then half wood and half leaves, and then leaves; and a floor that turns to leaves under the
+## toe.
 func blend():
 	var mixed = ground("wood", Vector3.ZERO, Vector3(99, 1, 4))
 	mixed.blend_preset = "dry_leaves"

@@ -15,7 +15,7 @@ use crate::{Body, Directivity, Effect, EffectSettings, Error, Voice};
 
 /// Every node starts with room for this much travel time, in s (about 14 m).
 const SHORTEST_PAST: f32 = 0.04;
-/// Sound takes no longer than this to arrive, in s (about 1.7 km).
+/// Sound takes at most this long to arrive, in s (about 1.7 km).
 const LONGEST_PAST: f32 = 5.0;
 
 pub(super) struct NodeEntry {

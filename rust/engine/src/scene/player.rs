@@ -15,7 +15,7 @@ use crate::{
     MappingKind, NodeId, Repeat, RoomId, Sink,
 };
 
-/// A stream is held in memory, and so may be no longer than this, in s.
+/// A stream is held in memory, and so may be at most this long, in s.
 const LONGEST_STREAM: f32 = 3.0 * 3600.0;
 
 pub struct Player {
