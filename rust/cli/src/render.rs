@@ -40,7 +40,10 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let (scene, Rendering { seed, rate }) = (Scene::open(&arguments.scene)?, arguments.rendering);
     for node in scene.nodes.iter().filter(|node| node.body.input_channel > 0) {
-        eprintln!("note: {:?} plays a device input, which is silent in a render", node.head.name);
+        eprintln!(
+            "note: {:?} plays a device input, which is silent in a render",
+            node.head.place.name
+        );
     }
     let project = arguments.project.clone().or_else(|| project_around(&arguments.scene));
     let access = Access::new(&arguments.scene, project.as_deref(), &arguments.allow);

@@ -6,6 +6,7 @@
 
 mod classes;
 mod convert;
+mod displays;
 mod files;
 mod output;
 mod runtime;

@@ -1,11 +1,13 @@
-//! Poses and forces in, steps out.
+//! Poses and forces in; steps, travel and the shapes of displays out.
 //!
 //! Every detector is causal, and the same one serves live tracking and files. A step may be dated up
 //! to [`HINDSIGHT`] before the sample that revealed it, which the engine's event delay makes good.
 
+pub mod display;
 mod gait;
 mod head;
 mod insoles;
+mod joystick;
 mod microphones;
 mod shoes;
 mod step;
@@ -15,6 +17,7 @@ mod walker;
 pub use self::gait::{Gait, Travel, final_retard};
 pub use self::head::HeadBob;
 pub use self::insoles::Insoles;
+pub use self::joystick::{Joystick, Leaning};
 pub use self::microphones::{Heard, Microphones};
 pub use self::shoes::{Shoes, Tracked};
 pub use self::step::{Foot, Landing, Step};

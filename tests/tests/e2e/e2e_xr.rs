@@ -60,3 +60,12 @@ fn a_controller_grasps_and_throws() {
     assert!((outcome.number("/lifted") - 0.3).abs() < 0.03, "{}", outcome.facts);
     assert!((outcome.number("/speed") - 2.0).abs() < 0.5, "{}", outcome.facts);
 }
+
+#[test]
+fn leaning_travels_and_standing_up_or_a_wall_stops_it() {
+    let outcome = run("xr_lean");
+    let velocities: [[f32; 2]; 3] = outcome.fact("velocities");
+    let mut errors = velocities.as_flattened().iter().zip([-1.5, 0.0, 0.0, 0.0, 0.0, 0.0]);
+    assert!(errors.all(|(found, expected)| (found - expected).abs() < 0.03), "{velocities:?}");
+    assert!((2.65..2.8).contains(&outcome.number("/ahead")), "{}", outcome.facts);
+}

@@ -5,6 +5,7 @@ mod check;
 mod parameters;
 mod player;
 mod reader;
+mod shown;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -15,6 +16,7 @@ use serde::{Deserialize, Serialize};
 
 pub use self::access::Access;
 pub use self::player::Player;
+pub use self::shown::{Facing, Shown};
 use crate::files::Staged;
 use crate::{Directivity, EffectSettings, Error, Format, Layout, Mapping, Propagation, Room};
 
@@ -26,7 +28,7 @@ pub const LONGEST_LOOP: f32 = 300.0;
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Scene {
     #[serde(rename = "node", skip_serializing_if = "Vec::is_empty")]
-    pub nodes: Vec<Entry<Place, NodeSpec>>,
+    pub nodes: Vec<Entry<NodePlace, NodeSpec>>,
     #[serde(rename = "listener", skip_serializing_if = "Vec::is_empty")]
     pub listeners: Vec<Entry<Place, ListenerSpec>>,
     #[serde(rename = "room", skip_serializing_if = "Vec::is_empty")]
@@ -80,6 +82,14 @@ impl Place {
 }
 
 #[derive(Clone, Debug, Default, Serialize)]
+pub struct NodePlace {
+    #[serde(flatten)]
+    pub place: Place,
+    #[serde(flatten)]
+    pub shown: Shown,
+}
+
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct RoomPlace {
     #[serde(flatten)]
     pub place: Place,
@@ -96,6 +106,7 @@ pub struct Ends {
     pub name: String,
     pub source: String,
     pub sink: String,
+    pub show_line: bool,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -240,7 +251,7 @@ impl Scene {
 
     /// The nodes', the listeners' and then the rooms'.
     pub fn places(&self) -> impl Iterator<Item = (&Place, &Lines)> {
-        (self.nodes.iter().map(|it| (&it.head, &it.lines)))
+        (self.nodes.iter().map(|it| (&it.head.place, &it.lines)))
             .chain(self.listeners.iter().map(|it| (&it.head, &it.lines)))
             .chain(self.rooms.iter().map(|it| (&it.head.place, &it.lines)))
     }

@@ -70,7 +70,8 @@ impl ListenerSpec {
 impl Scene {
     /// Everything, with its name.
     pub(super) fn members(&self) -> impl Iterator<Item = (&str, Member)> {
-        let nodes = self.nodes.iter().enumerate().map(|(at, it)| (&it.head.name, Member::Node(at)));
+        let nodes =
+            self.nodes.iter().enumerate().map(|(at, it)| (&it.head.place.name, Member::Node(at)));
         let listeners =
             self.listeners.iter().enumerate().map(|(at, it)| (&it.head.name, Member::Listener(at)));
         let rooms =
@@ -85,7 +86,7 @@ impl Scene {
 
     pub(super) fn place_mut(&mut self, member: Member) -> Option<&mut Place> {
         match member {
-            Member::Node(at) => Some(&mut self.nodes[at].head),
+            Member::Node(at) => Some(&mut self.nodes[at].head.place),
             Member::Listener(at) => Some(&mut self.listeners[at].head),
             Member::Room(at) => Some(&mut self.rooms[at].head.place),
             Member::Connection(_) => None,
@@ -96,7 +97,8 @@ impl Scene {
         match member {
             Member::Node(at) => {
                 let node = &mut self.nodes[at];
-                placed(&mut node.head, node.body.parameters())
+                let state = ("state".into(), &mut node.head.shown.state, [0.0, 1.0]);
+                placed(&mut node.head.place, node.body.parameters().into_iter().chain([state]))
             }
             Member::Listener(at) => {
                 let listener = &mut self.listeners[at];

@@ -96,7 +96,7 @@ impl Player {
         responses: Vec<Option<ImpulseResponse>>,
     ) -> Result<(), Error> {
         for (Entry { head, body, .. }, stream) in self.scene.nodes.iter().zip(streams) {
-            let id = engine.add_node(self.pose(head).0)?;
+            let id = engine.add_node(self.pose(&head.place).0)?;
             let repeat = match (body.loop_length, body.looping) {
                 (0.0, false) => Repeat::Once,
                 (0.0, true) => Repeat::Loop,
@@ -147,7 +147,7 @@ impl Player {
     /// In the world.
     fn pose(&self, place: &Place) -> (Vec3, Quat) {
         let (origin, turn) = match self.names.get(&place.parent) {
-            Some(&Member::Node(at)) => self.pose(&self.scene.nodes[at].head),
+            Some(&Member::Node(at)) => self.pose(&self.scene.nodes[at].head.place),
             Some(&Member::Listener(at)) => self.pose(&self.scene.listeners[at].head),
             Some(&Member::Room(at)) => self.pose(&self.scene.rooms[at].head.place),
             _ => (Vec3::ZERO, Quat::IDENTITY),
@@ -161,7 +161,7 @@ impl Player {
         self.time += duration;
         self.map(engine, duration as f32);
         for (Entry { head, body, .. }, (id, clip)) in self.scene.nodes.iter().zip(&self.nodes) {
-            let (position, rotation) = self.pose(head);
+            let (position, rotation) = self.pose(&head.place);
             let [radiation, sensitivity] = body.directivities(rotation);
             engine.move_node(*id, position);
             engine.set_volume(*id, body.volume_db);

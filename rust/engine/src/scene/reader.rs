@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::{Entry, Lines, RoomPlace, Scene, VERSION};
+use super::{Entry, Lines, NodePlace, RoomPlace, Scene, Shown, VERSION};
 use crate::Error;
 use crate::files::text;
 
@@ -62,12 +62,17 @@ impl Scene {
                     return Err(not_tables());
                 };
                 match kind {
-                    "node" => scene.nodes.push(reader.entry(table, span, PLACE, lines)?),
+                    "node" => {
+                        let shown = reader.take(&mut table, &span, Shown::KEYS)?;
+                        let Entry { head: place, body, lines } =
+                            reader.entry(table, span, PLACE, lines)?;
+                        scene.nodes.push(Entry { head: NodePlace { place, shown }, body, lines });
+                    }
                     "listener" => scene.listeners.push(reader.entry(table, span, PLACE, lines)?),
                     "connection" => scene.connections.push(reader.entry(
                         table,
                         span,
-                        &["name", "source", "sink"],
+                        &["name", "source", "sink", "show_line"],
                         lines,
                     )?),
                     "mapping" => scene.mappings.push(reader.entry(
@@ -142,8 +147,18 @@ impl Reader<'_> {
         keys: &[&str],
         lines: Lines,
     ) -> Result<Entry<H, B>, Error> {
-        let head: DeTable = keys.iter().filter_map(|&key| table.remove_entry(key)).collect();
-        let [head, body] = [head, table].map(|it| Spanned::new(span.clone(), DeValue::Table(it)));
-        Ok(Entry { head: self.value(head)?, body: self.value(body)?, lines })
+        let head = self.take(&mut table, &span, keys)?;
+        Ok(Entry { head, body: self.value(Spanned::new(span, DeValue::Table(table)))?, lines })
+    }
+
+    /// Makes something of the `keys`, and takes them out of `table`.
+    fn take<T: DeserializeOwned>(
+        &self,
+        table: &mut DeTable,
+        span: &Range<usize>,
+        keys: &[&str],
+    ) -> Result<T, Error> {
+        let taken = keys.iter().filter_map(|&key| table.remove_entry(key)).collect();
+        self.value(Spanned::new(span.clone(), DeValue::Table(taken)))
     }
 }

@@ -2,6 +2,7 @@
 
 mod footstep_surface;
 mod footstep_walker;
+mod human_joystick;
 mod sonar_display;
 mod sound_body;
 mod sound_connection;

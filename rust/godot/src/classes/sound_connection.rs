@@ -44,6 +44,9 @@ pub struct SoundConnection {
     #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
     #[init(val = Propagation::default().reverb)]
     reverb: f32,
+    /// Draws a line, with arrows that travel while the source sounds.
+    #[export]
+    pub show_line: bool,
     /// What drives its properties.
     #[export]
     pub mappings: super::Mappings,

@@ -1,7 +1,7 @@
-use clangor_engine::scene::NodeSpec;
-use clangor_engine::{Crush, Directivity, Error};
+use clangor_engine::scene::{Facing, NodeSpec, Shown};
+use clangor_engine::{Crush, Directivity, Error, choose};
 use godot::classes::notify::Node3DNotification;
-use godot::classes::{AudioStream, AudioStreamPlayback, Curve};
+use godot::classes::{AnimationPlayer, AudioStream, AudioStreamPlayback, Curve};
 use godot::prelude::*;
 
 use super::{Mappings, SoundCrumple, SoundEffect, SoundMaterial};
@@ -82,6 +82,49 @@ pub struct SoundNode {
     /// The gain from 0° to 180°. With none it is a cardioid.
     #[export]
     sensitivity_rolloff: Option<Gd<Curve>>,
+    #[export_group(name = "Displays")]
+    /// Draws the roll-off of its radiation as an orange wireframe.
+    #[export]
+    show_radiation: bool,
+    /// Draws that of its sensitivity in blue.
+    #[export]
+    show_sensitivity: bool,
+    /// Draws a beam along `display_direction`.
+    #[export]
+    show_laser: bool,
+    /// Shines along it, as widely as it sounds, and more brightly the louder it is.
+    #[export]
+    show_spotlight: bool,
+    /// Draws its level.
+    #[export]
+    show_meter: bool,
+    /// Draws `label`, facing the viewer.
+    #[export]
+    show_label: bool,
+    /// With none, the node's name.
+    #[export]
+    label: GString,
+    #[var(hint = ENUM, hint_string = "radiation,sensitivity")]
+    #[export]
+    #[init(val = "radiation".into())]
+    display_direction: GString,
+    /// Of the laser and the spotlight.
+    #[export(color_no_alpha)]
+    #[init(val = { let [r, g, b] = Shown::default().display_color; Color::from_rgb(r, g, b) })]
+    display_color: Color,
+    /// How far through `animation` the `animation_player` is held.
+    #[export(range = (0.0, 1.0, 0.001))]
+    pub state: f32,
+    /// Sets `state` from the level: 0 at −60 dB, and 1 at 0 dB.
+    #[export]
+    pub state_follows_level: bool,
+    #[export]
+    #[var(get)]
+    animation_player: Option<Gd<AnimationPlayer>>,
+    #[export]
+    pub animation: StringName,
+    #[init(val = -120.0)]
+    pub held_level_db: f32,
     #[init(val = -120.0)]
     pub level_db: f32,
     pub playback_position: f64,
@@ -104,6 +147,47 @@ impl SoundNode {
                 &self.sensitivity_rolloff,
             ),
         ]
+    }
+
+    pub fn shows_anything(&self) -> bool {
+        self.show_radiation
+            || self.show_sensitivity
+            || self.show_laser
+            || self.show_spotlight
+            || self.show_meter
+            || self.show_label
+    }
+
+    pub fn facing(&self) -> Result<Facing, Error> {
+        choose("display_direction", &self.display_direction.to_string())
+    }
+
+    pub fn shown(&self) -> Result<Shown, Error> {
+        let &Self {
+            show_radiation,
+            show_sensitivity,
+            show_laser,
+            show_spotlight,
+            show_meter,
+            show_label,
+            state,
+            state_follows_level,
+            display_color: Color { r, g, b, .. },
+            ..
+        } = self;
+        Ok(Shown {
+            show_radiation,
+            show_sensitivity,
+            show_laser,
+            show_spotlight,
+            show_meter,
+            show_label,
+            label: self.label.to_string(),
+            display_direction: self.facing()?,
+            display_color: [r, g, b],
+            state,
+            state_follows_level,
+        })
     }
 
     /// All but the name of its stream. One that is playing starts again when it is loaded.
@@ -260,6 +344,11 @@ impl SoundNode {
     #[func]
     fn get_stream_playback(&self) -> Option<Gd<AudioStreamPlayback>> {
         self.playback.clone()
+    }
+
+    #[func]
+    pub fn get_animation_player(&self) -> Option<Gd<AnimationPlayer>> {
+        super::alive(&self.animation_player)
     }
 
     #[func]

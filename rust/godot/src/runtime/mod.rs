@@ -1,6 +1,7 @@
 //! Joins the scene tree to the engine. It lives on the main thread, and starts with the first
 //! Clangor node that enters a running game.
 
+pub mod carriage;
 mod connections;
 mod feeder;
 mod hands;
@@ -10,7 +11,7 @@ mod occlusion;
 pub mod physics;
 mod rays;
 mod rooms;
-mod roster;
+pub mod roster;
 mod sonars;
 mod sources;
 mod tick;
@@ -81,6 +82,7 @@ fn present(ids: &[InstanceId]) -> Vec<Gd<Node>> {
 
 pub fn shut_down() {
     mappings::forget_all();
+    crate::displays::forget_all();
     drop(RUNTIME.take());
 }
 
@@ -125,9 +127,12 @@ impl Runtime {
         tree.signals().physics_frame().connect(|| {
             let godot = classes::Engine::singleton();
             let step = godot.get_time_scale() as f32 / godot.get_physics_ticks_per_second() as f32;
-            mappings::apply(&ARRIVALS.with_borrow(|ids| present(ids)), step);
+            let arrivals = || ARRIVALS.with_borrow(|ids| present(ids));
+            mappings::apply(&arrivals(), step);
+            let arrivals = arrivals();
             // Scripts run only now that the runtime is free again, so that they may call it.
             with(Self::tick).into_iter().flatten().for_each(|news| news());
+            crate::displays::update(&arrivals, step);
         });
         tree.signals().process_frame().connect(|| {
             with(|runtime| runtime.listeners.turn(&mut runtime.engine));

@@ -131,6 +131,9 @@ fn filled<T: Inherits<Object>>(mut object: Gd<T>, settings: &impl Serialize) -> 
             (_, Value::Boolean(truth)) => truth.to_variant(),
             (_, list) => match numbers(&list)[..] {
                 [x, y] => Vector2::new(x, y).to_variant(),
+                [red, green, blue] if key == "display_color" => {
+                    Color::from_rgb(red, green, blue).to_variant()
+                }
                 [x, y, z] => Vector3::new(x, y, z).to_variant(),
                 _ => continue,
             },

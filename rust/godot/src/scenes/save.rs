@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clangor_engine::files::wav::WavFile;
 use clangor_engine::files::{Staged, file_name};
-use clangor_engine::scene::{Ends, Entry, NodeSpec, Place, RoomPlace, Scene, Subjects};
+use clangor_engine::scene::{Ends, Entry, NodePlace, NodeSpec, Place, RoomPlace, Scene, Subjects};
 use clangor_engine::{Error, MappingKind};
 use godot::classes::AudioStream;
 use godot::prelude::*;
@@ -107,7 +107,8 @@ impl Saver<'_> {
                     "Clangor: {name} is saved without its material: a scene file holds no bodies."
                 );
             }
-            self.scene.nodes.push(entry(self.place(node), spec));
+            let shown = sound.shown().map_err(|error| error.to_string())?;
+            self.scene.nodes.push(entry(NodePlace { place: self.place(node), shown }, spec));
         } else if let Ok(listener) = node.clone().try_cast::<SoundListener>() {
             let mut spec = listener.bind().describe().map_err(|error| error.to_string())?;
             spec.hrtf_file = self.reference(&GString::from(&spec.hrtf_file), &name)?;
@@ -126,11 +127,15 @@ impl Saver<'_> {
                 return Ok(());
             };
             let (source, sink) = (self.name_of(&source.upcast())?, self.name_of(&sink.upcast())?);
-            self.scene
-                .connections
-                .push(entry(Ends { name: name.clone(), source, sink }, connection.propagation()));
+            self.scene.connections.push(entry(
+                Ends { name: name.clone(), source, sink, show_line: connection.show_line },
+                connection.propagation(),
+            ));
         } else {
-            self.scene.nodes.push(entry(self.place(node), NodeSpec::default()));
+            self.scene.nodes.push(entry(
+                NodePlace { place: self.place(node), ..NodePlace::default() },
+                NodeSpec::default(),
+            ));
         }
         for mapping in mappings_of(node).unwrap_or_default() {
             let (mut body, path) = (

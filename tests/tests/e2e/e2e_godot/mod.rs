@@ -7,6 +7,7 @@ mod graph;
 mod hand;
 mod material;
 mod mirror;
+mod player;
 mod scene_files;
 mod space;
 mod streams;
