@@ -1,15 +1,13 @@
 //! Samples in memory, played through a node.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use clangor_dsp::{BLOCK, Block, cubic, mix_ramped};
 
 use crate::Voice;
+use crate::gate::{Gate, Switches};
 use crate::stats::AtomicFloat;
-
-/// A start in the middle, a pause and a stop fade over this many blocks.
-const FADE_BLOCKS: u32 = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Repeat {
@@ -30,8 +28,7 @@ impl Repeat {
 #[derive(Debug, Default)]
 struct Controls {
     speed: AtomicFloat,
-    paused: AtomicBool,
-    stopped: AtomicBool,
+    switches: Switches,
     /// In frames.
     position: AtomicFloat,
 }
@@ -45,10 +42,11 @@ impl Clip {
     pub fn new(samples: Arc<[f32]>, repeat: Repeat) -> (Self, Box<dyn Voice>) {
         let controls = Arc::new(Controls::default());
         controls.speed.set(1.0);
-        let fade = if matches!(repeat, Repeat::Locked(_)) { 0 } else { FADE_BLOCKS };
+        // A locked loop starts in its middle.
+        let gate = if matches!(repeat, Repeat::Locked(_)) { Gate::SHUT } else { Gate::OPEN };
         (
             Self(controls.clone()),
-            Box::new(ClipVoice { samples, repeat, controls, position: 0.0, fade }),
+            Box::new(ClipVoice { samples, repeat, controls, position: 0.0, gate }),
         )
     }
 
@@ -61,7 +59,7 @@ impl Clip {
 
     /// A locked loop keeps its place in time while it is silent.
     pub fn set_paused(&self, paused: bool) {
-        self.0.paused.store(paused, Relaxed);
+        self.0.switches.paused.store(paused, Relaxed);
     }
 
     /// In frames.
@@ -72,7 +70,7 @@ impl Clip {
 
 impl Drop for Clip {
     fn drop(&mut self) {
-        self.0.stopped.store(true, Relaxed);
+        self.0.switches.stopped.store(true, Relaxed);
     }
 }
 
@@ -81,7 +79,7 @@ struct ClipVoice {
     repeat: Repeat,
     controls: Arc<Controls>,
     position: f64,
-    fade: u32,
+    gate: Gate,
 }
 
 impl Voice for ClipVoice {
@@ -92,10 +90,8 @@ impl Voice for ClipVoice {
     }
 
     fn render(&mut self, output: &mut Block) -> bool {
-        let (stopped, from) = (self.controls.stopped.load(Relaxed), self.fade);
-        let silent = stopped || self.controls.paused.load(Relaxed);
-        self.fade = if silent { from.saturating_sub(1) } else { FADE_BLOCKS.min(from + 1) };
-        let own_speed = if from + self.fade == 0 { 0.0 } else { self.controls.speed.get() };
+        let ([from, to], stopped) = self.gate.advance(&self.controls.switches);
+        let own_speed = if from + to == 0.0 { 0.0 } else { self.controls.speed.get() };
         let (length, speed) = match self.repeat {
             Repeat::Once => (f64::INFINITY, own_speed),
             Repeat::Loop => (self.samples.len().max(1) as f64, own_speed),
@@ -119,10 +115,9 @@ impl Voice for ClipVoice {
             }
         }
         self.controls.position.set(self.position);
-        let [from, to] = [from, self.fade].map(|fade| fade as f32 / FADE_BLOCKS as f32);
         mix_ramped(output, &block, from, to);
         let ended = self.repeat == Repeat::Once && self.position > self.samples.len() as f64 + 1.0;
-        !(ended || (stopped && self.fade == 0))
+        !(ended || (stopped && to == 0.0))
     }
 
     fn is_momentary(&self) -> bool {

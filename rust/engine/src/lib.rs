@@ -34,6 +34,7 @@ mod engine;
 mod error;
 pub mod files;
 mod footsteps;
+mod gate;
 mod layout;
 mod mapping;
 mod material;

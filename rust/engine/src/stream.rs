@@ -1,35 +1,27 @@
 //! Samples from another thread, played through a node.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use clangor_dsp::{BLOCK, Block};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use crate::Voice;
-
-/// A stop fades over this many blocks.
-const FADE_BLOCKS: u32 = 4;
+use crate::gate::{Gate, Switches};
 
 /// A stream with room for `capacity` mono samples at the engine's rate.
 pub fn stream(capacity: usize) -> (StreamWriter, Box<dyn Voice>) {
     let (producer, consumer) = RingBuffer::new(capacity);
-    let controls = Arc::new(Controls::default());
-    let voice = StreamVoice { samples: consumer, controls: controls.clone(), fade: FADE_BLOCKS };
-    (StreamWriter { samples: producer, controls }, Box::new(voice))
-}
-
-#[derive(Debug, Default)]
-struct Controls {
-    stopped: AtomicBool,
-    paused: AtomicBool,
+    let switches = Arc::new(Switches::default());
+    let voice = StreamVoice { samples: consumer, switches: switches.clone(), gate: Gate::OPEN };
+    (StreamWriter { samples: producer, switches }, Box::new(voice))
 }
 
 /// The feeding end. Dropping it lets what was written play out.
 #[derive(Debug)]
 pub struct StreamWriter {
     samples: Producer<f32>,
-    controls: Arc<Controls>,
+    switches: Arc<Switches>,
 }
 
 impl StreamWriter {
@@ -57,28 +49,26 @@ impl StreamWriter {
 
     /// Fades out and holds the place, or fades back in.
     pub fn set_paused(&self, paused: bool) {
-        self.controls.paused.store(paused, Relaxed);
+        self.switches.paused.store(paused, Relaxed);
     }
 
     /// Fades out, and ends the voice.
     pub fn stop(self) {
-        self.controls.stopped.store(true, Relaxed);
+        self.switches.stopped.store(true, Relaxed);
     }
 }
 
 struct StreamVoice {
     samples: Consumer<f32>,
-    controls: Arc<Controls>,
-    fade: u32,
+    switches: Arc<Switches>,
+    gate: Gate,
 }
 
 impl Voice for StreamVoice {
     fn render(&mut self, output: &mut Block) -> bool {
         let ended = self.samples.is_abandoned();
-        let (stopped, from) = (self.controls.stopped.load(Relaxed), self.fade);
-        let silent = stopped || self.controls.paused.load(Relaxed);
-        self.fade = if silent { from.saturating_sub(1) } else { FADE_BLOCKS.min(from + 1) };
-        if from + self.fade == 0 {
+        let ([from, to], stopped) = self.gate.advance(&self.switches);
+        if from + to == 0.0 {
             return !(stopped || ended);
         }
         let mut block = [0.0; BLOCK];
@@ -87,7 +77,6 @@ impl Voice for StreamVoice {
                 *sample = if next.is_finite() { next } else { 0.0 };
             }
         }
-        let [from, to] = [from, self.fade].map(|fade| fade as f32 / FADE_BLOCKS as f32);
         clangor_dsp::mix_ramped(output, &block, from, to);
         !(ended && self.samples.is_empty())
     }

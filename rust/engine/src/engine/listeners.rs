@@ -159,25 +159,25 @@ impl Engine {
 
     /// Sends each listener's move, and writes the recordings.
     pub(super) fn update_listeners(&mut self) {
-        let mut write = |recorder: &mut Option<Recorder>| {
-            let error = recorder.as_mut().and_then(|it| it.drain().err());
-            recorder
-                .take_if(|_| error.is_some())
-                .map(|_| self.recording_errors.extend(error))
-                .is_none()
-        };
         for (id, listener) in self.listeners.iter_mut() {
             if let Some(leg) = listener.mover.leg(self.tick, &self.outbox) {
                 self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Move(leg)));
             }
-            if !write(&mut listener.recorder) {
+            if let Err(error) = write(&mut listener.recorder) {
+                self.recording_errors.push(error);
                 self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Record(None)));
             }
         }
-        if !write(&mut self.recorder) {
+        if let Err(error) = write(&mut self.recorder) {
+            self.recording_errors.push(error);
             self.outbox.send(Command::Record(None));
         }
     }
+}
+
+/// Writes what has arrived. A recorder that fails is dropped.
+fn write(recorder: &mut Option<Recorder>) -> Result<(), Error> {
+    recorder.as_mut().map_or(Ok(()), Recorder::drain).inspect_err(|_| *recorder = None)
 }
 
 impl Drop for Engine {

@@ -232,7 +232,7 @@ impl ListenerSpec {
         Layout::new(self.format, &self.directions, self.microphone_factor, self.ambisonic_order)
     }
 
-    fn sensitivity(&self) -> Directivity {
+    pub fn sensitivity(&self) -> Directivity {
         directivity(
             self.sensitivity_direction.into(),
             self.sensitivity_factor,

@@ -65,7 +65,7 @@ impl SoundListener {
         })
     }
 
-    pub fn sensitivity(&self) -> Directivity {
+    fn sensitivity(&self) -> Directivity {
         directivity(self.sensitivity_direction, self.sensitivity_factor, &self.sensitivity_rolloff)
     }
 }

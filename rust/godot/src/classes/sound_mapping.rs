@@ -53,6 +53,15 @@ pub struct SoundMapping {
 }
 
 impl SoundMapping {
+    /// The node that it reads while it drives `target`.
+    pub fn source_for(&self, target: &Gd<Node>) -> Result<Gd<Node>, String> {
+        if self.source.is_empty() {
+            return Ok(target.clone());
+        }
+        let missing = || format!("there is no node \"{}\"", self.source);
+        target.get_node_or_null(&self.source).ok_or_else(missing)
+    }
+
     pub fn describe(&self) -> Result<Mapping, Error> {
         let points = self.path.as_ref().map(|path| path.get_baked_points()).unwrap_or_default();
         let mapping = Mapping {

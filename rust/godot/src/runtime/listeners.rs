@@ -18,7 +18,27 @@ use crate::convert::{pose, vec3};
 use crate::files;
 
 /// What decides a listener's layout and channels.
-type Outlet = (Format, Vec<[f32; 2]>, f32, usize, usize);
+#[derive(PartialEq)]
+struct Outlet {
+    format: Format,
+    directions: Vec<[f32; 2]>,
+    microphone_factor: f32,
+    ambisonic_order: usize,
+    first_channel: usize,
+}
+
+impl Outlet {
+    fn of(spec: &ListenerSpec) -> Self {
+        let &ListenerSpec { format, microphone_factor, ambisonic_order, first_channel, .. } = spec;
+        Self {
+            format,
+            directions: spec.directions.clone(),
+            microphone_factor,
+            ambisonic_order,
+            first_channel,
+        }
+    }
+}
 
 struct State {
     id: ListenerId,
@@ -74,21 +94,13 @@ impl State {
     fn configure(&mut self, listener: &SoundListener, engine: &mut Engine) -> Result<(), String> {
         let spec = listener.describe().map_err(|error| error.to_string())?;
         self.load(&spec.hrtf_file, engine.rate(), engine.is_real_time());
-        let layout = match spec.layout().map_err(|error| error.to_string())? {
-            Layout::Binaural(_) => Layout::Binaural(self.hrtf.clone()),
-            other => other,
-        };
-        let ListenerSpec {
-            format,
-            directions,
-            microphone_factor,
-            ambisonic_order,
-            first_channel,
-            ..
-        } = spec;
-        let outlet = Some((format, directions, microphone_factor, ambisonic_order, first_channel));
-        let last = first_channel + layout.channels() - 1;
+        let (outlet, first_channel) = (Some(Outlet::of(&spec)), spec.first_channel);
         if outlet != self.outlet {
+            let layout = match spec.layout().map_err(|error| error.to_string())? {
+                Layout::Binaural(_) => Layout::Binaural(self.hrtf.clone()),
+                other => other,
+            };
+            let last = first_channel + layout.channels() - 1;
             self.outlet = outlet;
             engine
                 .set_layout(self.id, layout, first_channel.checked_sub(1))
@@ -101,7 +113,7 @@ impl State {
                 );
             }
         }
-        let sensitivity = listener.sensitivity();
+        let sensitivity = spec.sensitivity();
         engine.set_listener_sensitivity(self.id, &sensitivity);
         sensitivity.check().map_err(|error| error.to_string())?;
         self.trouble.clone().map_or(Ok(()), Err)
@@ -146,7 +158,10 @@ impl Listeners {
         }
         let old = self.stand_in.take().map(|(id, _)| id);
         // One that only records leaves the camera listening.
-        if self.roster.iter().all(|it| it.state.outlet.as_ref().is_some_and(|outlet| outlet.4 == 0))
+        if self
+            .roster
+            .iter()
+            .all(|it| it.state.outlet.as_ref().is_some_and(|outlet| outlet.first_channel == 0))
         {
             // A headset's camera is often in a viewport of its own.
             let elsewhere =

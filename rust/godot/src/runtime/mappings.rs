@@ -48,12 +48,8 @@ fn drive(
     if !is_present(target) {
         return Ok(());
     }
-    let (mapping, path) =
-        (resource.bind().describe().map_err(|it| it.to_string())?, resource.bind().source.clone());
-    let source = || match path.is_empty() {
-        true => Ok(target.clone()),
-        false => target.get_node_or_null(&path).ok_or(format!("there is no node \"{path}\"")),
-    };
+    let mapping = resource.bind().describe().map_err(|it| it.to_string())?;
+    let source = || resource.bind().source_for(target);
     let number = |node: &Gd<Node>, property: &str| {
         let value = node.get_indexed(property).try_to_relaxed::<f32>();
         value.map_err(|_| format!("{} has no number {property:?}", node.get_name()))

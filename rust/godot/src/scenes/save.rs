@@ -50,8 +50,7 @@ fn members(root: &Gd<Node>) -> Vec<Gd<Node>> {
     let mut needed = HashSet::new();
     for node in &all {
         for mapping in mappings_of(node).unwrap_or_default() {
-            let path = mapping.bind().source.clone();
-            let source = (!path.is_empty()).then(|| node.get_node_or_null(&path)).flatten();
+            let source = mapping.bind().source_for(node);
             let placed = source.into_iter().chain(node.get_parent()).filter(|it| it != root);
             needed.extend(
                 placed.filter_map(|it| it.try_cast::<Node3D>().ok()).map(|it| it.instance_id()),
@@ -138,17 +137,15 @@ impl Saver<'_> {
             ));
         }
         for mapping in mappings_of(node).unwrap_or_default() {
-            let (mut body, path) = (
-                mapping.bind().describe().map_err(|it| it.to_string())?,
-                mapping.bind().source.clone(),
-            );
+            let mapping = mapping.bind();
+            let mut body = mapping.describe().map_err(|it| it.to_string())?;
             in_degrees(&mut body.source_property, &mut body.input_range);
             in_degrees(&mut body.target_property, &mut body.output_range);
             let mut head = Subjects { source: String::new(), target: name.clone() };
-            if matches!(body.kind, MappingKind::Property | MappingKind::Level) && !path.is_empty() {
-                head.source = self.name_of(
-                    &node.get_node_or_null(&path).ok_or(format!("there is no node \"{path}\""))?,
-                )?;
+            if matches!(body.kind, MappingKind::Property | MappingKind::Level)
+                && !mapping.source.is_empty()
+            {
+                head.source = self.name_of(&mapping.source_for(node)?)?;
             }
             self.scene.mappings.push(entry(head, body));
         }
