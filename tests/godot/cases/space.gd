@@ -121,3 +121,31 @@ func mapped():
 	follower.mappings = [level]
 	await wait(2.2)
 	facts.height = follower.position.y
+
+
+## Half a second of noise with no effect, and then through each of `options.kinds`.
+func effects():
+	var node = player(noise(0.5, true), Vector3.FORWARD)
+	for kind in options.kinds:
+		await wait(0.5)
+		node.effect = SoundEffect.new()
+		node.effect.kind = kind
+		node.effect.time = 0.001
+		node.effect.mix = 0.5 if kind == "delay" else 1.0
+	await wait(0.5)
+
+
+## A listener of each format records a source 30° to the left. The last has its back to it.
+func formats():
+	for format in ["stereo", "quad", "7.1", "speakers", "ambisonic", "microphones"]:
+		var listener = SoundListener.new()
+		listener.format = format
+		listener.directions = [Vector2(150, 0), Vector2(30, 0), Vector2(-90, 0)]
+		listener.ambisonic_order = 3
+		listener.microphone_factor = 0
+		listener.sensitivity_direction = Vector3.BACK
+		listener.sensitivity_factor = int(format == "microphones")
+		listener.first_channel = 0
+		add(listener).start_recording("res://%s.wav" % format)
+	player(noise(0.5, true), Vector3(-1, 0, -sqrt(3)))
+	await wait(0.5)

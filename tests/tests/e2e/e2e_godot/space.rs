@@ -117,3 +117,51 @@ fn mappings_turn_a_source_and_follow_its_level() {
     // Noise that is uniform within ±8000 / 32768 has a level of −17 dB.
     assert!((outcome.number("/height") - 0.83).abs() < 0.01, "{}", outcome.facts);
 }
+
+#[test]
+fn every_kind_of_effect_changes_the_sound() {
+    let kinds = [
+        "delay",
+        "low_pass",
+        "high_pass",
+        "band_pass",
+        "flanger",
+        "ring_modulator",
+        "pitch_shift",
+        "distortion",
+        "reverb",
+    ];
+    let [left, _] =
+        Project::cases().run("space", json!({ "scene": "effects", "kinds": kinds })).clean().ears();
+    // The noise repeats every half second, so with no effect each take would equal the first.
+    let take = |index: usize| &left.samples[24_000 * index + 12_000..][..9600];
+    for (index, kind) in (1..).zip(kinds) {
+        let change = Sound::new(take(index).iter().zip(take(0)).map(|(wet, dry)| wet - dry), 48e3);
+        let [wet, dry] = [index, 0].map(|at| Sound::new(take(at).to_vec(), 48e3).rms_db());
+        assert!(wet > dry - 25.0 && change.rms_db() > dry - 12.0, "{kind}");
+    }
+}
+
+#[test]
+fn every_format_pans_and_a_listener_can_be_focused() {
+    fn gains<const N: usize>(outcome: &Outcome, format: &str) -> [f32; N] {
+        let channels = Sound::read(&outcome.project.path(&format!("{format}.wav")));
+        channels.map(|it| 10f32.powf(it.during(0.2..0.4).rms_db() / 20.0))
+    }
+    let outcome = run(Project::cases(), "formats");
+    let stereo: [_; 2] = gains(&outcome, "stereo");
+    let check = |found: &[f32], expected: &[f32]| {
+        assert!(
+            found.iter().zip(expected).all(|(a, b)| (a / stereo[0] - b).abs() < 0.01),
+            "{found:?}"
+        );
+    };
+    assert!(stereo[0] > 0.01);
+    check(&stereo, &[1.0, 0.0]);
+    // The cosine and sine of 15°, and a cardioid at 150°.
+    check(&gains::<4>(&outcome, "quad"), &[0.966, 0.259, 0.0, 0.0]);
+    check(&gains::<8>(&outcome, "7.1"), &[1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+    check(&gains::<3>(&outcome, "speakers"), &[0.0, 1.0, 0.0]);
+    check(&gains::<16>(&outcome, "ambisonic")[..4], &[1.0, 0.5, 0.0, 0.866]);
+    check(&gains::<3>(&outcome, "microphones"), &[0.067; 3]);
+}
