@@ -3,7 +3,7 @@ extends Node3D
 ##
 ## With `-- --tour FILE.wav` it plays itself, records that and quits.
 
-const DesktopHand = preload("res://player/desktop_hand.gd")
+const DesktopHand = preload("res://addons/clangor/player/hand.gd")
 
 var _homes: Dictionary[SoundBody, Transform3D] = {}
 
@@ -13,6 +13,10 @@ var _homes: Dictionary[SoundBody, Transform3D] = {}
 
 
 func _ready() -> void:
+	var in_headset: bool = get_viewport().use_xr
+	print("Clangor demo: playing ", "in the headset" if in_headset else "without a headset")
+	if not in_headset:
+		_head.rotation.x = -0.3
 	for body: SoundBody in $Loose.get_children():
 		_homes[body] = body.global_transform
 	for hand: DesktopHand in _hands:

@@ -6,22 +6,25 @@ const HEAD = 104
 const CONTROLLERS = {"left": 136, "right": 256}
 
 var hands = {}
-var head = XRCamera3D.new()
+var head
 var _link = StreamPeerTCP.new()
 var _state
 
 
 func prepare():
-	facts.runtime = XRServer.find_interface("OpenXR").get_system_info().XRRuntimeName
 	root.use_xr = true
 	var origin = add(XROrigin3D.new())
-	add(head, Vector3.ZERO, origin)
+	head = add(XRCamera3D.new(), Vector3.ZERO, origin)
 	for side in CONTROLLERS:
 		var controller = XRController3D.new()
 		controller.tracker = side + "_hand"
 		controller.pose = "grip"
 		hands[side] = add(SoundHand.new(), Vector3.ZERO, add(controller, Vector3.ZERO, origin))
+	await connect_driver()
 
+
+func connect_driver():
+	facts.runtime = XRServer.find_interface("OpenXR").get_system_info().XRRuntimeName
 	_link.connect_to_host("127.0.0.1", 4242)
 	while _link.poll() != OK or _link.get_available_bytes() < 2 * PACKET:
 		await process_frame
@@ -47,6 +50,18 @@ func set_hand(side, position, velocity = Vector3.ZERO, squeeze = 0.0):
 	_encode(start + 28, [velocity.x, velocity.y, velocity.z])
 	_encode(start + 76, [squeeze])
 	_state[start + 105] = 1
+	_link.put_data(_state)
+
+
+func set_trigger(side, value):
+	_encode(CONTROLLERS[side] + 72, [value])
+	_link.put_data(_state)
+
+
+## Has Monado simulate the fingers on one side, each curled from 0 to 1.
+func set_curls(side, curls):
+	_encode(CONTROLLERS[side] + 52, curls)
+	_state[CONTROLLERS[side] + 104] = 1
 	_link.put_data(_state)
 
 

@@ -21,7 +21,7 @@ impl Pulse {
     }
 
     /// `program` in the sandbox, where this server is the only one.
-    fn command(&self, program: &str, shared: &[&Path]) -> Command {
+    pub fn command(&self, program: &str, shared: &[&Path]) -> Command {
         let mut command =
             sandbox().command(program, &[shared, &[self.folder.path()]].concat(), true);
         command.env("XDG_RUNTIME_DIR", self.folder.path()).env("HOME", self.folder.path());

@@ -39,6 +39,7 @@ mod layout;
 mod mapping;
 mod material;
 mod message;
+mod phrase;
 mod presets;
 mod recorder;
 mod renderer;
@@ -66,6 +67,7 @@ pub use self::footsteps::{FORCE_RATE, Footfall, ForceWriter, Part, Shoe, Surface
 pub use self::layout::{Format, Layout};
 pub use self::mapping::{Change, Mapping, MappingKind};
 pub use self::material::{Finish, Material};
+pub use self::phrase::Phrase;
 pub use self::presets::choose;
 pub use self::renderer::Renderer;
 pub use self::room::{Acoustics, ImpulseResponse, Room};

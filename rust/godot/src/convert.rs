@@ -1,6 +1,7 @@
 //! Between Godot's vectors, transforms and curves and ours.
 
 use clangor_engine::Directivity;
+use clangor_interaction::Stance;
 use clangor_physics::Pose;
 use glam::{Affine3A, Quat, Vec3};
 use godot::classes::Curve;
@@ -17,6 +18,20 @@ pub fn vector3(vector: Vec3) -> Vector3 {
 pub fn affine(transform: Transform3D) -> Affine3A {
     let [x, y, z] = transform.basis.to_cols().map(|axis| vec3(axis).into());
     Affine3A::from_cols(x, y, z, vec3(transform.origin).into())
+}
+
+pub fn from_affine(affine: Affine3A) -> Transform3D {
+    let [x, y, z, origin] = affine.to_cols_array_2d().map(Vector3::from_array);
+    Transform3D::from_cols(x, y, z, origin)
+}
+
+pub fn stance(transform: Transform3D) -> Stance {
+    let pose = pose(transform);
+    Stance { position: pose.translation, rotation: pose.rotation }
+}
+
+pub fn placed(stance: Stance) -> Transform3D {
+    from_affine(Affine3A::from_rotation_translation(stance.rotation, stance.position))
 }
 
 /// The rigid part of a transform, and its scale. A collapsed one keeps its position alone.

@@ -7,6 +7,7 @@
 mod classes;
 mod convert;
 mod displays;
+mod editing;
 mod files;
 mod output;
 mod runtime;

@@ -2,13 +2,16 @@
 
 use std::path::Path;
 
-use clangor_engine::Error;
 use clangor_engine::files::audio::AudioFile;
+use clangor_engine::{Error, Phrase};
 use godot::classes::audio_stream_wav::{Format, LoopMode};
 use godot::classes::{AudioServer, AudioStream, AudioStreamPlayback, AudioStreamWav};
 use godot::prelude::*;
 
-use crate::files;
+use crate::{files, runtime};
+
+/// A stream that was made from a file or a phrase keeps the name of that in this metadata.
+pub const ORIGIN: &str = "clangor_file";
 
 /// A file that is read at run time is held in memory, and so may be at most this long, in s.
 const LONGEST: f32 = 3600.0;
@@ -17,6 +20,25 @@ const LONGEST: f32 = 3600.0;
 pub fn decode(playback: &mut Gd<AudioStreamPlayback>, seconds: f64, rate: u32) -> Vec<Vector2> {
     let speed = AudioServer::singleton().get_mix_rate() / rate as f32;
     playback.mix_audio(speed, (seconds * f64::from(rate)).round() as i32).to_vec()
+}
+
+/// As [`decode`], with the channels mixed.
+pub fn decode_mono(playback: &mut Gd<AudioStreamPlayback>, seconds: f64, rate: u32) -> Vec<f32> {
+    let mixed = decode(playback, seconds, rate).into_iter().map(|it| (it.x + it.y) / 2.0);
+    mixed.map(|it| if it.is_finite() { it } else { 0.0 }).collect()
+}
+
+/// The rate of streams that are read or written.
+pub fn rate() -> u32 {
+    runtime::with(|runtime| runtime.engine.rate()).unwrap_or(48_000)
+}
+
+/// A phrase, as a loop.
+pub fn phrase(name: &str) -> Result<Gd<AudioStream>, Error> {
+    let rate = rate();
+    let mut stream = looped(from_samples(Phrase::preset(name)?.render(rate), false, rate), true);
+    stream.set_meta(ORIGIN, &format!("{}{name}", Phrase::PREFIX).to_variant());
+    Ok(stream)
 }
 
 /// Any file that the command line reads, with its first two channels or as their mix.
@@ -29,14 +51,22 @@ pub fn open(path: &GString, stereo: bool, rate: u32) -> Result<Gd<AudioStream>, 
     let channels = read.collect::<Result<Vec<_>, _>>()?;
     let samples = (0..channels[0].len())
         .flat_map(|at| channels.iter().map(move |it| it.get(at).copied().unwrap_or(0.0)));
+    Ok(from_samples(samples, stereo, rate))
+}
+
+pub fn from_samples(
+    samples: impl IntoIterator<Item = f32>,
+    stereo: bool,
+    rate: u32,
+) -> Gd<AudioStream> {
     let bytes: Vec<_> =
-        samples.flat_map(|it| ((it * 32768.0).round() as i16).to_le_bytes()).collect();
+        samples.into_iter().flat_map(|it| ((it * 32768.0).round() as i16).to_le_bytes()).collect();
     let mut stream = AudioStreamWav::new_gd();
     stream.set_format(Format::FORMAT_16_BITS);
     stream.set_stereo(stereo);
     stream.set_mix_rate(rate as i32);
     stream.set_data(&bytes.into());
-    Ok(stream.upcast())
+    stream.upcast()
 }
 
 pub fn loops(stream: &Gd<AudioStream>) -> bool {

@@ -37,6 +37,8 @@ impl Leaning {
 pub struct Joystick {
     /// With `None`, the next place of the head becomes the centre.
     pub centre: Option<Vec3>,
+    /// A share of the full speed that adds to the lean's.
+    pub push: Vec3,
     pub velocity: Vec3,
 }
 
@@ -57,7 +59,9 @@ impl Joystick {
         let share = ((lean - leaning.dead_zone) / (leaning.full_lean - leaning.dead_zone)).min(1.0);
         let speed =
             if share > 0.0 { leaning.max_speed * response(share).clamp(0.0, 1.0) } else { 0.0 };
-        self.velocity =
-            self.velocity.move_towards(speed * direction, leaning.acceleration * duration);
+        let push = if self.push.is_finite() && head.is_some() { self.push } else { Vec3::ZERO };
+        let push = leaning.max_speed * if leaning.flying { push } else { push.with_y(0.0) };
+        let wanted = (speed * direction + push).clamp_length_max(leaning.max_speed);
+        self.velocity = self.velocity.move_towards(wanted, leaning.acceleration * duration);
     }
 }

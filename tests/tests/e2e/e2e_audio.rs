@@ -176,3 +176,27 @@ fn a_device_channel_and_godots_microphone_play_through_a_node() {
         assert!(heard.rms_db() > -30.0 && left.rms_db() > right.rms_db() + 2.0);
     }
 }
+
+#[test]
+fn wedges_are_spoken() {
+    let (pulse, project) =
+        (Pulse::start(), Project::cases().with_settings("[audio]\ngeneral/text_to_speech=true"));
+    let mut godot = pulse.command("xvfb-run", &[project.folder()]);
+    godot.args([
+        "-a",
+        "godot",
+        "--xr-mode",
+        "off",
+        "--audio-driver",
+        "Dummy",
+        "--resolution",
+        "64x64",
+    ]);
+    godot.args(["--rendering-method", "gl_compatibility", "--path"]).arg(project.folder());
+    // Offline, the voice is all that reaches the server.
+    let mut running =
+        project.start_case(godot, "offline", "menu", json!({ "scene": "speech", "by": "script" }));
+    running.wait_for("playing");
+    wait_until("a voice is heard", || pulse.capture(1.0)[0].peak_db() > -30.0);
+    stop(running);
+}

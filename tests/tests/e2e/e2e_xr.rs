@@ -1,12 +1,16 @@
 //! Godot under Monado, whose headset and controllers a script moves.
 
-use clangor_tests::{Outcome, Project};
+use clangor_tests::{Outcome, Project, expect_rewiring};
 use serde_json::json;
 
 fn run(case: &str) -> Outcome {
+    run_with(case, json!({}))
+}
+
+fn run_with(case: &str, options: serde_json::Value) -> Outcome {
     let project = Project::cases();
     let godot = project.under_monado();
-    let outcome = project.start_case(godot, "offline", case, json!({})).finish().clean();
+    let outcome = project.start_case(godot, "offline", case, options).finish().clean();
     assert!(outcome.fact::<String>("runtime").contains("Monado"));
     outcome
 }
@@ -68,4 +72,27 @@ fn leaning_travels_and_standing_up_or_a_wall_stops_it() {
     let mut errors = velocities.as_flattened().iter().zip([-1.5, 0.0, 0.0, 0.0, 0.0, 0.0]);
     assert!(errors.all(|(found, expected)| (found - expected).abs() < 0.03), "{velocities:?}");
     assert!((2.65..2.8).contains(&outcome.number("/ahead")), "{}", outcome.facts);
+}
+
+#[test]
+fn controllers_rewire_a_scene_with_either_hand() {
+    for left_handed in [false, true] {
+        expect_rewiring(&run_with(
+            "rewire",
+            json!({ "by": "controllers", "left_handed": left_handed }),
+        ));
+    }
+}
+
+#[test]
+fn the_runtimes_fingers_become_gestures() {
+    let outcome = run("xr_fingers");
+    assert_eq!(
+        outcome.fact::<[String; 3]>("gestures"),
+        ["open", "point", "grasp"],
+        "{}",
+        outcome.facts
+    );
+    let [open, point, _]: [[f32; 5]; 3] = outcome.fact("flexion");
+    assert!(open[1..].iter().all(|it| *it < 0.2) && point[1] < 0.2 && point[2] > 0.6, "{point:?}");
 }

@@ -40,6 +40,21 @@ pub enum EffectKind {
     Reverb,
 }
 
+impl EffectKind {
+    /// As files and Godot spell them.
+    pub const NAMES: [&str; 9] = [
+        "delay",
+        "low_pass",
+        "high_pass",
+        "band_pass",
+        "flanger",
+        "ring_modulator",
+        "pitch_shift",
+        "distortion",
+        "reverb",
+    ];
+}
+
 /// The longest [`EffectSettings::time`], in s.
 pub const LONGEST_DELAY: f32 = 5.0;
 
@@ -90,6 +105,22 @@ impl Default for EffectSettings {
 }
 
 impl EffectSettings {
+    /// Settings with which `kind` is plainly heard.
+    pub fn typical(kind: EffectKind) -> Self {
+        let plain = Self { kind, ..Self::default() };
+        match kind {
+            EffectKind::Delay => Self { mix: 0.5, time: 0.375, feedback: 0.45, ..plain },
+            EffectKind::LowPass => Self { frequency: 500.0, ..plain },
+            EffectKind::HighPass => Self { frequency: 2000.0, ..plain },
+            EffectKind::BandPass => Self { frequency: 1000.0, resonance: 3.0, ..plain },
+            EffectKind::Flanger => Self { mix: 0.5, feedback: 0.6, ..plain },
+            EffectKind::RingModulator => Self { frequency: 160.0, ..plain },
+            EffectKind::PitchShift => Self { semitones: 7.0, ..plain },
+            EffectKind::Distortion => plain,
+            EffectKind::Reverb => Self { mix: 0.6, decay_time: 3.0, ..plain },
+        }
+    }
+
     /// Each number with its name and range.
     pub fn numbers(&mut self) -> [(&'static str, &mut f32, [f32; 2]); 11] {
         [

@@ -1,6 +1,7 @@
 //! A graph as data: what a scene file holds. The keys are the names of the Godot properties.
 
 mod access;
+mod anchor;
 mod check;
 mod parameters;
 mod player;
@@ -15,6 +16,7 @@ use glam::{EulerRot, Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
 pub use self::access::Access;
+pub use self::anchor::Anchor;
 pub use self::player::Player;
 pub use self::shown::{Facing, Shown};
 use crate::files::Staged;
@@ -37,6 +39,8 @@ pub struct Scene {
     pub connections: Vec<Entry<Ends, Propagation>>,
     #[serde(rename = "mapping", skip_serializing_if = "Vec::is_empty")]
     pub mappings: Vec<Entry<Subjects, Mapping>>,
+    #[serde(rename = "anchor", skip_serializing_if = "Vec::is_empty")]
+    pub anchors: Vec<Anchor>,
     /// What messages call the file.
     #[serde(skip)]
     pub path: PathBuf,

@@ -12,7 +12,7 @@ use crate::files::audio::AudioFile;
 use crate::files::sofa;
 use crate::{
     Change, Clip, ConnectionId, Engine, Error, Format, ImpulseResponse, Layout, ListenerId,
-    MappingKind, NodeId, Repeat, RoomId, Sink,
+    MappingKind, NodeId, Phrase, Repeat, RoomId, Sink,
 };
 
 /// A stream is held in memory, and so may be at most this long, in s.
@@ -46,6 +46,11 @@ impl Player {
         };
         let (mut streams, mut decoded) = (Vec::new(), HashMap::<PathBuf, Arc<[f32]>>::new());
         for Entry { body, lines, .. } in &scene.nodes {
+            if let Some(name) = body.stream.strip_prefix(Phrase::PREFIX) {
+                let phrase = Phrase::preset(name).map_err(|it| scene.fault(lines, "stream", it))?;
+                streams.push(body.autoplay.then(|| phrase.render(rate).into()));
+                continue;
+            }
             let path = find(lines, "stream", &body.stream)?;
             if let Some(path) = path.as_ref().filter(|path| !decoded.contains_key(*path)) {
                 let samples =

@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue, ValueDeserializer};
 
-use super::{Entry, Lines, NodePlace, RoomPlace, Scene, Shown, VERSION};
+use super::{Anchor, Entry, Lines, NodePlace, RoomPlace, Scene, Shown, VERSION};
 use crate::Error;
 use crate::files::text;
 
@@ -46,9 +46,9 @@ impl Scene {
         let mut scene = Self { path: path.into(), ..Self::default() };
         for (key, value) in top {
             let kind: &str = key.get_ref();
-            if !["node", "listener", "room", "connection", "mapping"].contains(&kind) {
+            if !["node", "listener", "room", "connection", "mapping", "anchor"].contains(&kind) {
                 let cause = format!(
-                    "unknown key `{kind}`, expected one of node, listener, room, connection, mapping"
+                    "unknown key `{kind}`, expected one of node, listener, room, connection, mapping, anchor"
                 );
                 return Err(reader.fault(key.span(), cause));
             }
@@ -67,6 +67,12 @@ impl Scene {
                         let Entry { head: place, body, lines } =
                             reader.entry(table, span, PLACE, lines)?;
                         scene.nodes.push(Entry { head: NodePlace { place, shown }, body, lines });
+                    }
+                    "anchor" => {
+                        let anchor: Anchor =
+                            reader.value(Spanned::new(span.clone(), DeValue::Table(table)))?;
+                        anchor.check().map_err(|cause| reader.fault(span, cause))?;
+                        scene.anchors.push(anchor);
                     }
                     "listener" => scene.listeners.push(reader.entry(table, span, PLACE, lines)?),
                     "connection" => scene.connections.push(reader.entry(

@@ -26,14 +26,14 @@ pub struct FootstepSurface {
     #[export]
     #[var(set)]
     #[init(val = "wood".into())]
-    preset: GString,
+    pub preset: GString,
     /// A second surface to mix in.
     #[export]
     #[var(set)]
     blend_preset: GString,
     /// From only the first surface to only the second.
     #[export(range = (0.0, 1.0, 0.01))]
-    blend: f32,
+    pub blend: f32,
     /// Under a GridMap, the names or numbers of the items that this is for. With none, it is for
     /// all items that no other FootstepSurface names.
     #[export]

@@ -49,6 +49,9 @@ pub struct HumanJoystick {
     /// How far the view narrows at full speed.
     #[export(range = (0.0, 1.0, 0.01))]
     vignette: f32,
+    /// Adds to the lean, for keys or a thumbstick: in the origin's frame, and 1 long for full speed.
+    #[var]
+    push: Vector3,
     joystick: Joystick,
     carriage: Carriage,
     comfort: Comfort,
@@ -80,6 +83,7 @@ impl HumanJoystick {
                 it.sample(it.get_min_domain() + share * it.get_domain_range())
             })
         };
+        self.joystick.push = vec3(self.push);
         self.joystick.advance(sensed, &leaning, response, duration);
         if !self.enabled {
             self.joystick = Joystick::default();

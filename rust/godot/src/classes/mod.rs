@@ -3,6 +3,8 @@
 mod footstep_surface;
 mod footstep_walker;
 mod human_joystick;
+mod pie_menu;
+mod pieglass;
 mod sonar_display;
 mod sound_body;
 mod sound_connection;
@@ -11,6 +13,7 @@ mod sound_effect;
 mod sound_engine;
 mod sound_hand;
 mod sound_listener;
+mod sound_manipulator;
 mod sound_mapping;
 mod sound_material;
 mod sound_node;
@@ -20,6 +23,8 @@ use godot::prelude::*;
 
 pub use self::footstep_surface::{FootstepSurface, find_surface};
 pub use self::footstep_walker::FootstepWalker;
+pub use self::pie_menu::{PieMenu, PieWedge};
+pub use self::pieglass::Pieglass;
 pub use self::sonar_display::SonarDisplay;
 pub use self::sound_body::SoundBody;
 pub use self::sound_connection::SoundConnection;
@@ -28,6 +33,7 @@ pub use self::sound_effect::SoundEffect;
 pub use self::sound_engine::SoundEngine;
 pub use self::sound_hand::SoundHand;
 pub use self::sound_listener::SoundListener;
+pub use self::sound_manipulator::SoundManipulator;
 pub use self::sound_mapping::SoundMapping;
 pub use self::sound_material::SoundMaterial;
 pub use self::sound_node::{Request, SoundNode};
@@ -63,10 +69,10 @@ fn alive<T: GodotClass>(node: &Option<Gd<T>>) -> Option<Gd<T>> {
 pub type Mappings = Array<Option<Gd<SoundMapping>>>;
 
 /// Takes a script's `[a, b]`, which has no type, as Godot's own classes do. Returns whether it did.
-fn set_mappings(mappings: &mut Mappings, property: &StringName, value: &Variant) -> bool {
-    let untyped = (*property == "mappings").then(|| value.try_to::<VarArray>().ok()).flatten();
+fn set_untyped<T: Inherits<Resource>>(list: &mut Array<Option<Gd<T>>>, value: &Variant) -> bool {
+    let untyped = value.try_to::<VarArray>().ok();
     let typed = untyped.and_then(|all| all.iter_shared().map(|it| it.try_to().ok()).collect());
-    typed.map(|typed| *mappings = typed).is_some()
+    typed.map(|typed| *list = typed).is_some()
 }
 
 /// `None` for a class that cannot have any.

@@ -64,6 +64,15 @@ impl SoundEffect {
         all.take(LONGEST_CHAIN + 1).map(|it| it.bind().describe()).collect()
     }
 
+    /// The first of a new chain.
+    pub fn from_chain(chain: &[EffectSettings]) -> Option<Gd<Self>> {
+        chain.iter().rev().fold(None, |next, settings| {
+            let mut effect = crate::scenes::filled(Self::new_gd(), settings);
+            effect.bind_mut().next = next;
+            Some(effect)
+        })
+    }
+
     fn describe(&self) -> Result<EffectSettings, Error> {
         let &Self {
             mix,

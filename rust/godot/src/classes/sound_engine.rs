@@ -1,7 +1,8 @@
+use godot::classes::AudioStream;
 use godot::global::Error;
 use godot::prelude::*;
 
-use crate::{files, runtime, scenes};
+use crate::{files, runtime, scenes, streams};
 
 /// The singleton that plays all of Clangor's sound. Call it from the main thread.
 #[derive(GodotClass)]
@@ -51,8 +52,8 @@ impl SoundEngine {
             godot_error!("Clangor: save_scene needs the node whose children it is to save.");
             return Error::ERR_INVALID_PARAMETER;
         };
-        let saved = scenes::save(&root, &path, rate())
-            .inspect_err(|it| godot_error!("Clangor: cannot save {it}."));
+        let saved =
+            scenes::save(&root, &path).inspect_err(|it| godot_error!("Clangor: cannot save {it}."));
         saved.map_or(Error::ERR_FILE_CANT_WRITE, |()| Error::OK)
     }
 
@@ -66,13 +67,15 @@ impl SoundEngine {
         #[opt(default = &PackedStringArray::new())] allowed_folders: PackedStringArray,
     ) -> Option<Gd<Node3D>> {
         let allowed: Vec<_> = allowed_folders.as_slice().iter().map(files::globalize).collect();
-        scenes::load(&path, &allowed, rate())
+        scenes::load(&path, &allowed)
             .inspect_err(|it| godot_error!("Clangor: cannot load {it}."))
             .ok()
     }
-}
 
-/// For streams that are read or written.
-fn rate() -> u32 {
-    runtime::with(|runtime| runtime.engine.rate()).unwrap_or(48_000)
+    /// A synthesised loop for a SoundNode's `stream`. An unknown name gives an error that lists
+    /// them, and null.
+    #[func]
+    fn get_phrase(&self, name: GString) -> Option<Gd<AudioStream>> {
+        streams::phrase(&name.to_string()).inspect_err(|it| godot_error!("Clangor: {it}.")).ok()
+    }
 }

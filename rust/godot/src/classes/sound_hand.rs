@@ -1,3 +1,4 @@
+use clangor_interaction::Glove;
 use godot::classes::notify::Node3DNotification;
 use godot::prelude::*;
 
@@ -28,12 +29,30 @@ pub struct SoundHand {
     /// 0.8 it squeezes.
     #[export(range = (0.0, 1.0, 0.01))]
     pub grip: f32,
+    /// Pinches from a script, from 0 to 1, as a controller's trigger does.
+    #[export(range = (0.0, 1.0, 0.01))]
+    pub pinch: f32,
     /// Scales the controller's vibration. Zero turns it off.
     #[export(range = (0.0, 2.0, 0.01))]
     #[init(val = 1.0)]
     pub haptic_strength: f32,
     pub held: Option<InstanceId>,
+    /// What a glove of the user's own says of each finger.
+    sensors: [f32; 5],
+    /// From every source, at the last tick.
+    pub glove: Glove,
     base: Base<Node3D>,
+}
+
+const FINGERS: [&str; 5] = ["thumb", "index", "middle", "ring", "little"];
+
+impl SoundHand {
+    /// `tracked`, or what scripts have set where that is more closed.
+    pub fn merged(&self, tracked: Glove) -> Glove {
+        tracked
+            .max(Glove::of_controller(self.pinch, self.grip))
+            .max(Glove::of_sensors(self.sensors, 0.0))
+    }
 }
 
 #[godot_api]
@@ -42,6 +61,19 @@ impl INode3D for SoundHand {
         if what == Node3DNotification::ENTER_TREE {
             runtime::start();
         }
+    }
+
+    /// So that a mapping can read them.
+    fn on_get(&self, property: StringName) -> Option<Variant> {
+        let value = match property.to_string().as_str() {
+            "pinch_strength" => self.glove.pinch,
+            "grasp_strength" => self.glove.grasp,
+            other => {
+                let finger = other.strip_prefix("flexion_")?;
+                self.glove.flexion[FINGERS.iter().position(|it| *it == finger)?]
+            }
+        };
+        Some(value.to_variant())
     }
 }
 
@@ -57,6 +89,30 @@ impl SoundHand {
 
     #[signal]
     pub fn released(body: Gd<Node3D>);
+
+    /// The hand has become "open", or begun to "point", "pinch" or "grasp".
+    #[signal]
+    pub fn gesture_changed(gesture: GString);
+
+    /// "open", "point", "pinch" or "grasp".
+    #[func]
+    fn get_gesture(&self) -> GString {
+        self.glove.gesture().into()
+    }
+
+    /// How far each finger is bent, from 0 to 1, from the thumb on. A mapping can read these as
+    /// `flexion_thumb`, `flexion_index`, `flexion_middle`, `flexion_ring` and `flexion_little`, beside
+    /// `pinch_strength` and `grasp_strength`.
+    #[func]
+    fn get_flexion(&self) -> PackedFloat32Array {
+        self.glove.flexion.into()
+    }
+
+    /// Gives the bend of each finger from a glove of your own.
+    #[func]
+    pub fn set_flexion(&mut self, thumb: f32, index: f32, middle: f32, ring: f32, little: f32) {
+        self.sensors = [thumb, index, middle, ring, little];
+    }
 
     /// The body that the hand has closed on, if any.
     #[func]

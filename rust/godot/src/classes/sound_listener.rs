@@ -79,7 +79,7 @@ impl INode3D for SoundListener {
     }
 
     fn on_set(&mut self, property: StringName, value: Variant) -> bool {
-        super::set_mappings(&mut self.mappings, &property, &value)
+        property == "mappings" && super::set_untyped(&mut self.mappings, &value)
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {

@@ -87,6 +87,12 @@ fn packed(modes: &[Mode]) -> PackedVector3Array {
     modes.iter().map(|mode| Vector3::new(mode.frequency, mode.decay, mode.gain)).collect()
 }
 
+impl SoundMaterial {
+    pub fn of(material: &Material) -> Gd<Self> {
+        Gd::from_init_fn(|base| Self::with(material, base))
+    }
+}
+
 const CUSTOM: &str = "custom";
 
 #[godot_api]

@@ -34,7 +34,7 @@ pub struct SoundNode {
     pub stream: Option<Gd<AudioStream>>,
     /// Plays the stream when the node enters the tree.
     #[export]
-    autoplay: bool,
+    pub autoplay: bool,
     /// Scales the stream's speed and pitch.
     #[export(range = (0.01, 4.0, 0.01, or_greater))]
     #[init(val = 1.0)]
@@ -103,11 +103,11 @@ pub struct SoundNode {
     show_label: bool,
     /// With none, the node's name.
     #[export]
-    label: GString,
+    pub label: GString,
     #[var(hint = ENUM, hint_string = "radiation,sensitivity")]
     #[export]
     #[init(val = "radiation".into())]
-    display_direction: GString,
+    pub display_direction: GString,
     /// Of the laser and the spotlight.
     #[export(color_no_alpha)]
     #[init(val = { let [r, g, b] = Shown::default().display_color; Color::from_rgb(r, g, b) })]
@@ -228,7 +228,7 @@ impl INode3D for SoundNode {
     }
 
     fn on_set(&mut self, property: StringName, value: Variant) -> bool {
-        super::set_mappings(&mut self.mappings, &property, &value)
+        property == "mappings" && super::set_untyped(&mut self.mappings, &value)
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {
@@ -292,7 +292,7 @@ impl SoundNode {
 
     /// Plays the stream, from `from_position` seconds into it.
     #[func]
-    fn play(&mut self, #[opt(default = 0.0)] from_position: f64) {
+    pub fn play(&mut self, #[opt(default = 0.0)] from_position: f64) {
         self.playback = self.stream.as_mut().and_then(|stream| stream.instantiate_playback());
         match &mut self.playback {
             Some(playback) => {
@@ -336,7 +336,7 @@ impl SoundNode {
     }
 
     #[func]
-    fn is_playing(&self) -> bool {
+    pub fn is_playing(&self) -> bool {
         self.playback.is_some()
     }
 

@@ -2,6 +2,8 @@
 //! or seeking an animation can run a script.
 
 mod comfort;
+mod glass;
+mod markers;
 mod node;
 mod parts;
 
@@ -12,6 +14,9 @@ use godot::classes::MeshInstance3D;
 use godot::prelude::*;
 
 pub use self::comfort::Comfort;
+pub use self::glass::{GlassView, Look, WedgeLook, figure};
+pub use self::markers::{Mark, Markers};
+pub use self::node::NODE_RADIUS;
 use self::node::NodeDisplays;
 use self::parts::{Part, glowing, instance};
 use crate::classes::{SoundConnection, SoundNode};

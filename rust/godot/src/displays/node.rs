@@ -7,7 +7,6 @@ use glam::{Quat, Vec3};
 use godot::classes::base_material_3d::BillboardMode;
 use godot::classes::light_3d::Param;
 use godot::classes::mesh::PrimitiveType;
-use godot::classes::node::AutoTranslateMode;
 use godot::classes::{Label3D, Mesh, MeshInstance3D, SpotLight3D};
 use godot::prelude::*;
 
@@ -16,7 +15,7 @@ use crate::classes::SoundNode;
 use crate::convert::{pose, transform, vector3};
 
 /// In m.
-const WIREFRAME_RADIUS: f32 = 0.3;
+pub const NODE_RADIUS: f32 = 0.3;
 const REACH: f32 = 10.0;
 const WIREFRAME_COLOURS: [Color; 2] =
     [Color::from_rgb(1.0, 0.62, 0.2), Color::from_rgb(0.25, 0.8, 1.0)];
@@ -43,6 +42,7 @@ impl NodeDisplays {
         };
         let (own, visible) = (pose(node.get_global_transform()), node.is_visible_in_tree());
         let place = vector3(own.translation);
+        let radius = NODE_RADIUS * node.get_global_basis().col_a().length();
         let aimed = |directivity: &Directivity, size: f32| {
             let turn = Quat::from_rotation_arc(
                 Vec3::NEG_Z,
@@ -70,7 +70,7 @@ impl NodeDisplays {
                 lines.set_mesh(&parts::mesh(PrimitiveType::LINES, ends));
                 *drawn = Some(shape);
             }
-            lines.set_transform(aimed(directivity, WIREFRAME_RADIUS));
+            lines.set_transform(aimed(directivity, radius));
         }
 
         let facing = &directivities[usize::from(shown.display_direction == Facing::Sensitivity)];
@@ -98,7 +98,7 @@ impl NodeDisplays {
                 if self.meter.1.replace(lit) != Some(lit) {
                     meter.set_mesh(&lamps(lit));
                 }
-                meter.set_position(place + Vector3::UP * (WIREFRAME_RADIUS + 0.04));
+                meter.set_position(place + Vector3::UP * (radius + 0.04));
             }
             None => self.meter.1 = None,
         }
@@ -106,7 +106,7 @@ impl NodeDisplays {
             let text =
                 if shown.label.is_empty() { node.get_name().to_string() } else { shown.label };
             label.set_text(&text);
-            label.set_position(place + Vector3::UP * (WIREFRAME_RADIUS + 0.04));
+            label.set_position(place + Vector3::UP * (radius + 0.04));
         }
     }
 }
@@ -166,13 +166,9 @@ fn lamps(lit: usize) -> Gd<Mesh> {
 }
 
 fn make_label() -> Gd<Label3D> {
-    let mut label = Label3D::new_alloc();
+    let mut label = parts::label(0.0009);
     label.set_as_top_level(true);
-    label.set_auto_translate_mode(AutoTranslateMode::DISABLED);
     label.set_billboard_mode(BillboardMode::ENABLED);
-    label.set_font_size(64);
-    label.set_outline_size(16);
-    label.set_pixel_size(0.0009);
     // Clear of the meter, from wherever it is seen.
     label.set_offset(Vector2::new(0.0, 70.0));
     label

@@ -3,8 +3,10 @@
 use godot::classes::base_material_3d::{CullMode, Flags, ShadingMode, Transparency};
 use godot::classes::geometry_instance_3d::ShadowCastingSetting;
 use godot::classes::mesh::PrimitiveType;
-use godot::classes::node::InternalMode;
-use godot::classes::{CylinderMesh, ImmediateMesh, Mesh, MeshInstance3D, StandardMaterial3D};
+use godot::classes::node::{AutoTranslateMode, InternalMode, PhysicsInterpolationMode};
+use godot::classes::{
+    CylinderMesh, ImmediateMesh, Label3D, Mesh, MeshInstance3D, StandardMaterial3D,
+};
 use godot::prelude::*;
 
 /// A child that scripts, the scene dock and saving do not see. Dropping this frees it.
@@ -19,6 +21,10 @@ impl<T: Inherits<Node>> Default for Part<T> {
 impl<T: Inherits<Node>> Part<T> {
     pub fn is_made(&self) -> bool {
         self.0.is_some()
+    }
+
+    pub fn get(&mut self) -> Option<&mut Gd<T>> {
+        self.0.as_mut().filter(|it| it.is_instance_valid())
     }
 
     /// The child while it is `wanted`. It is made when first needed.
@@ -73,6 +79,29 @@ pub fn instance(mesh: Option<&Gd<Mesh>>, material: &Gd<StandardMaterial3D>) -> G
     instance.set_as_top_level(true);
     instance
 }
+
+/// Drawn over the scene, and over overlays of a lower `priority`.
+pub fn overlay(priority: i32) -> Gd<MeshInstance3D> {
+    let mut material = glowing(Color::WHITE);
+    material.set_flag(Flags::DISABLE_DEPTH_TEST, true);
+    material.set_flag(Flags::DISABLE_FOG, true);
+    material.set_render_priority(priority);
+    let mut instance = instance(None, &material);
+    instance.set_physics_interpolation_mode(PhysicsInterpolationMode::OFF);
+    instance
+}
+
+/// Outlined text, each `pixel` of which is so many metres.
+pub fn label(pixel: f32) -> Gd<Label3D> {
+    let mut label = Label3D::new_alloc();
+    label.set_auto_translate_mode(AutoTranslateMode::DISABLED);
+    label.set_font_size(64);
+    label.set_outline_size(16);
+    label.set_pixel_size(pixel);
+    label
+}
+
+pub type Corners = Vec<(Vector3, Color)>;
 
 /// One metre long, along Y and about the origin.
 pub fn rod(bottom_radius: f32, top_radius: f32) -> Gd<Mesh> {

@@ -1,8 +1,7 @@
 //! Gives each `SoundHand` a body in the rapier world, and lets it grasp and feel.
 
-mod tracking;
-
 use clangor_engine::Finish;
+use clangor_interaction::{CLOSES, OPENS};
 use clangor_physics::{
     Acoustic, BodyKey, BodySettings, Collision, Dynamics, Follower, Geometry, Piece, Pose, Voicing,
 };
@@ -14,13 +13,11 @@ use super::physics::{self, Physics};
 use super::roster::{Entry, Roster, ancestor};
 use super::sources::Sources;
 use super::tick::Tick;
+use super::tracking;
 use crate::classes::SoundHand;
 
 /// The mass behind a blow of the hand, in kg.
 const MASS: f32 = 0.4;
-/// The grip at which the hand closes, and at which it opens again.
-const CLOSES: f32 = 0.6;
-const OPENS: f32 = 0.35;
 /// A grip past this squeezes what it holds, and a full one crushes it flat.
 const SQUEEZES: f32 = 0.8;
 /// How far beyond its own surface it can grasp, in m.
@@ -59,6 +56,10 @@ impl Hands {
         }
     }
 
+    pub fn nodes(&self) -> Vec<Gd<SoundHand>> {
+        self.0.nodes().collect()
+    }
+
     pub fn is_in_use(&self) -> bool {
         !self.0.is_empty()
     }
@@ -84,6 +85,14 @@ impl Hands {
         for entry in self.0.iter_mut() {
             let key = physics::key(&entry.node);
             let tracked = tracking::read(&entry.node);
+            let glove = tracked.as_ref().map(|it| it.glove).unwrap_or_default();
+            if std::mem::replace(&mut entry.node.bind_mut().glove, glove).gesture()
+                != glove.gesture()
+            {
+                tick.afterwards(&entry.node, move |it| {
+                    it.signals().gesture_changed().emit(glove.gesture())
+                });
+            }
             let held = entry.state.held.map(|(body, _)| body);
             let problem = match tracked {
                 Some(tracked) => follow(entry, &tracked, physics, sources, tick).err(),
@@ -188,7 +197,7 @@ fn follow(
         physics.teleport(key, state.follower.aim());
     }
 
-    let (closure, was_closed) = (tracked.grip.max(hand.grip), state.closed);
+    let (closure, was_closed) = (tracked.glove.grasp, state.closed);
     state.closed = closure > if was_closed { OPENS } else { CLOSES };
     if state.closed && !was_closed {
         state.grasp(key, hand.collision_mask, physics, sources, tick);

@@ -9,18 +9,19 @@ mod listeners;
 mod mappings;
 mod occlusion;
 pub mod physics;
-mod rays;
+pub mod rays;
 mod rooms;
 pub mod roster;
 mod sonars;
 mod sources;
 mod tick;
-mod walkers;
+pub mod tracking;
+pub mod walkers;
 
 use std::cell::{Cell, RefCell};
 
 use clangor_engine::{Engine, ListenerId};
-use godot::classes::{self, Os, XrOrigin3D, XrServer};
+use godot::classes::{self, Os};
 use godot::prelude::*;
 
 use self::connections::Connections;
@@ -51,9 +52,9 @@ pub struct Runtime {
     tree: Gd<SceneTree>,
     sources: Sources,
     listeners: Listeners,
-    connections: Connections,
+    pub connections: Connections,
     physics: Physics,
-    hands: Hands,
+    pub hands: Hands,
     walkers: Walkers,
     rooms: Rooms,
     sonars: Sonars,
@@ -104,14 +105,6 @@ pub fn start() -> bool {
     true
 }
 
-/// From the metres that trackers report to the world.
-fn tracking_space(origin: Option<&Gd<XrOrigin3D>>) -> Transform3D {
-    let (server, origin) =
-        (XrServer::singleton(), origin.map(|origin| origin.get_global_transform()));
-    let scale = Vector3::ONE * server.get_world_scale() as f32;
-    (origin.unwrap_or(Transform3D::IDENTITY) * server.get_reference_frame()).scaled_local(scale)
-}
-
 /// Notes `node` and all that is in the tree below it.
 fn note_subtree(node: &Gd<Node>) {
     ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
@@ -151,6 +144,11 @@ impl Runtime {
             output,
             tree,
         }
+    }
+
+    /// The sound nodes and the listeners that are in the tree.
+    pub fn placed_nodes(&self) -> Vec<Gd<Node3D>> {
+        self.sources.nodes().map(Gd::upcast).chain(self.listeners.nodes().map(Gd::upcast)).collect()
     }
 
     fn tick(&mut self) -> Vec<Box<dyn FnOnce()>> {

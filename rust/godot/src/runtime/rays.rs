@@ -11,8 +11,17 @@ use crate::classes::SoundBody;
 /// A ray passes through no more bodies than this.
 const MOST_PASSED: usize = 8;
 
+#[derive(Clone)]
+pub struct Hit {
+    pub position: Vector3,
+    pub normal: Vector3,
+    /// A body made through the server alone has no node.
+    pub collider: Option<Gd<Node3D>>,
+    pub shape: i32,
+}
+
 pub struct Rays {
-    space: Gd<PhysicsDirectSpaceState3D>,
+    pub space: Gd<PhysicsDirectSpaceState3D>,
     query: Gd<PhysicsRayQueryParameters3D>,
     /// What has been passed through once is not hit again.
     passed: Array<Rid>,
@@ -44,13 +53,35 @@ impl Rays {
         })
     }
 
-    /// The first point on the way whose collider `counts`, and the normal there.
+    /// Lets every ray from now on through `body`.
+    pub fn pass(&mut self, body: Rid) {
+        self.passed.push(body);
+        self.query.set_exclude(&self.passed);
+    }
+
+    /// Makes the inner side of a two-sided mesh stop rays too.
+    pub fn with_back_faces(mut self) -> Self {
+        self.query.set_hit_back_faces(true);
+        self
+    }
+
+    /// As [`Self::hit`], for the point and the normal alone.
     pub fn cast(
         &mut self,
         from: Vector3,
         to: Vector3,
         counts: impl Fn(&Gd<Node>) -> bool,
     ) -> Option<(Vector3, Vector3)> {
+        self.hit(from, to, counts).map(|hit| (hit.position, hit.normal))
+    }
+
+    /// The first thing on the way that has no node, or whose node `counts`.
+    pub fn hit(
+        &mut self,
+        from: Vector3,
+        to: Vector3,
+        counts: impl Fn(&Gd<Node>) -> bool,
+    ) -> Option<Hit> {
         if !(from.distance_to(to) > 1e-4 && (to - from).is_finite()) {
             return None;
         }
@@ -59,12 +90,12 @@ impl Rays {
         for _ in 0..MOST_PASSED {
             self.count += 1;
             let hit = self.space.intersect_ray(&self.query);
-            // A body made through the server alone has no node, and counts.
-            if hit.get("collider")?.try_to().ok().is_none_or(|node| counts(&node)) {
-                return Some((hit.get("position")?.to(), hit.get("normal")?.to()));
+            let collider = hit.get("collider")?.try_to::<Gd<Node3D>>().ok();
+            if collider.clone().is_none_or(|node| counts(&node.upcast())) {
+                let (position, normal) = (hit.get("position")?.to(), hit.get("normal")?.to());
+                return Some(Hit { position, normal, collider, shape: hit.get("shape")?.to() });
             }
-            self.passed.push(hit.get("rid")?.to::<Rid>());
-            self.query.set_exclude(&self.passed);
+            self.pass(hit.get("rid")?.to());
         }
         None
     }

@@ -62,6 +62,11 @@ impl<T: Inherits<Node>, S> Roster<T, S> {
         self.0.get_mut(&id)
     }
 
+    /// Those that are still in the tree.
+    pub fn nodes(&self) -> impl Iterator<Item = Gd<T>> {
+        self.0.values().map(|entry| &entry.node).filter(|node| is_present(node)).cloned()
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = &Entry<T, S>> {
         self.0.values()
     }
@@ -84,6 +89,11 @@ pub fn ancestor<T: Inherits<Node>>(node: &Node) -> Option<Gd<T>> {
 pub fn children<T: Inherits<Node>>(parent: &Node) -> impl Iterator<Item = Gd<T>> + use<T> {
     let all: Vec<_> = parent.get_children().iter_shared().collect();
     all.into_iter().filter_map(|child| child.try_cast().ok())
+}
+
+/// The first other child of `node`'s parent that is a `T`.
+pub fn sibling<T: Inherits<Node>>(node: &Node) -> Option<Gd<T>> {
+    children(&*node.get_parent()?).next()
 }
 
 /// A problem with a node. It is printed when it appears or changes, and not at every tick.

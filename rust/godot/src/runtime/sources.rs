@@ -66,6 +66,10 @@ impl Sources {
         }
     }
 
+    pub fn nodes(&self) -> impl Iterator<Item = Gd<SoundNode>> {
+        self.roster.nodes()
+    }
+
     pub fn id(&self, node: InstanceId) -> Option<NodeId> {
         self.roster.get(node).map(|entry| entry.state.id)
     }

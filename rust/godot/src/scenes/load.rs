@@ -3,24 +3,36 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use clangor_engine::Error;
 use clangor_engine::files::sofa;
 use clangor_engine::scene::{Access, Entry, Lines, Scene};
+use clangor_engine::{Error, Phrase};
 use godot::classes::curve::TangentMode;
 use godot::classes::{AudioStream, Curve, Curve3D, ResourceLoader};
 use godot::prelude::*;
 use serde::Serialize;
 use toml::Value;
 
-use super::ORIGIN;
 use crate::classes::{
     SoundConnection, SoundEffect, SoundListener, SoundMapping, SoundNode, SoundRoom,
 };
+use crate::streams::ORIGIN;
 use crate::{files, streams};
 
 /// A node that holds all of the scene, and is not in the tree. Nothing is made before every file
 /// has been read.
-pub fn load(path: &GString, allowed: &[PathBuf], rate: u32) -> Result<Gd<Node3D>, Error> {
+pub fn load(path: &GString, allowed: &[PathBuf]) -> Result<Gd<Node3D>, Error> {
+    build(path, allowed).map(|it| it.root)
+}
+
+pub(super) struct Loaded {
+    pub root: Gd<Node3D>,
+    pub scene: Scene,
+    /// By their names in the file.
+    pub named: HashMap<String, Gd<Node>>,
+}
+
+pub(super) fn build(path: &GString, allowed: &[PathBuf]) -> Result<Loaded, Error> {
+    let rate = streams::rate();
     let scene = Scene::parse(Path::new(&path.to_string()), &files::read_text(path)?)?;
     let project = Some(files::globalize(&"res://".into())).filter(|it| it.is_absolute());
     let access = Access::new(&files::globalize(path), project.as_deref(), allowed);
@@ -41,11 +53,7 @@ pub fn load(path: &GString, allowed: &[PathBuf], rate: u32) -> Result<Gd<Node3D>
     for (entry, stream) in scene.nodes.iter().zip(streams) {
         let mut node = filled(SoundNode::new_alloc(), entry);
         node.bind_mut().stream = stream;
-        for settings in entry.body.effect.iter().rev() {
-            let mut effect = filled(SoundEffect::new_gd(), settings);
-            effect.bind_mut().next = node.bind_mut().effect.take();
-            node.bind_mut().effect = Some(effect);
-        }
+        node.bind_mut().effect = SoundEffect::from_chain(&entry.body.effect);
         made.push(node.upcast());
     }
     for (entry, file) in scene.listeners.iter().zip(ears) {
@@ -58,17 +66,16 @@ pub fn load(path: &GString, allowed: &[PathBuf], rate: u32) -> Result<Gd<Node3D>
         room.bind_mut().impulse_response = response;
         made.push(room.upcast());
     }
-    Ok(assemble(&scene, made))
+    Ok(assemble(scene, made))
 }
 
 /// `placed` are in the order of [`Scene::places`].
-fn assemble(scene: &Scene, placed: Vec<Gd<Node>>) -> Gd<Node3D> {
+fn assemble(scene: Scene, placed: Vec<Gd<Node>>) -> Loaded {
     let mut root = Node3D::new_alloc();
     root.set_name(&GString::from(
         &*scene.path.file_stem().unwrap_or("Scene".as_ref()).to_string_lossy(),
     ));
-    let mut named: HashMap<_, _> =
-        scene.places().map(|it| it.0.name.as_str()).zip(placed).collect();
+    let mut named: HashMap<_, _> = scene.places().map(|it| it.0.name.clone()).zip(placed).collect();
     for (place, _) in scene.places() {
         let mut parent =
             named.get(place.parent.as_str()).cloned().unwrap_or_else(|| root.clone().upcast());
@@ -79,7 +86,7 @@ fn assemble(scene: &Scene, placed: Vec<Gd<Node>>) -> Gd<Node3D> {
         connection.set("source", &named[head.source.as_str()].to_variant());
         connection.set("sink", &named[head.sink.as_str()].to_variant());
         root.add_child_ex(&connection).force_readable_name(true).done();
-        named.insert(&head.name, connection.upcast());
+        named.insert(head.name.clone(), connection.upcast());
     }
     for Entry { head, body, .. } in &scene.mappings {
         let (mut mapping, mut target) =
@@ -95,11 +102,11 @@ fn assemble(scene: &Scene, placed: Vec<Gd<Node>>) -> Gd<Node3D> {
     for mut node in root.find_children_ex("*").owned(false).done().iter_shared() {
         node.set_owner(&root);
     }
-    root
+    Loaded { root, scene, named }
 }
 
 /// Sets each plain property that `settings` has a key for.
-fn filled<T: Inherits<Object>>(mut object: Gd<T>, settings: &impl Serialize) -> Gd<T> {
+pub fn filled<T: Inherits<Object>>(mut object: Gd<T>, settings: &impl Serialize) -> Gd<T> {
     for (key, value) in toml::Table::try_from(settings).unwrap_or_default() {
         let numbers = |value: &Value| value.clone().try_into::<Vec<f32>>().unwrap_or_default();
         let value = match (key.as_str(), value) {
@@ -184,6 +191,12 @@ impl Finder<'_> {
         looping: bool,
     ) -> Result<Option<Gd<AudioStream>>, Error> {
         let read = || {
+            if let Some(phrase) = name.strip_prefix(Phrase::PREFIX) {
+                return Ok(streams::looped(
+                    streams::phrase(phrase).map_err(|it| it.to_string())?,
+                    looping,
+                ));
+            }
             let path = self.resolve(name)?;
             let local = files::localize(&path);
             // Other kinds of resource can hold scripts.

@@ -6,20 +6,31 @@ use std::path::{Path, PathBuf};
 use clangor_engine::files::wav::WavFile;
 use clangor_engine::files::{Staged, file_name};
 use clangor_engine::scene::{Ends, Entry, NodePlace, NodeSpec, Place, RoomPlace, Scene, Subjects};
-use clangor_engine::{Error, MappingKind};
+use clangor_engine::{Error, MappingKind, Phrase};
 use godot::classes::AudioStream;
 use godot::prelude::*;
 
-use super::ORIGIN;
 use crate::classes::{
     SonarDisplay, SoundConnection, SoundListener, SoundNode, SoundRoom, mappings_of,
 };
 use crate::convert::pose;
+use crate::streams::ORIGIN;
 use crate::{files, streams};
 
 /// Saves every sound node, listener, room and connection from `root` down, with their mappings.
-pub fn save(root: &Gd<Node>, path: &GString, rate: u32) -> Result<(), Error> {
-    let members = members(root);
+pub fn save(root: &Gd<Node>, path: &GString) -> Result<(), Error> {
+    save_with(root, path, None)
+}
+
+/// Adds anchors to a scene, given each of its members by name.
+pub(super) type Anchoring<'a> = &'a dyn Fn(&mut Scene, Vec<(String, Gd<Node>)>);
+
+pub(super) fn save_with(
+    root: &Gd<Node>,
+    path: &GString,
+    anchoring: Option<Anchoring>,
+) -> Result<(), Error> {
+    let (members, rate, is_anchored) = (members(root), streams::rate(), anchoring.is_some());
     let (mut names, mut used) = (HashMap::new(), HashSet::new());
     for node in &members {
         let numbered = (2..).map(|number| format!("{}{number}", node.get_name()));
@@ -29,7 +40,7 @@ pub fn save(root: &Gd<Node>, path: &GString, rate: u32) -> Result<(), Error> {
     }
     let file = files::globalize(path);
     let scene = Scene { path: path.to_string().into(), ..Scene::default() };
-    let mut saver = Saver { scene, root, names, file: &file, rate, baked: Vec::new() };
+    let mut saver = Saver { scene, root, names, file: &file, rate, is_anchored, baked: Vec::new() };
     for node in &members {
         let named = |cause| Error::File {
             path: path.to_string().into(),
@@ -37,13 +48,15 @@ pub fn save(root: &Gd<Node>, path: &GString, rate: u32) -> Result<(), Error> {
         };
         saver.add(node).map_err(named)?;
     }
+    let named = members.into_iter().map(|it| (saver.names[&it.instance_id()].clone(), it));
+    anchoring.inspect(|add| add(&mut saver.scene, named.collect()));
     saver.scene.check()?;
     saver.baked.into_iter().try_for_each(|(_, staged)| staged.commit())?;
     saver.scene.save(&file)
 }
 
 /// What has a table of its own: Clangor's nodes, and any other that a mapping reads or moves within.
-fn members(root: &Gd<Node>) -> Vec<Gd<Node>> {
+pub(super) fn members(root: &Gd<Node>) -> Vec<Gd<Node>> {
     let below = root.find_children_ex("*").owned(false).done();
     let mut all: Vec<_> = [root.clone()].into_iter().chain(below.iter_shared()).collect();
     all.retain(|node| !node.is_queued_for_deletion());
@@ -77,6 +90,7 @@ struct Saver<'a> {
     names: HashMap<InstanceId, String>,
     file: &'a Path,
     rate: u32,
+    is_anchored: bool,
     /// The files to put beside the scene, each with its stream if that had no file.
     baked: Vec<(Option<Gd<AudioStream>>, Staged)>,
 }
@@ -101,7 +115,7 @@ impl Saver<'_> {
                     "Clangor: {name} is saved without its loop points: a scene file loops all of a stream."
                 );
             }
-            if sound.material.is_some() || sound.crumple.is_some() {
+            if !self.is_anchored && (sound.material.is_some() || sound.crumple.is_some()) {
                 godot_warn!(
                     "Clangor: {name} is saved without its material: a scene file holds no bodies."
                 );
@@ -233,6 +247,9 @@ impl Saver<'_> {
         } else {
             stream.get_path()
         };
+        if path.begins_with(Phrase::PREFIX) {
+            return Ok(path.to_string());
+        }
         if !path.is_empty() && !path.contains("::") && !path.ends_with("res") {
             return self.reference(&path, owner);
         }

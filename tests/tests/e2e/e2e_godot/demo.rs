@@ -24,7 +24,7 @@ fn the_demo_plays_its_tour() {
 #[test]
 fn the_stiffness_experiment_has_the_papers_order_constant_haptics_and_a_csv() {
     let project = Project::cases();
-    for folder in ["stiffness", "room", "player"] {
+    for folder in ["stiffness", "room"] {
         xtask::godot::copy_folder(
             &xtask::workspace().join("godot-project").join(folder),
             &project.path(folder),

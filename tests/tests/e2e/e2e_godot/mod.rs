@@ -3,6 +3,7 @@
 mod contacts;
 mod demo;
 mod drop;
+mod editing;
 mod graph;
 mod hand;
 mod material;

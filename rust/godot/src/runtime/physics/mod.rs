@@ -34,10 +34,14 @@ pub fn instance(key: BodyKey) -> Option<InstanceId> {
     InstanceId::try_from_i64(key as i64)
 }
 
+pub fn is_body(node: &Gd<Node>) -> bool {
+    Kind::of(node).is_some()
+}
+
 /// The nearest collider above `node`.
 pub fn body_above(node: &Node) -> Option<Gd<Node3D>> {
     let mut above = std::iter::successors(node.get_parent(), |it| it.get_parent());
-    above.find(|it| Kind::of(it).is_some())?.try_cast().ok()
+    above.find(is_body)?.try_cast().ok()
 }
 
 /// Why `body` has no shape to ring as, for the editor.

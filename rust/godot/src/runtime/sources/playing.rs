@@ -47,11 +47,8 @@ impl Playing {
                     let own =
                         sound.stream.as_ref().map(|it| it.get_length()).filter(|&it| it > 0.0);
                     let seconds = own.unwrap_or(f64::INFINITY).min(locked.into());
-                    let frames = streams::decode(&mut playback, seconds, rate);
-                    let samples = frames.iter().map(|it| {
-                        Some((it.x + it.y) / 2.0).filter(|it| it.is_finite()).unwrap_or(0.0)
-                    });
-                    let (clip, voice) = Clip::new(samples.collect(), Repeat::locked(locked, rate));
+                    let samples = streams::decode_mono(&mut playback, seconds, rate);
+                    let (clip, voice) = Clip::new(samples.into(), Repeat::locked(locked, rate));
                     (Stream::Locked(clip), voice)
                 } else {
                     let (feed, voice) = feeder.start(playback, speed, tick.duration);

@@ -1,12 +1,12 @@
 //! Finds the floor under a point, and what it is made of.
 
 use godot::classes::{
-    Area3D, CharacterBody3D, CollisionObject3D, CsgShape3D, GridMap, PhysicsDirectSpaceState3D,
-    PhysicsPointQueryParameters3D, PhysicsRayQueryParameters3D,
+    Area3D, CharacterBody3D, CollisionObject3D, CsgShape3D, GridMap, PhysicsPointQueryParameters3D,
 };
 use godot::prelude::*;
 
 use crate::classes::{FootstepSurface, FootstepWalker};
+use crate::runtime::rays::{Hit, Rays};
 use crate::runtime::roster::{ancestor, children};
 
 /// The floor is looked for from this far above a point to this far below, in m.
@@ -15,30 +15,22 @@ const BELOW: f32 = 2.0;
 /// How far into the floor, or above it, a point is taken to tell what it is in, in m.
 const SKIN: f32 = 0.01;
 
-pub struct Hit {
-    pub position: Vector3,
-    pub collider: Gd<Node3D>,
-    normal: Vector3,
-    shape: i32,
-}
-
 /// The physics space as one walker sees it.
 pub struct Floors {
-    space: Gd<PhysicsDirectSpaceState3D>,
-    ray: Gd<PhysicsRayQueryParameters3D>,
+    rays: Rays,
     mask: u32,
 }
 
 impl Floors {
     pub fn of(walker: &Gd<FootstepWalker>) -> Option<Self> {
-        let (mut ray, mask) = (PhysicsRayQueryParameters3D::new_gd(), walker.bind().collision_mask);
-        ray.set_collision_mask(mask);
+        let mask = walker.bind().collision_mask;
+        let mut rays = Rays::new(walker.get_world_3d(), mask)?.with_back_faces();
         // The walker's own body may be above it or, in many XR rigs, beside it.
         let beside =
             walker.get_parent().into_iter().flat_map(|it| children::<CharacterBody3D>(&it));
         let own = ancestor::<CharacterBody3D>(walker).map(|it| it.get_rid());
-        ray.set_exclude(&beside.map(|body| body.get_rid()).chain(own).collect());
-        Some(Self { space: walker.get_world_3d()?.get_direct_space_state()?, ray, mask })
+        beside.map(|body| body.get_rid()).chain(own).for_each(|body| rays.pass(body));
+        Some(Self { rays, mask })
     }
 
     /// How far `place` is over a floor, however far that is.
@@ -51,15 +43,7 @@ impl Floors {
     }
 
     fn cast(&mut self, place: Vector3, depth: f32) -> Option<Hit> {
-        self.ray.set_from(place + Vector3::UP * ABOVE);
-        self.ray.set_to(place + Vector3::DOWN * depth);
-        let hit = place.is_finite().then(|| self.space.intersect_ray(&self.ray))?;
-        Some(Hit {
-            position: hit.get("position")?.to(),
-            collider: hit.get("collider")?.try_to().ok()?,
-            normal: hit.get("normal")?.to(),
-            shape: hit.get("shape")?.to(),
-        })
+        self.rays.hit(place + Vector3::UP * ABOVE, place + Vector3::DOWN * depth, |_| true)
     }
 
     /// Where a foot at `place` lands, and the surface there if one is set.
@@ -76,7 +60,7 @@ impl Floors {
         point.set_collision_mask(self.mask);
         point.set_collide_with_areas(true);
         point.set_collide_with_bodies(false);
-        let hits = self.space.intersect_point(&point);
+        let hits = self.rays.space.intersect_point(&point);
         let areas =
             hits.iter_shared().filter_map(|hit| hit.get("collider")?.try_to::<Gd<Area3D>>().ok());
         let surfaces =
@@ -86,9 +70,10 @@ impl Floors {
 }
 
 /// That of the very part that was hit, or else of the whole collider.
-fn own_surface(hit: &Hit) -> Option<Gd<FootstepSurface>> {
+pub fn own_surface(hit: &Hit) -> Option<Gd<FootstepSurface>> {
+    let collider = hit.collider.as_ref()?;
     let inside = hit.position - hit.normal * SKIN;
-    let part = match_class! { hit.collider.clone(),
+    let part = match_class! { collider.clone(),
         body @ CollisionObject3D => {
             let owner = body.shape_owner_get_owner(body.shape_find_owner(hit.shape));
             owner.and_then(|owner| owner.try_cast::<Node>().ok()).and_then(|owner| children(&owner).next())
@@ -98,7 +83,7 @@ fn own_surface(hit: &Hit) -> Option<Gd<FootstepSurface>> {
         _ => None,
     };
     part.or_else(|| {
-        children::<FootstepSurface>(&hit.collider).find(|it| it.bind().grid_items.is_empty())
+        children::<FootstepSurface>(collider).find(|it| it.bind().grid_items.is_empty())
     })
 }
 

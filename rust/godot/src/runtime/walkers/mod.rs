@@ -12,6 +12,7 @@ use clangor_interaction::{Foot, Heard, Landing, Source, Step, Walker};
 use godot::prelude::*;
 
 use self::floor::Floors;
+pub use self::floor::own_surface;
 use self::listening::Listening;
 use self::senses::Before;
 use super::roster::{Entry, Roster, made};

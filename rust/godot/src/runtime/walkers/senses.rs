@@ -12,7 +12,7 @@ use super::floor::Floors;
 use crate::classes::FootstepWalker;
 use crate::convert::{affine, pose, vec3, vector3};
 use crate::runtime::roster::{ancestor, children, is_present};
-use crate::runtime::tracking_space;
+use crate::runtime::tracking;
 
 /// An XR origin that is higher than this over the floor, in m, flies.
 const FLYING: f32 = 0.4;
@@ -31,7 +31,7 @@ pub fn read(walker: &Gd<FootstepWalker>, floors: &mut Floors, before: &mut Befor
     let origin = ancestor::<XrOrigin3D>(walker).or_else(|| children(character.as_ref()?).next());
     let head = origin.as_ref().and_then(|origin| children::<XrCamera3D>(origin).next());
     let space =
-        origin.as_ref().map_or(Transform3D::IDENTITY, |origin| tracking_space(Some(origin)));
+        origin.as_ref().map_or(Transform3D::IDENTITY, |origin| tracking::space(Some(origin)));
     let into_space =
         |node: &Node3D| affine(space).inverse().transform_point3(vec3(node.get_global_position()));
 
@@ -74,7 +74,7 @@ pub fn read(walker: &Gd<FootstepWalker>, floors: &mut Floors, before: &mut Befor
     let ridden = before.floor.take().filter(|(floor, _)| is_present(floor) && !airborne);
     let carried = ridden.map_or(was, |(floor, old)| carry(old, floor.get_global_transform(), was));
     before.floor =
-        floor.map(|floor| (floor.collider.clone(), floor.collider.get_global_transform()));
+        floor.and_then(|it| it.collider).map(|it| (it.clone(), it.get_global_transform()));
     // An animation's feet say all about its travel.
     let animated = origin.is_none()
         && shoes.iter().all(Option::is_some)

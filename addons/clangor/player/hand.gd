@@ -1,5 +1,5 @@
 extends XRController3D
-## Stands in for a controller on the desktop. Its button reaches for what is under the crosshair, to
+## A hand of the player. On the desktop, its button reaches for what is under the crosshair, to
 ## strike it and, while held, to push it. Its key picks that up and lets it go, and F squeezes it.
 
 const REACH: float = 2.5
@@ -14,9 +14,11 @@ const HOLDING: float = 0.7
 var _placed: bool = false
 var _striking: bool = false
 var _grabbing: bool = false
+var _pushing: bool = false
 
 @onready var _head: XRCamera3D = $"../Head"
 @onready var _hand: SoundHand = $SoundHand
+@onready var _ball: MeshInstance3D = $SoundHand/Mesh
 
 
 func _unhandled_input(event: InputEvent) -> void:
@@ -24,6 +26,7 @@ func _unhandled_input(event: InputEvent) -> void:
 	var press: InputEventKey = event as InputEventKey
 	if click and click.button_index == button and click.pressed:
 		strike()
+		_pushing = true
 	elif press and press.physical_keycode == key and press.pressed and not press.echo:
 		grab_or_drop()
 
@@ -39,8 +42,10 @@ func grab_or_drop() -> void:
 
 func _physics_process(delta: float) -> void:
 	if get_viewport().use_xr:
+		_show_tracked()
 		return
-	var reaching: bool = _striking or _grabbing or Input.is_mouse_button_pressed(button)
+	_pushing = _pushing and Input.is_mouse_button_pressed(button)
+	var reaching: bool = _striking or _grabbing or _pushing
 	var goal: Vector3 = _target() if reaching else _head.global_transform * rest
 	global_position = global_position.move_toward(goal, SPEED * delta if _placed else INF)
 	_placed = true
@@ -53,6 +58,19 @@ func _physics_process(delta: float) -> void:
 		_grabbing = false
 	elif not reaching and not _hand.get_held_body():
 		_hand.grip = 0.0
+
+
+## A bare hand has no controller to follow, so its ball goes to the palm.
+func _show_tracked() -> void:
+	var side: String = "left" if tracker == &"left_hand" else "right"
+	var fingers: XRHandTracker = XRServer.get_tracker("/user/hand_tracker/" + side) as XRHandTracker
+	var is_bare: bool = fingers != null and fingers.has_tracking_data and not get_has_tracking_data()
+	_ball.visible = is_bare or get_has_tracking_data()
+	_ball.position = Vector3.ZERO
+	if is_bare:
+		var palm: Transform3D = fingers.get_hand_joint_transform(XRHandTracker.HAND_JOINT_PALM)
+		var space: Transform3D = get_parent_node_3d().global_transform * XRServer.get_reference_frame()
+		_ball.global_position = space * (palm.origin * XRServer.world_scale)
 
 
 func _target() -> Vector3:

@@ -1,0 +1,30 @@
+//! What ties a scene to the Godot level in which a player saved it. Nothing else reads this.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Error, Material};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Anchor {
+    /// Of the node, listener, room or connection. A surface has none.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub name: String,
+    /// From the top of the level.
+    pub path: String,
+    /// Of the node, or of the loose body that it is on: three axes, and then the origin.
+    pub transform: Option<[f32; 12]>,
+    /// A floor's preset, and its blend.
+    pub surface: Option<(String, f32)>,
+    pub material: Option<Material>,
+}
+
+impl Anchor {
+    pub(super) fn check(&self) -> Result<(), Error> {
+        for &number in self.transform.iter().flatten() {
+            Error::check("a number of the transform", number, -1e9..=1e9)?;
+        }
+        Error::check("the length of the path", self.path.len(), 1..=4096)?;
+        self.material.as_ref().map_or(Ok(()), Material::check)
+    }
+}

@@ -1,0 +1,240 @@
+//! One tick of a `SoundManipulator`: what is targeted, and where what is held goes.
+
+mod desk;
+
+use clangor_interaction::manipulation::{head_focus, refocused};
+use clangor_interaction::selection::{Candidate, Technique};
+use clangor_interaction::{Confirmation, Hand, Manipulator, Manner};
+use glam::Affine3A;
+use godot::classes::RigidBody3D;
+use godot::prelude::*;
+
+pub use self::desk::Desk;
+use super::history::{Edit, Step};
+use super::rig::Rig;
+use super::targets::{Targets, find, subject};
+use crate::classes::{SoundBody, SoundNode};
+use crate::convert::{affine, from_affine};
+use crate::displays::{Mark, Markers};
+use crate::runtime::roster::is_present;
+
+/// Something that is being moved.
+struct Held {
+    node: Gd<Node3D>,
+    /// Where it was, in the player's frame and in its parent's.
+    start: Affine3A,
+    before: Transform3D,
+    /// Whether it is a body that was frozen for this.
+    thaws: bool,
+}
+
+/// What the node has to do once nothing is bound.
+#[derive(Default)]
+pub struct Deeds {
+    pub edits: Vec<Edit>,
+    pub finished: Vec<Step>,
+    pub selection_changed: bool,
+    pub grabbed: Vec<Gd<Node3D>>,
+    pub released: Vec<Gd<Node3D>>,
+}
+
+#[derive(Default)]
+pub struct Grabbing {
+    pub manipulator: Manipulator,
+    pub desk: Desk,
+    announced: Vec<i64>,
+    held: Vec<Held>,
+    /// Each factor as it was before the roll that is going on.
+    focused: Vec<Edit>,
+    head_focus: Option<f32>,
+    markers: Markers,
+}
+
+/// The factor that a roll changes.
+fn factor_of(node: &Gd<Node3D>) -> String {
+    let facing =
+        node.clone().try_cast::<SoundNode>().map(|it| it.bind().display_direction.to_string());
+    format!("{}_factor", facing.unwrap_or("sensitivity".into()))
+}
+
+impl Grabbing {
+    pub fn selection(&self) -> Vec<Gd<Node3D>> {
+        self.manipulator.selection.iter().copied().filter_map(find).collect()
+    }
+
+    /// `hands` are those that are free to take part.
+    pub fn advance(
+        &mut self,
+        (node, stage, rig): (&Gd<Node3D>, &Gd<Node>, &Rig),
+        mut hands: [Option<Hand>; 2],
+        mut manner: Manner,
+        duration: f32,
+    ) -> Deeds {
+        let mut targets = Targets::new(rig, stage);
+        if rig.by_mouse {
+            manner.technique = Technique::Ray;
+            hands = self.desk.hands(rig, &mut manner);
+        }
+        for (hand, reach) in hands.iter().zip(&mut manner.reach) {
+            let Some(ray) = hand.map(|it| manner.technique.ray(rig.head.position, &it)) else {
+                continue;
+            };
+            let (hit, clear) = targets.cast(ray, *reach);
+            *reach = if manner.technique == Technique::FramingHands { *reach } else { clear };
+            // All of a body can be aimed at, and not only its middle.
+            if let Some((id, hit)) = hit.as_ref().and_then(|it| Some((targets.voice(it)?, it))) {
+                let moves = find(id).and_then(|it| subject(&it)).is_some();
+                for own in targets.all.iter_mut().filter(|it| it.id == id && moves) {
+                    own.radius = own.radius.max(own.position.distance(rig.local(hit.position)));
+                }
+            }
+        }
+        self.manipulator.advance(rig.head, hands, &targets.all, &manner, duration);
+        let nudged = if rig.by_mouse { self.desk.nudge(rig, &mut self.manipulator) } else { None };
+
+        let mut deeds = Deeds::default();
+        if self.announced != self.manipulator.selection {
+            self.announced.clone_from(&self.manipulator.selection);
+            deeds.selection_changed = true;
+        }
+        self.carry(rig, &mut deeds);
+        self.focus(nudged.or(self.manipulator.focus), &mut deeds);
+        self.mark(node, rig, &hands, &targets.all, &manner);
+        deeds
+    }
+
+    fn carry(&mut self, rig: &Rig, deeds: &mut Deeds) {
+        let Some(hold) = self.manipulator.hold else { return self.let_go(deeds) };
+        if self.held.is_empty() {
+            let mut all = Vec::from_iter(self.selection().iter().filter_map(subject));
+            all.retain(|it| !it.is_ancestor_of(&rig.root));
+            for node in all.iter().filter(|node| !all.iter().any(|it| it.is_ancestor_of(*node))) {
+                if self.held.iter().all(|it| it.node != *node) {
+                    let start = rig.frame().inverse() * affine(node.get_global_transform());
+                    let thaws = node.get("freeze") == false.to_variant();
+                    deeds.edits.extend(thaws.then(|| Edit::set(node, "freeze", true)));
+                    deeds.grabbed.push(node.clone());
+                    self.held.push(Held {
+                        node: node.clone(),
+                        start,
+                        before: node.get_transform(),
+                        thaws,
+                    });
+                }
+            }
+        }
+        for Held { node, start, .. } in self.held.iter().filter(|it| is_present(&it.node)) {
+            let mut wanted = from_affine(rig.frame() * hold.motion() * *start);
+            // Godot's own physics cannot scale a body.
+            if node.clone().try_cast::<RigidBody3D>().is_ok() {
+                wanted.basis = wanted.basis.orthonormalized();
+            }
+            deeds
+                .edits
+                .extend(wanted.is_finite().then(|| Edit::set(node, "global_transform", wanted)));
+        }
+    }
+
+    /// Leaves what is held where it is, at rest.
+    pub fn let_go(&mut self, deeds: &mut Deeds) {
+        let mut edits = Vec::new();
+        for Held { node, before, thaws, .. } in
+            self.held.drain(..).filter(|it| it.node.is_instance_valid())
+        {
+            if thaws {
+                deeds.edits.push(Edit::set(&node, "freeze", false));
+                let is_body =
+                    node.clone().try_cast::<SoundBody>().is_ok() || node.is_class("RigidBody3D");
+                let still = ["linear_velocity", "angular_velocity"]
+                    .map(|it| Edit::set(&node, it, Vector3::ZERO));
+                deeds.edits.extend(still.into_iter().filter(|_| is_body));
+            }
+            edits.extend(
+                (!affine(before).abs_diff_eq(affine(node.get_transform()), 1e-4))
+                    .then(|| Edit::set(&node, "transform", before)),
+            );
+            deeds.released.push(node);
+        }
+        deeds.finished.push(Step { name: "Move".into(), edits });
+    }
+
+    /// Ends all that the hands were doing.
+    pub fn stop(&mut self) -> Deeds {
+        let mut deeds = Deeds::default();
+        self.let_go(&mut deeds);
+        self.focus(None, &mut deeds);
+        deeds.selection_changed = !std::mem::take(&mut self.announced).is_empty();
+        (self.manipulator, self.markers) = Default::default();
+        deeds
+    }
+
+    fn focus(&mut self, change: Option<f32>, deeds: &mut Deeds) {
+        let Some(change) = change else {
+            return deeds
+                .finished
+                .push(Step { name: "Focus".into(), edits: std::mem::take(&mut self.focused) });
+        };
+        let is_first = self.focused.is_empty();
+        for node in self.selection().iter().filter(|_| change != 0.0) {
+            let property = factor_of(node);
+            let factor = node.get(&property).try_to().unwrap_or(0.0);
+            self.focused.extend(is_first.then(|| Edit::set(node, &property, factor)));
+            deeds.edits.push(Edit::set(node, &property, refocused(factor, change)));
+        }
+    }
+
+    /// Sets the factor of `node` from the roll of the head, whenever that changes.
+    pub fn roll_head(&mut self, rig: &Rig, node: &Gd<Node3D>) -> Option<Edit> {
+        let focus = head_focus(rig.head.roll());
+        let changed = self.head_focus.replace(focus).unwrap_or(0.0) != focus;
+        changed.then(|| Edit::set(node, &factor_of(node), refocused(0.0, focus)))
+    }
+
+    fn mark(
+        &mut self,
+        node: &Gd<Node3D>,
+        rig: &Rig,
+        hands: &[Option<Hand>; 2],
+        all: &[Candidate],
+        manner: &Manner,
+    ) {
+        let gazes = [0, 1].map(|side| self.manipulator.targets(side));
+        let dwells = f32::from(manner.confirmation == Confirmation::Dwell);
+        let marks = all.iter().filter_map(|it| {
+            let gaze = gazes.iter().find(|gaze| gaze.0.contains(&it.id));
+            let targeted = gaze.map(|gaze| Mark::Targeted(dwells * gaze.1 / manner.dwell_time));
+            Some((
+                *it,
+                self.manipulator
+                    .selection
+                    .contains(&it.id)
+                    .then_some(Mark::Selected)
+                    .or(targeted)?,
+            ))
+        });
+        let lines = match (manner.technique, hands) {
+            (Technique::FramingHands, [Some(left), Some(right)])
+                if self.manipulator.hold.is_none() =>
+            {
+                clangor_interaction::selection::outline(
+                    rig.head,
+                    [left, right].map(|it| it.palm.position),
+                )
+                .into()
+            }
+            (Technique::Ray, _) if !rig.by_mouse => {
+                let ends = hands.iter().zip(gazes).filter_map(|(hand, (ids, _))| {
+                    let ray = hand.filter(|it| it.is_pointing)?.ray;
+                    let target = all.iter().find(|it| ids.contains(&it.id));
+                    Some([
+                        ray.origin,
+                        ray.at(target.map_or(0.25, |it| it.position.distance(ray.origin))),
+                    ])
+                });
+                ends.collect()
+            }
+            _ => Vec::new(),
+        };
+        self.markers.show(node, rig, marks, &lines);
+    }
+}

@@ -1,0 +1,139 @@
+//! Changes that can be taken back. Making one can run a script, so nothing may be bound meanwhile.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
+use godot::prelude::*;
+
+use crate::classes::SoundNode;
+
+/// How many steps can be undone.
+const DEPTH: usize = 200;
+
+/// Each [`Edit::flip`] does it or undoes it. What has been freed meanwhile is passed over.
+pub enum Edit {
+    /// `other` is the value that the property does not have now.
+    Set { node: Gd<Node>, property: NodePath, other: Variant },
+    /// While `is_out`, this owns the node.
+    Place { node: Gd<Node>, parent: Gd<Node>, owner: Option<Gd<Node>>, is_out: bool },
+}
+
+impl Edit {
+    pub fn set(node: &Gd<impl Inherits<Node>>, property: &str, value: impl ToGodot) -> Self {
+        let node = node.clone().upcast();
+        Self::Set { node, property: property.into(), other: value.to_variant() }
+    }
+
+    pub fn add(node: Gd<impl Inherits<Node>>, parent: &Gd<impl Inherits<Node>>) -> Self {
+        let parent = parent.clone().upcast();
+        Self::Place { node: node.upcast(), parent, owner: None, is_out: true }
+    }
+
+    pub fn remove(node: &Gd<impl Inherits<Node>>) -> Option<Self> {
+        let node: Gd<Node> = node.clone().upcast();
+        Some(Self::Place {
+            parent: node.get_parent()?,
+            owner: node.get_owner(),
+            node,
+            is_out: false,
+        })
+    }
+
+    pub fn flip(&mut self) {
+        match self {
+            Self::Set { node, property, other } if node.is_instance_valid() => {
+                let value = std::mem::replace(other, node.get_indexed(&*property));
+                set(node, property, &value);
+            }
+            Self::Place { node, parent, owner, is_out }
+                if node.is_instance_valid() && parent.is_instance_valid() =>
+            {
+                match node.get_parent() {
+                    None if *is_out => {
+                        parent.add_child_ex(&*node).force_readable_name(true).done();
+                        let owner = owner.as_ref().filter(|it| it.is_instance_valid());
+                        let owner = owner.filter(|it| it.is_ancestor_of(&*node));
+                        node.set_owner(owner);
+                    }
+                    Some(mut above) if !*is_out => {
+                        above.remove_child(&*node);
+                        *parent = above;
+                    }
+                    _ => {}
+                }
+                *is_out = !*is_out;
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Drop for Edit {
+    fn drop(&mut self) {
+        if let Self::Place { node, is_out: true, .. } = self
+            && node.is_instance_valid()
+            && node.get_parent().is_none()
+        {
+            node.queue_free();
+        }
+    }
+}
+
+/// As `set_indexed`, but a new stream plays if the node plays by itself or was playing.
+pub fn set(node: &mut Gd<Node>, property: &NodePath, value: &Variant) {
+    let sound =
+        node.clone().try_cast::<SoundNode>().ok().filter(|_| property.to_string() == "stream");
+    let plays = sound.filter(|it| it.bind().autoplay || it.bind().is_playing());
+    node.set_indexed(property, value);
+    if let Some(mut sound) = plays.filter(|it| it.is_inside_tree() && it.bind().stream.is_some()) {
+        sound.bind_mut().play(0.0);
+    }
+}
+
+/// What one undo takes back.
+pub struct Step {
+    pub name: String,
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Default)]
+pub struct History {
+    done: RefCell<VecDeque<Step>>,
+    undone: RefCell<VecDeque<Step>>,
+}
+
+impl History {
+    /// Makes the edits, and keeps them.
+    pub fn commit(&self, mut step: Step) {
+        step.edits.iter_mut().for_each(Edit::flip);
+        self.record(step);
+    }
+
+    /// Keeps edits that have been made already.
+    pub fn record(&self, step: Step) {
+        if !step.edits.is_empty() {
+            let mut done = self.done.borrow_mut();
+            done.push_front(step);
+            done.truncate(DEPTH);
+            drop(self.undone.take());
+        }
+    }
+
+    /// Returns the name of the step, if there was one.
+    pub fn undo(&self) -> Option<String> {
+        Self::shift(&self.done, &self.undone)
+    }
+
+    pub fn redo(&self) -> Option<String> {
+        Self::shift(&self.undone, &self.done)
+    }
+
+    fn shift(from: &RefCell<VecDeque<Step>>, to: &RefCell<VecDeque<Step>>) -> Option<String> {
+        let mut step = from.borrow_mut().pop_front()?;
+        step.edits.reverse();
+        step.edits.iter_mut().for_each(Edit::flip);
+        let name = step.name.clone();
+        to.borrow_mut().push_front(step);
+        Some(name)
+    }
+}

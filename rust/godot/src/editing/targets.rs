@@ -1,0 +1,119 @@
+//! What in a level a player can aim at.
+
+use clangor_interaction::Ray;
+use clangor_interaction::selection::Candidate;
+use godot::classes::{RigidBody3D, XrOrigin3D};
+use godot::prelude::*;
+
+use super::rig::Rig;
+use crate::classes::{SoundBody, SoundConnection, SoundNode};
+use crate::displays::NODE_RADIUS;
+use crate::runtime::rays::{Hit, Rays, is_wall};
+use crate::runtime::roster::{ancestor, children, is_present};
+use crate::runtime::{self, physics};
+
+/// Nodes in this group are left alone.
+const FIXED: &str = "clangor_fixed";
+/// What is on a body, or the middle of a line, is aimed at as a ball of this radius, in m.
+const SMALL: f32 = 0.08;
+
+/// The `chosen` node, or else the scene that `node` or its player is in.
+pub fn stage(node: &Gd<Node>, chosen: Option<Gd<Node>>) -> Gd<Node> {
+    let scene = node.get_tree().get_current_scene().filter(|it| it.is_ancestor_of(node));
+    let player = ancestor::<XrOrigin3D>(node).map_or_else(|| node.clone(), Gd::upcast);
+    let own = chosen.filter(is_present).or(scene.filter(|it| *it != player));
+    own.or_else(|| player.get_parent()).unwrap_or(player)
+}
+
+pub fn find<T: Inherits<Node>>(id: i64) -> Option<Gd<T>> {
+    Gd::try_from_instance_id(InstanceId::try_from_i64(id)?).ok().filter(is_present)
+}
+
+/// What moves when `node` is moved: itself, or the loose body that it is on. Scenery stays.
+pub fn subject(node: &Gd<Node3D>) -> Option<Gd<Node3D>> {
+    let Some(body) =
+        node.clone().try_cast::<SoundNode>().ok().and_then(|it| physics::body_above(&it))
+    else {
+        return Some(node.clone());
+    };
+    match_class! { body.clone(),
+        _ @ SoundBody => Some(body),
+        _ @ RigidBody3D => Some(body),
+        _ => None,
+    }
+}
+
+pub struct Targets<'a> {
+    rig: &'a Rig,
+    pub all: Vec<Candidate>,
+    pub connections: Vec<Gd<SoundConnection>>,
+    stage: &'a Gd<Node>,
+}
+
+impl<'a> Targets<'a> {
+    /// The sound nodes and listeners on `stage` that are not part of the player.
+    pub fn new(rig: &'a Rig, stage: &'a Gd<Node>) -> Self {
+        let (nodes, connections) =
+            runtime::with(|it| (it.placed_nodes(), it.connections.nodes())).unwrap_or_default();
+        let mut targets = Self { rig, all: Vec::new(), connections, stage };
+        targets.all = (nodes.iter().filter(|it| targets.is_open(it.upcast_ref())))
+            .map(|node| {
+                let is_free = subject(node).as_ref() == Some(node);
+                let size = node.get_global_basis().get_scale().abs().x.clamp(0.2, 20.0);
+                let radius = if is_free { NODE_RADIUS * size } else { SMALL } / rig.scale();
+                let position = rig.local(node.get_global_position());
+                Candidate { id: node.instance_id().to_i64(), position, radius }
+            })
+            .filter(|it| it.position.is_finite())
+            .collect();
+        targets
+    }
+
+    fn is_open(&self, node: &Node) -> bool {
+        let mut above = std::iter::successors(node.get_parent(), |it| it.get_parent());
+        let is_barred = |it: &Node| it.is_in_group(FIXED) || it.is_queued_for_deletion();
+        let player = self.rig.root.clone().upcast::<Node>();
+        !is_barred(node)
+            && above.find(|it| it == self.stage || *it == player || is_barred(it)).as_ref()
+                == Some(self.stage)
+    }
+
+    /// Adds the middle of each line that is drawn between two of them.
+    pub fn with_lines(mut self) -> Self {
+        let place = |id: InstanceId| self.all.iter().find(|it| it.id == id.to_i64());
+        let drawn = self.connections.iter().filter(|it| it.bind().show_line && self.is_open(it));
+        let lines = Vec::from_iter(drawn.filter_map(|line| {
+            let from = place(line.bind().get_source()?.instance_id())?.position;
+            let to = place(line.bind().get_sink()?.instance_id())?.position;
+            let id = line.instance_id().to_i64();
+            Some(Candidate { id, position: from.midpoint(to), radius: SMALL })
+        }));
+        self.all.extend(lines);
+        self
+    }
+
+    /// The first solid thing along `ray`, and how far beyond it a node can still be meant.
+    pub fn cast(&self, ray: Ray, reach: f32) -> (Option<Hit>, f32) {
+        let (from, to) = (self.rig.world(ray.origin), self.rig.world(ray.at(reach)));
+        let is_other = |it: &Gd<Node>| !it.is_ancestor_of(&self.rig.root) || is_wall(it);
+        let hit = Rays::new(self.rig.root.get_world_3d(), u32::MAX).and_then(|mut rays| {
+            rays.hit(from, to, |it| is_other(it) && !self.rig.root.is_ancestor_of(it))
+        });
+        let wall = hit
+            .as_ref()
+            .filter(|it| it.collider.as_ref().is_none_or(|it| is_wall(&it.clone().upcast())));
+        let reach = wall.map_or(reach, |it| self.rig.local(it.position).distance(ray.origin) + 0.3);
+        (hit, reach)
+    }
+
+    /// The node that voices what was hit.
+    pub fn voice(&self, hit: &Hit) -> Option<i64> {
+        let ids = children::<SoundNode>(hit.collider.as_ref()?).map(|it| it.instance_id().to_i64());
+        ids.into_iter().find(|id| self.all.iter().any(|it| it.id == *id))
+    }
+
+    /// Whether the player may change what was hit.
+    pub fn allows(&self, hit: &Hit) -> bool {
+        hit.collider.as_ref().is_some_and(|it| self.is_open(it))
+    }
+}

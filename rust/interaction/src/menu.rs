@@ -1,0 +1,85 @@
+//! The wedges of the default pieglass.
+
+use clangor_engine::{EffectKind, Material, Phrase, Propagation, Surface};
+
+/// A ring with more wedges than this goes on under "More".
+const MOST: usize = 10;
+
+#[derive(Clone, Debug, Default)]
+pub struct Wedge {
+    pub label: String,
+    pub action: &'static str,
+    pub argument: String,
+    pub value: f32,
+    pub range: [f32; 2],
+    pub submenu: Vec<Self>,
+}
+
+/// "low_pass" as "Low pass".
+pub fn title(name: &str) -> String {
+    let mut letters = name.chars().map(|letter| if letter == '_' { ' ' } else { letter });
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+fn wedge(label: &str, action: &'static str, argument: &str) -> Wedge {
+    Wedge { label: title(label), action, argument: argument.into(), ..Wedge::default() }
+}
+
+fn menu(label: &str, wedges: impl IntoIterator<Item = Wedge>) -> Wedge {
+    let mut submenu = Vec::from_iter(wedges);
+    if submenu.len() > MOST {
+        let rest = submenu.split_off(MOST - 3);
+        submenu.push(menu("More", rest));
+    }
+    Wedge { submenu, ..wedge(label, "", "") }
+}
+
+fn choices<'a>(label: &str, action: &'static str, names: impl Iterator<Item = &'a str>) -> Wedge {
+    menu(label, names.map(|name| wedge(name, action, name)))
+}
+
+fn dial(label: &str, property: &str, range: [f32; 2]) -> Wedge {
+    Wedge { range, ..wedge(label, "dial", property) }
+}
+
+fn rolloffs(kind: &str) -> Wedge {
+    let property = format!("{kind}_factor");
+    let widths =
+        [("All round", 0.0), ("Wide", 0.4), ("Cardioid", 1.0), ("Narrow", 4.0), ("Beam", 20.0)];
+    let fixed = widths.map(|(label, value)| Wedge { value, ..wedge(label, "set", &property) });
+    menu(kind, fixed.into_iter().chain([dial("Factor", &property, [0.0, 20.0])]))
+}
+
+pub fn default_menu() -> Vec<Wedge> {
+    let sources = || ["none", "microphone"].into_iter().chain(Phrase::preset_names());
+    let features = Propagation::default().numbers().map(|(name, ..)| name);
+    let features = features.map(|name| dial(name, &format!("connection:{name}"), [0.0, 200.0]));
+    let displays = ["radiation", "sensitivity", "laser", "spotlight", "meter", "label"]
+        .map(|name| wedge(name, "toggle", &format!("show_{name}")));
+    let sound = [
+        choices("Source", "source", sources()),
+        choices("Effect", "effect", ["none"].into_iter().chain(EffectKind::NAMES)),
+        choices("Material", "material", Material::preset_names()),
+        choices("Surface", "surface", Surface::preset_names()),
+        dial("Volume", "volume_db", [-40.0, 10.0]),
+    ];
+    let wiring = [
+        wedge("Connect", "connect", ""),
+        menu("Features", features),
+        wedge("Disconnect", "disconnect", ""),
+        wedge("To ears", "toggle", "auto_connect"),
+    ];
+    vec![
+        menu("Node", [wedge("Create", "create", ""), wedge("Delete", "delete", "")]),
+        menu("Sound", sound),
+        menu("Roll-off", ["radiation", "sensitivity"].map(rolloffs)),
+        wedge("Redo", "redo", ""),
+        menu("File", [wedge("Save", "save", ""), wedge("Load", "load", "")]),
+        wedge("Undo", "undo", ""),
+        menu(
+            "Show",
+            displays.into_iter().chain([wedge("Lines", "toggle", "connection:show_line")]),
+        ),
+        menu("Wiring", wiring),
+    ]
+}
