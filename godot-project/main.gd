@@ -40,7 +40,8 @@ func _on_button_pressed(action: String) -> void:
 func _drop_all() -> void:
 	for body: SoundBody in _homes:
 		body.global_transform = _homes[body].translated(Vector3.UP * 0.25)
-		(body.get_node("SoundNode") as SoundNode).uncrush()
+		for sound: SoundNode in body.find_children("*", "SoundNode", false, false):
+			sound.uncrush()
 		body.rotate_x(0.2)
 		body.linear_velocity = Vector3.ZERO
 		body.angular_velocity = Vector3.ZERO

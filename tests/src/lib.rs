@@ -1,6 +1,9 @@
 //! Runs the cases of `tests/godot` in real Godot.
 
 mod pulse;
+mod puppet;
+mod relay;
+mod rewiring;
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
@@ -13,9 +16,16 @@ use xtask::godot::{self, Godot};
 use xtask::sandbox::{MONADO, Sandbox};
 
 pub use self::pulse::Pulse;
+pub use self::puppet::Puppet;
+pub use self::relay::{Relay, free_port};
+pub use self::rewiring::expect_rewiring;
+
+/// What makes Monado take its poses from port 4242, and draw nothing.
+pub const SCRIPTED_HEADSET: [(&str, &str); 3] =
+    [("XRT_NO_STDIN", "1"), ("XRT_COMPOSITOR_NULL", "1"), ("P_OVERRIDE_ACTIVE_CONFIG", "remote")];
 
 /// Only something that hangs takes this long.
-const PATIENCE: Duration = Duration::from_secs(90);
+const PATIENCE: Duration = Duration::from_secs(if option_env!("X").is_some() { 90 } else { 20 });
 
 /// What Godot itself prints as an OpenXR session ends, or when it has no sound card.
 const GODOTS_OWN: [&str; 3] =
@@ -44,6 +54,48 @@ impl Process {
 
     pub fn has_ended(&mut self) -> bool {
         self.0.try_wait().unwrap().is_some()
+    }
+
+    /// The program itself, under any sandbox.
+    fn innermost(&self) -> String {
+        let child = |id: &String| {
+            let children =
+                std::fs::read_to_string(format!("/proc/{id}/task/{id}/children")).ok()?;
+            children.split_whitespace().next().map(String::from)
+        };
+        std::iter::successors(Some(self.0.id().to_string()), child).last().unwrap()
+    }
+
+    fn status(&self, file: &str) -> String {
+        std::fs::read_to_string(format!("/proc/{}/{file}", self.innermost())).unwrap()
+    }
+
+    /// The memory that it holds.
+    pub fn megabytes(&self) -> f32 {
+        let status = self.status("status");
+        let line = status.lines().find(|line| line.starts_with("VmRSS")).unwrap();
+        line.split_whitespace().nth(1).unwrap().parse::<f32>().unwrap() / 1024.0
+    }
+
+    /// The processor time that it has used, in s.
+    pub fn seconds(&self) -> f32 {
+        let status = self.status("stat");
+        status
+            .rsplit(") ")
+            .next()
+            .unwrap()
+            .split(' ')
+            .skip(11)
+            .take(2)
+            .map(|it| it.parse::<f32>().unwrap() / 100.0)
+            .sum()
+    }
+
+    /// Presses Ctrl-C. Returns whether it then ends well.
+    pub fn interrupt(&mut self) -> bool {
+        Command::new("sh").args(["-c", "kill -INT $0", &self.innermost()]).status().unwrap();
+        wait_until("it ends", || self.has_ended());
+        self.0.wait().unwrap().success()
     }
 }
 
@@ -100,11 +152,7 @@ impl Project {
         let mut command = sandbox().command("xvfb-run", &[self.folder()], true);
         command.args(["-a", "sh", "-c", SCRIPT, "sh"]).current_dir(self.folder());
         command.env("XDG_RUNTIME_DIR", self.folder()).env("XR_RUNTIME_JSON", MONADO);
-        command.envs([
-            ("XRT_NO_STDIN", "1"),
-            ("XRT_COMPOSITOR_NULL", "1"),
-            ("P_OVERRIDE_ACTIVE_CONFIG", "remote"),
-        ]);
+        command.envs(SCRIPTED_HEADSET);
         command
     }
 
@@ -134,7 +182,7 @@ impl Project {
 }
 
 pub struct Running {
-    process: Process,
+    pub process: Process,
     pub project: Project,
 }
 
@@ -205,24 +253,4 @@ impl Outcome {
         T::deserialize(&self.facts[key])
             .unwrap_or_else(|error| panic!("{key}: {error} in {}", self.facts))
     }
-}
-
-/// Judges a run of the case `rewire`, with whatever hands.
-pub fn expect_rewiring(outcome: &Outcome) {
-    let (ears, times) = (outcome.ears(), outcome.fact::<[f32; 3]>("times"));
-    let band = |ear: usize, band: std::ops::Range<f32>| {
-        times.map(|at| ears[ear].during(at..at + 0.35).windowed_spectrum().band_db(band.clone()))
-    };
-    let ([left, right], bass) = ([0, 1].map(|ear| band(ear, 4e3..8e3)), band(0, 60.0..300.0));
-    println!("treble {left:?} {right:?}, bass {bass:?}, {}", outcome.facts);
-    // The first noise is on the left. Two poles at 500 Hz take 36 dB at 4 kHz, and leave the bass.
-    assert!(left[1] < left[0] - 5.0 && right[1] > right[0] - 2.0);
-    assert!(
-        left[2] < left[0] - 36.0 && right[2] < right[0] - 36.0 && (bass[2] - bass[0]).abs() < 3.0
-    );
-    assert_eq!(outcome.fact::<[[String; 2]; 1]>("ends"), [["Second", "Third"]]);
-    assert!(matches!(outcome.fact::<[f32; 2]>("levels"), [-50.0..-30.0, -120.0]));
-    assert!(outcome.number("/opened") == 1.0 && outcome.number("/left") == 0.0);
-    assert!(outcome.number("/ticks") >= 10.0 && (outcome.number("/scale") - 2.0).abs() < 0.02);
-    assert!(outcome.number("/moved") < 0.1 && (outcome.number("/undone") - 1.0).abs() < 1e-4);
 }

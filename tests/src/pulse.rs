@@ -22,8 +22,17 @@ impl Pulse {
 
     /// `program` in the sandbox, where this server is the only one.
     pub fn command(&self, program: &str, shared: &[&Path]) -> Command {
+        self.client(program, shared, true)
+    }
+
+    /// The same with this machine's loopback network, so that it can talk to other programs.
+    pub fn on_loopback(&self, program: &str, shared: &[&Path]) -> Command {
+        self.client(program, shared, false)
+    }
+
+    fn client(&self, program: &str, shared: &[&Path], isolated: bool) -> Command {
         let mut command =
-            sandbox().command(program, &[shared, &[self.folder.path()]].concat(), true);
+            sandbox().command(program, &[shared, &[self.folder.path()]].concat(), isolated);
         command.env("XDG_RUNTIME_DIR", self.folder.path()).env("HOME", self.folder.path());
         command.env_remove("PULSE_SERVER").env_remove("DISPLAY");
         command

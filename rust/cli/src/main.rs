@@ -5,6 +5,7 @@ mod fit;
 mod footsteps;
 mod impact;
 mod options;
+mod play;
 mod render;
 mod spatialize;
 mod takes;
@@ -35,6 +36,8 @@ enum Command {
     /// Play a scene file into a WAV file.
     #[command(allow_negative_numbers = true)]
     Render(render::Arguments),
+    /// Play a scene file on the sound device, until Ctrl-C.
+    Play(play::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -43,6 +46,7 @@ fn main() -> ExitCode {
         Command::Fit(arguments) => fit::run(&arguments),
         Command::Crush(arguments) => crush::run(&arguments),
         Command::Footsteps(arguments) => footsteps::run(&arguments),
+        Command::Play(arguments) => play::run(&arguments),
         Command::Render(arguments) => render::run(&arguments),
         Command::Spatialize(arguments) => spatialize::run(&arguments),
     };

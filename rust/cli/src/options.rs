@@ -1,9 +1,10 @@
 //! The options that commands share.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clangor_engine::Material;
+use clangor_engine::scene::{Access, Scene};
 
 #[derive(Clone, Copy, clap::Args)]
 pub struct Rendering {
@@ -13,6 +14,33 @@ pub struct Rendering {
     /// The sample rate of the output.
     #[arg(long, default_value_t = 48_000, value_name = "HZ", value_parser = clap::value_parser!(u32).range(16_000..=192_000))]
     pub rate: u32,
+}
+
+#[derive(clap::Args)]
+pub struct SceneFile {
+    #[arg(value_name = "SCENE.toml")]
+    pub path: PathBuf,
+    /// The folder that res:// means. By default, the Godot project that the scene is in.
+    #[arg(long, value_name = "DIR")]
+    project: Option<PathBuf>,
+    /// Let the scene read files under this folder too. It can be given several times.
+    #[arg(long, value_name = "DIR")]
+    allow: Vec<PathBuf>,
+    /// Let it run the Pure Data patches in its project or folder. A patch can do all that you can.
+    #[arg(long)]
+    allow_patches: bool,
+}
+
+impl SceneFile {
+    pub fn open(&self) -> Result<(Scene, Access)> {
+        let (scene, place) = (Scene::open(&self.path)?, self.path.canonicalize()?);
+        let around = place.ancestors().find(|folder| folder.join("project.godot").is_file());
+        let mut access = Access::new(&self.path, self.project.as_deref().or(around), &self.allow);
+        if self.allow_patches {
+            access.allow_patches();
+        }
+        Ok((scene, access))
+    }
 }
 
 /// A parser for a number from `lowest` to `highest`.

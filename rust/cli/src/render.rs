@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use clangor_engine::files::wav::WavFile;
 use clangor_engine::files::{Staged, file_name};
-use clangor_engine::scene::{Access, Player, Scene};
+use clangor_engine::scene::Player;
 use clangor_engine::{Engine, Settings};
 
-use crate::options::{Rendering, between, keep_apart};
+use crate::options::{Rendering, SceneFile, between, keep_apart};
 
 /// As in a Godot project that has not changed it.
 const TICKS_A_SECOND: u64 = 60;
@@ -16,17 +16,11 @@ const TICKS_A_SECOND: u64 = 60;
 #[derive(clap::Args)]
 #[group(id = "destination", required = true, multiple = true, args = ["output", "split"])]
 pub struct Arguments {
-    #[arg(value_name = "SCENE.toml")]
-    scene: PathBuf,
+    #[command(flatten)]
+    scene: SceneFile,
     /// How long to play it.
     #[arg(long, default_value_t = 5.0, value_parser = between(0.001, 86_400.0))]
     seconds: f32,
-    /// The folder that res:// means. By default, the Godot project that the scene is in.
-    #[arg(long, value_name = "DIR")]
-    project: Option<PathBuf>,
-    /// Let the scene read files under this folder too. It can be given several times.
-    #[arg(long, value_name = "DIR")]
-    allow: Vec<PathBuf>,
     /// The WAV file to write, with every listener on its channels.
     #[arg(short, long, value_name = "OUT.wav")]
     output: Option<PathBuf>,
@@ -38,22 +32,21 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
-    let (scene, Rendering { seed, rate }) = (Scene::open(&arguments.scene)?, arguments.rendering);
+    let ((scene, access), Rendering { seed, rate }) =
+        (arguments.scene.open()?, arguments.rendering);
     for node in scene.nodes.iter().filter(|node| node.body.input_channel > 0) {
         eprintln!(
             "note: {:?} plays a device input, which is silent in a render",
             node.head.place.name
         );
     }
-    let project = arguments.project.clone().or_else(|| project_around(&arguments.scene));
-    let access = Access::new(&arguments.scene, project.as_deref(), &arguments.allow);
     // The ticks run ahead of the renderer, so they need no delay.
     let channels = scene.channels();
     let (mut engine, mut renderer) =
         Engine::new(Settings { channels, seed, event_delay: 0.0, ..Settings::offline(rate) })?;
     let mut player = Player::new(scene, &access, &mut engine)?;
 
-    let mut kept: Vec<_> = player.inputs.iter().chain([&arguments.scene]).cloned().collect();
+    let mut kept: Vec<_> = player.inputs.iter().chain([&arguments.scene.path]).cloned().collect();
     let mut claim = |path: &Path| keep_apart(&kept, path).map(|()| kept.push(path.into()));
     let create = |path: &Path| {
         claim(path)
@@ -64,7 +57,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         ensure!(
             player.listeners().next().is_some(),
             "{}: it has no listener to write",
-            arguments.scene.display()
+            arguments.scene.path.display()
         );
         std::fs::create_dir_all(folder)
             .with_context(|| format!("{}: cannot be made a folder", folder.display()))?;
@@ -93,9 +86,4 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     player.listeners().try_for_each(|(_, id)| engine.stop_listener_recording(id))?;
     let whole = whole.map(WavFile::finish).transpose()?;
     Ok(files.into_iter().chain(whole).try_for_each(Staged::commit)?)
-}
-
-fn project_around(scene: &Path) -> Option<PathBuf> {
-    let scene = scene.canonicalize().ok()?;
-    scene.ancestors().find(|folder| folder.join("project.godot").is_file()).map(Path::to_path_buf)
 }

@@ -20,6 +20,7 @@ pub mod modal;
 pub mod panning;
 pub mod phism;
 pub mod random;
+pub mod resampler;
 pub mod resonator;
 pub mod reverb;
 pub mod roughness;

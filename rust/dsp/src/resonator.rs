@@ -13,7 +13,7 @@ const QUEUE: usize = 12;
 const SLOWEST_BOUNCE: f32 = 0.003;
 
 /// What brings a striker back after a blow.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, serde::Serialize, serde::Deserialize)]
 pub struct Rebound {
     /// How fast it leaves after the first blow, in m/s.
     pub speed: f32,

@@ -2,13 +2,15 @@
 
 use clangor_dsp::resonator::Rebound;
 use glam::Vec3;
+use serde::{Deserialize, Serialize};
 
 use crate::{Finish, NodeId};
 
 /// One of the two bodies in a [`Contact`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Side {
     /// The node that voices this body, if any does.
+    #[serde(skip)]
     pub node: Option<NodeId>,
     pub finish: Finish,
     /// Where it is touched and along which line, in the frame of the node's [`Shape`](crate::Shape).
@@ -19,7 +21,7 @@ pub struct Side {
 }
 
 /// How two bodies move against each other.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub enum Motion {
     /// They meet at `speed` m/s. With a `rebound`, the bounces that are too quick for the physics
     /// engine follow at audio rate.
@@ -39,9 +41,10 @@ impl Motion {
 }
 
 /// Two bodies touching.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Contact {
     /// On the engine's clock, in s. It may lie anywhere within a tick.
+    #[serde(skip)]
     pub time: f64,
     /// In the world, in m.
     pub position: Vec3,

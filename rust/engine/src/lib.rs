@@ -39,6 +39,7 @@ mod layout;
 mod mapping;
 mod material;
 mod message;
+mod patch;
 mod phrase;
 mod presets;
 mod recorder;
@@ -67,6 +68,7 @@ pub use self::footsteps::{FORCE_RATE, Footfall, ForceWriter, Part, Shoe, Surface
 pub use self::layout::{Format, Layout};
 pub use self::mapping::{Change, Mapping, MappingKind};
 pub use self::material::{Finish, Material};
+pub use self::patch::{Patch, PatchFile, PatchParameters};
 pub use self::phrase::Phrase;
 pub use self::presets::choose;
 pub use self::renderer::Renderer;

@@ -45,7 +45,7 @@ pub struct Material {
 }
 
 /// What matters of a material to the other body in a contact.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Finish {
     /// In Pa.
     pub youngs_modulus: f32,

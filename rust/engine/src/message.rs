@@ -62,6 +62,7 @@ pub(crate) enum NodeCommand {
     Radiation(BeamCommand),
     Reception(ReceptionCommand),
     SetEffects(Option<Box<Effects>>),
+    SetInsert(Option<Box<Effects>>),
     TuneEffect(usize, EffectSettings),
     Remove,
 }

@@ -105,6 +105,17 @@ impl Sonar {
         heading * Quat::from_rotation_y(TAU * index as f32 / RAYS as f32) * Vec3::NEG_Z
     }
 
+    /// The range for ray `index`, from any number of evenly spaced ones: the least around it that is
+    /// above zero and within `reach`.
+    pub fn nearest(ranges: &[f32], index: usize, reach: f32) -> f32 {
+        let [from, to] =
+            [-0.5, 0.5].map(|side| (index as f32 + side) * ranges.len() as f32 / RAYS as f32);
+        let middle = ((from + to) / 2.0).round() as isize;
+        let around = (from.ceil() as isize..to.ceil() as isize).chain([middle]);
+        let found = around.map(|at| ranges[at.rem_euclid(ranges.len() as isize) as usize]);
+        found.filter(|it| *it > 0.0 && *it <= reach).fold(f32::INFINITY, f32::min)
+    }
+
     /// Call this in every tick, with the distance along each ray in m, or infinity for nothing.
     pub fn update(
         &mut self,

@@ -1,10 +1,11 @@
 //! Between Godot's vectors, transforms and curves and ours.
 
-use clangor_engine::Directivity;
+use clangor_engine::{Directivity, PatchParameters};
 use clangor_interaction::Stance;
 use clangor_physics::Pose;
 use glam::{Affine3A, Quat, Vec3};
 use godot::classes::Curve;
+use godot::classes::curve::TangentMode;
 use godot::prelude::*;
 
 pub fn vec3(vector: Vector3) -> Vec3 {
@@ -67,4 +68,20 @@ pub fn table(curve: &Option<Gd<Curve>>) -> Vec<f32> {
 
 pub fn directivity(direction: Vector3, factor: f32, rolloff: &Option<Gd<Curve>>) -> Directivity {
     Directivity { direction: vec3(direction), factor, rolloff: table(rolloff) }
+}
+
+/// Straight lines through `table`.
+pub fn curve(table: &[f32]) -> Gd<Curve> {
+    let (mut curve, last) = (Curve::new_gd(), (table.len() - 1).max(1) as f32);
+    for (index, &value) in table.iter().enumerate() {
+        let point = curve.add_point_ex(Vector2::new(index as f32 / last, value));
+        point.left_mode(TangentMode::LINEAR).right_mode(TangentMode::LINEAR).done();
+    }
+    curve
+}
+
+pub fn dictionary(numbers: &PatchParameters) -> VarDictionary {
+    let mut all = VarDictionary::new();
+    numbers.iter().for_each(|(name, value)| all.set(name.as_str(), *value));
+    all
 }

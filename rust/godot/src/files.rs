@@ -32,3 +32,28 @@ pub fn globalize(path: &GString) -> PathBuf {
 pub fn localize(path: &GString) -> GString {
     ProjectSettings::singleton().localize_path(path)
 }
+
+/// The editor stores a chosen file as `uid://`.
+pub fn unalias(path: &GString) -> GString {
+    if path.begins_with("uid://") {
+        localize(&ProjectSettings::singleton().globalize_path(path))
+    } else {
+        path.clone()
+    }
+}
+
+/// `name` as a `res://` path, if it cannot lead out of the project.
+pub fn in_project(name: &str) -> Option<String> {
+    let inner = name.strip_prefix("res://").unwrap_or(name);
+    let is_name =
+        |part: &str| !["", ".", ".."].contains(&part) && !part.contains([':', '\\', '\0']);
+    inner.split('/').all(is_name).then(|| format!("res://{inner}"))
+}
+
+/// A patch is code, so whoever is not the project's author can choose only among its own.
+pub fn project_patch(name: &str) -> Result<GString, String> {
+    let path = in_project(name)
+        .filter(|it| it.to_lowercase().ends_with(".pd") && FileAccess::file_exists(it));
+    let path = if name.is_empty() { Some(String::new()) } else { path };
+    path.map(|it| GString::from(&it)).ok_or(format!("there is no patch {name:?} in the project"))
+}

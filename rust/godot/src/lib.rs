@@ -9,6 +9,7 @@ mod convert;
 mod displays;
 mod editing;
 mod files;
+mod links;
 mod output;
 mod runtime;
 mod scenes;

@@ -33,6 +33,16 @@ pub fn rate() -> u32 {
     runtime::with(|runtime| runtime.engine.rate()).unwrap_or(48_000)
 }
 
+/// The name of its file or phrase, if it has one.
+pub fn origin(stream: &Gd<AudioStream>) -> GString {
+    if stream.has_meta(ORIGIN) { stream.get_meta(ORIGIN).stringify() } else { stream.get_path() }
+}
+
+/// Other kinds of resource can hold scripts.
+pub fn is_audio(path: &str) -> bool {
+    [".wav", ".ogg", ".mp3"].iter().any(|kind| path.to_lowercase().ends_with(kind))
+}
+
 /// A phrase, as a loop.
 pub fn phrase(name: &str) -> Result<Gd<AudioStream>, Error> {
     let rate = rate();

@@ -4,6 +4,7 @@
 //! to [`HINDSIGHT`] before the sample that revealed it, which the engine's event delay makes good.
 
 pub mod display;
+mod force;
 mod gait;
 mod hand;
 mod head;
@@ -20,6 +21,7 @@ mod step;
 mod trail;
 mod walker;
 
+pub use self::force::GivenForce;
 pub use self::gait::{Gait, Travel, final_retard};
 pub use self::hand::{CLOSES, Glove, Hand, Joints, Latch, OPENS, Ray, Side, Stance};
 pub use self::head::HeadBob;

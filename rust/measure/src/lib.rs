@@ -100,6 +100,12 @@ impl Sound {
         10.0 * (energy / self.samples.len() as f64 + 1e-30).log10() as f32
     }
 
+    /// The longest time for which no sample reaches `level` dB, in s. One under 2 ms is part of a wave.
+    pub fn longest_gap(&self, level: f32) -> f32 {
+        let runs = self.samples.split(|it| it.abs() >= 10f32.powf(level / 20.0)).map(<[f32]>::len);
+        Some(runs.max().unwrap_or(0) as f32 / self.rate).filter(|it| *it >= 0.002).unwrap_or(0.0)
+    }
+
     /// The time to fall by 60 dB in the octave around `frequency`, for an impulse response: from the
     /// fall between −5 and −35 dB of Schroeder's backward integral (T30 of ISO 3382).
     pub fn decay_time(&self, frequency: f32) -> f32 {

@@ -1,5 +1,6 @@
 //! Set-up, build, demo and test commands. The end-to-end tests find Godot through this library too.
 
+pub mod bench;
 pub mod build;
 pub mod demo;
 pub mod godot;

@@ -16,6 +16,14 @@ enum Command {
         #[arg(last = true)]
         godot: Vec<String>,
     },
+    /// Measure speed, memory and latency, beside OpenAL Soft, STK and Godot's own player.
+    Bench {
+        /// End with one line of JSON.
+        #[arg(long)]
+        json: bool,
+        /// Only these: binaural, modal, phism, scenes, tails, footprint, thread, latency, telepresence.
+        parts: Vec<String>,
+    },
     /// Run every check, or one part.
     Test { part: Option<xtask::test::Part> },
 }
@@ -24,6 +32,7 @@ fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Build => xtask::build::run(),
         Command::Demo { scene, godot } => xtask::demo::run(scene.as_deref(), &godot),
+        Command::Bench { json, parts } => xtask::bench::run(json, &parts),
         Command::Test { part } => xtask::test::run(part),
     };
     result.map_or_else(

@@ -109,3 +109,17 @@ impl Sandbox {
         command
     }
 }
+
+/// `command` on this machine as it is, but with a network that is no more than a loopback of its own.
+pub(crate) fn offline(command: &Command) -> Command {
+    let mut outer = Command::new("bwrap");
+    outer.args(["--die-with-parent", "--dev-bind", "/", "/", "--unshare-net"]);
+    outer.arg(command.get_program()).args(command.get_args()).current_dir(crate::workspace());
+    for (name, value) in command.get_envs() {
+        match value {
+            Some(value) => outer.env(name, value),
+            None => outer.env_remove(name),
+        };
+    }
+    outer
+}

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use crate::godot::Godot;
-use crate::sandbox::Sandbox;
+use crate::sandbox::{self, Sandbox};
 use crate::{build, lint, python, shell};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -16,6 +16,8 @@ pub enum Part {
     Godot,
     /// Real Godot playing into PulseAudio.
     Audio,
+    /// OSC, Pure Data, `clangor play` and telepresence, on loopback.
+    Link,
     /// Real Godot under the Monado OpenXR runtime.
     Xr,
 }
@@ -24,7 +26,7 @@ pub fn run(only: Option<Part>) -> Result<()> {
     let wanted = |part| only.is_none_or(|only| only == part);
     build::prepare()?;
     let godot = (only != Some(Part::Unit)).then(Godot::install).transpose()?;
-    if wanted(Part::Audio) || wanted(Part::Xr) {
+    if wanted(Part::Audio) || wanted(Part::Link) || wanted(Part::Xr) {
         Sandbox::install()
             .context("the audio and OpenXR tests need Linux with apt, for Monado and PulseAudio")?;
     }
@@ -51,11 +53,16 @@ pub fn run(only: Option<Part>) -> Result<()> {
     for (part, arguments) in [
         (Part::Godot, "e2e_godot"),
         (Part::Audio, "e2e_audio --test-threads=1"),
+        (Part::Link, "e2e_link --test-threads=1"),
         (Part::Xr, "e2e_xr --test-threads=1"),
     ] {
         if wanted(part) {
             shell::announce(&format!("End-to-end tests: {part:?}"));
-            shell::run(&mut test(&format!("--test e2e -- {arguments}")))?;
+            let mut command = test(&format!("--test e2e -- {arguments}"));
+            if part == Part::Link {
+                command = sandbox::offline(&command);
+            }
+            shell::run(&mut command)?;
         }
     }
     shell::announce("All passed");

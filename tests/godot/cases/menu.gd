@@ -172,6 +172,35 @@ func own():
 	await wait(0.3)
 
 
+## A node that a script plays, with a child, a mapping that no file can hold, and a fixed neighbour.
+func keeping():
+	glass.file = "res://kept.toml"
+	glass.stage = scene
+	var node = named("Radio", AHEAD, noise(0.2, true))
+	node.autoplay = false
+	add(Node3D.new(), Vector3.ZERO, node)
+	node.mappings = [SoundMapping.new()]
+	node.mappings[0].source = node.get_path_to(hands.left)
+	node.mappings[0].source_property = "pinch_strength"
+	facts.playing = []
+	await pick(["Node", "Delete"])
+	glass.undo()
+	facts.playing.append(node.playing)
+	node.stop()
+	await pick(["Back", "Sound", "Source", "Bass"])
+	glass.undo()
+	facts.playing.append(node.playing)
+	await pick(["Back", "Back", "File", "Save", "Back", "Node", "Delete", "Back"])
+	named("Fixed", EYE + Vector3.BACK).add_to_group("clangor_fixed")
+	person.reparent(add(Node3D.new()))
+	await settle()
+	glass.open()
+	await aim(AHEAD)
+	await pick(["File", "Load"])
+	facts.whole = node.is_inside_tree() and node.get_child_count() == 1 and scene.has_node("Fixed")
+	facts.listeners = scene.find_children("*", "SoundListener", true, false).size()
+
+
 func speech():
 	glass.volume_db = -80
 	glass.speak = true

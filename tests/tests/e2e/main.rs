@@ -4,4 +4,5 @@
 
 mod e2e_audio;
 mod e2e_godot;
+mod e2e_link;
 mod e2e_xr;

@@ -89,7 +89,7 @@ fn open(
             _ => build::<f32>(&device, config, wanted, tell, health),
         }
     };
-    attempt(channels, SampleFormat::F32, BufferSize::Fixed(256))
+    attempt(channels, SampleFormat::F32, BufferSize::Fixed(128))
         .or_else(|_| attempt(preferred.channels(), preferred.sample_format(), BufferSize::Default))
 }
 

@@ -1,7 +1,6 @@
 //! One channel of an input device, played through a node.
 
-use clangor_dsp::cubic;
-use clangor_dsp::filter::{StateVariable, Tuning};
+use clangor_dsp::resampler::Resampler;
 
 use super::{Input, Notice};
 use crate::stream::{StreamWriter, stream};
@@ -16,10 +15,7 @@ pub struct LiveInput {
     channel: usize,
     writer: StreamWriter,
     rate: f32,
-    /// The last four samples, and how far past the second of them the next one to make lies.
-    recent: [f32; 4],
-    phase: f32,
-    smoothing: [StateVariable; 2],
+    resampler: Resampler,
     /// The mean of what was still waiting at each call, in s.
     reserve: f32,
 }
@@ -30,12 +26,8 @@ impl LiveInput {
         // A mono stream would be a mix of both sides, on a stereo device.
         let input = Input::start(name, channel.max(1) + 1)?;
         let (writer, voice) = stream(rate as usize / 6);
-        let (channel, rate, (recent, phase, smoothing)) =
-            (channel.into(), rate as f32, Default::default());
-        Ok((
-            Self { input, channel, writer, rate, recent, phase, smoothing, reserve: RESERVE },
-            voice,
-        ))
+        let (channel, rate, resampler) = (channel.into(), rate as f32, Resampler::default());
+        Ok((Self { input, channel, writer, rate, resampler, reserve: RESERVE }, voice))
     }
 
     /// What has happened since the last call.
@@ -59,20 +51,8 @@ impl LiveInput {
         self.reserve += 0.02 * (waiting as f32 / self.rate - self.reserve);
         let drift = (0.1 * (self.reserve - RESERVE)).clamp(-0.003, 0.003);
         let step = format.rate as f32 / self.rate * (1.0 + drift);
-        for mut sample in samples.into_iter().skip(self.channel).step_by(format.channels) {
-            if step > 1.2 {
-                for (filter, quality) in self.smoothing.iter_mut().zip([0.541, 1.307]) {
-                    let tuning = Tuning::low_pass(0.4 * self.rate, quality, format.rate as f32);
-                    sample = filter.step(&tuning, if sample.is_finite() { sample } else { 0.0 });
-                }
-            }
-            self.recent = [self.recent[1], self.recent[2], self.recent[3], sample];
-            while self.phase < 1.0 {
-                made.push(cubic(self.recent, self.phase));
-                self.phase += step;
-            }
-            self.phase -= 1.0;
-        }
+        let own = samples.into_iter().skip(self.channel).step_by(format.channels);
+        self.resampler.process(own, step, |sample| made.push(sample));
         self.writer.write(made);
         Ok(())
     }

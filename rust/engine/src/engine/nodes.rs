@@ -184,6 +184,12 @@ impl Engine {
         );
     }
 
+    /// Crossfades to something that comes before the effects, and runs even in silence.
+    pub fn set_insert(&mut self, id: NodeId, insert: Option<Box<dyn Effect>>) {
+        self.nodes.get_mut(id).into_iter().for_each(|node| node.busy_until = f64::INFINITY);
+        self.tell(id, NodeCommand::SetInsert(insert.map(|it| Box::new(Effects(vec![it])))));
+    }
+
     /// The RMS level of what the node has emitted in the last 30 ms or so, in dBFS, from −120.
     pub fn level(&self, id: NodeId) -> f32 {
         let power = self.nodes.get(id).map_or(0.0, |node| node.meter.get());

@@ -9,6 +9,7 @@ use clangor_dsp::footfall::ForceShape;
 use clangor_dsp::ground::{Ground, Layers};
 use clangor_dsp::phism::MAX_LAYERS;
 use clangor_dsp::random::{DECK, Random};
+use serde::{Deserialize, Serialize};
 
 pub use self::force::{FORCE_RATE, ForceWriter};
 use self::force::{Force, GroundVoice};
@@ -21,7 +22,7 @@ const WEIGHT: f32 = 75.0;
 const FOOT_LENGTH: f32 = 0.27;
 
 /// What of a foot meets the ground.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Part {
     Heel,
     Toe,
@@ -30,7 +31,7 @@ pub enum Part {
 }
 
 /// A heel or a toe coming down, or a sole dragging.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Footfall {
     pub part: Part,
     /// The peak of the normalised ground reaction force: 1 in an ordinary walk.

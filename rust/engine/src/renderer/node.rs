@@ -39,6 +39,7 @@ pub(crate) struct Node {
     input: Block,
     reception: Reception,
     radiation: Beam,
+    insert: Rack,
     rack: Rack,
     /// The mean square of what it has lately emitted.
     meter: Arc<AtomicFloat>,
@@ -70,6 +71,7 @@ impl Node {
             input: [0.0; BLOCK],
             reception: Reception::default(),
             radiation: Beam::default(),
+            insert: Rack::default(),
             rack: Rack::default(),
             meter,
             voices: Chain::default(),
@@ -94,6 +96,7 @@ impl Node {
         self.is_sounding()
             || self.is_sink
             || self.leaving
+            || self.insert.is_in_use()
             || self.rack.is_ringing()
             || !self.voices.is_empty()
             || self.resonator.as_ref().is_some_and(|resonator| !resonator.is_silent())
@@ -169,6 +172,9 @@ impl Node {
             NodeCommand::Radiation(command) => self.radiation.apply(command, bin),
             NodeCommand::Reception(command) => self.reception.apply(command, bin),
             NodeCommand::SetEffects(effects) => self.rack.replace(effects, self.is_sounding(), bin),
+            NodeCommand::SetInsert(effects) => {
+                self.insert.replace(effects, self.is_sounding(), bin)
+            }
             NodeCommand::TuneEffect(index, settings) => self.rack.tune(index, &settings),
             NodeCommand::CloseRoute(id) => {
                 let sounding = self.is_sounding();
@@ -280,6 +286,7 @@ impl Node {
             mix(&mut block, &self.input);
         }
         self.input.fill(0.0);
+        self.insert.process(&mut block, frame.rate, bin);
         self.rack.process(&mut block, frame.rate, bin);
 
         let (from, gap) = (self.gain, self.wanted_gain - self.gain);

@@ -32,11 +32,19 @@ impl Rack {
         }
     }
 
+    pub fn is_in_use(&self) -> bool {
+        self.current.is_some() || self.old.is_some()
+    }
+
     pub fn is_ringing(&self) -> bool {
         self.ringing > 0.0
     }
 
     pub fn process(&mut self, block: &mut Block, rate: f32, bin: &mut Bin) {
+        if !self.is_in_use() && self.fade == 0 {
+            self.ringing = 0.0;
+            return;
+        }
         if self.fade == 0 && bin.has_room() {
             bin.discard(self.old.take());
         }

@@ -9,6 +9,8 @@ pub struct Access {
     folder: PathBuf,
     project: Option<PathBuf>,
     allowed: Vec<PathBuf>,
+    /// Patches are code, and run only from under this folder.
+    patches: Option<PathBuf>,
 }
 
 impl Access {
@@ -18,7 +20,35 @@ impl Access {
         let folder = real(normalise(scene).parent().unwrap_or(scene));
         let project = project.map(real);
         let allowed = more.iter().map(|it| real(it)).chain(project.clone()).chain([folder.clone()]);
-        Self { allowed: allowed.collect(), folder, project }
+        Self { allowed: allowed.collect(), folder, project, patches: None }
+    }
+
+    /// Lets the scene run the patches that are in the project, or with none in its own folder.
+    pub fn allow_patches(&mut self) {
+        self.patches = Some(self.project.as_ref().unwrap_or(&self.folder).clone());
+    }
+
+    /// The same for a scene in another place.
+    pub fn moved_to(&self, scene: &Path) -> Self {
+        Self {
+            patches: self.patches.clone(),
+            ..Self::new(scene, self.project.as_deref(), &self.allowed)
+        }
+    }
+
+    pub(super) fn admit_patch(&self, path: PathBuf) -> Result<PathBuf, &'static str> {
+        match &self.patches {
+            None => Err("a patch is code; if you trust it, pass --allow-patches"),
+            Some(folder)
+                if path.starts_with(folder)
+                    && path.extension().is_some_and(|it| it.eq_ignore_ascii_case("pd")) =>
+            {
+                Ok(path)
+            }
+            Some(_) => Err(
+                "a patch has to be a .pd file in the project, or with none in the scene's folder",
+            ),
+        }
     }
 
     /// The file that a scene means by `name`, with links followed.

@@ -12,8 +12,11 @@ pub struct Anchor {
     pub name: String,
     /// From the top of the level.
     pub path: String,
-    /// Of the node, or of the loose body that it is on: three axes, and then the origin.
+    /// Whether it is part of the player, and so is found there and never made.
+    pub worn: bool,
+    /// Of the node, and of the loose body that it is on: three axes, and then the origin.
     pub transform: Option<[f32; 12]>,
+    pub body: Option<[f32; 12]>,
     /// A floor's preset, and its blend.
     pub surface: Option<(String, f32)>,
     pub material: Option<Material>,
@@ -21,7 +24,7 @@ pub struct Anchor {
 
 impl Anchor {
     pub(super) fn check(&self) -> Result<(), Error> {
-        for &number in self.transform.iter().flatten() {
+        for &number in self.transform.iter().chain(&self.body).flatten() {
             Error::check("a number of the transform", number, -1e9..=1e9)?;
         }
         Error::check("the length of the path", self.path.len(), 1..=4096)?;

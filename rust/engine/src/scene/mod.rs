@@ -2,11 +2,14 @@
 
 mod access;
 mod anchor;
+mod assets;
 mod check;
+mod edit;
 mod parameters;
 mod player;
 mod reader;
 mod shown;
+mod sounding;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -17,10 +20,13 @@ use serde::{Deserialize, Serialize};
 
 pub use self::access::Access;
 pub use self::anchor::Anchor;
+pub use self::parameters::Member;
 pub use self::player::Player;
 pub use self::shown::{Facing, Shown};
 use crate::files::Staged;
-use crate::{Directivity, EffectSettings, Error, Format, Layout, Mapping, Propagation, Room};
+use crate::{
+    Directivity, EffectSettings, Error, Format, Layout, Mapping, PatchParameters, Propagation, Room,
+};
 
 /// The newest version of the format.
 pub const VERSION: i64 = 1;
@@ -145,6 +151,11 @@ pub struct NodeSpec {
     pub sensitivity_direction: [f32; 3],
     pub sensitivity_factor: f32,
     pub sensitivity_rolloff: Vec<f32>,
+    /// A Pure Data file.
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub patch: String,
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub patch_parameters: PatchParameters,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub effect: Vec<EffectSettings>,
 }
@@ -169,6 +180,8 @@ impl Default for NodeSpec {
             sensitivity_direction: AHEAD,
             sensitivity_factor: 0.0,
             sensitivity_rolloff: Vec::new(),
+            patch: String::new(),
+            patch_parameters: PatchParameters::new(),
             effect: Vec::new(),
         }
     }

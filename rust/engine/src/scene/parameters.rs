@@ -8,7 +8,7 @@ pub(super) type Parameter<'a> = (String, &'a mut f32, [f32; 2]);
 
 /// Which list of a scene something is in, and where.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Member {
+pub enum Member {
     Node(usize),
     Listener(usize),
     Room(usize),
@@ -54,6 +54,8 @@ impl NodeSpec {
         ));
         all.push(("volume_db".into(), &mut self.volume_db, [f32::NEG_INFINITY, 48.0]));
         all.push(("pitch_scale".into(), &mut self.pitch_scale, [0.01, 16.0]));
+        let own = self.patch_parameters.iter_mut();
+        all.extend(own.map(|(name, it)| (format!("patch_parameters:{name}"), it, [-1e30, 1e30])));
         for (index, effect) in self.effect.iter_mut().enumerate() {
             all.extend(named(format!("effect:{}", "next:".repeat(index)), effect.numbers()));
         }
@@ -69,7 +71,7 @@ impl ListenerSpec {
 
 impl Scene {
     /// Everything, with its name.
-    pub(super) fn members(&self) -> impl Iterator<Item = (&str, Member)> {
+    pub fn members(&self) -> impl Iterator<Item = (&str, Member)> {
         let nodes =
             self.nodes.iter().enumerate().map(|(at, it)| (&it.head.place.name, Member::Node(at)));
         let listeners =

@@ -13,7 +13,7 @@ use super::{Anchor, Entry, Lines, NodePlace, RoomPlace, Scene, Shown, VERSION};
 use crate::Error;
 use crate::files::text;
 
-const PLACE: &[&str] = &["name", "parent", "position", "rotation_degrees"];
+pub(super) const PLACE: &[&str] = &["name", "parent", "position", "rotation_degrees"];
 
 impl Scene {
     pub fn open(path: &Path) -> Result<Self, Error> {

@@ -18,7 +18,7 @@ pub struct FootstepWalker {
     source: GString,
     #[export]
     #[init(val = "boot".into())]
-    shoe: GString,
+    pub shoe: GString,
     /// Heavier is louder and lower.
     #[export(range = (1.0, 300.0, 0.5, or_greater, suffix = "kg"))]
     #[init(val = Wearer::default().weight)]
@@ -54,6 +54,8 @@ pub struct FootstepWalker {
     #[export]
     pub microphone_device: GString,
     pub insoles: Option<[[f32; 2]; 2]>,
+    /// The values of the ground force since the last tick.
+    pub forces: Vec<f32>,
     pub active: Source,
     base: Base<Node3D>,
 }
@@ -116,8 +118,15 @@ impl FootstepWalker {
 
     /// Gives the latest values of pressure insoles, in any unit. Call it as often as they come.
     #[func]
-    fn set_insoles(&mut self, left_heel: f32, left_toe: f32, right_heel: f32, right_toe: f32) {
+    pub fn set_insoles(&mut self, left_heel: f32, left_toe: f32, right_heel: f32, right_toe: f32) {
         self.insoles = Some([[left_heel, left_toe], [right_heel, right_toe]]);
+    }
+
+    /// Gives the latest ground reaction force, where an ordinary step peaks at 1. It takes the place
+    /// of the microphones. Call it as often as values come.
+    #[func]
+    pub fn set_ground_force(&mut self, force: f32) {
+        self.forces.extend((self.forces.len() < 1000).then_some(force));
     }
 
     /// The source in use: "shoes", "insoles", "microphones", "head" or "gait".

@@ -3,6 +3,7 @@
 mod footstep_surface;
 mod footstep_walker;
 mod human_joystick;
+mod osc_link;
 mod pie_menu;
 mod pieglass;
 mod sonar_display;
@@ -18,6 +19,7 @@ mod sound_mapping;
 mod sound_material;
 mod sound_node;
 mod sound_room;
+mod telepresence;
 
 use godot::prelude::*;
 
@@ -38,6 +40,7 @@ pub use self::sound_mapping::SoundMapping;
 pub use self::sound_material::SoundMaterial;
 pub use self::sound_node::{Request, SoundNode};
 pub use self::sound_room::SoundRoom;
+pub use self::telepresence::Telepresence;
 
 /// For the editor's warning icon.
 fn warnings(problems: impl IntoIterator<Item = String>) -> PackedStringArray {

@@ -103,12 +103,18 @@ impl Pieglass {
 
     fn carry_out(this: &mut Gd<Self>, deed: Deed) {
         let (history, file) = (this.bind().history.clone(), this.bind().file.clone());
-        let aim = this.bind().menuing.aim.clone().map(|mut aim| {
-            aim.targets.retain(is_present);
-            aim.hit.take_if(|it| it.collider.as_ref().is_some_and(|it| !is_present(it)));
-            aim
-        });
-        let (target, aim) = (this.bind().get_target(), aim.filter(|it| is_present(&it.stage)));
+        let aim = this
+            .bind_mut()
+            .menuing
+            .aim
+            .as_mut()
+            .filter(|it| is_present(&it.stage) && is_present(&it.player))
+            .map(|aim| {
+                aim.targets.retain(is_present);
+                aim.hit.take_if(|it| it.collider.as_ref().is_some_and(|it| !is_present(it)));
+                aim.clone()
+            });
+        let target = this.bind().get_target();
         match (deed, aim) {
             (Deed::Opened(true), _) => this.signals().opened().emit(),
             (Deed::Opened(false), _) => this.signals().closed().emit(),

@@ -44,6 +44,8 @@ pub struct SonarDisplay {
     #[init(val = u32::MAX)]
     pub collision_mask: u32,
     pub ranges: Vec<f32>,
+    /// What a sensor has given, and for how many more seconds it counts.
+    pub given: Option<(Vec<f32>, f32)>,
     base: Base<Node3D>,
 }
 
@@ -74,6 +76,13 @@ impl INode3D for SonarDisplay {
 
 #[godot_api]
 impl SonarDisplay {
+    /// Takes a real sensor's ranges in place of the rays, for the next two seconds. They are evenly
+    /// spaced, from straight ahead round to the left, and one that is not above 0 is nothing in range.
+    #[func]
+    pub fn set_ranges(&mut self, ranges: PackedFloat32Array) {
+        self.given = (!ranges.is_empty()).then(|| (ranges.to_vec(), 2.0));
+    }
+
     /// The last scan in metres, from straight ahead round to the left. INF is nothing in range.
     #[func]
     fn get_ranges(&self) -> PackedFloat32Array {

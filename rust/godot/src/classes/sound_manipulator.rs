@@ -66,7 +66,7 @@ impl SoundManipulator {
 
     fn tick(&mut self, duration: f32) -> Result<Deeds, String> {
         let ((manner, by_mouse), node) =
-            (self.manner().map_err(|it| it.to_string())?, self.to_gd().upcast());
+            (self.manner().map_err(|it| it.to_string())?, self.to_gd().upcast::<Node3D>());
         let rig = Rig::of(&node, by_mouse)?;
         let menu = sibling::<Pieglass>(&node)
             .map(|it| (it.bind().is_open(), usize::from(it.bind().left_handed)));

@@ -1,5 +1,5 @@
 use clangor_engine::scene::{Facing, NodeSpec, Shown};
-use clangor_engine::{Crush, Directivity, Error, choose};
+use clangor_engine::{Crush, Directivity, Error, PatchParameters, choose};
 use godot::classes::notify::Node3DNotification;
 use godot::classes::{AnimationPlayer, AudioStream, AudioStreamPlayback, Curve};
 use godot::prelude::*;
@@ -48,6 +48,16 @@ pub struct SoundNode {
     /// Part of that device's name. With none, the default input.
     #[export]
     pub input_device: GString,
+    /// Whether the stream is playing. Setting it plays from the start, or stops.
+    #[var(get = is_playing, set)]
+    playing: PhantomVar<bool>,
+    /// A Pure Data patch that comes before `effect`. Its [inlet~] gets all that the node hears and
+    /// plays. It needs libpd.
+    #[export(file = "*.pd")]
+    pub patch: GString,
+    /// Numbers for the patch's [receive] objects, by their names.
+    #[export]
+    patch_parameters: VarDictionary,
     /// What all that it emits goes through.
     #[export]
     pub effect: Option<Gd<SoundEffect>>,
@@ -149,6 +159,12 @@ impl SoundNode {
         ]
     }
 
+    pub fn parameters(&self) -> PatchParameters {
+        let all = self.patch_parameters.iter_shared();
+        all.filter_map(|(name, value)| Some((name.to_string(), value.try_to_relaxed().ok()?)))
+            .collect()
+    }
+
     pub fn shows_anything(&self) -> bool {
         self.show_radiation
             || self.show_sensitivity
@@ -209,6 +225,8 @@ impl SoundNode {
             sensitivity_direction: sensitivity.direction.into(),
             sensitivity_factor: sensitivity.factor,
             sensitivity_rolloff: sensitivity.rolloff,
+            patch: crate::files::unalias(&self.patch).to_string(),
+            patch_parameters: self.parameters(),
             effect: SoundEffect::chain(&self.effect)?,
         })
     }
@@ -286,7 +304,7 @@ impl SoundNode {
 
     /// Makes it whole again.
     #[func]
-    fn uncrush(&mut self) {
+    pub fn uncrush(&mut self) {
         (self.pressure, self.crushing) = (0.0, None);
     }
 
@@ -349,6 +367,11 @@ impl SoundNode {
     #[func]
     pub fn get_animation_player(&self) -> Option<Gd<AnimationPlayer>> {
         super::alive(&self.animation_player)
+    }
+
+    #[func]
+    fn set_playing(&mut self, playing: bool) {
+        if playing { self.play(0.0) } else { self.stop() }
     }
 
     #[func]

@@ -18,7 +18,8 @@ pub use self::glass::{GlassView, Look, WedgeLook, figure};
 pub use self::markers::{Mark, Markers};
 pub use self::node::NODE_RADIUS;
 use self::node::NodeDisplays;
-use self::parts::{Part, glowing, instance};
+pub use self::parts::{Part, label};
+use self::parts::{glowing, instance};
 use crate::classes::{SoundConnection, SoundNode};
 use crate::runtime::roster::{Entry, Roster, is_present};
 

@@ -4,6 +4,7 @@ use clangor_engine::{EffectKind, EffectSettings, Material, Phrase, choose};
 use godot::prelude::*;
 
 use super::history::{Edit, History, Step};
+use super::targets::is_fixed;
 use crate::classes::{
     FootstepSurface, SoundConnection, SoundEffect, SoundListener, SoundMaterial, SoundNode,
     find_surface,
@@ -58,7 +59,7 @@ pub struct Order {
 pub type Outcome = Result<String, String>;
 
 fn connections() -> Vec<Gd<SoundConnection>> {
-    runtime::with(|it| it.connections.nodes()).unwrap_or_default()
+    runtime::members_of::<SoundConnection>().into_iter().filter(|it| !is_fixed(it)).collect()
 }
 
 fn touches(connection: &Gd<SoundConnection>, node: &Gd<Node>) -> bool {
@@ -67,11 +68,18 @@ fn touches(connection: &Gd<SoundConnection>, node: &Gd<Node>) -> bool {
     ends.any(|end| end == *node || node.is_ancestor_of(&end))
 }
 
-/// Takes `nodes` out, with every connection to them.
-pub fn removal(nodes: &[Gd<Node>]) -> Vec<Edit> {
+/// Takes `nodes` out, with every connection to them but those that are `spared`.
+pub fn removal(nodes: &[Gd<Node>], spared: &[Gd<Node>]) -> Vec<Edit> {
+    let is_lost = |it: &Gd<SoundNode>| {
+        nodes.iter().any(|node| node.instance_id() == it.instance_id() || node.is_ancestor_of(it))
+    };
+    let playing = runtime::members_of::<SoundNode>()
+        .into_iter()
+        .filter(|it| it.bind().is_playing() && is_lost(it));
     let lines = connections().into_iter().filter(|line| nodes.iter().any(|it| touches(line, it)));
-    let lines = lines.map(Gd::upcast).filter(|it| !nodes.contains(it));
-    lines.chain(nodes.iter().cloned()).filter_map(|it| Edit::remove(&it)).collect()
+    let lines = lines.map(Gd::upcast).filter(|it| !nodes.contains(it) && !spared.contains(it));
+    let removals = lines.chain(nodes.iter().cloned()).filter_map(|it| Edit::remove(&it));
+    playing.map(|it| Edit::set(&it, "playing", false)).chain(removals).collect()
 }
 
 pub fn new_connection(source: &Gd<SoundNode>, sink: &Gd<Node3D>) -> Gd<SoundConnection> {
@@ -159,12 +167,13 @@ impl Aim {
         let is_phrase = Phrase::preset(name).is_ok();
         let length = stream.as_ref().filter(|_| is_phrase).map_or(0.0, |it| it.get_length() as f32);
         let edits = sounds.iter().flat_map(|it| {
-            [
+            let edits = [
                 Edit::set(it, "input_channel", u8::from(is_live)),
                 Edit::set(it, "autoplay", true),
                 Edit::set(it, "loop_length", length),
                 Edit::set(it, "stream", stream.to_variant()),
-            ]
+            ];
+            Edit::restarting(it, edits, stream.is_some())
         });
         Ok(edits.collect())
     }
@@ -257,7 +266,7 @@ impl Aim {
             ("delete", _) if self.targets.iter().any(|it| it.is_ancestor_of(&self.player)) => {
                 return Err("You are riding it".into());
             }
-            ("delete", _) => removal(&self.targets),
+            ("delete", _) => removal(&self.targets, &[]),
             ("source", _) => self.source(argument)?,
             ("effect", _) => self.effect(argument)?,
             ("material", _) => self.material(argument)?,
@@ -290,12 +299,14 @@ impl Aim {
                     .ok_or("Nothing to redo".into());
             }
             ("save", _) => {
-                scenes::save_level(&self.stage, &self.player, &file)
-                    .map_err(|it| format!("Cannot save {it}"))?;
+                scenes::save_level(&self.stage, &file).map_err(|it| format!("Cannot save {it}"))?;
                 return Ok("Saved".into());
             }
-            ("load", _) => scenes::restore(&self.stage, &self.player, &file)
-                .map_err(|it| format!("Cannot load {it}"))?,
+            ("load", _) => {
+                scenes::restore(&self.stage, &file, history)
+                    .map_err(|it| format!("Cannot load {it}"))?
+                    .0
+            }
             _ => Vec::new(),
         };
         history.commit(Step { name: label.clone(), edits });

@@ -12,7 +12,7 @@ use godot::prelude::*;
 pub use self::desk::Desk;
 use super::history::{Edit, Step};
 use super::rig::Rig;
-use super::targets::{Targets, find, subject};
+use super::targets::{GRABBED, Targets, find, subject};
 use crate::classes::{SoundBody, SoundNode};
 use crate::convert::{affine, from_affine};
 use crate::displays::{Mark, Markers};
@@ -113,6 +113,7 @@ impl Grabbing {
                     let start = rig.frame().inverse() * affine(node.get_global_transform());
                     let thaws = node.get("freeze") == false.to_variant();
                     deeds.edits.extend(thaws.then(|| Edit::set(node, "freeze", true)));
+                    node.clone().add_to_group(GRABBED);
                     deeds.grabbed.push(node.clone());
                     self.held.push(Held {
                         node: node.clone(),
@@ -153,6 +154,7 @@ impl Grabbing {
                 (!affine(before).abs_diff_eq(affine(node.get_transform()), 1e-4))
                     .then(|| Edit::set(&node, "transform", before)),
             );
+            node.clone().remove_from_group(GRABBED);
             deeds.released.push(node);
         }
         deeds.finished.push(Step { name: "Move".into(), edits });

@@ -39,11 +39,21 @@ impl Edit {
         })
     }
 
+    /// Makes `edits` while `node` is stopped, and then `plays` it. Undone, it plays if it did.
+    pub fn restarting(
+        node: &Gd<SoundNode>,
+        edits: impl IntoIterator<Item = Self>,
+        plays: bool,
+    ) -> Vec<Self> {
+        let [stop, start] = [false, plays].map(|it| Self::set(node, "playing", it));
+        [stop].into_iter().chain(edits).chain([start]).collect()
+    }
+
     pub fn flip(&mut self) {
         match self {
             Self::Set { node, property, other } if node.is_instance_valid() => {
                 let value = std::mem::replace(other, node.get_indexed(&*property));
-                set(node, property, &value);
+                node.set_indexed(&*property, &value);
             }
             Self::Place { node, parent, owner, is_out }
                 if node.is_instance_valid() && parent.is_instance_valid() =>
@@ -79,17 +89,6 @@ impl Drop for Edit {
     }
 }
 
-/// As `set_indexed`, but a new stream plays if the node plays by itself or was playing.
-pub fn set(node: &mut Gd<Node>, property: &NodePath, value: &Variant) {
-    let sound =
-        node.clone().try_cast::<SoundNode>().ok().filter(|_| property.to_string() == "stream");
-    let plays = sound.filter(|it| it.bind().autoplay || it.bind().is_playing());
-    node.set_indexed(property, value);
-    if let Some(mut sound) = plays.filter(|it| it.is_inside_tree() && it.bind().stream.is_some()) {
-        sound.bind_mut().play(0.0);
-    }
-}
-
 /// What one undo takes back.
 pub struct Step {
     pub name: String,
@@ -117,6 +116,19 @@ impl History {
             done.truncate(DEPTH);
             drop(self.undone.take());
         }
+    }
+
+    /// A node of that name that was deleted from under `above`, and could still be brought back.
+    pub fn deleted(&self, above: &Gd<Node>, name: &str) -> Option<Gd<Node>> {
+        self.done.borrow().iter().flat_map(|it| &it.edits).find_map(|edit| match edit {
+            Edit::Place { node, parent, is_out: true, .. }
+                if node.is_instance_valid() && parent.is_instance_valid() =>
+            {
+                (parent == above && node.get_name() == name && node.get_parent().is_none())
+                    .then(|| node.clone())
+            }
+            _ => None,
+        })
     }
 
     /// Returns the name of the step, if there was one.

@@ -13,7 +13,7 @@ use super::actions::{Aim, Outcome};
 use super::feedback::{Cue, Feedback};
 use super::history::Edit;
 use super::rig::Rig;
-use super::targets::{Targets, find};
+use super::targets::{Targets, find, title};
 use crate::classes::{PieMenu, PieWedge, SoundNode};
 use crate::convert::placed;
 use crate::displays::{GlassView, Look, Mark, Markers, WedgeLook};
@@ -215,7 +215,8 @@ impl Menuing {
                     0,
                 );
             }
-            (Event::Picked(Slot::Window), _) => {
+            (Event::Picked(Slot::Window), dial) => {
+                deeds.extend(dial.map(Deed::DialReleased));
                 self.is_open = self.path.pop().is_some();
                 let title = self.look(&setup.menu).title;
                 self.tell(rig, setup, Cue::BACK, &title, 0);
@@ -313,9 +314,5 @@ impl Menuing {
 
 fn name(node: &Gd<Node>) -> String {
     let label = node.clone().try_cast::<SoundNode>().map(|it| it.bind().label.to_string());
-    let on_body = node.get_parent().filter(|_| node.get_name().to_string().contains("SoundNode"));
-    label
-        .ok()
-        .filter(|it| !it.is_empty())
-        .unwrap_or_else(|| on_body.as_ref().unwrap_or(node).get_name().to_string())
+    label.ok().filter(|it| !it.is_empty()).unwrap_or_else(|| title(node))
 }

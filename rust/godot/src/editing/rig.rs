@@ -41,18 +41,19 @@ pub struct Rig {
 }
 
 impl Rig {
-    pub fn of(node: &Gd<Node3D>, by_mouse: bool) -> Result<Self, String> {
+    pub fn of(node: &Node, by_mouse: bool) -> Result<Self, String> {
         let origin = ancestor::<XrOrigin3D>(node);
         let own = origin.as_ref().and_then(|it| children::<Camera3D>(it).next());
         let camera = own.or_else(|| node.get_viewport()?.get_camera_3d());
         let camera =
             camera.ok_or("it needs a camera; put it under an XROrigin3D, or add a Camera3D")?;
+        let origin = origin.or_else(|| ancestor(&camera));
         let space = tracking::space(origin.as_ref());
         if !space.basis.determinant().is_normal() {
             return Err("its origin has no size; give it a scale".into());
         }
         let head = stance(space.affine_inverse() * camera.get_global_transform());
-        let mut all = runtime::with(|runtime| runtime.hands.nodes()).unwrap_or_default();
+        let mut all = runtime::members_of::<SoundHand>();
         all.retain(|hand| origin.as_ref().is_none_or(|origin| origin.is_ancestor_of(hand)));
         let nodes =
             Side::BOTH.map(|side| all.iter().find(|it| tracking::side(it) == Some(side)).cloned());

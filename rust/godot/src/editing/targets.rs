@@ -2,7 +2,8 @@
 
 use clangor_interaction::Ray;
 use clangor_interaction::selection::Candidate;
-use godot::classes::{RigidBody3D, XrOrigin3D};
+use clangor_link::parameters::Class;
+use godot::classes::{Camera3D, RigidBody3D, XrOrigin3D};
 use godot::prelude::*;
 
 use super::rig::Rig;
@@ -13,7 +14,10 @@ use crate::runtime::roster::{ancestor, children, is_present};
 use crate::runtime::{self, physics};
 
 /// Nodes in this group are left alone.
-const FIXED: &str = "clangor_fixed";
+pub const FIXED: &str = "clangor_fixed";
+/// Those that this player holds, and those that another does.
+pub const GRABBED: &str = "clangor_grabbed";
+pub const HELD: &str = "clangor_held";
 /// What is on a body, or the middle of a line, is aimed at as a ball of this radius, in m.
 const SMALL: f32 = 0.08;
 
@@ -23,6 +27,33 @@ pub fn stage(node: &Gd<Node>, chosen: Option<Gd<Node>>) -> Gd<Node> {
     let player = ancestor::<XrOrigin3D>(node).map_or_else(|| node.clone(), Gd::upcast);
     let own = chosen.filter(is_present).or(scene.filter(|it| *it != player));
     own.or_else(|| player.get_parent()).unwrap_or(player)
+}
+
+/// Whether `node`, or anything above it, is in `group`.
+pub fn is_in(node: &Node, group: &str) -> bool {
+    let group = StringName::from(group);
+    node.is_in_group(&group)
+        || std::iter::successors(node.get_parent(), |it| it.get_parent())
+            .any(|it| it.is_in_group(&group))
+}
+
+pub fn is_fixed(node: &Node) -> bool {
+    is_in(node, FIXED)
+}
+
+/// Whether it is part of a player.
+pub fn is_worn(node: &Node) -> bool {
+    ancestor::<XrOrigin3D>(node).is_some() || ancestor::<Camera3D>(node).is_some()
+}
+
+/// Its name, or its parent's if it is a `SoundNode` or `SoundHand` that has not been given one.
+pub fn title(node: &Gd<Node>) -> String {
+    let (name, is_part) = (
+        node.get_name().to_string(),
+        node.is_class("SoundHand") || node.get_parent().is_some_and(|it| physics::is_body(&it)),
+    );
+    let is_unnamed = name.starts_with('@') || name == "SoundNode" || name == "SoundHand";
+    node.get_parent().filter(|_| is_unnamed && is_part).map_or(name, |it| it.get_name().to_string())
 }
 
 pub fn find<T: Inherits<Node>>(id: i64) -> Option<Gd<T>> {
@@ -53,10 +84,13 @@ pub struct Targets<'a> {
 impl<'a> Targets<'a> {
     /// The sound nodes and listeners on `stage` that are not part of the player.
     pub fn new(rig: &'a Rig, stage: &'a Gd<Node>) -> Self {
+        let placed = runtime::members()
+            .into_iter()
+            .filter(|it| matches!(it.1, Class::Node | Class::Listener));
         let (nodes, connections) =
-            runtime::with(|it| (it.placed_nodes(), it.connections.nodes())).unwrap_or_default();
+            (Vec::from_iter(placed.map(|it| it.0.cast::<Node3D>())), runtime::members_of());
         let mut targets = Self { rig, all: Vec::new(), connections, stage };
-        targets.all = (nodes.iter().filter(|it| targets.is_open(it.upcast_ref())))
+        targets.all = (nodes.iter().filter(|it| targets.is_open(it)))
             .map(|node| {
                 let is_free = subject(node).as_ref() == Some(node);
                 let size = node.get_global_basis().get_scale().abs().x.clamp(0.2, 20.0);
@@ -69,13 +103,12 @@ impl<'a> Targets<'a> {
         targets
     }
 
-    fn is_open(&self, node: &Node) -> bool {
-        let mut above = std::iter::successors(node.get_parent(), |it| it.get_parent());
-        let is_barred = |it: &Node| it.is_in_group(FIXED) || it.is_queued_for_deletion();
-        let player = self.rig.root.clone().upcast::<Node>();
-        !is_barred(node)
-            && above.find(|it| it == self.stage || *it == player || is_barred(it)).as_ref()
-                == Some(self.stage)
+    fn is_open(&self, node: &Gd<impl Inherits<Node>>) -> bool {
+        let node = &node.clone().upcast::<Node>();
+        self.stage.is_ancestor_of(node)
+            && !is_worn(node)
+            && !is_fixed(node)
+            && !node.is_in_group(HELD)
     }
 
     /// Adds the middle of each line that is drawn between two of them.

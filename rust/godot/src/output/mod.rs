@@ -71,11 +71,12 @@ impl Output {
     }
 
     /// Called after each tick.
-    pub fn keep_up(&mut self, engine: &mut Engine) {
+    pub fn keep_up(&mut self, engine: &mut Engine, gain: f32) {
+        let bus = if let Self::Device(_, bus) = self { gain_through(bus) } else { 1.0 };
+        engine.set_master_gain(gain * bus);
         match self {
-            Self::Device(device, bus) => {
-                engine.set_master_gain(gain_through(bus));
-                device.notices().for_each(|notice| announce(notice, "Sound"));
+            Self::Device(device, _) => {
+                device.notices().for_each(|notice| announce(notice, "Sound"))
             }
             Self::Godot(_) => {}
             Self::Offline(renderer, rendered) => {

@@ -20,10 +20,6 @@ impl Connections {
         self.0.welcome(node, |_| Some(None));
     }
 
-    pub fn nodes(&self) -> Vec<Gd<SoundConnection>> {
-        self.0.nodes().collect()
-    }
-
     pub fn update(&mut self, sources: &Sources, listeners: &Listeners, tick: &mut Tick) {
         self.0.prune(|_, entry| entry.state.iter().for_each(|&(_, id)| tick.engine.disconnect(id)));
         for Entry { node, state, complaint } in self.0.iter_mut() {

@@ -56,10 +56,6 @@ impl Hands {
         }
     }
 
-    pub fn nodes(&self) -> Vec<Gd<SoundHand>> {
-        self.0.nodes().collect()
-    }
-
     pub fn is_in_use(&self) -> bool {
         !self.0.is_empty()
     }

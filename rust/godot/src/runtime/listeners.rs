@@ -138,10 +138,6 @@ impl Listeners {
         Some(state.id)
     }
 
-    pub fn nodes(&self) -> impl Iterator<Item = Gd<SoundListener>> {
-        self.roster.nodes()
-    }
-
     pub fn id(&self, node: InstanceId) -> Option<ListenerId> {
         self.roster.get(node).map(|entry| entry.state.id)
     }

@@ -5,8 +5,10 @@ pub mod carriage;
 mod connections;
 mod feeder;
 mod hands;
+pub mod journal;
 mod listeners;
 mod mappings;
+mod members;
 mod occlusion;
 pub mod physics;
 pub mod rays;
@@ -26,7 +28,9 @@ use godot::prelude::*;
 
 use self::connections::Connections;
 use self::hands::Hands;
+use self::journal::Journal;
 use self::listeners::Listeners;
+pub use self::members::{members, members_of};
 use self::physics::Physics;
 use self::rooms::Rooms;
 pub use self::rooms::survey;
@@ -50,11 +54,14 @@ pub struct Runtime {
     pub engine: Engine,
     pub output: Output,
     tree: Gd<SceneTree>,
-    sources: Sources,
+    pub journal: Journal,
+    /// While this is above zero, nothing is heard.
+    pub mutes: u32,
+    pub sources: Sources,
     listeners: Listeners,
-    pub connections: Connections,
+    connections: Connections,
     physics: Physics,
-    pub hands: Hands,
+    hands: Hands,
     walkers: Walkers,
     rooms: Rooms,
     sonars: Sonars,
@@ -81,7 +88,13 @@ fn present(ids: &[InstanceId]) -> Vec<Gd<Node>> {
     alive.filter(|node| node.is_inside_tree()).collect()
 }
 
+/// Those that have come since the last tick.
+fn arrivals() -> Vec<Gd<Node>> {
+    ARRIVALS.with_borrow(|ids| present(ids))
+}
+
 pub fn shut_down() {
+    members::forget_all();
     mappings::forget_all();
     crate::displays::forget_all();
     drop(RUNTIME.take());
@@ -120,9 +133,9 @@ impl Runtime {
         tree.signals().physics_frame().connect(|| {
             let godot = classes::Engine::singleton();
             let step = godot.get_time_scale() as f32 / godot.get_physics_ticks_per_second() as f32;
-            let arrivals = || ARRIVALS.with_borrow(|ids| present(ids));
             mappings::apply(&arrivals(), step);
             let arrivals = arrivals();
+            members::welcome(&arrivals);
             // Scripts run only now that the runtime is free again, so that they may call it.
             with(Self::tick).into_iter().flatten().for_each(|news| news());
             crate::displays::update(&arrivals, step);
@@ -131,6 +144,8 @@ impl Runtime {
             with(|runtime| runtime.listeners.turn(&mut runtime.engine));
         });
         Self {
+            journal: Journal::default(),
+            mutes: 0,
             sources: Sources::new(&engine),
             listeners: Listeners::default(),
             connections: Connections::default(),
@@ -146,13 +161,9 @@ impl Runtime {
         }
     }
 
-    /// The sound nodes and the listeners that are in the tree.
-    pub fn placed_nodes(&self) -> Vec<Gd<Node3D>> {
-        self.sources.nodes().map(Gd::upcast).chain(self.listeners.nodes().map(Gd::upcast)).collect()
-    }
-
     fn tick(&mut self) -> Vec<Box<dyn FnOnce()>> {
         let mut tick = Tick::begin(&mut self.engine, &self.tree);
+        self.journal.begin_tick();
         for node in present(&ARRIVALS.take()) {
             self.physics.welcome(&node);
             self.sources.welcome(&node, &mut tick);
@@ -169,16 +180,17 @@ impl Runtime {
         self.connections.update(&self.sources, &self.listeners, &mut tick);
         if tick.simulated > 0.0 {
             self.hands.steer(&mut self.physics, &self.sources, &mut tick);
-            let collisions = self.physics.step(&self.sources, &self.hands, &mut tick);
+            let mut collisions = self.physics.step(&self.sources, &self.hands, &mut tick);
+            self.journal.note(&mut collisions, &self.sources, &self.physics, &self.hands);
             self.sources.hear(&collisions, &self.physics, &mut tick);
             self.hands.feel(&collisions, &self.sources, &mut tick);
-            self.walkers.update(&self.sources, &mut tick);
+            self.walkers.update(&self.sources, &mut self.journal.entries, &mut tick);
         }
         self.rooms.update(&mut tick);
         self.sonars.update(&self.listeners, &mut tick);
         occlusion::update(&self.tree, self.wall_layers, tick.engine);
         let news = tick.end();
-        self.output.keep_up(&mut self.engine);
+        self.output.keep_up(&mut self.engine, f32::from(self.mutes == 0));
         if let Some(error) = self.engine.take_recording_error() {
             godot_error!("Clangor: the recording has stopped: {error}");
         }

@@ -62,11 +62,6 @@ impl<T: Inherits<Node>, S> Roster<T, S> {
         self.0.get_mut(&id)
     }
 
-    /// Those that are still in the tree.
-    pub fn nodes(&self) -> impl Iterator<Item = Gd<T>> {
-        self.0.values().map(|entry| &entry.node).filter(|node| is_present(node)).cloned()
-    }
-
     pub fn iter(&self) -> impl Iterator<Item = &Entry<T, S>> {
         self.0.values()
     }

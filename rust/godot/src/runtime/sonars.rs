@@ -52,13 +52,23 @@ impl Sonars {
                 pose(node.get_global_transform()).rotation.to_euler(EulerRot::YXZ).0,
             );
             let reach = node.bind().max_distance;
+            let given = node
+                .bind_mut()
+                .given
+                .take()
+                .map(|it| (it.0, it.1 - tick.duration))
+                .filter(|it| it.1 > 0.0);
             let ranges = std::array::from_fn(|index| {
+                if let Some((given, _)) = &given {
+                    return Sonar::nearest(given, index, reach);
+                }
                 let end = place + vector3(Sonar::ray(heading, index)) * reach;
                 let hit = rays.cast(place, end, |collider| !collider.is_ancestor_of(&*node));
                 hit.map_or(f32::INFINITY, |(point, _)| point.distance_to(place))
             });
             sonar.update(tick.engine, (listener, vec3(head), heading), &ranges, &settings);
-            node.bind_mut().ranges = ranges.into();
+            let mut own = node.bind_mut();
+            (own.ranges, own.given) = (ranges.into(), given);
         }
     }
 }

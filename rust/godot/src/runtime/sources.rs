@@ -1,6 +1,7 @@
 //! Keeps an engine node in step with each `SoundNode`.
 
 mod crushing;
+mod patching;
 mod playing;
 
 use std::collections::HashMap;
@@ -9,6 +10,7 @@ use clangor_engine::{Body, Directivity, Engine, Error, Material, Motion, NodeId,
 use clangor_physics::{BodyKey, Collision};
 use godot::prelude::*;
 
+use self::patching::Patching;
 use self::playing::Playing;
 use super::feeder::Feeder;
 use super::physics::{self, Physics};
@@ -28,6 +30,7 @@ struct Source {
     /// What the engine's body was made from.
     built: Option<(Material, Shape)>,
     playing: Playing,
+    patching: Patching,
     /// The amplitude of its strongest crack in this tick.
     cracking: f32,
 }
@@ -54,6 +57,7 @@ impl Sources {
                 material: None,
                 built: None,
                 playing: Playing::default(),
+                patching: Patching::default(),
                 cracking: 0.0,
             })
         });
@@ -66,8 +70,9 @@ impl Sources {
         }
     }
 
-    pub fn nodes(&self) -> impl Iterator<Item = Gd<SoundNode>> {
-        self.roster.nodes()
+    /// The `SoundNode` that voices `body`.
+    pub fn node_of(&self, body: BodyKey) -> Option<InstanceId> {
+        self.under(body).find(|it| it.state.built.is_some()).map(|it| it.node.instance_id())
     }
 
     pub fn id(&self, node: InstanceId) -> Option<NodeId> {
@@ -108,6 +113,7 @@ impl Sources {
             let problems = [
                 read_properties(entry, tick.engine).err().map(|error| error.to_string()),
                 entry.state.playing.update(&mut entry.node, entry.state.id, &self.feeder, tick),
+                entry.state.patching.update(&entry.node, entry.state.id, tick.engine),
                 build_body(entry, physics, tick.engine),
                 crushing::advance(entry, tick),
             ];
@@ -162,7 +168,7 @@ fn read_properties(
         state.volume_db = node.volume_db;
         engine.set_volume(state.id, node.volume_db);
     }
-    let has_purpose = node.stream.is_some() || node.input_channel > 0;
+    let has_purpose = node.stream.is_some() || node.input_channel > 0 || !node.patch.is_empty();
     state.material = match &node.material {
         Some(material) => Some(material.bind().describe()),
         None if !has_purpose && matches!(state.body, Some((_, true))) => Some(Material::default()),

@@ -1,55 +1,84 @@
 //! Saves what a player has made of a level, and puts it back on to the level's own nodes.
 
+use std::collections::HashMap;
+
 use clangor_engine::Error;
 use clangor_engine::scene::{Anchor, Scene};
-use godot::classes::ClassDb;
+use clangor_link::parameters::Class;
+use glam::Affine3A;
+use godot::classes::{AudioStream, ClassDb};
 use godot::prelude::*;
 
 use super::load::{Loaded, build};
 use super::save::{members, save_with};
-use crate::classes::{FootstepSurface, SoundConnection, SoundMaterial, SoundNode, mappings_of};
+use crate::classes::{FootstepSurface, SoundMaterial, SoundNode, mappings_of};
+use crate::convert::{affine, from_affine};
 use crate::editing::actions::removal;
-use crate::editing::history::Edit;
-use crate::editing::targets::subject;
+use crate::editing::history::{Edit, History};
+use crate::editing::targets::{is_fixed, is_worn, subject};
+use crate::runtime;
 
 /// What a scene file does not hold, or holds in another form, stays as the level has it.
-const KEPT: [&str; 7] =
-    ["material", "crumple", "mappings", "animation_player", "animation", "source", "sink"];
+const KEPT: [&str; 8] = [
+    "material",
+    "crumple",
+    "mappings",
+    "animation_player",
+    "animation",
+    "source",
+    "sink",
+    "playing",
+];
 
-fn surfaces(stage: &Gd<Node>) -> Vec<Gd<FootstepSurface>> {
-    let all = stage.find_children_ex("*").type_("FootstepSurface").owned(false).done();
-    all.iter_shared().filter_map(|it| it.try_cast().ok()).collect()
+/// What a Load may change or remove.
+pub fn contents(stage: &Gd<Node>) -> Vec<Gd<Node>> {
+    let kinds = [Class::Node, Class::Listener, Class::Room, Class::Connection, Class::Surface];
+    let all = runtime::members().into_iter().filter(|it| kinds.contains(&it.1)).map(|it| it.0);
+    all.filter(|it| stage.is_ancestor_of(it) && !is_worn(it) && !is_fixed(it)).collect()
 }
 
-/// Saves a scene file with an anchor for every node and surface that is not part of the `player`.
-pub fn save_level(stage: &Gd<Node>, player: &Gd<Node3D>, path: &GString) -> Result<(), Error> {
+fn worn() -> impl Iterator<Item = Gd<Node>> {
+    runtime::members()
+        .into_iter()
+        .map(|it| it.0)
+        .filter(|it| is_worn(it) && mappings_of(it).is_some())
+}
+
+/// Saves a scene file with an anchor for every node and surface.
+pub fn save_level(stage: &Gd<Node>, path: &GString) -> Result<(), Error> {
+    let mut all = members(stage);
+    all.extend(worn().filter(|it| !stage.is_ancestor_of(it)));
     save_with(
         stage,
+        all,
         path,
         Some(&|scene: &mut Scene, named: Vec<(String, Gd<Node>)>| {
+            let numbers = |node: &Gd<Node3D>| affine(node.get_transform()).to_cols_array();
             let path = |node: &Gd<Node>| stage.get_path_to(node).to_string();
-            for (name, node) in named.iter().filter(|it| mappings_of(&it.1).is_some()) {
-                let moved = node
-                    .clone()
-                    .try_cast()
-                    .ok()
-                    .filter(|_| !player.is_ancestor_of(node))
-                    .and_then(|it| subject(&it));
+            for (name, node) in named.into_iter().filter(|it| mappings_of(&it.1).is_some()) {
+                let placed = node.clone().try_cast::<Node3D>().ok();
                 let material = node
                     .clone()
                     .try_cast::<SoundNode>()
                     .ok()
                     .and_then(|it| it.bind().material.clone());
                 scene.anchors.push(Anchor {
-                    name: name.clone(),
-                    path: path(node),
-                    transform: moved
-                        .map(|it| crate::convert::affine(it.get_transform()).to_cols_array()),
+                    name,
+                    path: path(&node),
+                    worn: is_worn(&node),
+                    transform: placed.as_ref().map(numbers),
+                    body: placed
+                        .as_ref()
+                        .and_then(|own| subject(own).filter(|it| it != own))
+                        .as_ref()
+                        .map(numbers),
                     material: material.map(|it| it.bind().describe()),
                     surface: None,
                 });
             }
-            for surface in surfaces(stage) {
+            for surface in
+                contents(stage).into_iter().filter_map(|it| it.try_cast::<FootstepSurface>().ok())
+            {
                 let (path, own) = (path(&surface.clone().upcast()), surface.bind());
                 scene.anchors.push(Anchor {
                     path,
@@ -61,128 +90,161 @@ pub fn save_level(stage: &Gd<Node>, player: &Gd<Node3D>, path: &GString) -> Resu
     )
 }
 
-/// The edits that make `stage` as the file has it. With a file that has no anchors, they add it.
-pub fn restore(stage: &Gd<Node>, player: &Gd<Node3D>, path: &GString) -> Result<Vec<Edit>, Error> {
-    let Loaded { root, scene, mut named } = build(path, &[])?;
+/// The edits that make `stage` as the file has it, and whether it has anchors. Without, they add it.
+/// A node that `history` holds as deleted is brought back whole.
+pub fn restore(
+    stage: &Gd<Node>,
+    path: &GString,
+    history: &History,
+) -> Result<(Vec<Edit>, bool), Error> {
+    let Loaded { root, scene, named } = build(path, &[])?;
     if scene.anchors.is_empty() {
-        return Ok(vec![Edit::add(root, stage)]);
+        return Ok((vec![Edit::add(root, stage)], false));
     }
-    let (mut edits, mut kept) = (Vec::new(), Vec::new());
-    // Nodes that the level lacks are found by path too, once they are made.
-    let mut made = Vec::<(String, Gd<Node>)>::new();
+    named.values().for_each(|twin| repath_mappings(twin, &named, &scene.anchors));
+    let mut restoration =
+        Restoration { stage, history, edits: Vec::new(), by_path: HashMap::new() };
+    let mut settled = HashMap::new();
     for anchor in &scene.anchors {
-        let find = |path: &str| {
-            let own = made.iter().find(|it| it.0 == path).map(|it| it.1.clone());
-            own.or_else(|| {
-                stage.get_node_or_null(path).filter(|it| it == stage || stage.is_ancestor_of(it))
-            })
-        };
-        let twin = match (named.get(&anchor.name), &anchor.surface) {
-            (_, Some(_)) => FootstepSurface::new_alloc().upcast(),
-            (Some(twin), _) => twin.clone(),
-            _ => continue,
-        };
-        let (above, name) = anchor.path.rsplit_once('/').unwrap_or((".", &anchor.path));
-        let (old, parent) =
-            (find(&anchor.path).filter(|it| it.get_class() == twin.get_class()), find(above));
-        let node = match old.clone() {
-            Some(old) if player.is_ancestor_of(&old) => old,
-            Some(old) if anchor.surface.is_some() => old,
-            Some(old) => {
-                edits.extend(differences(&twin, &old));
-                old
-            }
-            None => {
-                let mut node = twin.clone();
-                node.set_owner(Gd::null_arg());
-                node.get_parent().iter_mut().for_each(|it| it.remove_child(&node));
-                node.set_name(name);
-                made.push((anchor.path.clone(), node.clone()));
-                edits.push(Edit::add(node.clone(), parent.as_ref().unwrap_or(stage)));
-                node
-            }
-        };
-        if let Some((preset, blend)) = &anchor.surface {
-            edits.extend([
-                Edit::set(&node, "preset", preset.as_str()),
-                Edit::set(&node, "blend", *blend),
-            ]);
-            old.inspect(|_| twin.clone().free());
-        } else if !player.is_ancestor_of(&node) {
-            edits.extend(placing(anchor, &node, parent.filter(|_| old.is_none())));
-        }
-        named.insert(anchor.name.clone(), node.clone());
-        kept.push(node);
+        let surface = anchor.surface.as_ref().map(|_| FootstepSurface::new_alloc().upcast());
+        surface.as_ref().inspect(|it| root.clone().add_child(*it));
+        let node = surface
+            .as_ref()
+            .or(named.get(&anchor.name))
+            .and_then(|twin| restoration.settle(anchor, twin));
+        settled.extend(node.map(|it| (&anchor.name, it)));
     }
+    let Restoration { mut edits, by_path, .. } = restoration;
     for ends in scene.connections.iter().map(|it| &it.head) {
-        if let Some(line) = named.get(&ends.name).filter(|it| kept.contains(it)) {
-            for (end, name) in [("source", &ends.source), ("sink", &ends.sink)] {
-                let node = named.get(name).filter(|it| kept.contains(it)).cloned();
-                line.clone().cast::<SoundConnection>().set(end, &node.to_variant());
-            }
+        for (end, name) in [("source", &ends.source), ("sink", &ends.sink)] {
+            let line = settled.get(&ends.name).filter(|it| !it.is_inside_tree() || !is_fixed(it));
+            edits
+                .extend(line.map(|it| Edit::set(it, end, settled.get(name).cloned().to_variant())));
         }
     }
-    let mut gone = members(stage);
-    gone.retain(|it| mappings_of(it).is_some());
-    gone.extend(surfaces(stage).into_iter().map(Gd::upcast));
-    gone.retain(|it| {
-        !kept.contains(it)
-            && it != stage
-            && !player.is_ancestor_of(it)
-            && !it.is_ancestor_of(player)
-    });
+    let kept = Vec::from_iter(by_path.into_values());
     // What was loaded for a node that is still there may hang under one that was not.
-    for mut spare in kept
-        .iter()
-        .filter(|it| !it.is_inside_tree())
-        .flat_map(|it| it.get_children().iter_shared().collect::<Vec<_>>())
+    let remade = named.values().filter(|it| kept.contains(it));
+    for mut spare in
+        Vec::from_iter(remade.flat_map(|it| Vec::from_iter(it.get_children().iter_shared())))
     {
         spare.get_parent().iter_mut().for_each(|it| it.remove_child(&spare));
         spare.queue_free();
     }
     root.free();
-    Ok(removal(&gone).into_iter().chain(edits).collect())
+    let gone = Vec::from_iter(contents(stage).into_iter().filter(|it| !kept.contains(it)));
+    Ok((removal(&gone, &kept).into_iter().chain(edits).collect(), true))
 }
 
-/// Sets the material and the place. A node that is not yet in the level is to go under `parent`.
-fn placing(anchor: &Anchor, node: &Gd<Node>, parent: Option<Gd<Node>>) -> Vec<Edit> {
-    let mut edits = Vec::new();
-    if let Ok(sound) = node.clone().try_cast::<SoundNode>()
-        && sound.bind().material.as_ref().map(|it| it.bind().describe()) != anchor.material
-    {
-        edits.push(Edit::set(
-            node,
-            "material",
-            anchor.material.as_ref().map(SoundMaterial::of).to_variant(),
-        ));
+/// Makes the paths in the mappings of `twin` those of the level, and not of the file's flatter tree.
+fn repath_mappings(twin: &Gd<Node>, named: &HashMap<String, Gd<Node>>, anchors: &[Anchor]) {
+    let path = |node: &Gd<Node>| {
+        anchors.iter().find(|it| named.get(&it.name) == Some(node)).map(|it| &it.path)
+    };
+    for mut mapping in mappings_of(twin).unwrap_or_default() {
+        let source = mapping.bind().source_for(twin).ok().filter(|it| it != twin);
+        if let Some((from, to)) = path(twin).zip(source.as_ref().and_then(path)) {
+            mapping.bind_mut().source =
+                NodePath::from(&format!("{}{to}", "../".repeat(from.split('/').count())));
+        }
     }
-    let Ok(own) = node.clone().try_cast::<Node3D>() else { return edits };
-    let body = parent.filter(crate::runtime::physics::is_body);
-    edits.extend(body.as_ref().map(|_| Edit::set(node, "transform", Transform3D::IDENTITY)));
-    let moved = body.map_or_else(|| subject(&own), |it| it.try_cast().ok());
-    if let Some((moved, numbers)) = moved.zip(anchor.transform) {
-        let transform = crate::convert::from_affine(glam::Affine3A::from_cols_array(&numbers));
-        edits.push(Edit::set(&moved, "transform", transform));
+}
+
+struct Restoration<'a> {
+    stage: &'a Gd<Node>,
+    history: &'a History,
+    edits: Vec<Edit>,
+    /// All that the file has an anchor for, whether or not it is in the level yet.
+    by_path: HashMap<&'a str, Gd<Node>>,
+}
+
+impl<'a> Restoration<'a> {
+    fn find(&self, path: &str) -> Option<Gd<Node>> {
+        let own = || {
+            self.stage
+                .get_node_or_null(path)
+                .filter(|it| it == self.stage || self.stage.is_ancestor_of(it))
+        };
+        self.by_path.get(path).cloned().or_else(own)
     }
-    edits
+
+    /// Finds or makes the node for `anchor`, and gives it the settings of `twin`.
+    fn settle(&mut self, anchor: &'a Anchor, twin: &Gd<Node>) -> Option<Gd<Node>> {
+        let (above, name) = anchor.path.rsplit_once('/').unwrap_or((".", &anchor.path));
+        let is_alike = |node: &Gd<Node>| node.get_class() == twin.get_class();
+        if anchor.worn {
+            return worn().filter(is_alike).min_by_key(|it| it.get_name() != name);
+        }
+        let (old, parent) = (
+            self.find(&anchor.path).filter(is_alike),
+            self.find(above).unwrap_or(self.stage.clone()),
+        );
+        let node = old
+            .clone()
+            .or_else(|| self.history.deleted(&parent, name).filter(is_alike))
+            .unwrap_or_else(|| {
+                let mut node = twin.clone();
+                node.set_owner(Gd::null_arg());
+                node.get_parent().iter_mut().for_each(|it| it.remove_child(&node));
+                node.set_name(name);
+                node
+            });
+        self.by_path.insert(&anchor.path, node.clone());
+        if old.as_ref().is_some_and(|it| is_fixed(it) || is_worn(it)) {
+            return old;
+        }
+        self.edits.extend(old.is_none().then(|| Edit::add(node.clone(), &parent)));
+        match &anchor.surface {
+            Some((preset, blend)) => self.edits.extend([
+                Edit::set(&node, "preset", preset.as_str()),
+                Edit::set(&node, "blend", *blend),
+            ]),
+            None => self.edits.extend(differences(twin, &node)),
+        }
+        let material = node
+            .clone()
+            .try_cast::<SoundNode>()
+            .map(|it| it.bind().material.as_ref().map(|it| it.bind().describe()));
+        if material.is_ok_and(|it| it != anchor.material) {
+            self.edits.push(Edit::set(
+                &node,
+                "material",
+                anchor.material.as_ref().map(SoundMaterial::of).to_variant(),
+            ));
+        }
+        let mut above = std::iter::successors(Some(parent), |it| it.get_parent());
+        for (moved, numbers) in [
+            (Some(node.clone()), anchor.transform),
+            (above.find(runtime::physics::is_body), anchor.body),
+        ] {
+            let transform = numbers.map(|it| from_affine(Affine3A::from_cols_array(&it)));
+            self.edits
+                .extend(moved.zip(transform).map(|(moved, it)| Edit::set(&moved, "transform", it)));
+        }
+        Some(node)
+    }
 }
 
 /// The edits that give `node` the settings of its `twin`.
 fn differences(twin: &Gd<Node>, node: &Gd<Node>) -> Vec<Edit> {
-    let own = ClassDb::singleton()
-        .class_get_property_list_ex(&StringName::from(&twin.get_class()))
-        .no_inheritance(true)
-        .done();
-    let names = own.iter_shared().map(|it| it.get_or_nil("name").to_string());
+    let class = StringName::from(&twin.get_class());
+    let own = ClassDb::singleton().class_get_property_list_ex(&class).no_inheritance(true).done();
     // A stream that the file could not hold stays.
     let is_made_live = |name: &str| {
-        let stream = node.get(name).try_to::<Gd<godot::classes::AudioStream>>();
-        twin.get(name).is_nil() && stream.is_ok_and(|it| it.get_length() <= 0.0)
+        twin.get(name).is_nil()
+            && node.get(name).try_to::<Gd<AudioStream>>().is_ok_and(|it| it.get_length() <= 0.0)
     };
-    let mut changed = Vec::from_iter(names.filter(|name| {
-        !KEPT.contains(&name.as_str()) && twin.get(name) != node.get(name) && !is_made_live(name)
-    }));
-    // The stream starts as the other properties say.
-    changed.sort_by_key(|name| name == "stream");
-    changed.iter().map(|name| Edit::set(node, name, twin.get(name))).collect()
+    let names = own.iter_shared().map(|it| it.get_or_nil("name").to_string());
+    let changed = names.filter(|it| {
+        !KEPT.contains(&it.as_str()) && twin.get(it) != node.get(it) && !is_made_live(it)
+    });
+    let edits = Vec::from_iter(changed.map(|name| Edit::set(node, &name, twin.get(&name))));
+    match node.clone().try_cast::<SoundNode>() {
+        Ok(sound) if twin != node && (!is_made_live("stream") || !node.is_inside_tree()) => {
+            let plays = twin.get("autoplay").booleanize()
+                && (is_made_live("stream") || !twin.get("stream").is_nil());
+            Edit::restarting(&sound, edits, plays)
+        }
+        _ => edits,
+    }
 }

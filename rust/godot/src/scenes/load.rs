@@ -6,8 +6,7 @@ use std::path::{Path, PathBuf};
 use clangor_engine::files::sofa;
 use clangor_engine::scene::{Access, Entry, Lines, Scene};
 use clangor_engine::{Error, Phrase};
-use godot::classes::curve::TangentMode;
-use godot::classes::{AudioStream, Curve, Curve3D, ResourceLoader};
+use godot::classes::{AudioStream, Curve3D, ResourceLoader};
 use godot::prelude::*;
 use serde::Serialize;
 use toml::Value;
@@ -15,6 +14,7 @@ use toml::Value;
 use crate::classes::{
     SoundConnection, SoundEffect, SoundListener, SoundMapping, SoundNode, SoundRoom,
 };
+use crate::convert::{curve, dictionary};
 use crate::streams::ORIGIN;
 use crate::{files, streams};
 
@@ -49,10 +49,15 @@ pub(super) fn build(path: &GString, allowed: &[PathBuf]) -> Result<Loaded, Error
     let ears = scene.listeners.iter().map(|it| finder.sofa(&it.lines, &it.body.hrtf_file));
     let ears: Vec<_> = ears.collect::<Result<_, _>>()?;
 
+    let patches = scene.nodes.iter().map(|it| finder.patch(&it.lines, &it.body.patch));
+    let patches: Vec<_> = patches.collect::<Result<_, _>>()?;
+
     let mut made = Vec::<Gd<Node>>::new();
-    for (entry, stream) in scene.nodes.iter().zip(streams) {
+    for ((entry, stream), patch) in scene.nodes.iter().zip(streams).zip(patches) {
         let mut node = filled(SoundNode::new_alloc(), entry);
         node.bind_mut().stream = stream;
+        node.bind_mut().patch = patch;
+        node.set("patch_parameters", &dictionary(&entry.body.patch_parameters).to_variant());
         node.bind_mut().effect = SoundEffect::from_chain(&entry.body.effect);
         made.push(node.upcast());
     }
@@ -111,8 +116,8 @@ pub fn filled<T: Inherits<Object>>(mut object: Gd<T>, settings: &impl Serialize)
         let numbers = |value: &Value| value.clone().try_into::<Vec<f32>>().unwrap_or_default();
         let value = match (key.as_str(), value) {
             (
-                "stream" | "loop" | "effect" | "impulse_response" | "hrtf_file" | "parent"
-                | "source" | "sink",
+                "stream" | "patch" | "patch_parameters" | "loop" | "effect" | "impulse_response"
+                | "hrtf_file" | "parent" | "source" | "sink",
                 _,
             ) => continue,
             (_, Value::Array(list)) if list.is_empty() => continue,
@@ -148,15 +153,6 @@ pub fn filled<T: Inherits<Object>>(mut object: Gd<T>, settings: &impl Serialize)
         object.upcast_mut().set(&key, &value);
     }
     object
-}
-
-fn curve(table: &[f32]) -> Gd<Curve> {
-    let (mut curve, last) = (Curve::new_gd(), (table.len() - 1).max(1) as f32);
-    for (index, &value) in table.iter().enumerate() {
-        let point = curve.add_point_ex(Vector2::new(index as f32 / last, value));
-        point.left_mode(TangentMode::LINEAR).right_mode(TangentMode::LINEAR).done();
-    }
-    curve
 }
 
 /// Reads the files that a scene names.
@@ -199,10 +195,7 @@ impl Finder<'_> {
             }
             let path = self.resolve(name)?;
             let local = files::localize(&path);
-            // Other kinds of resource can hold scripts.
-            let is_audio = ["wav", "ogg", "mp3"]
-                .contains(&local.get_extension().to_lower().to_string().as_str());
-            let is_imported = is_audio
+            let is_imported = streams::is_audio(&local.to_string())
                 && local.begins_with("res://")
                 && ResourceLoader::singleton().exists(&local);
             let stream = match is_imported {
@@ -221,6 +214,14 @@ impl Finder<'_> {
             .then(read)
             .transpose()
             .map_err(|cause| self.scene.fault(lines, key, cause))
+    }
+
+    fn patch(&self, lines: &Lines, name: &str) -> Result<GString, Error> {
+        let path = (!name.is_empty()).then(|| self.resolve(name)).transpose();
+        let patch = path.and_then(|it| {
+            files::project_patch(&it.map(|it| files::localize(&it).to_string()).unwrap_or_default())
+        });
+        patch.map_err(|cause| self.scene.fault(lines, "patch", cause))
     }
 
     fn sofa(&self, lines: &Lines, name: &str) -> Result<GString, Error> {

@@ -11,15 +11,16 @@ use godot::classes::AudioStream;
 use godot::prelude::*;
 
 use crate::classes::{
-    SonarDisplay, SoundConnection, SoundListener, SoundNode, SoundRoom, mappings_of,
+    SonarDisplay, SoundConnection, SoundListener, SoundMapping, SoundNode, SoundRoom, Telepresence,
+    mappings_of,
 };
 use crate::convert::pose;
-use crate::streams::ORIGIN;
+use crate::runtime::roster::ancestor;
 use crate::{files, streams};
 
 /// Saves every sound node, listener, room and connection from `root` down, with their mappings.
 pub fn save(root: &Gd<Node>, path: &GString) -> Result<(), Error> {
-    save_with(root, path, None)
+    save_with(root, members(root), path, None)
 }
 
 /// Adds anchors to a scene, given each of its members by name.
@@ -27,10 +28,11 @@ pub(super) type Anchoring<'a> = &'a dyn Fn(&mut Scene, Vec<(String, Gd<Node>)>);
 
 pub(super) fn save_with(
     root: &Gd<Node>,
+    members: Vec<Gd<Node>>,
     path: &GString,
     anchoring: Option<Anchoring>,
 ) -> Result<(), Error> {
-    let (members, rate, is_anchored) = (members(root), streams::rate(), anchoring.is_some());
+    let (rate, is_anchored) = (streams::rate(), anchoring.is_some());
     let (mut names, mut used) = (HashMap::new(), HashSet::new());
     for node in &members {
         let numbered = (2..).map(|number| format!("{}{number}", node.get_name()));
@@ -50,6 +52,13 @@ pub(super) fn save_with(
     }
     let named = members.into_iter().map(|it| (saver.names[&it.instance_id()].clone(), it));
     anchoring.inspect(|add| add(&mut saver.scene, named.collect()));
+    // A level keeps its own mappings, so those that a file cannot hold need not stop it being saved.
+    if is_anchored && saver.scene.check().is_err() {
+        for mapping in std::mem::take(&mut saver.scene.mappings) {
+            saver.scene.mappings.push(mapping);
+            saver.scene.check().err().inspect(|_| drop(saver.scene.mappings.pop()));
+        }
+    }
     saver.scene.check()?;
     saver.baked.into_iter().try_for_each(|(_, staged)| staged.commit())?;
     saver.scene.save(&file)
@@ -59,7 +68,7 @@ pub(super) fn save_with(
 pub(super) fn members(root: &Gd<Node>) -> Vec<Gd<Node>> {
     let below = root.find_children_ex("*").owned(false).done();
     let mut all: Vec<_> = [root.clone()].into_iter().chain(below.iter_shared()).collect();
-    all.retain(|node| !node.is_queued_for_deletion());
+    all.retain(|node| !node.is_queued_for_deletion() && ancestor::<Telepresence>(node).is_none());
     let mut needed = HashSet::new();
     for node in &all {
         for mapping in mappings_of(node).unwrap_or_default() {
@@ -134,8 +143,11 @@ impl Saver<'_> {
             ));
         } else if let Ok(connection) = node.clone().try_cast::<SoundConnection>() {
             let connection = connection.bind();
-            let (Some(source), Some(sink)) = (connection.get_source(), connection.get_sink())
-            else {
+            let is_saved = |id| !self.is_anchored || self.names.contains_key(&id);
+            let (Some(source), Some(sink)) = (
+                connection.get_source().filter(|it| is_saved(it.instance_id())),
+                connection.get_sink().filter(|it| is_saved(it.instance_id())),
+            ) else {
                 godot_warn!("Clangor: {name} is not saved: it lacks a source or a sink.");
                 return Ok(());
             };
@@ -151,18 +163,23 @@ impl Saver<'_> {
             ));
         }
         for mapping in mappings_of(node).unwrap_or_default() {
-            let mapping = mapping.bind();
-            let mut body = mapping.describe().map_err(|it| it.to_string())?;
-            in_degrees(&mut body.source_property, &mut body.input_range);
-            in_degrees(&mut body.target_property, &mut body.output_range);
-            let mut head = Subjects { source: String::new(), target: name.clone() };
-            if matches!(body.kind, MappingKind::Property | MappingKind::Level)
-                && !mapping.source.is_empty()
-            {
-                head.source = self.name_of(&mapping.source_for(node)?)?;
-            }
-            self.scene.mappings.push(entry(head, body));
+            self.add_mapping(node, &mapping.bind())
+                .or_else(|it| self.is_anchored.then_some(()).ok_or(it))?;
         }
+        Ok(())
+    }
+
+    fn add_mapping(&mut self, node: &Gd<Node>, mapping: &SoundMapping) -> Result<(), String> {
+        let mut body = mapping.describe().map_err(|it| it.to_string())?;
+        in_degrees(&mut body.source_property, &mut body.input_range);
+        in_degrees(&mut body.target_property, &mut body.output_range);
+        let mut head = Subjects { source: String::new(), target: self.name_of(node)? };
+        if matches!(body.kind, MappingKind::Property | MappingKind::Level)
+            && !mapping.source.is_empty()
+        {
+            head.source = self.name_of(&mapping.source_for(node)?)?;
+        }
+        self.scene.mappings.push(entry(head, body));
         Ok(())
     }
 
@@ -242,11 +259,7 @@ impl Saver<'_> {
     /// The name of a stream's file. One that has none is written beside the scene.
     fn stream(&mut self, stream: &Option<Gd<AudioStream>>, owner: &str) -> Result<String, String> {
         let Some(mut stream) = stream.clone() else { return Ok(String::new()) };
-        let path = if stream.has_meta(ORIGIN) {
-            stream.get_meta(ORIGIN).stringify()
-        } else {
-            stream.get_path()
-        };
+        let path = streams::origin(&stream);
         if path.begins_with(Phrase::PREFIX) {
             return Ok(path.to_string());
         }

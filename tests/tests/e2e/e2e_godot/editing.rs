@@ -51,6 +51,13 @@ fn every_action_is_done_saved_loaded_undone_and_redone() {
 }
 
 #[test]
+fn undoing_and_loading_lose_nothing_of_a_levels_own_node() {
+    let outcome = run("menu", "keeping", "script");
+    assert_eq!(outcome.fact::<[bool; 2]>("playing"), [true, false]);
+    assert!(outcome.fact::<bool>("whole") && outcome.number("/listeners") == 1.0);
+}
+
+#[test]
 fn a_hand_that_trembles_on_a_border_stays_on_one_wedge() {
     let outcome = run("menu", "tremble", "script");
     assert!(outcome.number("/while_trembling") == 0.0 && outcome.number("/hovers") == 3.0);

@@ -8,13 +8,15 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use clangor_engine::{Error, Footfall, NodeId, Part, Surface, Wearer};
-use clangor_interaction::{Foot, Heard, Landing, Source, Step, Walker};
+use clangor_interaction::{Foot, GivenForce, Heard, Landing, Source, Step, Walker};
+use clangor_link::session::event::Tread;
 use godot::prelude::*;
 
 use self::floor::Floors;
 pub use self::floor::own_surface;
 use self::listening::Listening;
 use self::senses::Before;
+use super::journal::Entries;
 use super::roster::{Entry, Roster, made};
 use super::sources::Sources;
 use super::tick::Tick;
@@ -29,6 +31,7 @@ struct State {
     step: u64,
     before: Before,
     listening: Listening,
+    given: GivenForce,
     /// A microphone cannot tell the feet apart, so they take turns.
     heard_foot: Foot,
     /// What was wrong with the last surface that was stepped on.
@@ -53,6 +56,7 @@ impl Walkers {
                 walker,
                 before,
                 listening,
+                given: GivenForce::default(),
                 heard_foot: Foot::Right,
                 trouble: None,
                 surfaces: HashMap::new(),
@@ -60,7 +64,7 @@ impl Walkers {
         });
     }
 
-    pub fn update(&mut self, sources: &Sources, tick: &mut Tick) {
+    pub fn update(&mut self, sources: &Sources, journal: &mut Option<Entries>, tick: &mut Tick) {
         self.0.prune(|_, entry| {
             entry.state.nodes.as_flattened().iter().for_each(|&id| tick.engine.remove_node(id))
         });
@@ -68,7 +72,9 @@ impl Walkers {
             self.0.iter_mut().filter(|entry| entry.node.can_process())
         {
             let Some(mut floors) = Floors::of(node) else { continue };
-            let heard = state.listening.poll(&node.bind());
+            let forces = std::mem::take(&mut node.bind_mut().forces);
+            let heard =
+                state.given.advance(&forces, tick.duration).or(state.listening.poll(&node.bind()));
             let mut senses = senses::read(node, &mut floors, &mut state.before);
             senses.microphones = heard.is_some();
             state.walker.only = node.bind().only().unwrap_or(None);
@@ -76,7 +82,7 @@ impl Walkers {
             node.bind_mut().active = state.walker.source();
 
             let wearer = node.bind().wearer().unwrap_or_default();
-            let mut feet = Feet { node, state, floors, wearer, sources, tick };
+            let mut feet = Feet { node, state, floors, wearer, sources, journal, tick };
             steps.into_iter().for_each(|step| feet.play(step));
             if feet.state.walker.source() == Source::Microphones {
                 feet.follow(&heard.unwrap_or_default(), senses.place);
@@ -93,6 +99,7 @@ struct Feet<'a, 'b> {
     floors: Floors,
     wearer: Wearer,
     sources: &'a Sources,
+    journal: &'a mut Option<Entries>,
     tick: &'a mut Tick<'b>,
 }
 
@@ -100,7 +107,9 @@ struct Feet<'a, 'b> {
 struct Print {
     node: NodeId,
     position: Vector3,
-    name: GString,
+    /// Which of the walker's nodes that is.
+    number: u8,
+    mixture: Vec<(GString, f32)>,
     surfaces: Vec<(Rc<Surface>, f32)>,
 }
 
@@ -123,16 +132,45 @@ impl Feet<'_, '_> {
         let node = self.state.nodes[step.foot as usize][usize::from(part != Part::Heel)];
         self.tick.engine.place_node(node, vec3(position), step.time);
         self.tick.engine.set_volume(node, walker.volume_db);
-        Print { node, position, name: mixture[0].0.clone(), surfaces }
+        Print {
+            node,
+            position,
+            number: 2 * step.foot as u8 + u8::from(part != Part::Heel),
+            mixture,
+            surfaces,
+        }
     }
 
     fn announce(&mut self, step: Step, print: &Print) {
         self.state.step += 1;
         self.sources.tread(print.position, step.strength);
-        let name = print.name.clone();
+        let (name, id) = (print.mixture[0].0.clone(), self.node.instance_id());
+        self.journal
+            .iter_mut()
+            .for_each(|it| it.steps.push((id, step.foot.name(), name.to_string(), step.strength)));
         self.tick.afterwards(self.node, move |node| {
             node.signals().stepped().emit(step.foot.name(), &name, step.strength)
         });
+    }
+
+    fn note(&mut self, print: &Print, time: f64, footfall: Footfall) {
+        let (Some(journal), walker) = (self.journal.as_mut(), self.node.bind()) else { return };
+        let Wearer { weight, foot_length, .. } = self.wearer;
+        for (name, gain) in &print.mixture {
+            let (surface, shoe) = (name.to_string(), walker.shoe.to_string());
+            let gain = gain * clangor_dsp::decibels_to_gain(walker.volume_db);
+            let tread = Tread {
+                position: vec3(print.position),
+                print: print.number,
+                surface,
+                gain,
+                footfall,
+                shoe,
+                weight,
+                foot_length,
+            };
+            journal.treads.push((self.node.instance_id(), time, tread));
+        }
     }
 
     fn play(&mut self, step: Step) {
@@ -151,6 +189,7 @@ impl Feet<'_, '_> {
             if footfall.part != first {
                 print = self.print(&step, footfall.part);
             }
+            self.note(&print, time, footfall);
             let engine = &mut *self.tick.engine;
             for (surface, gain) in &print.surfaces {
                 let voice = self.wearer.voice(
@@ -180,6 +219,12 @@ impl Feet<'_, '_> {
                 };
                 let print = self.print(&step, Part::Scuff);
                 self.announce(step, &print);
+                // Other peers get an ordinary heel.
+                self.note(
+                    &print,
+                    time,
+                    Footfall { part: Part::Heel, strength, duration: 0.0, step: self.state.step },
+                );
                 let engine = &mut *self.tick.engine;
                 let writers = print.surfaces.iter().map(|(surface, gain)| {
                     let (writer, voice) = self.wearer.live_voice(

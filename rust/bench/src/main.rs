@@ -1,0 +1,53 @@
+//! `cargo xtask bench`
+
+mod footprint;
+mod game;
+mod models;
+mod peers;
+mod race;
+mod scenes;
+mod telepresence;
+
+type Part = (&'static str, fn(&mut Report));
+
+const PARTS: [Part; 9] = [
+    ("binaural", models::binaural),
+    ("modal", models::modal),
+    ("phism", models::phism),
+    ("scenes", models::scenes),
+    ("tails", models::tails),
+    ("footprint", footprint::run),
+    ("thread", game::thread),
+    ("latency", game::latency),
+    ("telepresence", telepresence::run),
+];
+
+#[derive(Default)]
+pub struct Report(serde_json::Map<String, serde_json::Value>);
+
+impl Report {
+    pub fn note(&mut self, key: &str, value: f64, unit: &str) {
+        println!("{key:34}{value:10.3} {unit}");
+        self.0.insert(key.into(), value.into());
+    }
+}
+
+fn main() -> Result<(), String> {
+    let arguments = Vec::from_iter(std::env::args().skip(1));
+    let (flags, names): (Vec<_>, Vec<_>) = arguments.iter().map(String::as_str).partition(|it| it.starts_with("--"));
+    match (&flags[..], &names[..]) {
+        (["--bodies"], [count]) => footprint::child(count.parse().map_err(|_| "give a number")?),
+        (["--probe"], []) => game::probe(),
+        _ if names.iter().any(|name| PARTS.iter().all(|it| it.0 != *name)) => {
+            return Err(format!("the parts are {}", PARTS.map(|it| it.0).join(", ")));
+        }
+        _ => {
+            let mut report = Report::default();
+            PARTS.iter().filter(|it| names.is_empty() || names.contains(&it.0)).for_each(|it| it.1(&mut report));
+            if flags.contains(&"--json") {
+                println!("{}", serde_json::Value::Object(report.0));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,88 @@
+//! A voice's delay, its bandwidth, and what a host has to do.
+
+use std::time::{Duration, Instant};
+
+use clangor_tests::{Project, Pulse, Puppet, free_port};
+use serde_json::json;
+
+use crate::Report;
+use crate::race::percentile;
+
+/// Each guest has an empty stage of its own, so that one process can hold many.
+fn guest(port: u16, role: &str) -> String {
+    format!("it.presence({})\nit.link.stage = it.add(Node3D.new())\n", json!({ "port": port, "key": "bench", "role": role }))
+}
+
+fn host(port: u16) -> Puppet {
+    let mut host = Puppet::offline();
+    host.ask(&(guest(port, "display") + "Engine.max_fps = 60\nit.link.host()"));
+    host
+}
+
+/// A sender and a receiver share one sound device, so one recording has both ends to the sample.
+fn delay(report: &mut Report) {
+    let (port, pulse, project) = (free_port(), Pulse::start(), Project::cases());
+    let (_host, mut godot) = (host(port), pulse.on_loopback("godot", &[project.folder()]));
+    godot.args(["--headless", "--xr-mode", "off", "--path"]).arg(project.folder());
+    let mut both = Puppet::start(project, godot, "device");
+    let performer = guest(port, "performer");
+    let constant = both.ask(&format!(
+        "var click = it.named('Click', Vector3.ZERO)
+click.loop_length = 0.5
+click.stream = it.noise(0.01, false)
+click.play()
+{performer}it.link.instrument = click
+it.link.join()
+{performer}it.link.join()
+await it.wait(2)
+for at in 2:
+	var ear = it.add(SoundListener.new())
+	ear.format = 'microphones'
+	ear.microphone_factor = 0
+	ear.directions = [Vector2.ZERO]
+	ear.first_channel = at + 1
+	var line = it.add(SoundConnection.new())
+	line.source = [click, it.link.get_peers().filter(func(peer): return peer.avatar)[0].avatar.get_node('Head/Voice')][at]
+	line.source.auto_connect = false
+	line.sink = ear
+await it.wait(22)
+return SoundEngine.get_stats().delay - 0.02"
+    ));
+    let [here, there] = both.finish().clean().ears().map(|it| it.during(4.0..23.0));
+    let starts = here.attacks(-30.0, 20.0, 0.3).into_iter().skip(1).map(|it| it.0 - 0.05);
+    let delays = Vec::from_iter(starts.filter_map(|at| {
+        let [sent, heard] = [&here, &there].map(|it| it.during(at..at + 0.3).onset(-26.0));
+        Some(1e3 * (f64::from(heard? - sent?) + constant.as_f64()?))
+    }));
+    assert!(delays.len() > 30, "only {} clicks arrived", delays.len());
+    report.note("voice_delay_ms", percentile(&delays, 0.5), "ms");
+    report.note("voice_delay_worst_ms", percentile(&delays, 1.0), "ms");
+}
+
+fn crowd(report: &mut Report) {
+    let (port, mut crowd) = (free_port(), Puppet::offline());
+    let mut host = host(port);
+    crowd.ask("it.add(Camera3D.new())\nit.kept.all = []\nit.named('Song', Vector3.ONE, 'marimba')");
+    for role in ["performer"; 4].into_iter().chain(["audience"; 32]) {
+        crowd.ask(&(guest(port, role) + "it.link.instrument = it.scene.get_node('Song')\nit.link.show_avatars = false\nit.link.join()\nit.kept.all.append(it.link)"));
+    }
+    host.wait_until("it.link.get_peers().size() == 37");
+    let mut read = || {
+        let count = |godot: &mut Puppet, what: &str| godot.ask(&format!("return {what}")).as_f64().unwrap();
+        let played = "it.link.get_peers().reduce(func(sum, peer): return sum + peer.played, 0)";
+        let counts = [count(&mut crowd, "it.kept.all[0].get_stats().sent"), count(&mut crowd, played), count(&mut host, "it.link.get_stats().sent")];
+        (counts, f64::from(host.0.process.seconds()), Instant::now())
+    };
+    let (before, (), after) = (read(), std::thread::sleep(Duration::from_secs(10)), read());
+    let seconds = (after.2 - before.2).as_secs_f64();
+    let [sent, played, relayed] = [0, 1, 2].map(|at| (after.0[at] - before.0[at]) / seconds);
+    assert!(played > 0.8 * 4.0 * 200.0, "a listener got only {played} frames a second");
+    report.note("performer_kbit_s", 8e-3 * sent, "kbit/s up");
+    report.note("host_mbit_s", 8e-6 * relayed, "Mbit/s up");
+    report.note("host_load", (after.1 - before.1) / seconds, "of a core");
+}
+
+pub fn run(report: &mut Report) {
+    delay(report);
+    crowd(report);
+}

@@ -1,0 +1,203 @@
+//! The head and the hands, from an OpenXR session that draws nothing.
+
+use std::collections::HashMap;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use clangor_engine::Engine;
+use clangor_engine::scene::{Member, Player};
+use clangor_link::osc::{PlayerStage, Stage};
+use clangor_link::parameters::Value;
+use glam::{Quat, Vec3};
+use openxr as xr;
+
+const LOADERS: [&str; 4] =
+    ["libopenxr_loader.so.1", "libopenxr_loader.so", "libopenxr_loader.dylib", "openxr_loader.dll"];
+const HANDS: [(&str, &str); 2] =
+    [("left_hand", "/user/hand/left"), ("right_hand", "/user/hand/right")];
+/// Each kind of controller, with its trigger.
+const PROFILES: [(&str, &str); 5] = [
+    ("khr/simple_controller", "select/click"),
+    ("oculus/touch_controller", "trigger/value"),
+    ("valve/index_controller", "trigger/value"),
+    ("htc/vive_controller", "trigger/value"),
+    ("microsoft/motion_controller", "trigger/value"),
+];
+
+pub struct Headset {
+    /// The head's, and then each hand's.
+    spaces: Vec<(xr::Space, xr::Path)>,
+    room: xr::Space,
+    trigger: xr::Action<f32>,
+    actions: xr::ActionSet,
+    session: xr::Session<xr::Headless>,
+    instance: xr::Instance,
+    is_running: bool,
+    /// Where the scene had each listener before it was tracked. That is the middle of the room.
+    origins: HashMap<String, (Vec3, Quat)>,
+}
+
+fn instance() -> Result<xr::Instance> {
+    // SAFETY: this is the system's OpenXR loader, which conforms to the specification.
+    let entry =
+        LOADERS.iter().find_map(|name| unsafe { xr::Entry::load_from(name.as_ref(), &()) }.ok());
+    let entry =
+        entry.context("--xr needs the OpenXR loader; on Debian, install libopenxr-loader1")?;
+    let absent = |cause| {
+        anyhow!(
+            "no OpenXR runtime answers ({cause}); start Monado or SteamVR, or name one in XR_RUNTIME_JSON"
+        )
+    };
+    let (offered, mut wanted) =
+        (entry.enumerate_extensions().map_err(absent)?, xr::ExtensionSet::default());
+    ensure!(
+        offered.mnd_headless,
+        "the OpenXR runtime lacks XR_MND_headless, which --xr needs; Monado has it"
+    );
+    wanted.mnd_headless = true;
+    #[cfg(not(windows))]
+    let (clock, name) = (
+        &mut wanted.khr_convert_timespec_time,
+        (offered.khr_convert_timespec_time, "XR_KHR_convert_timespec_time"),
+    );
+    #[cfg(windows)]
+    let (clock, name) = (
+        &mut wanted.khr_win32_convert_performance_counter_time,
+        (
+            offered.khr_win32_convert_performance_counter_time,
+            "XR_KHR_win32_convert_performance_counter_time",
+        ),
+    );
+    ensure!(name.0, "the OpenXR runtime lacks {}, which --xr needs", name.1);
+    *clock = true;
+    let application = xr::ApplicationInfo { application_name: "Clangor", ..Default::default() };
+    entry.create_instance(&application, &wanted, &[], &()).map_err(absent)
+}
+
+impl Headset {
+    pub fn open() -> Result<Self> {
+        let instance = instance()?;
+        let system = instance
+            .system(xr::FormFactor::HEAD_MOUNTED_DISPLAY)
+            .context("the OpenXR runtime has no headset")?;
+        // SAFETY: a headless session has no graphics handles to get wrong.
+        let (session, ..) = unsafe {
+            instance.create_session::<xr::Headless>(system, &xr::headless::SessionCreateInfo {})
+        }?;
+        let sides = [instance.string_to_path(HANDS[0].1)?, instance.string_to_path(HANDS[1].1)?];
+        let actions = instance.create_action_set("clangor", "Clangor", 0)?;
+        let aim = actions.create_action::<xr::Posef>("aim", "Hand", &sides)?;
+        let trigger = actions.create_action::<f32>("trigger", "Trigger", &sides)?;
+        for (profile, button) in PROFILES {
+            let mut bindings = Vec::new();
+            for (_, hand) in HANDS {
+                bindings.push(xr::Binding::new(
+                    &aim,
+                    instance.string_to_path(&format!("{hand}/input/aim/pose"))?,
+                ));
+                bindings.push(xr::Binding::new(
+                    &trigger,
+                    instance.string_to_path(&format!("{hand}/input/{button}"))?,
+                ));
+            }
+            let profile = instance.string_to_path(&format!("/interaction_profiles/{profile}"))?;
+            // A runtime need not know every controller.
+            let _ = instance.suggest_interaction_profile_bindings(profile, &bindings);
+        }
+        session.attach_action_sets(&[&actions])?;
+        let room =
+            session.create_reference_space(xr::ReferenceSpaceType::LOCAL, xr::Posef::IDENTITY)?;
+        let mut spaces = vec![(
+            session.create_reference_space(xr::ReferenceSpaceType::VIEW, xr::Posef::IDENTITY)?,
+            xr::Path::NULL,
+        )];
+        for side in sides {
+            spaces.push((aim.create_space(&session, side, xr::Posef::IDENTITY)?, side));
+        }
+        Ok(Self {
+            spaces,
+            room,
+            trigger,
+            actions,
+            session,
+            instance,
+            is_running: false,
+            origins: HashMap::new(),
+        })
+    }
+
+    fn keep_up(&mut self) -> Result<()> {
+        let mut buffer = xr::EventDataBuffer::new();
+        while let Some(event) = self.instance.poll_event(&mut buffer)? {
+            let xr::Event::SessionStateChanged(change) = event else { continue };
+            match change.state() {
+                xr::SessionState::READY => {
+                    self.is_running = self
+                        .session
+                        .begin(xr::ViewConfigurationType::PRIMARY_STEREO)
+                        .map(|_| true)?
+                }
+                xr::SessionState::STOPPING => {
+                    self.is_running = self.session.end().map(|_| false)?
+                }
+                xr::SessionState::EXITING | xr::SessionState::LOSS_PENDING => {
+                    bail!("it has ended the session")
+                }
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// Moves the scene's first listener and its hands. Returns each that is tracked, with its pose.
+    pub fn follow(
+        &mut self,
+        player: &mut Player,
+        engine: &mut Engine,
+    ) -> Result<Vec<(String, [f32; 7])>> {
+        self.track(player, engine).context("the OpenXR runtime has gone")
+    }
+
+    fn track(
+        &mut self,
+        player: &mut Player,
+        engine: &mut Engine,
+    ) -> Result<Vec<(String, [f32; 7])>> {
+        self.keep_up()?;
+        let Some(head) =
+            player.scene().listeners.first().map(|it| it.head.clone()).filter(|_| self.is_running)
+        else {
+            return Ok(Vec::new());
+        };
+        let (origin, turn) = *self
+            .origins
+            .entry(head.name.clone())
+            .or_insert((head.position.into(), head.rotation()));
+        self.session.sync_actions(&[(&self.actions).into()])?;
+        let (now, mut stage, mut tracked) =
+            (self.instance.now()?, PlayerStage { player, engine }, Vec::new());
+        for (name, (space, side)) in
+            [head.name.as_str(), HANDS[0].0, HANDS[1].0].into_iter().zip(&self.spaces)
+        {
+            let found = space.locate(&self.room, now)?;
+            if !found.location_flags.contains(xr::SpaceLocationFlags::ORIENTATION_VALID) {
+                continue;
+            }
+            let xr::Posef { position: at, orientation: it } = found.pose;
+            let [a, b, c] = (origin + turn * Vec3::new(at.x, at.y, at.z)).to_array();
+            let [x, y, z, w] = (turn * Quat::from_xyzw(it.x, it.y, it.z, it.w)).to_array();
+            tracked.push((name.to_owned(), [a, b, c, x, y, z, w]));
+            let member = stage.player.scene().members().find(|it| it.0 == name).map(|it| it.1);
+            // What the scene lacks is only reported.
+            let _ =
+                member.map(|it| stage.set(&it, "pose", Value::Numbers(vec![a, b, c, x, y, z, w])));
+            if let Some(node @ Member::Node(_)) = member {
+                let _ = stage.set(
+                    &node,
+                    "state",
+                    Value::Number(self.trigger.state(&self.session, *side)?.current_state),
+                );
+            }
+        }
+        Ok(tracked)
+    }
+}

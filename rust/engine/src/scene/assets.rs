@@ -1,0 +1,87 @@
+//! The files that a scene names, each read once.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clangor_dsp::hrtf::Hrtf;
+
+use super::{Access, Entry, Scene};
+use crate::files::audio::AudioFile;
+use crate::files::sofa;
+use crate::{Error, Format, ImpulseResponse, Phrase};
+
+/// A stream is held in memory, and so may be at most this long, in s.
+const LONGEST_STREAM: f32 = 3.0 * 3600.0;
+
+/// Each by the name that the scene has for it.
+#[derive(Default)]
+pub(super) struct Assets {
+    pub streams: HashMap<String, Arc<[f32]>>,
+    pub patches: HashMap<String, PathBuf>,
+    pub hrtfs: HashMap<String, Arc<Hrtf>>,
+    pub responses: HashMap<String, ImpulseResponse>,
+}
+
+/// Puts `name` in `new`, from `old` or else by `read`.
+fn fetch<T: Clone>(
+    name: &str,
+    (new, old): (&mut HashMap<String, T>, &HashMap<String, T>),
+    read: impl FnOnce() -> Result<T, Box<dyn std::error::Error>>,
+) -> Result<(), Box<dyn std::error::Error>> {
+    if !name.is_empty() && !new.contains_key(name) {
+        new.insert(name.into(), old.get(name).cloned().map_or_else(read, Ok)?);
+    }
+    Ok(())
+}
+
+impl Assets {
+    /// All that `scene` needs. The paths of the files that it reads are added to `inputs`.
+    pub fn updated(
+        &self,
+        scene: &Scene,
+        access: &Access,
+        rate: u32,
+        inputs: &mut Vec<PathBuf>,
+    ) -> Result<Self, Error> {
+        let mut new = Self::default();
+        let mut find = |name: &str| {
+            access
+                .resolve(name)
+                .inspect(|path| inputs.extend((!inputs.contains(path)).then(|| path.clone())))
+        };
+        for Entry { body, lines, .. } in &scene.nodes {
+            let read = || {
+                Ok(match body.stream.strip_prefix(Phrase::PREFIX) {
+                    Some(name) => Phrase::preset(name)?.render(rate).into(),
+                    None => AudioFile::open(&find(&body.stream)?, rate)?
+                        .read_all(None, LONGEST_STREAM)?
+                        .into(),
+                })
+            };
+            fetch(&body.stream, (&mut new.streams, &self.streams), read)
+                .map_err(|it| scene.fault(lines, "stream", it))?;
+            let read = || Ok(access.admit_patch(find(&body.patch)?)?);
+            fetch(&body.patch, (&mut new.patches, &self.patches), read)
+                .map_err(|it| scene.fault(lines, "patch", it))?;
+        }
+        for Entry { body, lines, .. } in
+            scene.listeners.iter().filter(|it| it.body.format == Format::Binaural)
+        {
+            let read = || Ok(sofa::open(&find(&body.hrtf_file)?, rate)?.into());
+            fetch(&body.hrtf_file, (&mut new.hrtfs, &self.hrtfs), read)
+                .map_err(|it| scene.fault(lines, "hrtf_file", it))?;
+        }
+        for Entry { head, lines, .. } in &scene.rooms {
+            let read = || {
+                let path = find(&head.impulse_response)?;
+                let side =
+                    |at| AudioFile::open(&path, rate)?.read_all(Some(at), ImpulseResponse::LONGEST);
+                Ok(ImpulseResponse::new([&side(0)?, &side(1)?], rate)?)
+            };
+            fetch(&head.impulse_response, (&mut new.responses, &self.responses), read)
+                .map_err(|it| scene.fault(lines, "impulse_response", it))?;
+        }
+        Ok(new)
+    }
+}

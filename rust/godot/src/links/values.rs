@@ -1,0 +1,184 @@
+//! Reads and writes the parameters that `clangor_link` lists. No other property is ever touched.
+
+use clangor_engine::Phrase;
+use clangor_link::parameters::{Kind, Parameter, Value};
+use glam::{Affine3A, Quat, Vec3};
+use godot::classes::AudioStream;
+use godot::prelude::*;
+
+use crate::classes::{
+    FootstepWalker, SonarDisplay, SoundEffect, SoundHand, SoundMaterial, SoundNode,
+};
+use crate::convert::{affine, curve, from_affine, table};
+use crate::editing::targets::subject;
+use crate::{files, streams};
+
+const VELOCITIES: [&str; 2] = ["linear_velocity", "angular_velocity"];
+
+/// The loose body that `node` is on.
+pub fn body_of(node: &Gd<Node>) -> Option<Gd<Node3D>> {
+    let own = node.clone().try_cast().ok()?;
+    subject(&own).filter(|it| *it != own)
+}
+
+/// `None` for what cannot be told to another program, such as a stream that has no file.
+pub fn read(node: &Gd<Node>, Parameter { key, kind, .. }: &Parameter) -> Option<Value> {
+    let sound = || node.clone().try_cast::<SoundNode>().ok();
+    Some(match (*key, kind) {
+        ("stream", _) => {
+            Value::Text(sound()?.bind().stream.as_ref().map_or(Some(String::new()), shared_name)?)
+        }
+        ("patch", _) => Value::Text(files::unalias(&sound()?.bind().patch).to_string()),
+        ("crush", _) => Value::Number(sound()?.bind().pressure.min(1.0)),
+        ("motion", _) => {
+            let body = body_of(node)?;
+            let velocities = VELOCITIES
+                .map(|it| body.get(it).try_to::<Vector3>().unwrap_or_default().to_array());
+            Value::Numbers(
+                [&affine(body.get_transform()).to_cols_array(), velocities.as_flattened()].concat(),
+            )
+        }
+        (_, Kind::Chain) => Value::Chain(SoundEffect::chain(&sound()?.bind().effect).ok()?),
+        (_, Kind::Material) => {
+            Value::Material(sound()?.bind().material.as_ref().map(|it| it.bind().describe()))
+        }
+        (_, Kind::Named) => Value::Named(sound()?.bind().parameters()),
+        (_, Kind::Flag) => Value::Flag(node.get(*key).booleanize()),
+        (_, Kind::Number(_) | Kind::Whole(_)) => {
+            Value::Number(node.get(*key).try_to_relaxed().ok()?)
+        }
+        (_, Kind::Text | Kind::Choice(_)) => {
+            Value::Text(node.get(*key).try_to::<GString>().ok()?.to_string())
+        }
+        ("display_color", _) => {
+            node.get(*key).try_to().ok().map(|it: Color| Value::Numbers(vec![it.r, it.g, it.b]))?
+        }
+        (_, Kind::Numbers([0, _], _)) => Value::Numbers(table(&node.get(*key).try_to().ok())),
+        (_, Kind::Numbers(..) | Kind::Direction) => {
+            Value::Numbers(node.get(*key).try_to::<Vector3>().ok()?.to_array().into())
+        }
+    })
+}
+
+fn shared_name(stream: &Gd<AudioStream>) -> Option<String> {
+    let name = streams::origin(stream).to_string();
+    (name.starts_with(Phrase::PREFIX) || (name.starts_with("res://") && streams::is_audio(&name)))
+        .then_some(name)
+}
+
+fn stream(name: &str) -> Result<Option<Gd<AudioStream>>, String> {
+    match name.strip_prefix(Phrase::PREFIX) {
+        _ if name.is_empty() => Ok(None),
+        Some(phrase) => streams::phrase(phrase).map(Some).map_err(|it| it.to_string()),
+        None => {
+            let path = files::in_project(name).filter(|it| {
+                streams::is_audio(it) && godot::classes::ResourceLoader::singleton().exists(it)
+            });
+            let missing =
+                || format!("{name:?} is neither a phrase nor an audio file in the project");
+            path.and_then(|it| try_load(&it).ok()).map(Some).ok_or_else(missing)
+        }
+    }
+}
+
+/// `value` has passed the check of its parameter.
+pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), String> {
+    let variant = match (key, value) {
+        ("stream", Value::Text(name)) => return replace_stream(node, stream(name)?),
+        ("loop", &Value::Flag(on)) => {
+            let old = node.get("stream").try_to().map_err(|_| "it has no stream")?;
+            return replace_stream(node, Some(streams::looped(old, on)));
+        }
+        ("playing", Value::Flag(true)) if node.get("stream").is_nil() => {
+            return Err("it has no stream".into());
+        }
+        ("patch", Value::Text(name)) => files::project_patch(name)?.to_variant(),
+        ("crush" | "ground_force", &Value::Number(amount)) => return act(node, key, &[amount]),
+        ("insoles" | "flexion" | "ranges", Value::Numbers(all)) => return act(node, key, all),
+        ("motion", Value::Numbers(all)) => {
+            return body_of(node).map_or(Ok(()), |it| propel(it, all));
+        }
+        ("pose", Value::Numbers(all)) => {
+            let rotation = Some(Quat::from_slice(&all[3..])).filter(|it| it.length().is_normal());
+            let [x, y, z, w] =
+                rotation.ok_or("a quaternion cannot be all zeros")?.normalize().to_array();
+            node.set("quaternion", &Quaternion::new(x, y, z, w).to_variant());
+            return write(node, "position", &Value::Numbers(all[..3].into()));
+        }
+        ("input_channel" | "first_channel" | "ambisonic_order", Value::Number(it)) => {
+            (*it as i64).to_variant()
+        }
+        ("display_color", Value::Numbers(all)) => {
+            Color::from_rgb(all[0], all[1], all[2]).to_variant()
+        }
+        ("directions", Value::Numbers(all)) => PackedVector2Array::from_iter(
+            all.as_chunks().0.iter().map(|&it| Vector2::from_array(it)),
+        )
+        .to_variant(),
+        (_, Value::Numbers(all)) if key.ends_with("rolloff") => {
+            (!all.is_empty()).then(|| curve(all)).to_variant()
+        }
+        (_, Value::Numbers(all)) => crate::convert::vector3(Vec3::from_slice(all)).to_variant(),
+        (_, Value::Number(number)) if key.contains(':') => return write_within(node, key, *number),
+        (_, Value::Number(it)) => it.to_variant(),
+        (_, Value::Flag(it)) => it.to_variant(),
+        (_, Value::Text(it)) => it.to_variant(),
+        (_, Value::Chain(all)) => SoundEffect::from_chain(all).to_variant(),
+        (_, Value::Material(it)) => it.as_ref().map(SoundMaterial::of).to_variant(),
+        (_, Value::Named(all)) => crate::convert::dictionary(all).to_variant(),
+    };
+    node.set(key, &variant);
+    Ok(())
+}
+
+/// A new stream plays if the node plays by itself or was playing.
+fn replace_stream(node: &mut Gd<Node>, stream: Option<Gd<AudioStream>>) -> Result<(), String> {
+    let plays =
+        stream.is_some() && ["autoplay", "playing"].iter().any(|it| node.get(*it).booleanize());
+    node.set("stream", &stream.to_variant());
+    node.set("playing", &plays.to_variant());
+    Ok(())
+}
+
+fn write_within(node: &mut Gd<Node>, path: &str, number: f32) -> Result<(), String> {
+    if let Some(name) = path.strip_prefix("patch_parameters:") {
+        let mut all = node.clone().cast::<SoundNode>().bind().parameters();
+        all.insert(name.into(), number);
+        return (all.len() <= 64)
+            .then(|| write(node, "patch_parameters", &Value::Named(all)))
+            .ok_or("a patch can have 64 parameters")?;
+    }
+    (!node.get_indexed(path).is_nil())
+        .then(|| node.set_indexed(path, &number.to_variant()))
+        .ok_or("it has no such effect".into())
+}
+
+/// Gives a sensor's values to its node.
+fn act(node: &Gd<Node>, key: &str, all: &[f32]) -> Result<(), String> {
+    match_class! { node.clone(),
+        mut it @ SoundNode => if all[0] > 0.0 { it.bind_mut().crush(all[0]) } else { it.bind_mut().uncrush() },
+        mut it @ FootstepWalker => match key {
+            "insoles" => it.bind_mut().set_insoles(all[0], all[1], all[2], all[3]),
+            _ => it.bind_mut().set_ground_force(all[0]),
+        },
+        mut it @ SoundHand => it.bind_mut().set_flexion(all[0], all[1], all[2], all[3], all[4]),
+        mut it @ SonarDisplay => it.bind_mut().set_ranges(all.into()),
+        _ => return Err(format!("it has no {key}")),
+    }
+    Ok(())
+}
+
+fn propel(mut body: Gd<Node3D>, numbers: &[f32]) -> Result<(), String> {
+    let place = Affine3A::from_cols_slice(numbers);
+    if !(1e-9..1e9).contains(&place.matrix3.determinant().abs()) {
+        return Err("its body would have no size".into());
+    }
+    body.set_transform(from_affine(place));
+    for (name, velocity) in VELOCITIES.into_iter().zip(numbers[12..].chunks(3)) {
+        body.set(
+            name,
+            &crate::convert::vector3(Vec3::from_slice(velocity).clamp_length_max(1e3)).to_variant(),
+        );
+    }
+    Ok(())
+}

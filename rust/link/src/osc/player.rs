@@ -1,0 +1,163 @@
+//! A scene that plays without Godot, as OSC sees it.
+
+use std::path::Path;
+
+use clangor_engine::scene::{self, Ends, Entry, NodePlace, Place, Player, RoomPlace, Scene};
+use clangor_engine::{Engine, Phrase};
+use glam::Quat;
+
+use super::{Member, Stage};
+use crate::parameters::{Class, Value};
+
+pub struct PlayerStage<'a> {
+    pub player: &'a mut Player,
+    pub engine: &'a mut Engine,
+}
+
+impl PlayerStage<'_> {
+    fn edit(&mut self, change: impl FnOnce(&mut Scene)) -> Result<(), String> {
+        let mut scene = self.player.scene().clone();
+        change(&mut scene);
+        self.player.replace(scene, self.engine).map_err(|it| it.to_string())
+    }
+
+    fn name(&self, member: &scene::Member) -> String {
+        self.player.scene().members().find(|it| it.1 == *member).map_or("", |it| it.0).into()
+    }
+
+    fn assign(
+        &mut self,
+        member: &scene::Member,
+        key: &str,
+        value: impl serde::Serialize,
+    ) -> Result<(), String> {
+        self.player.set(
+            *member,
+            key,
+            toml::Value::try_from(value).map_err(|it| it.to_string())?,
+            self.engine,
+        )
+    }
+}
+
+impl Stage for PlayerStage<'_> {
+    type Id = scene::Member;
+
+    fn members(&self) -> Vec<Member<Self::Id>> {
+        let scene = self.player.scene();
+        let ids = std::collections::HashMap::<_, _>::from_iter(scene.members());
+        let members = scene.members().map(|(name, id)| {
+            let (class, ends) = match id {
+                scene::Member::Node(_) => (Class::Node, None),
+                scene::Member::Listener(_) => (Class::Listener, None),
+                scene::Member::Room(_) => (Class::Room, None),
+                scene::Member::Connection(at) => {
+                    let Ends { source, sink, .. } = &scene.connections[at].head;
+                    (Class::Connection, Some([ids[source.as_str()], ids[sink.as_str()]]))
+                }
+            };
+            Member { id, name: name.into(), class, ends }
+        });
+        members.collect()
+    }
+
+    fn create(&mut self, name: &str, class: Class) -> Result<(), String> {
+        let place = Place { name: name.into(), ..Place::default() };
+        self.edit(|scene| match class {
+            Class::Listener => scene.listeners.push(Entry { head: place, ..Entry::default() }),
+            Class::Room => scene.rooms.push(Entry {
+                head: RoomPlace { place, ..RoomPlace::default() },
+                ..Entry::default()
+            }),
+            _ => scene.nodes.push(Entry {
+                head: NodePlace { place, ..NodePlace::default() },
+                ..Entry::default()
+            }),
+        })
+    }
+
+    fn destroy(&mut self, members: &[Member<Self::Id>]) -> Result<(), String> {
+        self.edit(|scene| {
+            let mut places = (0..).map(scene::Member::Connection);
+            scene
+                .connections
+                .retain(|_| places.next().is_some_and(|id| members.iter().all(|it| it.id != id)));
+            members.iter().filter(|it| it.ends.is_none()).for_each(|it| scene.remove(&it.name));
+            scene.drop_loose_mappings();
+        })
+    }
+
+    fn connect(&mut self, source: &Self::Id, sink: &Self::Id) -> Result<(), String> {
+        let head = Ends { source: self.name(source), sink: self.name(sink), ..Ends::default() };
+        self.edit(|scene| scene.connections.push(Entry { head, ..Entry::default() }))
+    }
+
+    /// The listeners stay.
+    fn clear(&mut self) -> Result<(), String> {
+        self.edit(|scene| {
+            scene.listeners.iter_mut().for_each(|it| it.head.parent.clear());
+            *scene = Scene {
+                listeners: std::mem::take(&mut scene.listeners),
+                path: scene.path.clone(),
+                ..Scene::default()
+            };
+        })
+    }
+
+    fn save(&mut self, file: &Path) -> Result<(), String> {
+        let (mut scene, there) = (self.player.scene().clone(), self.player.access.moved_to(file));
+        let nodes = scene.nodes.iter_mut().flat_map(|it| [&mut it.body.stream, &mut it.body.patch]);
+        let names = nodes
+            .chain(scene.listeners.iter_mut().map(|it| &mut it.body.hrtf_file))
+            .chain(scene.rooms.iter_mut().map(|it| &mut it.head.impulse_response));
+        // A name that would mean another file from the new folder is written out in full.
+        for name in names {
+            if let Some(path) = self
+                .player
+                .access
+                .resolve(name)
+                .ok()
+                .filter(|it| there.resolve(name).as_ref() != Ok(it))
+            {
+                *name = path.to_string_lossy().into();
+            }
+        }
+        scene.save(file).map_err(|it| it.to_string())
+    }
+
+    fn load(&mut self, file: &Path) -> Result<(), String> {
+        let scene = Scene::open(file).map_err(|it| it.to_string())?;
+        self.player
+            .replace_from(scene, self.player.access.moved_to(file), self.engine)
+            .map_err(|it| it.to_string())
+    }
+
+    fn set(&mut self, member: &Self::Id, key: &str, value: Value) -> Result<(), String> {
+        match (key, value) {
+            ("pose", Value::Numbers(all)) => {
+                let rotation =
+                    Some(Quat::from_slice(&all[3..])).filter(|it| it.length().is_normal());
+                let mut place = Place::default();
+                place.set_rotation(rotation.ok_or("a quaternion cannot be all zeros")?);
+                self.assign(member, "position", &all[..3])?;
+                self.assign(member, "rotation_degrees", place.rotation_degrees)
+            }
+            ("playing", Value::Flag(on)) => self
+                .assign(member, "autoplay", false)
+                .and_then(|()| self.assign(member, "autoplay", on)),
+            ("stream", Value::Text(name)) if name.starts_with(Phrase::PREFIX) => {
+                self.assign(member, key, name).and_then(|()| self.assign(member, "loop", true))
+            }
+            ("directions", Value::Numbers(all)) => self.assign(member, key, all.as_chunks::<2>().0),
+            ("input_channel" | "first_channel" | "ambisonic_order", Value::Number(it)) => {
+                self.assign(member, key, it as i64)
+            }
+            (_, Value::Flag(it)) => self.assign(member, key, it),
+            (_, Value::Number(it)) => self.assign(member, key, it),
+            (_, Value::Numbers(it)) => self.assign(member, key, it),
+            (_, Value::Text(it)) => self.assign(member, key, it),
+            (_, Value::Chain(it)) => self.assign(member, key, it),
+            (_, Value::Material(_) | Value::Named(_)) => Err(format!("only Godot has {key}")),
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! The nodes that peers share, and one peer's copy of them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use crate::parameters::{Class, LONGEST_TEXT, Reach, Value};
+
+/// No session has more nodes.
+const MOST: usize = 4096;
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Item {
+    pub class: Class,
+    pub values: BTreeMap<&'static str, Value>,
+}
+
+/// By each node's path from the stage. A parent sorts before its children.
+pub type Graph = BTreeMap<String, Item>;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Action {
+    Create(Class),
+    Remove,
+    Set(String, Value),
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Change {
+    pub path: String,
+    pub action: Action,
+}
+
+/// Whether `path` leads down from the stage, and to a node rather than a property.
+pub fn is_plain(path: &str) -> bool {
+    let is_name = |name: &str| {
+        !name.is_empty() && !name.contains(|it: char| it.is_control() || ".:%\"@".contains(it))
+    };
+    path.len() <= LONGEST_TEXT && path.split('/').all(is_name)
+}
+
+impl Change {
+    /// Returns whether `graph` has changed. What is set on a node that is gone is no fault.
+    pub fn apply(&self, graph: &mut Graph) -> Result<bool, String> {
+        if !is_plain(&self.path) {
+            return Err("that is not a node's path".into());
+        }
+        let is_full = graph.len() >= MOST;
+        match (&self.action, graph.get_mut(&self.path)) {
+            (Action::Create(class), Some(old)) if old.class == *class => Ok(false),
+            (Action::Create(_), Some(_)) => Err(format!("something else is called {}", self.path)),
+            (Action::Create(_), None) if is_full => Err(format!("a session can have {MOST} nodes")),
+            (
+                &Action::Create(
+                    class @ (Class::Node | Class::Room | Class::Connection | Class::Surface),
+                ),
+                None,
+            ) => Ok(graph
+                .insert(self.path.clone(), Item { class, values: BTreeMap::new() })
+                .is_none()),
+            (Action::Create(_), None) => Err("that is not shared".into()),
+            (Action::Remove, _) => Ok(graph.remove(&self.path).is_some()),
+            (Action::Set(..), None) => Ok(false),
+            (Action::Set(key, value), Some(item)) => {
+                let parameter = item
+                    .class
+                    .parameters(Reach::Peers)
+                    .find(|it| it.key == key)
+                    .ok_or("that is not shared")?;
+                parameter.check(value)?;
+                Ok(item.values.insert(parameter.key, value.clone()).as_ref() != Some(value))
+            }
+        }
+    }
+
+    /// Being there at all goes by the empty key.
+    fn subject(&self) -> (String, String) {
+        (
+            self.path.clone(),
+            if let Action::Set(key, _) = &self.action { key.clone() } else { String::new() },
+        )
+    }
+}
+
+/// What makes `old` into `new`. A key that `new` lacks is left as it is.
+pub fn difference(path: &str, old: Option<&Item>, new: Option<&Item>) -> Vec<Change> {
+    let kept = old.filter(|old| new.is_some_and(|new| new.class == old.class));
+    let values = new
+        .iter()
+        .flat_map(|it| &it.values)
+        .filter(|(key, value)| kept.and_then(|it| it.values.get(*key)) != Some(value));
+    let actions = (old.is_some() && kept.is_none())
+        .then_some(Action::Remove)
+        .into_iter()
+        .chain(new.filter(|_| kept.is_none()).map(|it| Action::Create(it.class)))
+        .chain(values.map(|(key, value)| Action::Set((*key).into(), value.clone())));
+    actions.map(|action| Change { path: path.into(), action }).collect()
+}
+
+/// A peer changes its own nodes at once, and tells the host. The host puts all changes in one order.
+/// What a peer has asked for stays until the host has answered, and then the host's word holds.
+#[derive(Default)]
+pub struct Replica {
+    confirmed: Graph,
+    /// The nodes as they were last read.
+    seen: Option<Graph>,
+    /// The last edit that each key is in, while that is unanswered.
+    pending: BTreeMap<(String, String), u64>,
+    /// Where `seen` may differ from `confirmed`.
+    unsure: BTreeSet<String>,
+}
+
+impl Replica {
+    /// A host's nodes are all news. A guest's give way to the host's.
+    pub fn new(is_host: bool) -> Self {
+        Self { seen: is_host.then(Graph::new), ..Self::default() }
+    }
+
+    /// Given the nodes as they are, returns what has been done to them here.
+    pub fn observe(&mut self, nodes: Graph) -> Vec<Change> {
+        let Some(old) = self.seen.take() else {
+            self.unsure.extend(nodes.keys().cloned());
+            self.seen = Some(nodes);
+            return Vec::new();
+        };
+        let gone = old
+            .iter()
+            .filter(|it| !nodes.contains_key(it.0))
+            .flat_map(|(path, it)| difference(path, Some(it), None));
+        let changes = gone
+            .chain(nodes.iter().flat_map(|(path, it)| difference(path, old.get(path), Some(it))))
+            .collect();
+        self.seen = Some(nodes);
+        changes
+    }
+
+    pub fn await_answer(&mut self, changes: &[Change], number: u64) {
+        self.pending.extend(changes.iter().map(|it| (it.subject(), number)));
+    }
+
+    pub fn answered(&mut self, number: u64) {
+        self.unsure.extend(self.pending.extract_if(.., |_, it| *it <= number).map(|it| it.0.0));
+    }
+
+    pub fn confirm(&mut self, change: &Change) -> Result<(), String> {
+        if change.apply(&mut self.confirmed)? {
+            self.unsure.insert(change.path.clone());
+        }
+        Ok(())
+    }
+
+    /// What to do to the nodes. Afterwards, give them to [`Self::settle`].
+    pub fn corrections(&mut self) -> Vec<Change> {
+        let Some(seen) = &self.seen else { return Vec::new() };
+        let mut unsure = std::mem::take(&mut self.unsure);
+        unsure.retain(|path| !self.pending.contains_key(&(path.clone(), String::new())));
+        let changes = unsure
+            .iter()
+            .flat_map(|path| difference(path, seen.get(path), self.confirmed.get(path)));
+        changes.filter(|it| !self.pending.contains_key(&it.subject())).collect()
+    }
+
+    /// Takes the nodes as they are for what the host has asked for.
+    pub fn settle(&mut self, nodes: Graph) {
+        self.seen = Some(nodes);
+    }
+}

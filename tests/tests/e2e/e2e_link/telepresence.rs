@@ -1,0 +1,204 @@
+use std::time::Duration;
+
+use clangor_tests::{Project, Pulse, Puppet, Relay, free_port, wait_until};
+use serde_json::json;
+
+const KEY: &str = "open sesame";
+
+fn enter(mut godot: Puppet, x: f32, mut properties: serde_json::Value, how: &str) -> Puppet {
+    properties.as_object_mut().unwrap().entry("key").or_insert(KEY.into());
+    assert_eq!(
+        godot.ask(&format!(
+            "it.level(Vector3.RIGHT * {x:?})\nit.presence({properties})\nreturn it.link.{how}()"
+        )),
+        0
+    );
+    godot.wait_until("it.events.size() > 0");
+    godot
+}
+
+fn host(port: u16, role: &str) -> Puppet {
+    enter(
+        Puppet::offline(),
+        0.0,
+        json!({ "port": port, "role": role, "audience_key": "back row" }),
+        "host",
+    )
+}
+
+fn guest(port: u16, x: f32) -> Puppet {
+    enter(Puppet::offline(), x, json!({ "port": port }), "join")
+}
+
+/// Waits until all have the same nodes, and those `fit`.
+fn agree(peers: &mut [&mut Puppet], fit: impl Fn(&serde_json::Value) -> bool) {
+    let mut last = Vec::new();
+    wait_until("they agree", || {
+        let states = Vec::from_iter(peers.iter_mut().map(|it| it.ask("return it.state()")));
+        if std::mem::replace(&mut last, states) != last {
+            println!("{}", json!(last));
+        }
+        last.iter().all(|it| *it == last[0]) && fit(&last[0])
+    });
+}
+
+#[test]
+fn three_processes_converge_and_a_late_joiner_matches_them() {
+    let port = free_port();
+    let (mut a, mut b, mut c) = (host(port, "performer"), guest(port, 1.0), guest(port, 2.0));
+    for (number, peer) in [&a, &b, &c].into_iter().enumerate() {
+        peer.tell(&format!(
+            "var shared = it.scene.get_node('Shared')
+var own = it.named('Own{number}', Vector3({number}, 1, -2), 'bells')
+own.effect = SoundEffect.new()
+var line = SoundConnection.new()
+line.name = 'Line{number}'
+line.source = own
+line.sink = shared if {number} else it.kept.origin.get_child(0).get_child(0)
+line.sink.name = 'Shared' if {number} else 'Ears'
+it.kept.origin.get_child(0).get_child(0).name = 'Ears'
+it.add(line)
+for step in 60:
+	shared.volume_db = -randf() * 20
+	shared.position.x = randf() * 3
+	own.effect.time = 0.5 + {number}
+	line.doppler = step
+	await it.physics_frame"
+        ));
+    }
+    [&mut a, &mut b, &mut c].into_iter().for_each(|it| drop(it.answer()));
+    b.ask("it.scene.get_node('Line2').free()\nit.scene.get_node('Own2').free()");
+    let is_whole = |state: &serde_json::Value| {
+        state["Own1"][2] == json!(["delay", 1.5])
+            && state["Own1"][3] == true
+            && state["Line1"][2] == 59.0
+            && state.as_object().unwrap().len() == 6
+    };
+    agree(&mut [&mut a, &mut b, &mut c], is_whole);
+    let mut late = guest(port, 3.0);
+    late.ask("it.kept.origin.get_child(0).get_child(0).name = 'Ears'");
+    agree(&mut [&mut a, &mut b, &mut c, &mut late], is_whole);
+    late.wait_until("it.link.get_peers().filter(func(peer): return peer.avatar and peer.avatar.get_node('Head').global_position.distance_to(Vector3(2, 1.6, 0)) < 0.01).size() == 1");
+    [late, c, b, a].into_iter().for_each(|it| drop(it.finish().clean()));
+}
+
+#[test]
+fn a_killed_peers_node_is_released_and_it_can_rejoin() {
+    let port = free_port();
+    let (mut a, mut b) = (host(port, "performer"), guest(port, 1.0));
+    b.ask("it.scene.get_node('Shared').add_to_group('clangor_grabbed')\nit.scene.get_node('Shared').volume_db = -3");
+    a.wait_until("it.link.get_holder(it.scene.get_node('Shared')) > 1 and it.scene.get_node('Shared').volume_db == -3");
+    a.ask("it.scene.get_node('Shared').volume_db = -9");
+    a.wait_until("'refused: someone else holds Shared' in it.events and it.scene.get_node('Shared').volume_db == -3");
+    drop(b);
+    a.wait_until(
+        "it.link.get_holder(it.scene.get_node('Shared')) == 0 and it.link.get_peers().size() == 1",
+    );
+    a.ask("it.scene.get_node('Shared').volume_db = -12");
+    let mut b = guest(port, 1.0);
+    agree(&mut [&mut a, &mut b], |state| state["Shared"][1] == -12.0);
+    a.finish().clean();
+    b.wait_until("it.events[-1].begins_with('left')");
+    b.finish().clean();
+}
+
+#[test]
+fn a_wrong_key_an_audiences_edit_and_an_oversized_message_are_refused() {
+    let port = free_port();
+    let mut a = host(port, "display");
+    let mut fan = enter(
+        Puppet::offline(),
+        0.0,
+        json!({ "port": port, "key": "guess", "role": "audience" }),
+        "join",
+    );
+    assert_eq!(fan.ask("return it.events"), json!(["left: the key is wrong"]));
+    fan.ask("it.link.key = 'back row'\nit.link.join()");
+    fan.wait_until("'joined' in it.events");
+    fan.ask("it.scene.get_node('Shared').volume_db = -9\nit.named('Mine')");
+    fan.wait_until("'refused: only a performer can change the scene' in it.events");
+    agree(&mut [&mut a, &mut fan], |state| state["Shared"][1] == 0.0 && state["Mine"].is_null());
+
+    // As a display, and over a peer of its own, into which it then puts too much.
+    fan.ask(&format!(
+        "it.events.clear()\nit.link.role = 'display'\nit.kept.peer = ENetMultiplayerPeer.new()\nit.kept.peer.create_client('127.0.0.1', {port})
+it.link.multiplayer_peer = it.kept.peer\nit.link.join()"
+    ));
+    fan.wait_until("'joined' in it.events");
+    let id = fan.ask("return it.link.get_peer_id()");
+    a.ask(&format!("it.link.set_view({id}, Transform3D(Basis(), Vector3(4, 5, 6)), 30)\nit.named('Loud', Vector3(4, 5, 5), 'tone')"));
+    fan.wait_until(
+        "it.root.get_camera_3d().global_position == Vector3(4, 5, 6) and it.scene.has_node('Loud')",
+    );
+    fan.ask("await it.wait(0.5)\nvar bytes = PackedByteArray()\nbytes.resize(300000)\nit.kept.peer.transfer_mode = 2\nit.kept.peer.put_packet(bytes)");
+    fan.wait_until("it.events[-1].begins_with('left: a message is too large')");
+    fan.ask("it.scene.get_node('Loud').free()");
+    let (outcome, _) = (fan.finish().clean(), a.finish().clean());
+    let [left, _] = outcome.ears();
+    let sounded = left.samples.iter().filter(|it| it.abs() > 1e-3).count() as f32 / 48e3;
+    assert!(sounded < 0.4, "a display was heard for {sounded} s");
+}
+
+#[test]
+fn contacts_and_steps_are_made_once_by_each_listener() {
+    let port = free_port();
+    let (mut a, mut b) = (host(port, "performer"), guest(port, 2.0));
+    for peer in [&mut a, &mut b] {
+        peer.ask("await it.wait(0.5)\nit.log_impacts(it.scene.get_node('Ball'))");
+    }
+    a.ask("it.scene.get_node('Ball').position = Vector3(0, 1, -3)\nawait it.wait(3)");
+    agree(&mut [&mut a, &mut b], |state| state["Ball/Sound"][0] == "(0.0, 0.1, -3.0)");
+    let [here, there] = [&mut a, &mut b]
+        .map(|it| it.ask("return it.facts.impacts.map(func(impact): return impact[1])"));
+    assert!(here == there && (here[0].as_f64().unwrap() - 4.2).abs() < 0.1, "{here} {there}");
+
+    let start = b.ask("return it.now()").as_f64().unwrap() as f32;
+    let steps = a.ask("it.walker_under(it.kept.origin)\nawait it.wait(0.2)\nawait it.glide(it.kept.origin, Vector3(0, 0, -3), 2.5)\nawait it.wait(1)\nreturn it.facts.steps.size()");
+    let [left, right] = b.finish().clean().ears().map(|it| it.during(start..start + 9.0));
+    let heard = left.attacks(-60.0, 15.0, 0.35).len();
+    assert!(heard >= 4 && steps == heard && left.rms_db() > right.rms_db(), "{heard} of {steps}");
+    assert!(left.during(0.0..0.2).peak_db() < -70.0);
+}
+
+#[test]
+fn a_tone_is_heard_from_its_senders_side_and_survives_a_bad_link() {
+    let (port, pulse, project) = (free_port(), Pulse::start(), Project::cases());
+    let mut godot = pulse.on_loopback("godot", &[project.folder()]);
+    godot.args(["--headless", "--xr-mode", "off", "--path"]).arg(project.folder());
+    let (server, relay) =
+        (host(port, "display"), Relay::start(port, 0.05, [45, 65].map(Duration::from_millis)));
+    let mut singer = guest(port, 1.5);
+    let mut listener =
+        enter(Puppet::start(project, godot, "device"), 0.0, json!({ "port": relay.port }), "join");
+    assert_eq!(singer.ask("return it.link.microphone"), false);
+    singer.ask("it.link.instrument = it.named('Song', Vector3.ZERO, 'tone', it.kept.origin)");
+    wait_until("it is heard", || pulse.capture(0.2)[1].rms_db() > -35.0);
+    let [left, right] = pulse.capture(10.0);
+    let (gap, peers) = (
+        right.longest_gap(right.rms_db() - 12.0),
+        listener.ask("return it.link.get_peers().filter(func(peer): return peer.played > 0)"),
+    );
+    println!("a gap of {gap} s, {peers}");
+    assert!(gap <= 0.02 && right.rms_db() > left.rms_db() + 2.0);
+    assert!((right.windowed_spectrum().strongest(100.0..5e3) - 440.0).abs() < 2.0);
+    let lost = peers[0]["concealed"].as_f64().unwrap() / peers[0]["played"].as_f64().unwrap();
+    assert!(lost > 0.03 && (0.05..0.07).contains(&peers[0]["latency"].as_f64().unwrap()));
+    assert_eq!(listener.ask("return it.events.count('late')"), 1);
+
+    // The other way, from a microphone.
+    let start = singer.ask("it.link.instrument.free()\nreturn it.now()").as_f64().unwrap() as f32;
+    clangor_measure::Sound::tone(700.0, 0.25, 2.0, 48e3)
+        .write(&listener.0.project.path("voice.wav"));
+    pulse.speak(&listener.0.project, "voice.wav");
+    let opened = singer.ask("return it.now()").as_f64().unwrap() as f32;
+    listener.ask("it.link.microphone = true\nawait it.wait(0.5)");
+    pulse.speak(&listener.0.project, "voice.wav");
+    let [left, right] = singer.finish().clean().ears();
+    assert!(left.during(start + 0.3..opened).peak_db() < -80.0);
+    let [left, right] = [left, right].map(|it| it.during(opened..opened + 9.0));
+    assert!(
+        (left.windowed_spectrum().strongest(100.0..5e3) - 700.0).abs() < 3.0
+            && left.rms_db() > right.rms_db() + 2.0
+    );
+    [listener, server].into_iter().for_each(|it| drop(it.finish().clean()));
+}
