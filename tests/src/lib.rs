@@ -25,7 +25,7 @@ pub const SCRIPTED_HEADSET: [(&str, &str); 3] =
     [("XRT_NO_STDIN", "1"), ("XRT_COMPOSITOR_NULL", "1"), ("P_OVERRIDE_ACTIVE_CONFIG", "remote")];
 
 /// Only something that hangs takes this long.
-const PATIENCE: Duration = Duration::from_secs(if option_env!("X").is_some() { 90 } else { 20 });
+const PATIENCE: Duration = Duration::from_secs(90);
 
 /// What Godot itself prints as an OpenXR session ends, or when it has no sound card.
 const GODOTS_OWN: [&str; 3] =

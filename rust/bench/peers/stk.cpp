@@ -24,12 +24,15 @@ std::vector<stk::Shakers *> shakers;
 extern "C" {
 
 void prepare(unsigned bar_count, unsigned shaker_count) {
-    const int agogo = 2, crunch = 9;
+    const int crunch = 9;
     stk::Stk::setSampleRate(48000);
     stk::Stk::setRawwavePath("/usr/share/stk/rawwaves/");
     while (bars.size() < bar_count) {
         bars.push_back(new stk::ModalBar());
-        bars.back()->setPreset(agogo);
+        // As long a ring as ours, so that it never meets a denormal.
+        for (unsigned mode = 0; mode < 4; ++mode) {
+            bars.back()->setRatioAndRadius(mode, 1.0 + 2.3 * mode, 0.99997);
+        }
     }
     while (shakers.size() < shaker_count) {
         shakers.push_back(new stk::Shakers(crunch));

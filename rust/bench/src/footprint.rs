@@ -19,14 +19,24 @@ pub fn child(bodies: usize) {
     scene.check();
     let (busy, status) = (clock() - warm, std::fs::read_to_string("/proc/self/status").unwrap());
     let peak = status.lines().find_map(|it| it.strip_prefix("VmHWM:")).unwrap();
-    println!("{start_up} {busy} {}", peak.trim().trim_end_matches(" kB").parse::<f64>().unwrap() / 1024.0);
+    println!(
+        "{start_up} {busy} {}",
+        peak.trim().trim_end_matches(" kB").parse::<f64>().unwrap() / 1024.0
+    );
 }
 
 pub fn run(report: &mut Report) {
     let measure = |bodies: &str| {
-        let output = Command::new(std::env::current_exe().unwrap()).args(["--bodies", bodies]).output().unwrap();
+        let output = Command::new(std::env::current_exe().unwrap())
+            .args(["--bodies", bodies])
+            .output()
+            .unwrap();
         assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-        Vec::from_iter(String::from_utf8_lossy(&output.stdout).split_whitespace().map(|it| it.parse::<f64>().unwrap()))
+        Vec::from_iter(
+            String::from_utf8_lossy(&output.stdout)
+                .split_whitespace()
+                .map(|it| it.parse::<f64>().unwrap()),
+        )
     };
     let runs = [(); 3].map(|()| ["512", "5120"].map(measure));
     let figure = |size: usize, at: usize| percentile(&runs.each_ref().map(|it| it[size][at]), 0.5);

@@ -18,10 +18,17 @@ pub fn thread(report: &mut Report) {
     for (key, nodes) in [("game_thread", 500), ("game_thread_at_ten_times", 5000)] {
         let project = Project::cases();
         let godot = project.headless();
-        let outcome = project.start_case(godot, "godot", "bench_thread", json!({ "nodes": nodes })).finish().clean();
+        let outcome = project
+            .start_case(godot, "godot", "bench_thread", json!({ "nodes": nodes }))
+            .finish()
+            .clean();
         let times: Vec<f64> = outcome.fact("times");
         assert!(outcome.number("/stats/voices") >= 100.0 && outcome.ears()[0].peak_db() > -40.0);
-        report.note(&format!("{key}_ms"), times.iter().sum::<f64>() / times.len() as f64, "ms a frame");
+        report.note(
+            &format!("{key}_ms"),
+            times.iter().sum::<f64>() / times.len() as f64,
+            "ms a frame",
+        );
         report.note(&format!("{key}_p999_ms"), percentile(&times, 0.999), "ms a frame");
     }
 }
@@ -33,7 +40,14 @@ fn now() -> f64 {
 /// When each click reaches the server's sink, until Godot ends.
 fn clicks(pulse: &Pulse, running: &mut Running) -> Vec<f64> {
     let mut command = pulse.command("parec", &[]);
-    command.args(["-d", "out.monitor", "--latency-msec=2", "--format=float32le", "--rate=48000", "--channels=1"]);
+    command.args([
+        "-d",
+        "out.monitor",
+        "--latency-msec=2",
+        "--format=float32le",
+        "--rate=48000",
+        "--channels=1",
+    ]);
     let mut parec = command.stdout(Stdio::piped()).spawn().unwrap();
     let (mut pipe, mut bytes, mut clicks) = (parec.stdout.take().unwrap(), [0; 4 * 48], Vec::new());
     while !running.process.has_ended() {
@@ -49,20 +63,32 @@ pub fn latency(report: &mut Report) {
     let pulse = Pulse::start();
     let own = std::env::current_exe().unwrap();
     let output = pulse.command(own.to_str().unwrap(), &[&own]).arg("--probe").output().unwrap();
-    let delays = Vec::from_iter(String::from_utf8_lossy(&output.stdout).lines().map(|it| it.parse::<f64>().unwrap()));
+    let delays = Vec::from_iter(
+        String::from_utf8_lossy(&output.stdout).lines().map(|it| it.parse::<f64>().unwrap()),
+    );
     report.note("event_to_buffer_ms", percentile(&delays, 0.5), "ms");
     report.note("event_to_buffer_p99_ms", percentile(&delays, 0.99), "ms");
     for (key, ours) in [("event_to_server_ms", true), ("event_to_server_peer_ms", false)] {
         let project = Project::cases();
         let mut godot = pulse.godot(&project);
         godot.args(["--audio-driver", if ours { "Dummy" } else { "PulseAudio" }]);
-        let mut running = project.start_case(godot, if ours { "device" } else { "offline" }, "bench_latency", json!({ "ours": ours }));
+        let mut running = project.start_case(
+            godot,
+            if ours { "device" } else { "offline" },
+            "bench_latency",
+            json!({ "ours": ours }),
+        );
         let heard = clicks(&pulse, &mut running);
         let played: Vec<f64> = running.finish().clean().fact("played");
         assert_eq!(heard.len(), played.len());
-        let delays = Vec::from_iter(heard.iter().zip(played).map(|(heard, played)| 1e3 * (heard - played)));
+        let delays =
+            Vec::from_iter(heard.iter().zip(played).map(|(heard, played)| 1e3 * (heard - played)));
         report.note(key, percentile(&delays, 0.5), "ms");
-        report.note(&key.replace("_ms", "_spread_ms"), percentile(&delays, 0.95) - percentile(&delays, 0.05), "ms");
+        report.note(
+            &key.replace("_ms", "_spread_ms"),
+            percentile(&delays, 0.95) - percentile(&delays, 0.05),
+            "ms",
+        );
     }
 }
 
@@ -80,16 +106,23 @@ impl Voice for Probe {
 pub fn probe() {
     let (mut engine, renderer) = Engine::new(Settings::real_time(RATE)).unwrap();
     let node = engine.add_node(glam::Vec3::ZERO).unwrap();
-    let (_device, (tell, rendered), started) = (Device::start(renderer).unwrap(), mpsc::sync_channel(1024), Instant::now());
+    let (_device, (tell, rendered), started) =
+        (Device::start(renderer).unwrap(), mpsc::sync_channel(1024), Instant::now());
     // The limiter and the head come after the voice, whose sample is on average half way into its block.
-    let rest = f64::from(engine.delay() - Settings::real_time(RATE).event_delay) + BLOCK as f64 / 2.0 / f64::from(RATE);
+    let rest = f64::from(engine.delay() - Settings::real_time(RATE).event_delay)
+        + BLOCK as f64 / 2.0 / f64::from(RATE);
     let events = Vec::from_iter((0..720).filter_map(|tick| {
-        std::thread::sleep((started + Duration::from_secs(tick) / 60).saturating_duration_since(Instant::now()));
+        std::thread::sleep(
+            (started + Duration::from_secs(tick) / 60).saturating_duration_since(Instant::now()),
+        );
         engine.begin_tick(1.0 / 60.0);
         let event = (120..700).contains(&tick).then(Instant::now);
         event.inspect(|_| engine.play(node, engine.tick_start(), Box::new(Probe(tell.clone()))));
         engine.end_tick();
         event
     }));
-    events.iter().zip(rendered.try_iter()).for_each(|(event, at)| println!("{}", 1e3 * ((at - *event).as_secs_f64() + rest)));
+    events
+        .iter()
+        .zip(rendered.try_iter())
+        .for_each(|(event, at)| println!("{}", 1e3 * ((at - *event).as_secs_f64() + rest)));
 }

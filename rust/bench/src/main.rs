@@ -10,11 +10,12 @@ mod telepresence;
 
 type Part = (&'static str, fn(&mut Report));
 
-const PARTS: [Part; 9] = [
+const PARTS: [Part; 10] = [
     ("binaural", models::binaural),
     ("modal", models::modal),
     ("phism", models::phism),
     ("scenes", models::scenes),
+    ("avalanche", models::avalanche),
     ("tails", models::tails),
     ("footprint", footprint::run),
     ("thread", game::thread),
@@ -34,7 +35,8 @@ impl Report {
 
 fn main() -> Result<(), String> {
     let arguments = Vec::from_iter(std::env::args().skip(1));
-    let (flags, names): (Vec<_>, Vec<_>) = arguments.iter().map(String::as_str).partition(|it| it.starts_with("--"));
+    let (flags, names): (Vec<_>, Vec<_>) =
+        arguments.iter().map(String::as_str).partition(|it| it.starts_with("--"));
     match (&flags[..], &names[..]) {
         (["--bodies"], [count]) => footprint::child(count.parse().map_err(|_| "give a number")?),
         (["--probe"], []) => game::probe(),
@@ -43,7 +45,10 @@ fn main() -> Result<(), String> {
         }
         _ => {
             let mut report = Report::default();
-            PARTS.iter().filter(|it| names.is_empty() || names.contains(&it.0)).for_each(|it| it.1(&mut report));
+            PARTS
+                .iter()
+                .filter(|it| names.is_empty() || names.contains(&it.0))
+                .for_each(|it| it.1(&mut report));
             if flags.contains(&"--json") {
                 println!("{}", serde_json::Value::Object(report.0));
             }

@@ -21,7 +21,8 @@ macro_rules! call {
 
 fn open(name: &str) -> Library {
     // SAFETY: neither library has initialisers that depend on who loads it.
-    unsafe { Library::new(name) }.unwrap_or_else(|error| panic!("{name}: {error}; run `cargo xtask bench`"))
+    unsafe { Library::new(name) }
+        .unwrap_or_else(|error| panic!("{name}: {error}; run `cargo xtask bench`"))
 }
 
 /// A loopback device with HRTF on, whose sources loop.
@@ -37,8 +38,10 @@ impl OpenAl {
     pub fn new(count: usize, samples: &[f32]) -> Self {
         // From al.h, alc.h and alext.h.
         const FORMAT: [i32; 6] = [0x1990, 0x1501, 0x1991, 0x1406, 0x1007, RATE as i32];
-        let (hrtf, mono_sources, mono_float, looping, buffer_of) = (0x1992, 0x1010, 0x10010, 0x1007, 0x1009);
-        let (library, attributes) = (open("libopenal.so.1"), [&FORMAT[..], &[hrtf, 1, mono_sources, 1024, 0]].concat());
+        let (hrtf, mono_sources, mono_float, looping, buffer_of) =
+            (0x1992, 0x1010, 0x10010, 0x1007, 0x1009);
+        let (library, attributes) =
+            (open("libopenal.so.1"), [&FORMAT[..], &[hrtf, 1, mono_sources, 1024, 0]].concat());
         let device = call!(library, alcLoopbackOpenDeviceSOFT(null() => Pointer) -> Pointer);
         let context = call!(library, alcCreateContext(device => Pointer, attributes.as_ptr() => *const i32) -> Pointer);
         call!(library, alcMakeContextCurrent(context => Pointer) -> bool);
@@ -52,9 +55,14 @@ impl OpenAl {
             call!(library, alSourcei(source => u32, looping => i32, 1 => i32));
             call!(library, alSourcePlay(source => u32));
         }
-        assert!(is_on == 1 && call!(library, alGetError() -> i32) == 0, "OpenAL Soft has no HRTF, or too few sources");
+        assert!(
+            is_on == 1 && call!(library, alGetError() -> i32) == 0,
+            "OpenAL Soft has no HRTF, or too few sources"
+        );
         // SAFETY: as in `call`, and the library lives as long as these do.
-        let (place, render) = unsafe { (*library.get("alSource3f").unwrap(), *library.get("alcRenderSamplesSOFT").unwrap()) };
+        let (place, render) = unsafe {
+            (*library.get("alSource3f").unwrap(), *library.get("alcRenderSamplesSOFT").unwrap())
+        };
         Self { library, device, sources, place, render }
     }
 

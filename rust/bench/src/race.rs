@@ -58,12 +58,16 @@ pub fn race<const N: usize>(turns: usize, mut contestants: [Contestant; N]) -> [
                 times.push(clock() - started);
                 loudest
             }));
-            assert!((1e-5..1e9).contains(&peak(&peaks)), "contestant {number} made no sound in turn {turn}");
+            assert!(
+                (1e-5..1e9).contains(&peak(&peaks)),
+                "contestant {number} made no sound in turn {turn}"
+            );
         }
     }
     times.map(|times| {
         let times = &times[4 * TURN..];
-        let means = Vec::from_iter(times.chunks(TURN).map(|it| it.iter().sum::<f64>() / TURN as f64));
+        let means =
+            Vec::from_iter(times.chunks(TURN).map(|it| it.iter().sum::<f64>() / TURN as f64));
         Score { mean: percentile(&means, 0.5), slow: percentile(times, 0.999) }
     })
 }

@@ -7,7 +7,7 @@ use clangor_dsp::{BLOCK, peak};
 use clangor_engine::*;
 use glam::{Quat, Vec3};
 
-use crate::race::{BLOCK_TIME, RATE};
+use crate::race::{BLOCK_TIME, RATE, clock, percentile};
 
 /// The game ticks once in so many blocks (94 Hz).
 pub const TICK: usize = 4;
@@ -21,7 +21,11 @@ pub fn place(index: usize, block: usize) -> Vec3 {
 }
 
 pub fn modes(index: usize, decay: f32) -> Vec<Mode> {
-    let mode = |number: f32| Mode { frequency: (150.0 + index as f32 % 97.0) * number.powf(1.15), decay: decay * (1.0 + 0.05 * number), gain: 1.0 / number.sqrt() };
+    let mode = |number: f32| Mode {
+        frequency: (150.0 + index as f32 % 97.0) * number.powf(1.15),
+        decay: decay * (1.0 + 0.05 * number),
+        gain: 1.0 / number.sqrt(),
+    };
     (1..=32u8).map(|it| mode(it.into())).collect()
 }
 
@@ -30,6 +34,8 @@ pub enum Play {
     Loops,
     /// Each body is struck twice a second.
     Blows,
+    /// All are struck at once, twice a second, with the usual number of voices.
+    Avalanche,
     Friction,
     Rest,
 }
@@ -40,14 +46,20 @@ pub struct Scene {
     nodes: Vec<NodeId>,
     clips: Vec<Clip>,
     pub play: Play,
+    /// What the renderer alone took for each block, in s.
+    renders: Vec<f64>,
 }
 
 impl Scene {
     pub fn new(count: usize, play: Play) -> Self {
-        let (mut engine, renderer) = Engine::new(Settings { max_voices: count.max(512), ..Settings::offline(RATE) }).unwrap();
+        let max_voices = if play == Play::Avalanche { 512 } else { count.max(512) };
+        let (mut engine, renderer) =
+            Engine::new(Settings { max_voices, ..Settings::offline(RATE) }).unwrap();
         engine.add_listener(Vec3::ZERO).unwrap();
-        let nodes = Vec::from_iter((0..count).map(|index| engine.add_node(place(index, 0)).unwrap()));
-        let (noise, mut clips) = (Arc::<[f32]>::from(Phrase::preset("noise").unwrap().render(RATE)), Vec::new());
+        let nodes =
+            Vec::from_iter((0..count).map(|index| engine.add_node(place(index, 0)).unwrap()));
+        let (noise, mut clips) =
+            (Arc::<[f32]>::from(Phrase::preset("noise").unwrap().render(RATE)), Vec::new());
         for (index, &node) in nodes.iter().enumerate() {
             if play == Play::Loops {
                 let (clip, voice) = Clip::new(noise.clone(), Repeat::Loop);
@@ -55,14 +67,24 @@ impl Scene {
                 clips.push(clip);
             } else {
                 let material = Material { modes: modes(index, 3.0), ..Material::default() };
-                engine.set_body(node, Some(Body::new(material, Shape::Box { size: Vec3::new(0.3, 0.03, 0.1) }).unwrap()));
+                engine.set_body(
+                    node,
+                    Some(
+                        Body::new(material, Shape::Box { size: Vec3::new(0.3, 0.03, 0.1) })
+                            .unwrap(),
+                    ),
+                );
             }
         }
         if play == Play::Blows {
             let room = Room { size: [22.0, 6.0, 22.0], ..Room::default() };
             engine.add_room(room.acoustics(Vec3::ZERO, Quat::IDENTITY).unwrap(), None);
         }
-        Self { engine, renderer, nodes, clips, play }
+        let mut scene =
+            Self { engine, renderer, nodes, clips, play: Play::Rest, renders: Vec::new() };
+        // Until the renderer has been told of every node, blows would be shed.
+        (0..TICK * count.div_ceil(1024)).for_each(|block| _ = scene.advance(block));
+        Self { play, ..scene }
     }
 
     fn tick(&mut self, block: usize) {
@@ -72,12 +94,37 @@ impl Scene {
             let position = place(index, block);
             engine.move_node(node, position);
             match self.play {
-                Play::Blows if (block / TICK + index).is_multiple_of(47) => engine.knock(node, Vec3::new(0.07, 0.015, 0.02), Vec3::Y, 1.0),
+                Play::Blows if (block / TICK + index).is_multiple_of(47) => {
+                    engine.knock(node, Vec3::new(0.07, 0.015, 0.02), Vec3::Y, 1.0)
+                }
+                Play::Avalanche if (block / TICK).is_multiple_of(47) => engine.knock(
+                    node,
+                    Vec3::X * 0.07,
+                    Vec3::Y,
+                    0.5 + (index + block) as f32 * 0.37 % 1.0,
+                ),
                 Play::Friction => {
-                    let side = Side { node: Some(node), finish: Finish::PLAIN, point: Vec3::X * 0.07, normal: Vec3::Y, radius: 0.05 };
+                    let side = Side {
+                        node: Some(node),
+                        finish: Finish::PLAIN,
+                        point: Vec3::X * 0.07,
+                        normal: Vec3::Y,
+                        radius: 0.05,
+                    };
                     let slip = 0.02 + 0.01 * index as f32;
-                    let motion = Motion::Sustained { load: 5.0, slip, roll: 0.0, duration: 1.5 * duration as f32 };
-                    engine.contact(&Contact { time: engine.tick_start(), position, mass: 0.5, sides: [side, Side { node: None, ..side }], motion });
+                    let motion = Motion::Sustained {
+                        load: 5.0,
+                        slip,
+                        roll: 0.0,
+                        duration: 1.5 * duration as f32,
+                    };
+                    engine.contact(&Contact {
+                        time: engine.tick_start(),
+                        position,
+                        mass: 0.5,
+                        sides: [side, Side { node: None, ..side }],
+                        motion,
+                    });
                 }
                 _ => {}
             }
@@ -91,8 +138,15 @@ impl Scene {
             self.tick(block);
         }
         let mut frames = [[0.0; 2]; BLOCK];
+        let started = clock();
         self.renderer.render(&mut frames);
+        self.renders.push(clock() - started);
         peak(frames.as_flattened())
+    }
+
+    /// The 99.9th percentile of the audio thread's time for a block, in s.
+    pub fn slowest_render(&self) -> f64 {
+        percentile(&self.renders, 0.999)
     }
 
     /// # Panics

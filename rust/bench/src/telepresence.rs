@@ -10,7 +10,10 @@ use crate::race::percentile;
 
 /// Each guest has an empty stage of its own, so that one process can hold many.
 fn guest(port: u16, role: &str) -> String {
-    format!("it.presence({})\nit.link.stage = it.add(Node3D.new())\n", json!({ "port": port, "key": "bench", "role": role }))
+    format!(
+        "it.presence({})\nit.link.stage = it.add(Node3D.new())\n",
+        json!({ "port": port, "key": "bench", "role": role })
+    )
 }
 
 fn host(port: u16) -> Puppet {
@@ -68,9 +71,14 @@ fn crowd(report: &mut Report) {
     }
     host.wait_until("it.link.get_peers().size() == 37");
     let mut read = || {
-        let count = |godot: &mut Puppet, what: &str| godot.ask(&format!("return {what}")).as_f64().unwrap();
+        let count =
+            |godot: &mut Puppet, what: &str| godot.ask(&format!("return {what}")).as_f64().unwrap();
         let played = "it.link.get_peers().reduce(func(sum, peer): return sum + peer.played, 0)";
-        let counts = [count(&mut crowd, "it.kept.all[0].get_stats().sent"), count(&mut crowd, played), count(&mut host, "it.link.get_stats().sent")];
+        let counts = [
+            count(&mut crowd, "it.kept.all[0].get_stats().sent"),
+            count(&mut crowd, played),
+            count(&mut host, "it.link.get_stats().sent"),
+        ];
         (counts, f64::from(host.0.process.seconds()), Instant::now())
     };
     let (before, (), after) = (read(), std::thread::sleep(Duration::from_secs(10)), read());

@@ -56,7 +56,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let arrival = |block: u64| {
         let turned = f64::from(arguments.orbit) * (block * BLOCK as u64) as f64 / f64::from(rate);
         let azimuth = arguments.azimuth + (turned % 360.0) as f32;
-        Arrival { ears: hrtf.ears(direction(azimuth, arguments.elevation)), delay: 0.0, gain: 1.0 }
+        Arrival {
+            ears: hrtf.ears(direction(azimuth, arguments.elevation)),
+            gain: 1.0,
+            ..Arrival::default()
+        }
     };
     let tail = (TAIL * rate as f32) as usize;
     let (mut line, mut binaural) = (DelayLine::new(tail), Binaural::new(hrtf.clone()));
@@ -69,7 +73,12 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         for block in pending.as_chunks().0 {
             let mut frames = [[0.0; 2]; BLOCK];
             line.push(block);
-            binaural.add(&line, &arrival(blocks), &arrival(blocks + 1));
+            binaural.add(
+                &line,
+                [&arrival(blocks), &arrival(blocks + 1)],
+                &mut Default::default(),
+                rate as f32,
+            );
             binaural.render(&mut frames);
             tape.write(&mut frames)?;
             blocks += 1;

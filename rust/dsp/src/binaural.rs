@@ -8,6 +8,7 @@
 use std::sync::Arc;
 
 use crate::delay::DelayLine;
+use crate::filter::{Colour, Colouring, Tint};
 use crate::hrtf::{Ears, Hrtf, RANK};
 use crate::simd::*;
 use crate::{BLOCK, Block};
@@ -19,12 +20,31 @@ pub struct Arrival {
     /// The delay on the way to the head, in samples.
     pub delay: f32,
     pub gain: f32,
+    pub colour: Colour,
+}
+
+const VECTORS: usize = BLOCK / LANES;
+/// Sources are added to the buses so many at a time, which saves reading and writing those.
+const BATCH: usize = 12;
+/// A filter is padded to a whole number of so many taps.
+const SPAN: usize = 4 * LANES;
+
+/// What one ear has waiting of one source: its block, and that block times how far through it each
+/// sample is; and the weights on each.
+#[derive(Clone, Copy, Debug, Default)]
+struct Share {
+    signals: [[Lanes; VECTORS]; 2],
+    weights: [[Lanes; 2]; 2],
 }
 
 /// One listener's mix.
 #[derive(Clone, Debug)]
 pub struct Binaural {
     hrtf: Arc<Hrtf>,
+    /// Each filter backwards, after the zeros that pad it.
+    filters: Box<[f32]>,
+    batch: Box<[[Share; BATCH]; 2]>,
+    waiting: usize,
     /// For each ear and filter, the past that the filter still needs and then the current block.
     buses: Box<[Lanes]>,
     /// The vectors of past in each bus.
@@ -34,68 +54,76 @@ pub struct Binaural {
     level: Level,
 }
 
-const VECTORS: usize = BLOCK / LANES;
+/// How many floats one register holds.
+#[inline(always)]
+fn width<S: Simd>() -> usize {
+    <S::f32s as SimdBase<S>>::LEN
+}
 
 impl Binaural {
     pub fn new(hrtf: Arc<Hrtf>) -> Self {
-        let past = hrtf.taps().div_ceil(LANES);
+        let taps = hrtf.taps().next_multiple_of(SPAN);
+        let padded = hrtf
+            .filters()
+            .flat_map(|it| (0..taps).rev().map(|tap| it.get(tap).copied().unwrap_or(0.0)));
+        let (filters, past) = (padded.collect(), taps / LANES);
         let buses = vec![Lanes::default(); 2 * RANK * (past + VECTORS)].into();
-        Self { hrtf, buses, past, tail: 0, level: Level::new() }
+        Self {
+            hrtf,
+            filters,
+            batch: Box::default(),
+            waiting: 0,
+            buses,
+            past,
+            tail: 0,
+            level: Level::new(),
+        }
     }
 
     pub fn hrtf(&self) -> &Hrtf {
         &self.hrtf
     }
 
-    /// Mixes in the newest block of `source`, as its arrival glides from `from` to `to`.
-    pub fn add(&mut self, source: &DelayLine, from: &Arrival, to: &Arrival) {
-        self.add_shaped(source, from, to, |_, _| {});
-    }
-
-    /// As [`Self::add`]. `shape` can filter what is on its way to each ear.
-    pub fn add_shaped(
+    /// Mixes in the newest block of `source`, as its arrival glides from `from` to `to`. `tints` are
+    /// that source's own, for each ear.
+    pub fn add(
         &mut self,
         source: &DelayLine,
-        from: &Arrival,
-        to: &Arrival,
-        mut shape: impl FnMut(usize, &mut Block),
+        [from, to]: [&Arrival; 2],
+        tints: &mut [Tint; 2],
+        rate: f32,
     ) {
         self.tail = 1 + self.past.div_ceil(VECTORS);
-        let mut signal = [0.0; BLOCK];
-        for ear in 0..2 {
-            let [start, end] = [from, to].map(|arrival| arrival.delay + arrival.ears.delays[ear]);
-            source.read(start, end, &mut signal);
-            shape(ear, &mut signal);
-            dispatch!(self.level, simd => self.spread(simd, ear, &signal, from, to));
+        dispatch!(self.level, simd => {
+            let colouring = Colouring::new(&from.colour, &to.colour, rate);
+            for (ear, tint) in tints.iter_mut().enumerate() {
+                let Share { signals: [plain, rising], weights: [start, change] } = &mut self.batch[ear][self.waiting];
+                let block: &mut Block = bytemuck::cast_mut(plain);
+                source.read_with(simd, from.delay + from.ears.delays[ear], to.delay + to.ears.delays[ear], block);
+                tint.process_with(simd, &colouring, block);
+                for (run, rising) in rising.iter_mut().enumerate() {
+                    rising.store(load(simd, block, run * LANES) * progress(simd, run * LANES));
+                }
+                // The second vector overlaps the first.
+                for at in [0, RANK - LANES] {
+                    let old = load(simd, &from.ears.weights[ear], at) * from.gain;
+                    store(old, bytemuck::cast_slice_mut(start), at);
+                    store(load(simd, &to.ears.weights[ear], at).mul_sub(to.gain, old), bytemuck::cast_slice_mut(change), at);
+                }
+            }
+        });
+        self.waiting += 1;
+        if self.waiting == BATCH {
+            self.flush();
         }
     }
 
-    #[inline(always)]
-    fn spread<S: Simd>(
-        &mut self,
-        simd: S,
-        ear: usize,
-        signal: &Block,
-        from: &Arrival,
-        to: &Arrival,
-    ) {
-        const RUN: usize = 4;
-        let (past, length) = (self.past, self.past + VECTORS);
-        let buses = &mut self.buses[ear * RANK * length..][..RANK * length];
-        for first in (0..VECTORS).step_by(RUN) {
-            let mut parts = [[f32x16::splat(simd, 0.0); 2]; RUN];
-            for (index, part) in parts.iter_mut().enumerate() {
-                let start = (first + index) * LANES;
-                let samples = load(simd, signal, start);
-                let rising = samples * (count(simd) + (start + 1) as f32) * (1.0 / BLOCK as f32);
-                *part = [(samples - rising) * from.gain, rising * to.gain];
-            }
-            let weights = from.ears.weights[ear].iter().zip(&to.ears.weights[ear]);
-            for (bus, (&old, &new)) in buses.chunks_exact_mut(length).zip(weights) {
-                for (sum, [fading, rising]) in bus[past + first..][..RUN].iter_mut().zip(parts) {
-                    sum.store(fading.mul_add(old, rising.mul_add(new, sum.load(simd))));
-                }
-            }
+    fn flush(&mut self) {
+        let (past, waiting) = (self.past, std::mem::take(&mut self.waiting));
+        for (buses, batch) in
+            self.buses.chunks_exact_mut(RANK * (past + VECTORS)).zip(self.batch.iter())
+        {
+            dispatch!(self.level, simd => spread_with(simd, &batch[..waiting], buses, past));
         }
     }
 
@@ -105,11 +133,14 @@ impl Binaural {
             return;
         }
         self.tail -= 1;
+        self.flush();
         let length = self.past + VECTORS;
         for (ear, buses) in self.buses.chunks_exact_mut(RANK * length).enumerate() {
             let mut sum = [0.0; BLOCK];
-            for (bus, filter) in buses.chunks_exact_mut(length).zip(self.hrtf.filters()) {
-                dispatch!(self.level, simd => convolve(simd, Lanes::flatten(bus), filter, &mut sum));
+            for (bus, filter) in
+                buses.chunks_exact_mut(length).zip(self.filters.chunks_exact(self.past * LANES))
+            {
+                dispatch!(self.level, simd => convolve_with(simd, Lanes::flatten(bus), filter, &mut sum));
                 bus.copy_within(VECTORS.., 0);
                 bus[self.past..].fill(Lanes::default());
             }
@@ -120,16 +151,81 @@ impl Binaural {
     }
 }
 
-/// Adds the last block of `input`, through `filter`, to `output`.
 #[inline(always)]
-fn convolve<S: Simd>(simd: S, input: &[f32], filter: &[f32], output: &mut Block) {
-    const RUN: usize = 4 * LANES;
-    let input = &input[input.len() - BLOCK - (filter.len() - 1)..];
-    for start in (0..BLOCK).step_by(RUN) {
-        let mut sums = [f32x16::splat(simd, 0.0); RUN / LANES];
-        for (window, &tap) in input[start..].windows(RUN).zip(filter.iter().rev()) {
-            for (index, sum) in sums.iter_mut().enumerate() {
-                *sum = load(simd, window, index * LANES).mul_add(tap, *sum);
+fn spread_with<S: Simd>(simd: S, batch: &[Share], buses: &mut [Lanes], past: usize) {
+    match width::<S>() {
+        LANES => spread::<S, 6, 4>(simd, batch, buses, past),
+        8 => spread::<S, 6, 1>(simd, batch, buses, past),
+        _ => spread::<S, 4, 1>(simd, batch, buses, past),
+    }
+}
+
+/// A product of matrices, in tiles of `BUSES` by `RUNS` vectors that stay in the registers.
+#[inline(always)]
+fn spread<S: Simd, const BUSES: usize, const RUNS: usize>(
+    simd: S,
+    batch: &[Share],
+    buses: &mut [Lanes],
+    past: usize,
+) {
+    let length = past + VECTORS;
+    for first_run in (0..VECTORS).step_by(RUNS) {
+        for first_bus in (0..RANK).step_by(BUSES) {
+            let mut sums = [[f32x16::splat(simd, 0.0); RUNS]; BUSES];
+            for Share { signals, weights } in batch {
+                for (signal, weights) in signals.iter().zip(weights) {
+                    let (signal, weights) = (
+                        &signal[first_run..][..RUNS],
+                        &Lanes::flatten(weights)[first_bus..][..BUSES],
+                    );
+                    for (sums, &weight) in sums.iter_mut().zip(weights) {
+                        for (sum, samples) in sums.iter_mut().zip(signal) {
+                            *sum = samples.load(simd).mul_add(weight, *sum);
+                        }
+                    }
+                }
+            }
+            for (bus, sums) in sums.iter().enumerate() {
+                for (slot, &sum) in buses[(first_bus + bus) * length + past + first_run..][..RUNS]
+                    .iter_mut()
+                    .zip(sums)
+                {
+                    slot.store(slot.load(simd) + sum);
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn convolve_with<S: Simd>(simd: S, input: &[f32], backwards: &[f32], output: &mut Block) {
+    match width::<S>() {
+        LANES => convolve::<S, 8>(simd, input, backwards, output),
+        _ => convolve::<S, 4>(simd, input, backwards, output),
+    }
+}
+
+/// Adds the last block of `input`, through a filter, to `output`. Taps that are a vector apart meet
+/// the same samples, so each load serves four of them.
+#[inline(always)]
+fn convolve<S: Simd, const RUNS: usize>(
+    simd: S,
+    input: &[f32],
+    backwards: &[f32],
+    output: &mut Block,
+) {
+    for start in (0..BLOCK).step_by(RUNS * LANES) {
+        let mut sums = [f32x16::splat(simd, 0.0); RUNS];
+        for (span, taps) in backwards.as_chunks::<SPAN>().0.iter().enumerate() {
+            for phase in 0..LANES {
+                let window =
+                    &input[start + span * SPAN + phase + 1..][..(RUNS + SPAN / LANES - 1) * LANES];
+                for tap in 0..SPAN / LANES {
+                    for (run, sum) in sums.iter_mut().enumerate() {
+                        *sum = load(simd, window, (run + tap) * LANES)
+                            .mul_add(taps[tap * LANES + phase], *sum);
+                    }
+                }
             }
         }
         for (at, sum) in (start..).step_by(LANES).zip(sums) {
@@ -170,17 +266,17 @@ mod tests {
         for level in [Level::new(), Level::baseline()] {
             let mut binaural = Binaural { level, ..Binaural::new(hrtf.clone()) };
             let mut expected = vec![[0.0; 2]; 3 * BLOCK];
-            for direction in [Vec3::X, Vec3::NEG_Z, Vec3::ONE] {
+            for direction in [Vec3::X, Vec3::NEG_Z, Vec3::ONE].repeat(5) {
                 let signal: Block = std::array::from_fn(|_| random.signed());
                 let mut line = DelayLine::new(100);
                 line.push(&signal);
                 let [from, to] =
                     [(direction, 0.5), (direction + Vec3::Y, 0.9)].map(|(at, gain)| Arrival {
                         ears: Ears { delays: [0.0; 2], ..hrtf.ears(at) },
-                        delay: 0.0,
                         gain,
+                        ..Arrival::default()
                     });
-                binaural.add(&line, &from, &to);
+                binaural.add(&line, [&from, &to], &mut Default::default(), 48e3);
                 for (ear, tap) in (0..2).flat_map(|ear| (0..taps).map(move |tap| (ear, tap))) {
                     let (old, new) = (response(&from, ear, tap), response(&to, ear, tap));
                     for (index, sample) in signal.iter().enumerate() {

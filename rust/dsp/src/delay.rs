@@ -6,7 +6,7 @@ use crate::{BLOCK, Block};
 /// Samples that the interpolator reads: a fifth-order Lagrange polynomial.
 const POINTS: usize = 6;
 /// The start of the ring is repeated after its end, so that no read has to wrap.
-const OVERHANG: usize = LANES + POINTS;
+const OVERHANG: usize = 2 * LANES;
 /// Up to this change of delay per sample (5 m/s), sixteen neighbours share their whole part.
 const GENTLE_SLOPE: f32 = 1.0 / 64.0;
 
@@ -16,7 +16,7 @@ pub const SHORTEST_DELAY: f32 = 3.0;
 /// The recent past of one signal.
 #[derive(Clone, Debug)]
 pub struct DelayLine {
-    samples: Box<[f32]>,
+    vectors: Box<[Lanes]>,
     /// Where the newest block starts.
     newest: usize,
     level: Level,
@@ -26,42 +26,51 @@ impl DelayLine {
     /// A silent line that can delay by at least `longest` samples.
     pub fn new(longest: usize) -> Self {
         let length = (longest + BLOCK + OVERHANG).next_power_of_two();
-        Self { samples: vec![0.0; length + OVERHANG].into(), newest: 0, level: Level::new() }
+        Self {
+            vectors: vec![Lanes::default(); (length + OVERHANG) / LANES].into(),
+            newest: 0,
+            level: Level::new(),
+        }
     }
 
+    #[inline]
     fn length(&self) -> usize {
-        self.samples.len() - OVERHANG
+        self.vectors.len() * LANES - OVERHANG
     }
 
     /// The longest delay, in samples.
+    #[inline]
     pub fn longest(&self) -> usize {
         self.length() - BLOCK - OVERHANG
     }
 
     /// Forgets the past.
     pub fn clear(&mut self) {
-        self.samples.fill(0.0);
+        self.vectors.fill(Lanes::default());
     }
 
     /// Takes over the past of a line that is at most as long as this one.
     pub fn inherit(&mut self, older: &Self) {
         for block in 1..=older.length() / BLOCK {
             let start = (older.newest + block * BLOCK) % older.length();
-            self.write(&older.samples[start..start + BLOCK]);
+            self.write(&Lanes::flatten(&older.vectors)[start..start + BLOCK]);
         }
     }
 
     /// Appends one block.
+    #[inline]
     pub fn push(&mut self, block: &Block) {
         self.write(block);
     }
 
+    #[inline]
     fn write(&mut self, block: &[f32]) {
         let length = self.length();
-        self.newest = (self.newest + BLOCK) % length;
-        self.samples[self.newest..self.newest + BLOCK].copy_from_slice(block);
+        let samples: &mut [f32] = bytemuck::cast_slice_mut(&mut self.vectors);
+        self.newest = (self.newest + BLOCK) & (length - 1);
+        samples[self.newest..self.newest + BLOCK].copy_from_slice(block);
         if self.newest == 0 {
-            self.samples.copy_within(..OVERHANG, length);
+            samples.copy_within(..OVERHANG, length);
         }
     }
 
@@ -69,53 +78,70 @@ impl DelayLine {
     ///
     /// A steady whole delay is an exact copy. Delays under [`SHORTEST_DELAY`] are rounded to one.
     pub fn read(&self, from: f32, to: f32, output: &mut Block) {
+        dispatch!(self.level, simd => self.read_with(simd, from, to, output));
+    }
+
+    #[inline(always)]
+    pub(crate) fn read_with<S: Simd>(&self, simd: S, from: f32, to: f32, output: &mut Block) {
         let longest = self.longest() as f32;
-        let [from, to] = [from, to].map(|delay| if delay > 0.0 { delay.min(longest) } else { 0.0 });
-        if from.max(to) < SHORTEST_DELAY || (from == to && to.fract() == 0.0) {
-            for (index, run) in output.chunks_mut(LANES).enumerate() {
-                run.copy_from_slice(&self.window(index * LANES, to.round() as usize)[..LANES]);
+        let held = |delay: f32| if delay > 0.0 { delay.min(longest) } else { 0.0 };
+        let (from, to) = (held(from), held(to));
+        if from.max(to) < SHORTEST_DELAY || (from == to && to == to.floor()) {
+            for start in (0..BLOCK).step_by(LANES) {
+                store(load(simd, self.window(start as i32 - (to + 0.5) as i32), 0), output, start);
             }
             return;
         }
-        let (from, to) = (from.max(SHORTEST_DELAY), to.max(SHORTEST_DELAY));
-        let slope = (to - from) / BLOCK as f32;
-        dispatch!(self.level, simd => self.glide(simd, from, slope, output));
-    }
-
-    /// The samples from `delay` before sample `index` of the newest block.
-    #[inline(always)]
-    fn window(&self, index: usize, delay: usize) -> &[f32] {
-        let start = (self.newest + index).wrapping_sub(delay) & (self.length() - 1);
-        &self.samples[start..start + OVERHANG]
-    }
-
-    #[inline(always)]
-    fn glide<S: Simd>(&self, simd: S, from: f32, slope: f32, output: &mut Block) {
         // The whole part is set aside, since a long delay leaves a float no room for the fraction.
-        let (base, from) = (from as usize, from.fract());
-        let back = |whole: f32| base.wrapping_add_signed(whole as isize) + POINTS / 2 - 1;
-        for start in (0..BLOCK).step_by(LANES) {
-            let delay = (count(simd) + (start + 1) as f32).mul_add(slope, from);
-            let mut points = [f32x16::splat(simd, 0.0); POINTS];
-            let whole = if slope.abs() <= GENTLE_SLOPE {
-                let whole = delay[LANES / 2].ceil();
-                let window = self.window(start, back(whole));
+        let (from, to) = (from.max(SHORTEST_DELAY), to.max(SHORTEST_DELAY));
+        let (back, change, from) =
+            (from as i32 + POINTS as i32 / 2 - 1, to - from, from - from.floor());
+        if change.abs() <= GENTLE_SLOPE * BLOCK as f32 {
+            // Lane by lane, the whole delay of each run of sixteen.
+            let middles = count(simd)
+                .mul_add(LANES as f32 / BLOCK as f32, (LANES / 2 + 1) as f32 / BLOCK as f32);
+            let wholes = middles.mul_add(change, from).ceil();
+            let (steps, fractions): ([i32; LANES], [f32; LANES]) =
+                (wholes.to_int::<i32x16<S>>().into(), (wholes - from).into());
+            for run in 0..BLOCK / LANES {
+                let window = self.window((run * LANES) as i32 - back - steps[run]);
+                let mut points = [f32x16::splat(simd, 0.0); POINTS];
                 for (offset, point) in points.iter_mut().enumerate() {
                     *point = load(simd, window, offset);
                 }
-                f32x16::splat(simd, whole)
-            } else {
-                let whole = delay.ceil();
-                for lane in 0..LANES {
-                    let window = self.window(start + lane, back(whole[lane]));
-                    for (point, &sample) in points.iter_mut().zip(window) {
-                        point[lane] = sample;
-                    }
-                }
-                whole
-            };
-            store(lagrange(points, whole - delay), output, start);
+                store(
+                    lagrange(points, progress(simd, run * LANES).mul_add(-change, fractions[run])),
+                    output,
+                    run * LANES,
+                );
+            }
+            return;
         }
+        for start in (0..BLOCK).step_by(LANES) {
+            let delay = progress(simd, start).mul_add(change, from);
+            let (wholes, mut rows) = (delay.ceil(), [[0.0; LANES]; POINTS]);
+            for (lane, step) in
+                <[i32; LANES]>::from(wholes.to_int::<i32x16<S>>()).into_iter().enumerate()
+            {
+                for (row, &sample) in
+                    rows.iter_mut().zip(self.window((start + lane) as i32 - back - step))
+                {
+                    row[lane] = sample;
+                }
+            }
+            let mut points = [f32x16::splat(simd, 0.0); POINTS];
+            for (point, row) in points.iter_mut().zip(&rows) {
+                *point = load(simd, row, 0);
+            }
+            store(lagrange(points, wholes - delay), output, start);
+        }
+    }
+
+    /// The samples from `index` on, counted from the start of the newest block.
+    #[inline(always)]
+    fn window(&self, index: i32) -> &[f32] {
+        let start = self.newest.wrapping_add_signed(index as isize) & (self.length() - 1);
+        &Lanes::flatten(&self.vectors)[start..][..OVERHANG]
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::f32::consts::{FRAC_1_SQRT_2, PI, TAU};
 
+use crate::simd::*;
 use crate::{BLOCK, Block, flush};
 
 /// The response of a [`StateVariable`] filter.
@@ -86,16 +87,19 @@ pub struct Colour {
 
 impl Colour {
     /// The dullness of a low-pass at `cutoff` Hz.
+    #[inline]
     pub fn dullness(cutoff: f32, rate: f32) -> f32 {
         (rate / (TAU * cutoff)).powi(2)
     }
 
     /// How much `dullness` delays the bass, in samples.
+    #[inline]
     pub fn lag(dullness: f32) -> f32 {
         (1.0 + 2.0 * dullness).sqrt() - 1.0
     }
 
     /// Each of two poles, with half of the dullness.
+    #[inline]
     fn pole(&self) -> f32 {
         let lag = Self::lag(self.dullness);
         lag / (2.0 + lag)
@@ -109,26 +113,138 @@ pub struct Tint {
     bass: f32,
 }
 
+/// Up to this pole (120 m of air) its powers die out within one vector, and up to this change of it in
+/// a block (7 m/s through air) the step is under −90 dB at 1 kHz.
+const SHORT_POLE: f32 = 0.42;
+const STEADY_POLE: f32 = 2e-4;
+
+/// The glide from one [`Colour`] to another, worked out once for any number of signals.
+pub(crate) struct Colouring {
+    poles: [f32; 2],
+    warmth: [f32; 2],
+    rate: f32,
+}
+
+impl Colouring {
+    #[inline(always)]
+    pub fn new(from: &Colour, to: &Colour, rate: f32) -> Self {
+        Self { poles: [from.pole(), to.pole()], warmth: [from.warmth, to.warmth], rate }
+    }
+}
+
 impl Tint {
     pub fn process(&mut self, from: &Colour, to: &Colour, rate: f32, block: &mut Block) {
-        if from.dullness + to.dullness > 0.0 {
-            let (mut pole, [mut first, mut second]) = (from.pole(), self.stages);
-            let slope = (to.pole() - pole) / BLOCK as f32;
-            for sample in block.iter_mut() {
-                pole += slope;
-                first = pole * first + (1.0 - pole) * *sample;
-                second = pole * second + (1.0 - pole) * first;
-                *sample = second;
-            }
-            self.stages = [first, second].map(flush);
+        if from.dullness + to.dullness + from.warmth + to.warmth > 0.0 {
+            dispatch!(Level::new(), simd => self.process_with(simd, &Colouring::new(from, to, rate), block));
         }
-        if from.warmth + to.warmth > 0.0 {
-            let (share, slope) = (TAU * 200.0 / rate, (to.warmth - from.warmth) / BLOCK as f32);
-            for (index, sample) in (1..).zip(block) {
-                self.bass += share * (*sample - self.bass);
-                *sample += (from.warmth + slope * index as f32) * self.bass;
+    }
+
+    #[inline(always)]
+    pub(crate) fn process_with<S: Simd>(
+        &mut self,
+        simd: S,
+        colouring: &Colouring,
+        block: &mut Block,
+    ) {
+        let [from, to] = colouring.poles;
+        if to > SHORT_POLE || (to - from).abs() > STEADY_POLE {
+            self.dull(from, to, block);
+        } else if to > 0.0 {
+            self.dull_at_once(simd, to, block);
+        }
+        if colouring.warmth[0] + colouring.warmth[1] > 0.0 {
+            self.warm(colouring, block);
+        }
+    }
+
+    fn dull(&mut self, mut pole: f32, to: f32, block: &mut Block) {
+        let (slope, [mut first, mut second]) = ((to - pole) / BLOCK as f32, self.stages);
+        for sample in block {
+            pole += slope;
+            first = pole * first + (1.0 - pole) * *sample;
+            second = pole * second + (1.0 - pole) * first;
+            *sample = second;
+        }
+        self.stages = [flush(first), flush(second)];
+    }
+
+    /// The same two poles with no recursion: `1/(1 − pz)² = (1 + pz)²(1 + p²z²)²(1 + p⁴z⁴)²…`. What the
+    /// stages hold is given to it as the first two samples' own.
+    #[inline(always)]
+    fn dull_at_once<S: Simd>(&mut self, simd: S, pole: f32, block: &mut Block) {
+        let (share, [first, second]) = (1.0 - pole, self.stages);
+        let square = pole * pole;
+        let mut vectors = [f32x16::splat(simd, 0.0); BLOCK / LANES];
+        for (run, vector) in vectors.iter_mut().enumerate() {
+            *vector = load(simd, block, run * LANES) * (share * share);
+        }
+        let held = [pole * (second + share * first), -square * second];
+        vectors[0] += count(simd).simd_eq(0.0).select(
+            f32x16::splat(simd, held[0]),
+            count(simd).simd_eq(1.0).select(f32x16::splat(simd, held[1]), f32x16::splat(simd, 0.0)),
+        );
+        macro_rules! factor {
+            ($lag:literal, $power:expr) => {
+                let (twice, squared, mut before) =
+                    (2.0 * $power, $power * $power, f32x16::splat(simd, 0.0));
+                for vector in &mut vectors {
+                    let own = *vector;
+                    *vector = before.slide::<{ LANES - $lag }>(own).mul_add(
+                        twice,
+                        before.slide::<{ LANES - 2 * $lag }>(own).mul_add(squared, own),
+                    );
+                    before = own;
+                }
+            };
+        }
+        factor!(1, pole);
+        factor!(2, square);
+        if square * square > 2e-6 {
+            factor!(4, square * square);
+            if square.powi(4) > 2e-6 {
+                factor!(8, square.powi(4));
             }
-            self.bass = flush(self.bass);
+        }
+        for (run, vector) in vectors.into_iter().enumerate() {
+            store(vector, block, run * LANES);
+        }
+        let last = block[BLOCK - 1];
+        self.stages = [flush((last - pole * block[BLOCK - 2]) / share), flush(last)];
+    }
+
+    fn warm(&mut self, &Colouring { warmth: [from, to], rate, .. }: &Colouring, block: &mut Block) {
+        let (share, slope) = (TAU * 200.0 / rate, (to - from) / BLOCK as f32);
+        for (index, sample) in (1..).zip(block) {
+            self.bass += share * (*sample - self.bass);
+            *sample += (from + slope * index as f32) * self.bass;
+        }
+        self.bass = flush(self.bass);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::Random;
+
+    #[test]
+    fn the_vector_form_equals_the_recursion_and_they_can_take_turns() {
+        for (level, pole) in [Level::new(), Level::baseline()]
+            .into_iter()
+            .flat_map(|it| [0.001, 0.03, 0.1, 0.2, 0.42].map(|pole| (it, pole)))
+        {
+            let (mut random, mut ours, mut reference) =
+                (Random::new(1), Tint::default(), Tint::default());
+            for turn in 0..6 {
+                let mut block: Block = std::array::from_fn(|_| random.signed());
+                let mut expected = block;
+                reference.dull(pole, pole, &mut expected);
+                match turn % 3 {
+                    2 => ours.dull(pole, pole, &mut block),
+                    _ => dispatch!(level, simd => ours.dull_at_once(simd, pole, &mut block)),
+                }
+                assert!(block.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-5), "{pole}");
+            }
         }
     }
 }

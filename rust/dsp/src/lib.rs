@@ -4,6 +4,7 @@
 //! does. Units are SI.
 
 pub mod binaural;
+mod block;
 pub mod convolution;
 pub mod crumple;
 pub mod delay;
@@ -29,6 +30,8 @@ pub mod shape;
 mod simd;
 pub mod sonar;
 
+pub use self::block::{Offset, fade_and_clip, mix, mix_ramped, peak, ramp};
+
 /// Frames rendered at a time. Gains, delays and filters glide linearly across one block.
 pub const BLOCK: usize = 128;
 
@@ -46,38 +49,10 @@ pub fn decibels_to_gain(decibels: f32) -> f32 {
     10f32.powf(decibels / 20.0)
 }
 
-/// The largest magnitude among `samples`, or infinity if any of them is not finite.
-pub fn peak(samples: &[f32]) -> f32 {
-    // Magnitudes order like their bit patterns, with NaN above infinity. Integers also vectorise.
-    let bits = samples.iter().fold(0, |most, sample| most.max(sample.abs().to_bits()));
-    f32::from_bits(bits.min(f32::INFINITY.to_bits()))
-}
-
-/// Scales `block` by a gain that glides from `from` to `to`.
-pub fn ramp(block: &mut Block, from: f32, to: f32) {
-    let slope = (to - from) / BLOCK as f32;
-    for (index, sample) in (1..).zip(block) {
-        *sample *= from + slope * index as f32;
-    }
-}
-
-/// Adds `source` to `sum`, with a gain that glides from `from` to `to`.
-pub fn mix_ramped(sum: &mut Block, source: &Block, from: f32, to: f32) {
-    let mut scaled = *source;
-    ramp(&mut scaled, from, to);
-    mix(sum, &scaled);
-}
-
 /// The Catmull-Rom curve through four points, at `x` from the second (0) to the third (1).
+#[inline]
 pub fn cubic([a, b, c, d]: [f32; 4], x: f32) -> f32 {
     b + 0.5 * x * (c - a + x * (2.0 * a - 5.0 * b + 4.0 * c - d + x * (3.0 * (b - c) + d - a)))
-}
-
-/// Adds `source` to `sum`, sample by sample.
-pub fn mix(sum: &mut [f32], source: &[f32]) {
-    for (sum, sample) in sum.iter_mut().zip(source) {
-        *sum += sample;
-    }
 }
 
 /// The share of the way to its target that a one-pole smoother covers in `step` seconds.
@@ -86,6 +61,7 @@ pub fn smoothing(step: f32, time_constant: f32) -> f32 {
 }
 
 /// Zero for values so small that they would soon be denormal, and slow.
+#[inline]
 fn flush(value: f32) -> f32 {
     if value.abs() < 1e-15 { 0.0 } else { value }
 }

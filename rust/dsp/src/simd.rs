@@ -4,7 +4,7 @@
 //! two AVX2 or four NEON ones, and picks at run time. Each kernel must be `#[inline(always)]` to be
 //! compiled with the instruction set of its `dispatch!`.
 
-pub(crate) use fearless_simd::{Level, dispatch, f32x16, prelude::*};
+pub(crate) use fearless_simd::{Level, dispatch, f32x16, i32x16, prelude::*, u32x16};
 
 pub(crate) const LANES: usize = 16;
 
@@ -14,6 +14,7 @@ pub(crate) const LANES: usize = 16;
 pub(crate) struct Lanes(pub [f32; LANES]);
 
 impl Lanes {
+    #[inline(always)]
     pub fn flatten(vectors: &[Self]) -> &[f32] {
         bytemuck::cast_slice(vectors)
     }
@@ -45,4 +46,18 @@ pub(crate) fn store<S: Simd>(vector: f32x16<S>, slice: &mut [f32], start: usize)
 #[inline(always)]
 pub(crate) fn count<S: Simd>(simd: S) -> f32x16<S> {
     f32x16::from_fn(simd, |lane| lane as f32)
+}
+
+/// How far through a block each of the sixteen samples from `start` on ends, up to 1.
+#[inline(always)]
+pub(crate) fn progress<S: Simd>(simd: S, start: usize) -> f32x16<S> {
+    const SHARES: crate::Block = {
+        let (mut shares, mut at) = ([0.0; crate::BLOCK], 0);
+        while at < crate::BLOCK {
+            shares[at] = (at + 1) as f32 / crate::BLOCK as f32;
+            at += 1;
+        }
+        shares
+    };
+    load(simd, &SHARES, start)
 }

@@ -97,10 +97,34 @@ impl Voice for ClipVoice {
             Repeat::Loop => (self.samples.len().max(1) as f64, own_speed),
             Repeat::Locked(length) => (length.max(1.0), 1.0),
         };
+        let start = self.position as usize;
+        let whole = self.samples.get(start..).and_then(<[f32]>::first_chunk);
+        match whole.filter(|_| {
+            speed == 1.0 && start as f64 == self.position && self.position + BLOCK as f64 <= length
+        }) {
+            Some(block) => {
+                mix_ramped(output, block, from, to);
+                self.position =
+                    Some(self.position + BLOCK as f64).filter(|it| *it < length).unwrap_or(0.0);
+            }
+            None => mix_ramped(output, &self.resample(length, speed), from, to),
+        }
+        self.controls.position.set(self.position);
+        let ended = self.repeat == Repeat::Once && self.position > self.samples.len() as f64 + 1.0;
+        !(ended || (stopped && to == 0.0))
+    }
+
+    fn is_momentary(&self) -> bool {
+        false
+    }
+}
+
+impl ClipVoice {
+    fn resample(&mut self, length: f64, speed: f64) -> Block {
         let mut block = [0.0; BLOCK];
         for sample in &mut block {
-            let at = |step: isize| {
-                let index = self.position as isize + step;
+            let index = self.position as isize;
+            let at = |index: isize| {
                 let wrapped = if self.repeat == Repeat::Loop {
                     index.rem_euclid(length as isize)
                 } else {
@@ -108,19 +132,16 @@ impl Voice for ClipVoice {
                 };
                 self.samples.get(wrapped as usize).copied().unwrap_or(0.0)
             };
-            *sample = cubic([-1, 0, 1, 2].map(at), self.position.fract() as f32);
+            let inside =
+                self.samples.get((index - 1) as usize..).and_then(<[f32]>::first_chunk).copied();
+            let points =
+                inside.unwrap_or_else(|| [at(index - 1), at(index), at(index + 1), at(index + 2)]);
+            *sample = cubic(points, (self.position - index as f64) as f32);
             self.position += speed;
             if self.position >= length {
                 self.position %= length;
             }
         }
-        self.controls.position.set(self.position);
-        mix_ramped(output, &block, from, to);
-        let ended = self.repeat == Repeat::Once && self.position > self.samples.len() as f64 + 1.0;
-        !(ended || (stopped && to == 0.0))
-    }
-
-    fn is_momentary(&self) -> bool {
-        false
+        block
     }
 }

@@ -96,9 +96,14 @@ impl Propagation {
 
     /// The gain and the dullness behind walls that are `blocking` the way, from 0 to 1.
     pub(crate) fn walls(&self, blocking: f32, rate: f32) -> (f32, f32) {
+        if blocking == 0.0 {
+            return (1.0, 0.0);
+        }
         let amount = blocking * self.absorption / 100.0;
-        let gain = if amount > 0.0 { decibels_to_gain(amount * WALL_DB) } else { 1.0 };
-        (gain, amount.powi(4).min(amount) * Colour::dullness(WALL_CUTOFF, rate))
+        (
+            decibels_to_gain(amount * WALL_DB),
+            amount.powi(4).min(amount) * Colour::dullness(WALL_CUTOFF, rate),
+        )
     }
 
     /// The dullness at an angle with this `cosine` from a node's direction.
@@ -129,9 +134,6 @@ impl Propagation {
 
     /// Moves every feature `share` of the way to `wanted`, and all the way once it is close.
     pub(crate) fn approach(&mut self, wanted: &Self, share: f32) {
-        if self == wanted {
-            return;
-        }
         for ((_, feature, _), (_, &mut wanted, _)) in
             self.numbers().into_iter().zip({ *wanted }.numbers())
         {

@@ -23,6 +23,6 @@ impl Gate {
         let (stopped, from) = (switches.stopped.load(Relaxed), self.0);
         let silent = stopped || switches.paused.load(Relaxed);
         self.0 = if silent { from.saturating_sub(1) } else { FADE_BLOCKS.min(from + 1) };
-        ([from, self.0].map(|fade| fade as f32 / FADE_BLOCKS as f32), stopped)
+        ([from as f32 / FADE_BLOCKS as f32, self.0 as f32 / FADE_BLOCKS as f32], stopped)
     }
 }

@@ -33,6 +33,8 @@ pub(crate) struct Shared {
     /// When the engine's current tick began, in s.
     pub tick_start: AtomicFloat,
     pub master_gain: AtomicFloat,
+    /// The length of one of the world's units.
+    pub metres: AtomicFloat,
     pub voices: AtomicU32,
     pub load: AtomicFloat,
     pub underruns: AtomicU64,
@@ -40,8 +42,8 @@ pub(crate) struct Shared {
 }
 
 impl Shared {
-    pub fn count_dropped(&self) {
-        self.dropped.fetch_add(1, Relaxed);
+    pub fn count_dropped(&self, count: usize) {
+        self.dropped.fetch_add(count as u64, Relaxed);
     }
 
     pub fn stats(&self) -> Stats {

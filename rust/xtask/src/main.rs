@@ -21,8 +21,17 @@ enum Command {
         /// End with one line of JSON.
         #[arg(long)]
         json: bool,
-        /// Only these: binaural, modal, phism, scenes, tails, footprint, thread, latency, telepresence.
+        /// Only these: binaural, modal, phism, scenes, avalanche, tails, footprint, thread, latency, telepresence.
         parts: Vec<String>,
+    },
+    /// Fuzz the parsers with cargo-fuzz.
+    Fuzz {
+        /// For each parser.
+        #[arg(long, default_value_t = 180)]
+        seconds: u32,
+        /// Only these.
+        #[arg(value_parser = xtask::fuzz::PARSERS)]
+        parsers: Vec<String>,
     },
     /// Run every check, or one part.
     Test { part: Option<xtask::test::Part> },
@@ -33,6 +42,7 @@ fn main() -> ExitCode {
         Command::Build => xtask::build::run(),
         Command::Demo { scene, godot } => xtask::demo::run(scene.as_deref(), &godot),
         Command::Bench { json, parts } => xtask::bench::run(json, &parts),
+        Command::Fuzz { seconds, parsers } => xtask::fuzz::run(seconds, &parsers),
         Command::Test { part } => xtask::test::run(part),
     };
     result.map_or_else(

@@ -5,7 +5,8 @@ extends "res://stage.gd"
 func run():
 	add(Camera3D.new())
 	root.audio_listener_enable_3d = true
-	var node = add(SoundNode.new() if options.ours else AudioStreamPlayer3D.new(), Vector3.FORWARD * 0.1)
+	var node = SoundNode.new() if options.ours else AudioStreamPlayer3D.new()
+	add(node, Vector3.FORWARD * 0.1)
 	node.stream = noise(0.02, false)
 	facts.played = []
 	await wait(2.0)

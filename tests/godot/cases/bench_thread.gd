@@ -1,5 +1,6 @@
 extends "res://stage.gd"
 ## Times Clangor's part of each frame. A fifth of the nodes move, and a hundred of those play.
+## Half are directional, and a tenth have an effect.
 
 var _started = 0
 
@@ -20,6 +21,8 @@ func run():
 		var node = SoundNode.new()
 		node.stream = stream
 		node.autoplay = index < 100
+		node.effect = SoundEffect.new() if index % 10 == 0 else null
+		node.radiation_factor = index % 2
 		nodes.append(add(node, Vector3(2 + index % 7, 1, 0).rotated(Vector3.UP, index)))
 	await wait(1.0)
 	facts.times.append(0.0)

@@ -193,6 +193,7 @@ func keeping():
 	await pick(["Back", "Back", "File", "Save", "Back", "Node", "Delete", "Back"])
 	named("Fixed", EYE + Vector3.BACK).add_to_group("clangor_fixed")
 	person.reparent(add(Node3D.new()))
+	node.mappings[0].source = "../%s" % scene.get_path_to(hands.left)
 	await settle()
 	glass.open()
 	await aim(AHEAD)

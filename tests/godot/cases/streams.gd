@@ -59,3 +59,15 @@ func live_input():
 	FileAccess.open("res://ready", FileAccess.WRITE)
 	while not FileAccess.file_exists("res://stop"):
 		await physics_frame
+
+
+## A beep a second, until the test makes the file "stop".
+func beeps():
+	var node = SoundNode.new()
+	node.stream = SoundEngine.get_phrase("tone")
+	node.stream.data = node.stream.data.slice(0, 2 * 19200)
+	node.stream.loop_mode = AudioStreamWAV.LOOP_DISABLED
+	node.loop_length = 1.0
+	add(node, Vector3.FORWARD).play()
+	while not FileAccess.file_exists("res://stop"):
+		await physics_frame

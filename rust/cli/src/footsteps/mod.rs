@@ -1,7 +1,6 @@
 //! `clangor footsteps`
 
 mod sources;
-mod table;
 mod walk;
 
 use std::path::PathBuf;

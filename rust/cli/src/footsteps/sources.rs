@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Result, bail};
+use clangor::table::{Row, Table};
 use clangor_engine::FORCE_RATE;
 use clangor_engine::files::audio::AudioFile;
 use clangor_interaction::{
@@ -10,7 +11,6 @@ use clangor_interaction::{
 };
 use glam::{Quat, Vec3};
 
-use super::table::{Row, Table};
 use super::walk::Walk;
 use super::{Arguments, Move};
 
@@ -101,7 +101,7 @@ pub fn motion(path: &Path, walk: &mut Walk) -> Result<f64> {
         );
     }
     let (mut shoes, mut bob) = (Shoes::default(), HeadBob::default());
-    while let Some(row) = table.next()? {
+    while let Some(row) = table.next_row()? {
         let read =
             |point: &mut Option<Point>| point.as_mut().map_or(Ok(None), |point| point.read(&row));
         let steps = if has_feet {
@@ -125,7 +125,7 @@ pub fn force(path: &Path, walk: &mut Walk) -> Result<f64> {
         );
     };
     let (mut insoles, mut seen) = (Insoles::default(), [false; 2]);
-    while let Some(row) = table.next()? {
+    while let Some(row) = table.next_row()? {
         let forces = [row.numbers(left)?, row.numbers(right)?];
         seen = [0, 1].map(|foot| seen[foot] || forces[foot].is_some());
         let forces = forces.map(|foot| foot.unwrap_or([f32::NAN; 2]));

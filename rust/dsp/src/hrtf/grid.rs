@@ -1,8 +1,12 @@
 //! Responses on a regular grid of azimuth and elevation, so that a look-up needs no search.
 
+use std::f32::consts::{FRAC_PI_2, PI};
+
+use fearless_simd::f32x4;
 use glam::Vec3;
 
-use super::{Ears, direction};
+use super::{Ears, RANK, direction};
+use crate::simd::*;
 
 /// In degrees. It divides the 5° and 10° steps that most sets are measured at.
 const STEP: f32 = 2.5;
@@ -63,20 +67,43 @@ impl Grid {
     }
 
     /// Bilinear between the four grid points around `direction`.
-    pub fn at(&self, direction: Vec3) -> Ears {
+    pub fn look_up(&self, direction: Vec3, ears: &mut Ears) {
         let Vec3 { x, y, z } = if direction.is_finite() { direction } else { Vec3::NEG_Z };
-        let column = (-x).atan2(-z).to_degrees() / STEP + COLUMNS as f32;
-        let row = (y.atan2((x * x + z * z).sqrt()).to_degrees() + 90.0) / STEP;
-        let (left, below) = (column as usize, (row as usize).min(ROWS - 2));
-        let (across, up) = (column - left as f32, row - below as f32);
-        let mut ears = Ears::default();
-        for (row, height) in [(below, 1.0 - up), (below + 1, up)] {
-            for (column, width) in [(left, 1.0 - across), (left + 1, across)] {
-                ears.blend(&self.points[row * COLUMNS + column % COLUMNS], height * width);
+        dispatch!(Level::new(), simd => {
+            let angles = angles(f32x4::simd_from(simd, [-x, y, 0.0, 0.0]), f32x4::simd_from(simd, [-z, (x * x + z * z).sqrt(), 0.0, 0.0]));
+            let places = angles.mul_add(1f32.to_degrees() / STEP, f32x4::simd_from(simd, [COLUMNS as f32, 90.0 / STEP, 0.0, 0.0]));
+            let (left, below) = (places[0] as u32, (places[1] as u32).min(ROWS as u32 - 2));
+            let (across, up) = (places[0] - left as f32, places[1] - below as f32);
+            let (mut weights, mut delays) = ([f32x16::splat(simd, 0.0); 2 * RANK / LANES], [0.0; 2]);
+            for (row, height) in [(below, 1.0 - up), (below + 1, up)] {
+                for (column, width) in [(left, 1.0 - across), (left + 1, across)] {
+                    let (point, share) = (&self.points[(row * COLUMNS as u32 + column % COLUMNS as u32) as usize], height * width);
+                    for (at, sum) in weights.iter_mut().enumerate() {
+                        *sum = load(simd, point.weights.as_flattened(), at * LANES).mul_add(share, *sum);
+                    }
+                    delays = [delays[0] + share * point.delays[0], delays[1] + share * point.delays[1]];
+                }
             }
-        }
-        ears
+            for (at, sum) in weights.into_iter().enumerate() {
+                store(sum, ears.weights.as_flattened_mut(), at * LANES);
+            }
+            ears.delays = delays;
+        });
     }
+}
+
+/// `atan2(y, x)` to 1e-5 radians, by a polynomial.
+#[inline(always)]
+fn angles<S: Simd>(y: f32x4<S>, x: f32x4<S>) -> f32x4<S> {
+    let ratio = x.abs().min(y.abs()) / x.abs().max(y.abs()).max(f32::MIN_POSITIVE);
+    let square = ratio * ratio;
+    let series = square
+        .mul_add(0.020_835_1, -0.085_133)
+        .mul_add(square, 0.180_141)
+        .mul_add(square, -0.330_299_5);
+    let angle = series.mul_add(square, 0.999_866) * ratio;
+    let angle = y.abs().simd_gt(x.abs()).select(-angle + FRAC_PI_2, angle);
+    x.simd_lt(0.0).select(-angle + PI, angle).copysign(y)
 }
 
 /// Weights the nearest measurements by `1/d − 1/R`, where `R` is the distance to the next one out.
@@ -100,4 +127,17 @@ fn blend_nearest(at: Vec3, directions: &[Vec3], measured: &[Ears]) -> Ears {
         ears.blend(&measured[index], weight(squared) / total);
     }
     ears
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_polynomial_is_the_arc_tangent() {
+        for (y, x) in (0..3600).map(|step| (step as f32 * PI / 1800.0).sin_cos()) {
+            let found = dispatch!(Level::new(), simd => angles(f32x4::splat(simd, y), f32x4::splat(simd, x))[0]);
+            assert!((found - y.atan2(x)).abs() < 1.3e-5, "{y} {x}");
+        }
+    }
 }

@@ -123,12 +123,24 @@ impl Hrtf {
 
     /// The response to `direction`, in the head's frame and of any length.
     pub fn ears(&self, direction: Vec3) -> Ears {
-        self.grid.at(direction)
+        let mut ears = Ears::default();
+        self.grid.look_up(direction, &mut ears);
+        ears
     }
 
     /// The response to a sound that has no direction: the mean of ahead and behind.
     pub fn centre(&self) -> &Ears {
         self.grid.centre()
+    }
+
+    /// Sets `ears` to [`Self::ears_near`].
+    #[inline]
+    pub fn aim(&self, offset: Vec3, ears: &mut Ears) {
+        if offset.length_squared() >= 1.0 {
+            self.grid.look_up(offset, ears)
+        } else {
+            *ears = self.ears_near(offset)
+        }
     }
 
     /// As [`Self::ears`], for an `offset` in m. Within a metre each ear has its own direction and

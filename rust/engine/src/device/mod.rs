@@ -1,5 +1,6 @@
 //! Sound devices, through cpal. Each has a thread that opens it, and opens it again when it fails.
 
+mod converter;
 mod input;
 mod live;
 mod output;

@@ -11,6 +11,7 @@ use clangor_dsp::BLOCK;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
 
+use super::converter::Converter;
 use super::{Health, Notice, Supervisor, Watch, failure, quiet_alsa};
 use crate::{Error, Renderer};
 
@@ -89,7 +90,7 @@ impl Drop for Lease {
     }
 }
 
-/// Tries floats in our own channels and blocks first, and then what the device prefers.
+/// Tries floats in our own channels, rate and blocks first, and then what the device prefers.
 fn open(
     lease: Lease,
     returned: &Receiver<Renderer>,
@@ -98,8 +99,7 @@ fn open(
     let device = default_device()?;
     let preferred = device.default_output_config().map_err(failure)?;
     let home = lease.home.clone();
-    let attempt = |lease: Lease, channels, format, buffer_size| {
-        let sample_rate = lease.renderer.as_ref().map_or(0, Renderer::rate);
+    let attempt = |lease: Lease, channels, format, sample_rate, buffer_size| {
         let config = StreamConfig { channels, sample_rate, buffer_size };
         match format {
             SampleFormat::I16 => build::<i16>(&device, config, lease, health),
@@ -111,13 +111,15 @@ fn open(
     };
     let small = BufferSize::Fixed(BLOCK as u32);
     let channels = lease.renderer.as_ref().map_or(2, Renderer::channels) as u16;
-    let mut result = attempt(lease, channels, SampleFormat::F32, small);
-    for size in [small, BufferSize::Default] {
+    let own = lease.renderer.as_ref().map_or(0, Renderer::rate);
+    let mut result = attempt(lease, channels, SampleFormat::F32, own, small);
+    let rates = [own, preferred.sample_rate()].into_iter();
+    for (rate, size) in rates.flat_map(|rate| [(rate, small), (rate, BufferSize::Default)]) {
         if result.is_err()
             && let Ok(renderer) = returned.try_recv()
         {
             let lease = Lease::new(renderer, &home);
-            result = attempt(lease, preferred.channels(), preferred.sample_format(), size);
+            result = attempt(lease, preferred.channels(), preferred.sample_format(), rate, size);
         }
     }
     result
@@ -132,15 +134,18 @@ fn build<T: SizedSample + FromSample<f32>>(
     let channels = usize::from(config.channels.max(1));
     let (calls, errors) = (health.clone(), health.clone());
     let shared = lease.renderer.as_ref().map(|renderer| renderer.shared.clone());
+    let (rate, own) = lease.renderer.as_ref().map_or((1, 2), |it| (it.rate(), it.channels()));
+    // A device with one channel gets the mean of the first two.
+    let width = if channels == 1 { own.min(2) } else { channels };
+    let mut converter = Converter::new(rate, config.sample_rate, width);
     let mut samples = vec![0.0; BLOCK * channels.max(2)];
     let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
         calls.called();
         let Some(renderer) = &mut lease.renderer else { return };
-        // A device with one channel gets the mean of the first two.
-        let width = if channels == 1 { renderer.channels().min(2) } else { channels };
+
         for run in output.chunks_mut(BLOCK * channels) {
             let samples = &mut samples[..run.len() / channels * width];
-            renderer.render_interleaved(samples, width);
+            converter.render(renderer, samples);
             for (slot, group) in run.iter_mut().zip(samples.chunks(width / channels)) {
                 *slot = T::from_sample(group.iter().sum::<f32>() / group.len() as f32);
             }

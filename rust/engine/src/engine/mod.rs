@@ -1,5 +1,6 @@
 //! The game thread's half. It knows the whole graph, and tells the renderer what changes.
 
+mod admission;
 mod contacts;
 mod listeners;
 mod mover;
@@ -16,6 +17,7 @@ use clangor_dsp::panning::MAX_CHANNELS;
 use clangor_dsp::random::Random;
 use rtrb::{Consumer, RingBuffer};
 
+use self::admission::Candidates;
 use self::listeners::ListenerEntry;
 use self::nodes::NodeEntry;
 pub use self::rooms::RoomId;
@@ -120,6 +122,7 @@ pub struct Engine {
     nodes: Slots<NodeId, NodeEntry>,
     listeners: Slots<ListenerId, ListenerEntry>,
     routing: Routing,
+    candidates: Candidates,
     recorder: Option<Recorder>,
     recording_errors: Vec<Error>,
     rooms: Rooms,
@@ -134,6 +137,7 @@ impl Engine {
         let (bin, spent) = RingBuffer::new(RING);
         let shared = Arc::new(Shared::default());
         shared.master_gain.set(1.0);
+        shared.metres.set(1.0);
         let renderer = Renderer::new(&settings, inbox, Bin(bin), shared.clone());
         let engine = Self {
             settings,
@@ -146,6 +150,7 @@ impl Engine {
             nodes: Slots::new(MAX_NODES),
             listeners: Slots::new(MAX_LISTENERS),
             routing: Routing::default(),
+            candidates: Candidates::default(),
             recorder: None,
             recording_errors: Vec::new(),
             rooms: Rooms::default(),
@@ -198,6 +203,14 @@ impl Engine {
         }
     }
 
+    /// How many of the world's units a listener takes for a metre, in how far sound has to travel.
+    /// Bodies and rooms ring as they did.
+    pub fn set_world_scale(&mut self, scale: f64) {
+        if (1e-4..=1e4).contains(&scale) {
+            self.shared.metres.set(scale.recip());
+        }
+    }
+
     /// Starts a tick of `duration` seconds. Positions given in it are those at its end.
     pub fn begin_tick(&mut self, duration: f64) {
         let duration = if duration.is_finite() { duration.max(0.0) } else { 0.0 };
@@ -217,6 +230,7 @@ impl Engine {
         self.outbox.flush();
         self.update_routes();
         self.update_listeners();
+        self.admit_contacts();
         self.update_nodes();
         self.update_rooms();
     }

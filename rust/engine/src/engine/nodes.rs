@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use clangor_dsp::decibels_to_gain;
-use clangor_dsp::resonator::Excitation;
 use glam::Vec3;
 
 use super::mover::Mover;
@@ -25,13 +24,14 @@ pub(super) struct NodeEntry {
     pub mover: Mover,
     pub auto_connect: bool,
     pub body: Option<Body>,
-    /// The loudest lasting contact of this tick: its forecast, time and place, and itself.
-    pub rub: Option<(f32, f64, Vec3, Box<Excitation>)>,
+    pub gain: f32,
     /// The forecast of the loudest contact of this tick.
     pub loudest: f32,
     pub order: (u32, bool),
     /// Until when it may be sounding, in s. Only then does its past have to grow with distance.
     pub busy_until: f64,
+    /// By when its last contact will show on its meter, in s.
+    pub starts_by: f64,
     /// In samples.
     past: usize,
     radiation: Directivity,
@@ -39,6 +39,27 @@ pub(super) struct NodeEntry {
     /// Those that are built in, unless it has its caller's own.
     effects: Option<Vec<EffectSettings>>,
     meter: Arc<AtomicFloat>,
+}
+
+impl NodeEntry {
+    fn has_effects(&self) -> bool {
+        self.effects.as_ref().is_none_or(|it| !it.is_empty())
+    }
+
+    /// Whether it is sounding, or has been struck and is about to.
+    pub fn is_audible(&self, now: f64) -> bool {
+        self.starts_by > now || self.meter.get() > 0.0
+    }
+
+    /// Whether it may sound before the engine knows. Only then does its place matter.
+    pub fn is_live(&self, now: f64) -> bool {
+        let lingers = self.busy_until > now && self.has_effects();
+        // A busy renderer can be a while behind.
+        self.order.1
+            || self.busy_until == f64::INFINITY
+            || lingers
+            || (self.starts_by > 0.0 && self.is_audible(now - 1.0))
+    }
 }
 
 /// The commands that make `old` into `new`, unless that is wrong or has to wait.
@@ -69,10 +90,11 @@ impl Engine {
             mover,
             auto_connect: true,
             body: None,
-            rub: None,
+            gain: 1.0,
             loudest: 0.0,
             order: (0, false),
             busy_until: 0.0,
+            starts_by: 0.0,
             past: past.longest(),
             radiation: Directivity::default(),
             sensitivity: Directivity::default(),
@@ -120,8 +142,10 @@ impl Engine {
 
     /// In dB, up to +48.
     pub fn set_volume(&mut self, id: NodeId, decibels: f32) {
-        if !decibels.is_nan() {
-            self.tell(id, NodeCommand::SetGain(decibels_to_gain(decibels.min(48.0))));
+        if let Some(node) = self.nodes.get_mut(id).filter(|_| !decibels.is_nan()) {
+            let gain = decibels_to_gain(decibels.min(48.0));
+            node.gain = gain;
+            self.tell(id, NodeCommand::SetGain(gain));
         }
     }
 
@@ -175,6 +199,10 @@ impl Engine {
         Ok(())
     }
 
+    pub fn has_effects(&self, id: NodeId) -> bool {
+        self.nodes.get(id).is_some_and(NodeEntry::has_effects)
+    }
+
     /// Crossfades to a chain of any effects at all.
     pub fn set_own_effects(&mut self, id: NodeId, chain: Vec<Box<dyn Effect>>) {
         self.nodes.get_mut(id).into_iter().for_each(|node| node.effects = None);
@@ -201,7 +229,8 @@ impl Engine {
         let (rate, random) = (self.rate() as f32, self.random());
         let resonator = body.as_ref().map(|body| Box::new(body.resonator(rate, random)));
         if let Some(node) = self.nodes.get_mut(id) {
-            (node.body, node.rub, node.offset) = (body, None, Vec3::ZERO);
+            (node.body, node.offset) = (body, Vec3::ZERO);
+            self.withdraw(id);
             self.tell(id, NodeCommand::SetResonator(resonator));
         }
     }
@@ -225,25 +254,25 @@ impl Engine {
         }
     }
 
-    /// Sends each node's move and lasting contact, and gives it a past as long as its routes.
+    /// Sends each node's move, and gives it a past as long as its routes.
     pub(super) fn update_nodes(&mut self) {
-        let mut rubs = Vec::new();
-        for (id, node) in self.nodes.iter_mut() {
-            rubs.extend(node.rub.take().map(|rub| (id, rub)));
-        }
-        for (id, (forecast, time, position, excitation)) in rubs {
-            self.excite(id, time, position, forecast, *excitation);
-        }
         let mut busy = Vec::new();
         for (id, node) in self.nodes.iter_mut() {
             node.loudest = 0.0;
+            let send = |leg| Command::Node(id.0.slot, NodeCommand::Move(leg));
+            let is_live = node.is_live(self.tick[0]);
+            if is_live && let Some(leg) = node.mover.wake() {
+                self.outbox.send(send(leg));
+            }
             node.mover.move_to(node.origin + node.offset);
+            if !is_live {
+                node.mover.sleep(self.tick);
+                continue;
+            }
             if let Some(leg) = node.mover.leg(self.tick, &self.outbox) {
-                self.outbox.send(Command::Node(id.0.slot, NodeCommand::Move(leg)));
+                self.outbox.send(send(leg));
             }
-            if node.busy_until > self.tick[0] || node.order.1 {
-                busy.push(id);
-            }
+            busy.push(id);
         }
         for id in busy {
             // The margin covers the head's own delay, and movement until the longer past arrives.

@@ -5,10 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::Vec3;
 
-use super::{ConnectionId, Engine, NodeId};
+use super::{ConnectionId, Engine, NodeEntry, NodeId};
 use crate::message::NodeCommand;
 use crate::renderer::{End, Link, Route};
 use crate::{Propagation, Sink};
+
+/// A line is not looked along again for this long, in s. What blocks it fades in more slowly still.
+const FRESH: f64 = 0.06;
 
 type Ends = (NodeId, Sink);
 
@@ -151,15 +154,15 @@ impl Engine {
         self.update_routes();
         let mut lines = Vec::new();
         for (&(source, sink), (number, features)) in &self.routing.routes {
-            let busy =
-                self.nodes.get(source).is_some_and(|it| it.busy_until > self.tick[0] || it.order.1);
-            if busy
-                && features.absorption > 0.0
+            let looked = || self.routing.blocked.get(number).map_or(-1.0, |it| it.0);
+            let is_live = |it: &NodeEntry| it.is_live(self.tick[0]) || self.candidates.has(source);
+            if features.absorption > 0.0
+                && self.nodes.get(source).is_some_and(is_live)
+                && looked() + FRESH < self.tick[1]
                 && let [Some(from), Some(to)] =
                     [Sink::Node(source), sink].map(|end| self.position_of(end))
             {
-                let looked = self.routing.blocked.get(number).map_or(-1.0, |it| it.0);
-                lines.push((looked, Sightline { source, sink, from, to }));
+                lines.push((looked(), Sightline { source, sink, from, to }));
             }
         }
         lines.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -183,9 +186,12 @@ impl Engine {
             return 0.0;
         };
         let routes = self.routing.routes.range((source, Sink::Node(NodeId::FIRST))..);
-        let delays = routes.take_while(|(ends, _)| ends.0 == source).filter_map(|(ends, route)| {
-            Some(route.1.delay(self.position_of(ends.1)?.distance(from)))
-        });
+        let delays =
+            routes.take_while(|(ends, _)| ends.0 == source).filter_map(|(ends, route)| {
+                Some(route.1.delay(
+                    self.position_of(ends.1)?.distance(from) * self.shared.metres.get() as f32,
+                ))
+            });
         delays.fold(0.0, f32::max)
     }
 }

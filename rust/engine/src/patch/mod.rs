@@ -53,10 +53,11 @@ impl Running {
         values: Receiver<(String, f32)>,
         problems: Sender<String>,
     ) -> Result<Self, String> {
-        let wrapped =
-            tempfile::Builder::new().suffix(".pd").tempfile().map_err(|it| it.to_string())?;
-        std::fs::write(wrapped.path(), &file.text).map_err(|it| it.to_string())?;
-        let (instance, missing) = Instance::open(wrapped.path(), &file.folder, rate)?;
+        // Pd looks for abstractions here first, so nothing else may be here.
+        let folder = tempfile::tempdir().map_err(|it| it.to_string())?;
+        let wrapped = folder.path().join("clangor patch.pd");
+        std::fs::write(&wrapped, &file.text).map_err(|it| it.to_string())?;
+        let (instance, missing) = Instance::open(&wrapped, &file.folder, rate)?;
         match missing.first() {
             Some(object) => Err(format!("Pd has no object [{object}]")),
             None => Ok(Self { instance, values, problems }),
@@ -85,6 +86,10 @@ struct Bridge {
 
 impl Effect for Bridge {
     fn process(&mut self, block: &mut Block) {
+        // A patch that could not be loaded lets the sound by.
+        if self.output.is_abandoned() {
+            return;
+        }
         self.number += 1;
         let _ = self.input.push((self.number + self.delay, std::mem::replace(block, [0.0; BLOCK])));
         while self.output.peek().is_ok_and(|it| it.0 <= self.number) {

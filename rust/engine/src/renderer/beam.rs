@@ -37,7 +37,14 @@ impl Beam {
     }
 
     /// Goes `share` of the way to where it was aimed.
+    #[inline]
     pub fn advance(&mut self, share: f32) {
+        if self.now != self.wanted {
+            self.turn(share);
+        }
+    }
+
+    fn turn(&mut self, share: f32) {
         let ((from, factor), (to, wanted)) = (self.now, self.wanted);
         self.now = if from.abs_diff_eq(to, 1e-5) && (wanted - factor).abs() < 1e-4 {
             self.wanted
@@ -49,6 +56,10 @@ impl Beam {
                 factor + share * (wanted - factor),
             )
         };
+    }
+
+    pub fn is_even(&self) -> bool {
+        self.now.1 == 0.0
     }
 
     /// The cosine of the angle `toward` a direction, and the gain there with `strength` of the factor.

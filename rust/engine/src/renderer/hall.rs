@@ -4,7 +4,7 @@ use clangor_dsp::convolution::Convolver;
 use clangor_dsp::delay::DelayLine;
 use clangor_dsp::filter::{Colour, Tint};
 use clangor_dsp::reverb::{OUTPUTS, Reverb};
-use clangor_dsp::{BLOCK, Block, SILENCE, SPEED_OF_SOUND, mix, peak, ramp};
+use clangor_dsp::{BLOCK, Block, SILENCE, SPEED_OF_SOUND, mix_ramped, peak, ramp};
 use glam::Vec3;
 
 use super::beam::{Beam, BeamCommand};
@@ -84,11 +84,12 @@ impl Hall {
         }
     }
 
-    pub(super) fn hear(&mut self, block: &Block, source: Vec3) {
-        let energy = peak(block).powi(2);
+    /// `block` has a peak of `loudest`, and comes in with a gain that glides.
+    pub(super) fn hear(&mut self, block: &Block, loudest: f32, [from, to]: [f32; 2], source: Vec3) {
+        let energy = (loudest * to).powi(2);
         self.centre =
             (self.centre.0 + energy * (source - self.room.position), self.centre.1 + energy);
-        mix(&mut self.send, block);
+        mix_ramped(&mut self.send, block, from, to);
     }
 
     /// Returns whether it is still wanted.

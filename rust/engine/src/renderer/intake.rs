@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use clangor_dsp::binaural::{Arrival, Binaural};
 use clangor_dsp::delay::DelayLine;
-use clangor_dsp::filter::{Colour, Tint};
+use clangor_dsp::filter::Tint;
 use clangor_dsp::hrtf::{Hrtf, direction};
 use clangor_dsp::panning::{MAX_CHANNELS, Vbap, ambix};
 use clangor_dsp::{BLOCK, Block, mix, mix_ramped};
@@ -16,7 +16,6 @@ use crate::{Directivity, Layout};
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Tap {
     pub arrival: Arrival,
-    pub colour: Colour,
     /// From the sink to the source, in the sink's frame.
     pub offset: Vec3,
 }
@@ -42,17 +41,24 @@ impl Glide<'_> {
     pub fn read(&self, tint: &mut Tint) -> Block {
         let mut block = [0.0; BLOCK];
         self.line.read(self.from.arrival.delay, self.to.arrival.delay, &mut block);
-        tint.process(&self.from.colour, &self.to.colour, self.rate, &mut block);
+        tint.process(&self.from.arrival.colour, &self.to.arrival.colour, self.rate, &mut block);
         block
     }
 }
 
 /// The filters on the way to the left ear, to the right, and to any other kind of sink.
-pub(super) type Tints = [Tint; 3];
+pub(super) type Tints = ([Tint; 2], Tint);
 
 pub(super) trait Intake {
-    /// A silent tap from `offset` in the world.
-    fn aim(&self, offset: Vec3) -> Tap;
+    /// Makes `tap` come from `offset` in the world.
+    fn turn(&self, offset: Vec3, tap: &mut Tap);
+
+    /// A silent tap from there.
+    fn aim(&self, offset: Vec3) -> Tap {
+        let mut tap = Tap::default();
+        self.turn(offset, &mut tap);
+        tap
+    }
 
     fn add(&mut self, glide: Glide, tints: &mut Tints);
 
@@ -61,11 +67,11 @@ pub(super) trait Intake {
 }
 
 impl Intake for Block {
-    fn aim(&self, offset: Vec3) -> Tap {
-        Tap { offset, ..Tap::default() }
+    fn turn(&self, offset: Vec3, tap: &mut Tap) {
+        tap.offset = offset;
     }
 
-    fn add(&mut self, glide: Glide, [.., tint]: &mut Tints) {
+    fn add(&mut self, glide: Glide, (_, tint): &mut Tints) {
         mix_ramped(self, &glide.read(tint), glide.from.arrival.gain, glide.to.arrival.gain);
     }
 
@@ -127,22 +133,19 @@ impl Decoder {
 
 /// Here an offset is in the listener's own frame.
 impl Intake for Decoder {
-    fn aim(&self, offset: Vec3) -> Tap {
-        let mut tap = Tap { offset, ..Tap::default() };
+    #[inline]
+    fn turn(&self, offset: Vec3, tap: &mut Tap) {
+        tap.offset = offset;
         if let Panner::Ears(binaural) = &self.panner {
-            tap.arrival.ears = binaural.hrtf().ears_near(offset);
+            binaural.hrtf().aim(offset, &mut tap.arrival.ears);
         }
-        tap
     }
 
     fn add(&mut self, glide @ Glide { line, from, to, rate }: Glide, tints: &mut Tints) {
         if let Panner::Ears(binaural) = &mut self.panner {
-            return binaural.add_shaped(line, &from.arrival, &to.arrival, |ear, block| {
-                tints[ear].process(&from.colour, &to.colour, rate, block);
-            });
+            return binaural.add(line, [&from.arrival, &to.arrival], &mut tints.0, rate);
         }
-        let (block, gains) =
-            (glide.read(&mut tints[2]), [from, to].map(|it| self.gains(it.offset)));
+        let (block, gains) = (glide.read(&mut tints.1), [from, to].map(|it| self.gains(it.offset)));
         for ((channel, old), new) in self.channels.iter_mut().zip(gains[0]).zip(gains[1]) {
             if old != 0.0 || new != 0.0 {
                 mix_ramped(channel, &block, old * from.arrival.gain, new * to.arrival.gain);

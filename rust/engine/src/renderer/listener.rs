@@ -21,14 +21,15 @@ pub(super) struct Head {
 }
 
 impl Intake for Head {
-    fn aim(&self, offset: Vec3) -> Tap {
-        self.outlet.0.aim(self.rotation.conjugate() * offset)
+    #[inline]
+    fn turn(&self, offset: Vec3, tap: &mut Tap) {
+        self.outlet.0.turn(self.rotation.conjugate() * offset, tap);
     }
 
     fn add(&mut self, glide: Glide, tints: &mut Tints) {
+        let Some(((decoder, _), _)) = &mut self.old else { return self.outlet.0.add(glide, tints) };
         let before = *tints;
         self.outlet.0.add(glide, tints);
-        let Some(((decoder, _), _)) = &mut self.old else { return };
         let [from, to] = [glide.from, glide.to].map(|tap| {
             let mut own = *tap;
             own.arrival.ears = decoder.aim(tap.offset).arrival.ears;
@@ -37,11 +38,8 @@ impl Intake for Head {
         let mut own = before;
         decoder.add(Glide { from: &from, to: &to, ..glide }, &mut own);
         // It keeps the filters that the new decoder has no use for.
-        for ((tint, before), own) in tints.iter_mut().zip(before).zip(own) {
-            if *tint == before {
-                *tint = own;
-            }
-        }
+        tints.0 = if tints.0 == before.0 { own.0 } else { tints.0 };
+        tints.1 = if tints.1 == before.1 { own.1 } else { tints.1 };
     }
 
     fn add_stereo(&mut self, sides: &[Block; 2]) {

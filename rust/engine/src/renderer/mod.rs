@@ -6,6 +6,7 @@ mod clock;
 mod hall;
 mod intake;
 mod listener;
+mod mishap;
 mod node;
 mod past;
 mod playing;
@@ -37,7 +38,7 @@ pub(crate) use self::route::{End, Route};
 pub(crate) use self::tape::Tape;
 pub(crate) use self::track::Leg;
 use crate::Settings;
-use crate::message::{Bin, Command, Spent};
+use crate::message::{Bin, Command, NodeCommand, Spent};
 use crate::stats::Shared;
 
 pub(crate) const MAX_NODES: usize = 32_768;
@@ -54,6 +55,8 @@ struct Frame {
     rate: f32,
     /// The share of the way that a smoothed value goes.
     smoothing: f32,
+    /// The length of one of the world's units.
+    metres: f32,
 }
 
 /// Turns what its [`Engine`](crate::Engine) was told into frames.
@@ -69,6 +72,8 @@ pub struct Renderer {
     nodes: Box<[Option<Box<Node>>]>,
     /// The slots of the nodes that have work. The rest cost nothing.
     awake: Vec<usize>,
+    /// Whether they are still in the order of their ranks.
+    is_sorted: bool,
     max_voices: usize,
     /// Room to rank the awake nodes by audibility.
     ranking: Vec<(f32, usize)>,
@@ -99,6 +104,7 @@ impl Renderer {
             rate: settings.rate,
             nodes: (0..MAX_NODES).map(|_| None).collect(),
             awake: Vec::with_capacity(MAX_NODES),
+            is_sorted: true,
             max_voices: settings.max_voices,
             ranking: Vec::with_capacity(MAX_NODES),
             listeners: (0..MAX_LISTENERS).map(|_| None).collect(),
@@ -179,6 +185,7 @@ impl Renderer {
             Command::Node(slot, command) => {
                 // The engine sends nothing to a node after removing it.
                 let Some(node) = &mut self.nodes[slot] else { return std::mem::forget(command) };
+                self.is_sorted &= node.awake && !matches!(command, NodeCommand::SetOrder { .. });
                 node.apply(command, &self.clock, &mut self.bin, &self.shared);
                 if !node.awake && node.has_work() {
                     node.wake();
@@ -191,7 +198,8 @@ impl Renderer {
     fn render_block(&mut self) {
         let rate = self.rate as f32;
         let smoothing = smoothing(BLOCK as f32 / rate, track::SMOOTHING);
-        let frame = Frame { time: self.clock.block_end(), rate, smoothing };
+        let metres = self.shared.metres.get() as f32;
+        let frame = Frame { time: self.clock.block_end(), rate, smoothing, metres };
         self.listeners.iter_mut().flatten().for_each(|listener| listener.advance(&frame));
         self.keep_to_budget();
         self.render_nodes(&frame);
@@ -220,7 +228,9 @@ impl Renderer {
 
     fn render_nodes(&mut self, frame: &Frame) {
         let rank = |slot: usize| self.nodes[slot].as_ref().map(|node| node.rank);
-        self.awake.sort_unstable_by_key(|&slot| (rank(slot), slot));
+        if !std::mem::replace(&mut self.is_sorted, true) {
+            self.awake.sort_unstable_by_key(|&slot| (rank(slot), slot));
+        }
         let mut voices = 0;
         self.awake.retain(|&slot| {
             let Some(mut node) = self.nodes[slot].take() else { return false };
@@ -248,7 +258,7 @@ impl Renderer {
             self.ranking.select_nth_unstable_by(self.max_voices, |a, b| b.0.total_cmp(&a.0));
             for &(_, slot) in &self.ranking[self.max_voices..] {
                 self.nodes[slot].as_deref_mut().map(Node::steal);
-                self.shared.count_dropped();
+                self.shared.count_dropped(1);
             }
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use clangor_dsp::resonator::Resonator;
-use clangor_dsp::{BLOCK, Block, SILENCE, mix, peak, ramp};
+use clangor_dsp::{BLOCK, Block, SILENCE, fade_and_clip, mix, peak};
 use glam::Vec3;
 
 use super::beam::Beam;
@@ -132,7 +132,12 @@ impl Node {
             NodeCommand::Move(leg) => self.track.push(leg),
             NodeCommand::SetGain(gain) => self.wanted_gain = gain,
             NodeCommand::SetDamping(decay) => self.damping = decay,
-            NodeCommand::SetOrder { rank, is_sink } => (self.rank, self.is_sink) = (rank, is_sink),
+            NodeCommand::SetOrder { rank, is_sink } => {
+                if !self.is_sink {
+                    self.input.fill(0.0);
+                }
+                (self.rank, self.is_sink) = (rank, is_sink);
+            }
             NodeCommand::SetResonator(resonator) => {
                 bin.discard(std::mem::replace(&mut self.resonator, resonator));
             }
@@ -149,12 +154,12 @@ impl Node {
                 if due.is_some_and(|(wait, resonator)| resonator.excite(wait, excitation)) {
                     (self.expected, self.stolen) = (self.expected.max(forecast), false);
                 } else {
-                    shared.count_dropped();
+                    shared.count_dropped(1);
                 }
             }
             NodeCommand::Play { time, mut voice } => {
                 if !voice.item.schedule(clock.frames_until(time), clock.frame) {
-                    shared.count_dropped();
+                    shared.count_dropped(1);
                 }
                 self.voices.push(voice);
             }
@@ -214,11 +219,15 @@ impl Node {
         }
         self.radiation.advance(if was_sounding { frame.smoothing } else { 1.0 });
         self.reception.sensitivity.advance(frame.smoothing);
-        let block = self.emit(frame, bin, shared);
-        let power = f64::from(block.iter().map(|it| it * it).sum::<f32>()) / BLOCK as f64;
+        let mut block = [0.0; BLOCK];
+        let power = self.emit(&mut block, frame, bin, shared);
         let share = f64::from(BLOCK as f32 / (METER_TIME * frame.rate));
-        self.meter.set(self.meter.get() + share * (power - self.meter.get()));
-        self.quiet = if peak(&block) > SILENCE { 0 } else { self.quiet.saturating_add(BLOCK) };
+        self.meter.set(self.meter.get() + share * (f64::from(power) - self.meter.get()));
+        self.quiet = if power > SILENCE * SILENCE || peak(&block) > SILENCE {
+            0
+        } else {
+            self.quiet.saturating_add(BLOCK)
+        };
         if !self.is_sounding() {
             if was_sounding {
                 self.past.line.clear();
@@ -266,32 +275,33 @@ impl Node {
         self.reach = reach;
     }
 
-    fn emit(&mut self, frame: &Frame, bin: &mut Bin, shared: &Shared) -> Block {
-        let mut block = [0.0; BLOCK];
+    /// Fills the silent `block`, and returns its mean square.
+    fn emit(&mut self, block: &mut Block, frame: &Frame, bin: &mut Bin, shared: &Shared) -> f32 {
         if let Some(resonator) = self.resonator.as_mut().filter(|body| !body.is_silent()) {
             resonator.set_damping(if self.stolen { STOLEN_DECAY } else { self.damping });
-            resonator.render(&mut block);
-            if peak(&block) > BLOWN_UP {
+            resonator.render(block);
+            if peak(block) > BLOWN_UP {
                 resonator.reset();
                 block.fill(0.0);
-                shared.count_dropped();
+                shared.count_dropped(1);
             }
             if !resonator.is_waiting() {
                 self.expected = 0.0;
             }
         }
-        self.voices.retain(bin, |voice| voice.render(&mut block));
-        self.reception.reverberate(self.track.position(), &mut self.input, frame, bin);
-        if self.is_sink {
-            mix(&mut block, &self.input);
+        self.voices.retain(bin, |voice| voice.render(block));
+        if self.is_sink || !self.reception.halls.is_empty() {
+            self.reception.reverberate(self.track.position(), &mut self.input, frame, bin);
+            mix(block, &std::mem::replace(&mut self.input, [0.0; BLOCK]));
         }
-        self.input.fill(0.0);
-        self.insert.process(&mut block, frame.rate, bin);
-        self.rack.process(&mut block, frame.rate, bin);
+        for rack in [&mut self.insert, &mut self.rack] {
+            if rack.process(block, frame.rate, bin) {
+                shared.count_dropped(1);
+            }
+        }
 
         let (from, gap) = (self.gain, self.wanted_gain - self.gain);
         self.gain = if gap.abs() < 1e-6 { self.wanted_gain } else { from + frame.smoothing * gap };
-        ramp(&mut block, from, self.gain);
-        block.map(|sample| sample.clamp(-LOUDEST, LOUDEST))
+        fade_and_clip(block, [from, self.gain], LOUDEST)
     }
 }

@@ -52,8 +52,8 @@ impl Past {
 
     /// Where the node was `delay` samples before the end of the newest block.
     pub(super) fn place_before(&self, delay: f32) -> Vec3 {
-        let age = (delay / BLOCK as f32).min(self.known as f32);
-        let (newer, older) = (self.place(age as usize), self.place(age as usize + 1));
-        newer + (older - newer) * (age - (age as usize) as f32)
+        let age = (delay / BLOCK as f32).min(self.known as i32 as f32);
+        let (newer, older) = (self.place(age as i32 as usize), self.place(age as i32 as usize + 1));
+        newer + (older - newer) * (age - age as i32 as f32)
     }
 }

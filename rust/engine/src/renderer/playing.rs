@@ -1,21 +1,21 @@
 //! A voice that starts at an exact sample.
 
-use clangor_dsp::{BLOCK, Block, mix};
+use clangor_dsp::{BLOCK, Block, Offset};
 
+use super::mishap::survive;
 use crate::Voice;
 
 pub(crate) struct Playing {
     voice: Box<dyn Voice>,
     /// Frames until it starts. What is left under a block stays as its offset.
     wait: usize,
-    /// The voice's last block, whose end is still to be played.
-    last: Block,
+    offset: Offset,
     ended: bool,
 }
 
 impl Playing {
     pub fn new(voice: Box<dyn Voice>) -> Self {
-        Self { voice, wait: 0, last: [0.0; BLOCK], ended: false }
+        Self { voice, wait: 0, offset: Offset::default(), ended: false }
     }
 
     /// Starts it after `wait` frames. With none it is overdue; returns whether it plays all the same.
@@ -32,17 +32,10 @@ impl Playing {
             self.wait -= BLOCK;
             return true;
         }
-        mix(output, &self.last[BLOCK - self.wait..]);
-        self.last.fill(0.0);
-        if self.ended {
-            return false;
-        }
-        self.ended = !self.voice.render(&mut self.last);
-        if !clangor_dsp::peak(&self.last).is_finite() {
-            self.last.fill(0.0);
-            self.ended = true;
-        }
-        mix(&mut output[self.wait..], &self.last);
-        true
+        let had_ended = self.ended;
+        self.ended = self.offset.mix(self.wait, output, |block| {
+            !had_ended && survive(|| self.voice.render(block)) == Some(true)
+        }) != Some(true);
+        !had_ended
     }
 }

@@ -4,6 +4,7 @@ use clangor_dsp::effects::{Effect, EffectSettings};
 use clangor_dsp::{BLOCK, Block, SILENCE, mix_ramped, peak, ramp};
 
 use super::FADE_BLOCKS;
+use super::mishap::survive;
 use crate::message::Bin;
 
 #[derive(Default)]
@@ -17,18 +18,20 @@ pub(super) struct Rack {
     fade: u32,
     /// How long the effects still have to run with no input, in s.
     ringing: f32,
+    /// After a panic it is silent until it gets other effects.
+    is_broken: bool,
 }
 
 impl Rack {
     pub fn replace(&mut self, effects: Option<Box<Effects>>, sounding: bool, bin: &mut Bin) {
         let old = std::mem::replace(&mut self.current, effects);
         bin.discard(std::mem::replace(&mut self.old, old));
-        self.fade = if sounding { FADE_BLOCKS } else { 0 };
+        self.fade = if !std::mem::take(&mut self.is_broken) && sounding { FADE_BLOCKS } else { 0 };
     }
 
     pub fn tune(&mut self, index: usize, settings: &EffectSettings) {
         if let Some(effect) = self.current.as_mut().and_then(|it| it.0.get_mut(index)) {
-            effect.tune(settings);
+            self.is_broken = self.is_broken || survive(|| effect.tune(settings)).is_none();
         }
     }
 
@@ -40,11 +43,22 @@ impl Rack {
         self.ringing > 0.0
     }
 
-    pub fn process(&mut self, block: &mut Block, rate: f32, bin: &mut Bin) {
-        if !self.is_in_use() && self.fade == 0 {
-            self.ringing = 0.0;
-            return;
+    /// Returns whether an effect has just panicked.
+    #[inline]
+    pub fn process(&mut self, block: &mut Block, rate: f32, bin: &mut Bin) -> bool {
+        let (was_broken, is_needed) = (self.is_broken, self.is_in_use() || self.fade > 0);
+        self.is_broken =
+            was_broken || (is_needed && survive(|| self.run(block, rate, bin)).is_none());
+        if self.is_broken {
+            block.fill(0.0);
         }
+        if self.is_broken || !is_needed {
+            self.ringing = 0.0;
+        }
+        self.is_broken && !was_broken
+    }
+
+    fn run(&mut self, block: &mut Block, rate: f32, bin: &mut Bin) {
         if self.fade == 0 && bin.has_room() {
             bin.discard(self.old.take());
         }

@@ -1,7 +1,7 @@
 //! The audio half of a connection: a gliding tap on its source's past.
 
 use clangor_dsp::filter::{Colour, Tint};
-use clangor_dsp::{BLOCK, mix_ramped};
+use clangor_dsp::{BLOCK, peak};
 use glam::{Quat, Vec3};
 
 use super::beam::Beam;
@@ -43,7 +43,7 @@ pub(super) struct Target<'a, I> {
 }
 
 /// How the sound arrives at one instant: by the direct path, and in the rooms around the sink.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 struct Path {
     direct: Tap,
     source: Vec3,
@@ -64,8 +64,9 @@ pub(crate) struct Route {
     /// From 0 to [`FADE_BLOCKS`].
     fade: u32,
     pub(super) closing: bool,
-    /// At the end of the last block, unless the source was asleep.
-    last: Option<Path>,
+    /// They take turns to be the one at the end of the last block, unless the source was asleep.
+    paths: [Path; 2],
+    last: Option<bool>,
     tints: (Tints, Tint),
 }
 
@@ -80,6 +81,7 @@ impl Route {
             blocking: 0.0,
             fade: 0,
             closing: false,
+            paths: Default::default(),
             last: None,
             tints: Default::default(),
         }
@@ -94,7 +96,9 @@ impl Route {
     pub(super) fn advance(&mut self, frame: &Frame) {
         self.fade =
             if self.closing { self.fade.saturating_sub(1) } else { FADE_BLOCKS.min(self.fade + 1) };
-        self.propagation.approach(&self.wanted, frame.smoothing);
+        if self.propagation != self.wanted {
+            self.propagation.approach(&self.wanted, frame.smoothing);
+        }
         let gap = self.wanted_blocking - self.blocking;
         self.blocking += if gap.abs() < 1e-4 || self.last.is_none() {
             gap
@@ -109,74 +113,81 @@ impl Route {
 
     /// The gain at the end of the last block.
     pub(super) fn gain(&self) -> f32 {
-        self.last.map_or(1.0, |path| path.direct.arrival.gain)
+        self.last.map_or(1.0, |at| self.paths[usize::from(at)].direct.arrival.gain)
     }
 
     pub(super) fn feed(&mut self, origin: &Origin, mut target: Target<impl Intake>, frame: &Frame) {
-        let to = self.aim(origin, &mut target, frame.rate);
+        let (newest, jumped) = (self.last != Some(true), origin.jumped || target.jumped);
+        self.aim(origin, &mut target, frame, usize::from(newest));
+        let (from, to) = (&self.paths[usize::from(!newest)], &self.paths[usize::from(newest)]);
         let silent =
             |path: &Path| Path { direct: path.direct.scaled(0.0), sends: [0.0; 2], ..*path };
-        let leaps = |from: &Path| {
-            (to.direct.arrival.delay - from.direct.arrival.delay).abs()
-                > FASTEST_GLIDE * BLOCK as f32
-        };
-        let from = match self.last.replace(to) {
-            None if self.fade < FADE_BLOCKS => silent(&to),
-            None => to,
-            Some(from) if origin.jumped || target.jumped || leaps(&from) => {
-                carry(
-                    origin,
-                    [&from, &silent(&from)],
-                    &mut self.tints.clone(),
-                    &mut target,
-                    frame.rate,
-                );
-                silent(&to)
+        let leaps = (to.direct.arrival.delay - from.direct.arrival.delay).abs()
+            > FASTEST_GLIDE * BLOCK as f32;
+        let mut carry =
+            |paths: [&Path; 2], tints: &mut _| carry(origin, paths, tints, &mut target, frame.rate);
+        match self.last.replace(newest) {
+            None if self.fade < FADE_BLOCKS => carry([&silent(to), to], &mut self.tints),
+            None => carry([to, to], &mut self.tints),
+            Some(_) if jumped || leaps => {
+                carry([from, &silent(from)], &mut self.tints.clone());
+                carry([&silent(to), to], &mut self.tints);
             }
-            Some(from) => from,
-        };
-        carry(origin, [&from, &to], &mut self.tints, &mut target, frame.rate);
+            Some(_) => carry([from, to], &mut self.tints),
+        }
     }
 
-    /// The path at the end of this block.
-    fn aim(&self, origin: &Origin, target: &mut Target<impl Intake>, rate: f32) -> Path {
+    /// Makes `paths[newest]` the path at the end of this block.
+    fn aim(
+        &mut self,
+        origin: &Origin,
+        target: &mut Target<impl Intake>,
+        frame: &Frame,
+        newest: usize,
+    ) {
+        let &Frame { rate, metres, .. } = frame;
         // What arrives now left the source one travel time ago, from where the source was then.
-        let features = &self.propagation;
-        let (mut delay, mut source) =
-            (self.last.map_or(0.0, |it| it.direct.arrival.delay), Vec3::ZERO);
-        for _ in 0..2 {
-            source = origin.past.place_before(delay);
-            delay = features.delay(source.distance(target.position)) * rate;
+        let (features, pace) = (&self.propagation, self.propagation.delay(rate));
+        let mut delay =
+            self.last.map_or(0.0, |at| self.paths[usize::from(at)].direct.arrival.delay);
+        delay = pace * metres * origin.past.place_before(delay).distance(target.position);
+        let source = origin.past.place_before(delay);
+        let (offset, path) = (metres * (source - target.position), &mut self.paths[newest]);
+        target.intake.turn(offset, &mut path.direct);
+        let (distance, sensitivity, strength) =
+            (offset.length(), &target.reception.sensitivity, 0.01 * features.angular_rolloff);
+        let (mut aimed, mut diffuse, mut shadow) = (1.0, 1.0, 0.0);
+        if !(origin.radiation.is_even() && sensitivity.is_even() && features.incidence == 0.0) {
+            let (leaving, radiated) = origin.radiation.toward(-offset, strength);
+            let (arriving, sensed) = match target.rotation {
+                // A head's own shadow is in its ears' responses.
+                Some(rotation) => {
+                    (1.0, sensitivity.toward(rotation.conjugate() * offset, strength).1)
+                }
+                None => sensitivity.toward(offset, strength),
+            };
+            (aimed, shadow) = (
+                radiated * sensed,
+                features.shadow(leaving, rate) + features.shadow(arriving, rate),
+            );
+            diffuse = origin.radiation.diffuse(strength) * sensitivity.diffuse(strength);
         }
-        let (offset, strength) = (source - target.position, features.angular_rolloff / 100.0);
-        let (distance, sensitivity) = (offset.length(), &target.reception.sensitivity);
-        let (leaving, radiated) = origin.radiation.toward(-offset, strength);
-        let (arriving, sensed) = match target.rotation {
-            // A head's own shadow is in its ears' responses.
-            Some(rotation) => (1.0, sensitivity.toward(rotation.conjugate() * offset, strength).1),
-            None => sensitivity.toward(offset, strength),
-        };
         let fade = self.fade as f32 / FADE_BLOCKS as f32;
         let (air, (wall_gain, wall)) =
             (features.air(distance, rate), features.walls(self.blocking, rate));
-        let spread = features.gain(distance) * wall_gain;
-        let mut direct = target.intake.aim(offset);
-        direct.arrival.gain = spread * radiated * sensed * fade;
-        direct.arrival.delay =
-            (delay - Colour::lag(air) - if target.late { BLOCK as f32 } else { 0.0 }).max(0.0);
-        direct.colour = Colour {
-            dullness: air + wall + features.shadow(leaving, rate) + features.shadow(arriving, rate),
-            warmth: features.warmth(distance),
-        };
+        let (spread, arrival) = (features.gain(distance) * wall_gain, &mut path.direct.arrival);
+        arrival.gain = spread * aimed * fade;
+        arrival.delay =
+            (pace * distance - Colour::lag(air) - if target.late { BLOCK as f32 } else { 0.0 })
+                .max(0.0);
+        arrival.colour =
+            Colour { dullness: air + wall + shadow, warmth: features.warmth(distance) };
+
         // Table 4-1: what blocks a source leaves its reverb alone while it is in the same room.
-        let send = features.reverb / 100.0
-            * fade
-            * origin.radiation.diffuse(strength)
-            * sensitivity.diffuse(strength);
-        let mut inside = 0f32;
+        let (send, mut inside) = (0.01 * features.reverb * fade * diffuse, 0f32);
         target.reception.halls.for_each(|hall| inside = inside.max(hall.room.membership(source)));
-        let colour = Colour { dullness: (1.0 - inside) * (air + wall), warmth: 0.0 };
-        Path { direct, source, sends: [send, send * spread * THROUGH_OPENING], colour }
+        (path.source, path.sends) = (source, [send, send * spread * THROUGH_OPENING]);
+        path.colour = Colour { dullness: (1.0 - inside) * (air + wall), warmth: 0.0 };
     }
 }
 
@@ -192,14 +203,14 @@ fn carry(
     if target.reception.halls.is_empty() || from.sends[0] + to.sends[0] == 0.0 {
         return;
     }
-    let taps = [from, to].map(|path| Tap { colour: path.colour, ..path.direct });
-    let block = Glide { line, from: &taps[0], to: &taps[1], rate }.read(&mut tints.1);
+    let mut block = [0.0; BLOCK];
+    line.read(from.direct.arrival.delay, to.direct.arrival.delay, &mut block);
+    tints.1.process(&from.colour, &to.colour, rate, &mut block);
+    let loudest = peak(&block);
     target.reception.halls.for_each(|hall| {
-        let [old, new] = [from, to].map(|Path { sends: [inside, outside], source, .. }| {
+        let gain = |Path { sends: [inside, outside], source, .. }: &Path| {
             outside + (inside - outside) * hall.room.membership(*source)
-        });
-        let mut sent = [0.0; BLOCK];
-        mix_ramped(&mut sent, &block, old, new);
-        hall.hear(&sent, to.source);
+        };
+        hall.hear(&block, loudest, [gain(from), gain(to)], to.source);
     });
 }

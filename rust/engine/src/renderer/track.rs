@@ -18,6 +18,8 @@ pub(super) struct Track {
     /// Where the first leg starts.
     from: Vec3,
     legs: [Leg; LEGS],
+    /// The legs are a ring.
+    first: usize,
     count: usize,
     smoothed: [Vec3; 2],
     jumped: bool,
@@ -26,21 +28,21 @@ pub(super) struct Track {
 impl Track {
     pub fn new(position: Vec3) -> Self {
         let legs = [Leg::default(); LEGS];
-        Self { from: position, legs, count: 0, smoothed: [position; 2], jumped: true }
+        Self { from: position, legs, first: 0, count: 0, smoothed: [position; 2], jumped: true }
     }
 
     pub fn push(&mut self, leg: Leg) {
         if self.count == LEGS {
             self.finish_leg();
         }
-        self.legs[self.count] = leg;
+        self.legs[(self.first + self.count) % LEGS] = leg;
         self.count += 1;
     }
 
     fn finish_leg(&mut self) {
-        self.from = self.legs[0].position;
-        self.jumped |= self.legs[0].start >= self.legs[0].end;
-        self.legs.copy_within(1..self.count, 0);
+        let leg = &self.legs[self.first % LEGS];
+        (self.from, self.jumped) = (leg.position, self.jumped || leg.start >= leg.end);
+        self.first = (self.first + 1) % LEGS;
         self.count -= 1;
     }
 
@@ -51,13 +53,13 @@ impl Track {
 
     /// Moves on to `time`, smoothing by `share`. Returns whether it jumped.
     pub fn advance(&mut self, time: f64, share: f32) -> bool {
-        while self.count > 0 && self.legs[0].end <= time {
+        while self.count > 0 && self.legs[self.first % LEGS].end <= time {
             self.finish_leg();
         }
-        let target = match self.legs[..self.count].first() {
-            Some(leg) if time > leg.start => {
-                self.from.lerp(leg.position, ((time - leg.start) / (leg.end - leg.start)) as f32)
-            }
+        let target = match &self.legs[self.first % LEGS] {
+            leg if self.count > 0 && time > leg.start => self
+                .from
+                .lerp(leg.position, (time - leg.start) as f32 / (leg.end - leg.start) as f32),
             _ => self.from,
         };
         let [first, second] = &mut self.smoothed;

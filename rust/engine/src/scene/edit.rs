@@ -29,7 +29,11 @@ impl Scene {
     pub(super) fn assign(&mut self, member: Member, key: &str, value: Value) -> Result<(), String> {
         if let (Member::Node(at), Some(name)) = (member, key.strip_prefix("patch_parameters:")) {
             let number = value.try_into().map_err(|_| "a patch takes numbers")?;
-            self.nodes[at].body.patch_parameters.insert(name.into(), number);
+            let all = &mut self.nodes[at].body.patch_parameters;
+            if all.len() >= 64 && !all.contains_key(name) {
+                return Err("a patch can have 64 parameters".into());
+            }
+            all.insert(name.into(), number);
             return Ok(());
         }
         if key.contains(':') {

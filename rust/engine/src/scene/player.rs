@@ -11,8 +11,9 @@ use super::sounding::Sounding;
 use super::{Access, Entry, ListenerSpec, Place, Scene};
 use crate::{Change, ConnectionId, Engine, Error, Layout, ListenerId, MappingKind, RoomId, Sink};
 
-/// Setting any of these starts or stops something, or may read a file.
-const STARTING: [&str; 12] = [
+/// Setting any of these starts or stops something, may read a file, or may break a mapping.
+const STARTING: [&str; 13] = [
+    "effect",
     "stream",
     "autoplay",
     "loop",

@@ -6,6 +6,7 @@ mod features;
 mod graph;
 mod hrtf;
 mod layouts;
+mod overload;
 mod real_time;
 mod rooms;
 

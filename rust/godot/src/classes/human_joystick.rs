@@ -88,7 +88,8 @@ impl HumanJoystick {
         if !self.enabled {
             self.joystick = Joystick::default();
         } else if sensed.is_some() {
-            let step = origin.get_global_basis() * vector3(self.joystick.velocity) * duration;
+            let step =
+                origin.get_global_basis() * vector3(self.joystick.velocity) * scale * duration;
             self.carriage.carry(
                 &mut origin,
                 head,

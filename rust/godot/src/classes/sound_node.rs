@@ -149,14 +149,7 @@ pub struct SoundNode {
 impl SoundNode {
     /// Its radiation and its sensitivity, in its own frame.
     pub fn directivities(&self) -> [Directivity; 2] {
-        [
-            directivity(self.radiation_direction, self.radiation_factor, &self.radiation_rolloff),
-            directivity(
-                self.sensitivity_direction,
-                self.sensitivity_factor,
-                &self.sensitivity_rolloff,
-            ),
-        ]
+        self.beams().map(|(direction, factor, rolloff)| directivity(direction, factor, rolloff))
     }
 
     pub fn parameters(&self) -> PatchParameters {
@@ -172,6 +165,22 @@ impl SoundNode {
             || self.show_spotlight
             || self.show_meter
             || self.show_label
+    }
+
+    /// Whether it has mappings, displays or a state that moves.
+    pub fn is_adorned(&self) -> bool {
+        self.shows_anything()
+            || self.state_follows_level
+            || self.animation_player.is_some()
+            || !self.mappings.is_empty()
+    }
+
+    /// The direction, factor and roll-off of its radiation and of its sensitivity.
+    pub fn beams(&self) -> [(Vector3, f32, &Option<Gd<Curve>>); 2] {
+        [
+            (self.radiation_direction, self.radiation_factor, &self.radiation_rolloff),
+            (self.sensitivity_direction, self.sensitivity_factor, &self.sensitivity_rolloff),
+        ]
     }
 
     pub fn facing(&self) -> Result<Facing, Error> {

@@ -8,6 +8,7 @@ use clangor_engine::choose;
 use clangor_link::session::message::{Peer, Role};
 use clangor_link::session::{Key, Session};
 use clangor_link::voice::BITRATES;
+use godot::classes::node::ProcessMode;
 use godot::classes::{Crypto, ENetMultiplayerPeer, MultiplayerPeer};
 use godot::global::Error;
 use godot::prelude::*;
@@ -230,6 +231,10 @@ impl Telepresence {
 #[godot_api]
 impl INode for Telepresence {
     fn ready(&mut self) {
+        if runtime::start() && self.base().get_process_mode() == ProcessMode::INHERIT {
+            // The others play on while this game is paused.
+            self.base_mut().set_process_mode(ProcessMode::ALWAYS);
+        }
         if runtime::start() && (self.autostart == "host" || self.autostart == "join") {
             self.reported(self.autostart == "host");
         }

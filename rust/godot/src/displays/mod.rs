@@ -9,7 +9,7 @@ mod parts;
 
 use std::cell::RefCell;
 
-use clangor_interaction::display::{activity, held_level};
+use clangor_interaction::display::activity;
 use godot::classes::MeshInstance3D;
 use godot::prelude::*;
 
@@ -49,18 +49,17 @@ pub fn forget_all() {
     drop(DISPLAYS.take());
 }
 
-/// After a tick of `duration` seconds, with the nodes that came before it.
+/// After a tick of `duration` seconds, with the nodes that came before it or may have displays.
 pub fn update(arrivals: &[Gd<Node>], duration: f32) {
     let Displays { mut nodes, mut lines } = DISPLAYS.take();
     for node in arrivals.iter().filter(|node| is_present(node)) {
-        nodes.welcome(node, |_| Some(NodeDisplays::default()));
+        nodes.welcome(node, |it| it.bind().is_adorned().then(NodeDisplays::default));
         lines.welcome(node, |_| Some(Line::default()));
     }
     nodes.prune(|_, _| {});
     lines.prune(|_, _| {});
     for Entry { node, state, complaint } in nodes.iter_mut().filter(|it| is_present(&it.node)) {
-        let mut sound = node.bind_mut();
-        sound.held_level_db = held_level(sound.held_level_db, sound.level_db, duration);
+        let sound = node.bind();
         let (wanted, unknown) = (sound.shows_anything(), sound.facing().err());
         drop(sound);
         if wanted {

@@ -4,7 +4,7 @@ use clangor_engine::{EffectKind, EffectSettings, Material, Phrase, choose};
 use godot::prelude::*;
 
 use super::history::{Edit, History, Step};
-use super::targets::is_fixed;
+use super::targets::{FIXED, is_fixed};
 use crate::classes::{
     FootstepSurface, SoundConnection, SoundEffect, SoundListener, SoundMaterial, SoundNode,
     find_surface,
@@ -69,7 +69,9 @@ fn touches(connection: &Gd<SoundConnection>, node: &Gd<Node>) -> bool {
 }
 
 /// Takes `nodes` out, with every connection to them but those that are `spared`.
+/// What has a player or a fixed node under it stays.
 pub fn removal(nodes: &[Gd<Node>], spared: &[Gd<Node>]) -> Vec<Edit> {
+    let nodes = &Vec::from_iter(nodes.iter().filter(|it| !bears_what_stays(it)).cloned());
     let is_lost = |it: &Gd<SoundNode>| {
         nodes.iter().any(|node| node.instance_id() == it.instance_id() || node.is_ancestor_of(it))
     };
@@ -80,6 +82,11 @@ pub fn removal(nodes: &[Gd<Node>], spared: &[Gd<Node>]) -> Vec<Edit> {
     let lines = lines.map(Gd::upcast).filter(|it| !nodes.contains(it) && !spared.contains(it));
     let removals = lines.chain(nodes.iter().cloned()).filter_map(|it| Edit::remove(&it));
     playing.map(|it| Edit::set(&it, "playing", false)).chain(removals).collect()
+}
+
+pub fn bears_what_stays(node: &Gd<Node>) -> bool {
+    let below = node.find_children_ex("*").owned(false).done();
+    below.iter_shared().any(|it| it.is_class("Camera3D") || it.is_in_group(FIXED))
 }
 
 pub fn new_connection(source: &Gd<SoundNode>, sink: &Gd<Node3D>) -> Gd<SoundConnection> {
@@ -263,8 +270,8 @@ impl Aim {
         let edits = match (action.as_str(), source.take().filter(is_present)) {
             ("create", _) => self.create(argument)?,
             ("delete", _) if self.targets.is_empty() => return Err(NO_NODE.into()),
-            ("delete", _) if self.targets.iter().any(|it| it.is_ancestor_of(&self.player)) => {
-                return Err("You are riding it".into());
+            ("delete", _) if self.targets.iter().any(bears_what_stays) => {
+                return Err("It carries you, or something fixed".into());
             }
             ("delete", _) => removal(&self.targets, &[]),
             ("source", _) => self.source(argument)?,

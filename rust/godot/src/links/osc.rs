@@ -9,7 +9,7 @@ use godot::prelude::*;
 
 use super::values;
 use crate::classes::{SoundConnection, SoundListener, SoundNode, SoundRoom};
-use crate::editing::actions::{new_connection, removal};
+use crate::editing::actions::{bears_what_stays, new_connection, removal};
 use crate::editing::history::{Edit, History};
 use crate::editing::targets::{is_fixed, is_worn, title};
 use crate::runtime::roster::is_present;
@@ -93,9 +93,9 @@ impl Stage for Level {
     fn destroy(&mut self, members: &[Member<InstanceId>]) -> Result<(), String> {
         let (all, allowed) =
             (members.iter().filter_map(|it| find(it.id).ok()), scenes::contents(self.stage()?));
-        let nodes = Vec::from_iter(all.filter(|it| allowed.contains(it)));
+        let nodes = Vec::from_iter(all.filter(|it| allowed.contains(it) && !bears_what_stays(it)));
         if nodes.is_empty() {
-            Err("that is part of a player".into())
+            Err("it is part of a player, or carries one or something fixed".into())
         } else {
             carry_out(removal(&nodes, &[]))
         }

@@ -29,6 +29,7 @@ pub fn read(node: &Gd<Node>, Parameter { key, kind, .. }: &Parameter) -> Option<
             Value::Text(sound()?.bind().stream.as_ref().map_or(Some(String::new()), shared_name)?)
         }
         ("patch", _) => Value::Text(files::unalias(&sound()?.bind().patch).to_string()),
+        ("volume_db", _) => Value::Number(sound()?.bind().volume_db.clamp(-1e9, 48.0)),
         ("crush", _) => Value::Number(sound()?.bind().pressure.min(1.0)),
         ("motion", _) => {
             let body = body_of(node)?;

@@ -1,5 +1,6 @@
 //! Moves a player's rig through the scene: along walls, up steps and down to the floor.
 
+use godot::classes::XrServer;
 use godot::prelude::*;
 
 use super::rays::{Rays, is_wall};
@@ -32,12 +33,14 @@ impl Carriage {
     ) {
         let Some(mut rays) = Rays::new(origin.get_world_3d(), mask) else { return };
         let [feet, eyes] = [Vector3 { y: 0.0, ..head }, head].map(|it| origin.to_global(it));
-        let knees = feet + Vector3::UP * STEP;
+        let scale = XrServer::singleton().get_world_scale() as f32;
+        let (radius, stair, climb) = (RADIUS * scale, STEP * scale, CLIMB * scale);
+        let knees = feet + Vector3::UP * stair;
         // Twice lets it slide along one wall, and a third hit is a corner.
         for attempt in 0..3 {
             let Some(heading) = step.try_normalized() else { break };
             let feelers = [-1.0, -0.5, 0.0, 0.5, 1.0]
-                .map(|turn| heading.rotated(Vector3::UP, turn) * RADIUS + step);
+                .map(|turn| heading.rotated(Vector3::UP, turn) * radius + step);
             let spine = (0..5u8).map(|at| knees.lerp(eyes, f32::from(at) / 4.0));
             let mut hits = spine
                 .flat_map(|from| feelers.map(|it| (from, from + it)))
@@ -52,13 +55,13 @@ impl Carriage {
         let floor = rays.cast(knees + step, knees + step + Vector3::DOWN * DEEPEST, is_wall);
         let height = floor.map(|(point, _)| feet.y + step.y - point.y);
         match (height, walking) {
-            (Some(height), Some(duration)) if height > STEP || self.falling > 0.0 => {
-                self.falling += GRAVITY * duration;
+            (Some(height), Some(duration)) if height > stair || self.falling > 0.0 => {
+                self.falling += GRAVITY * scale * duration;
                 step.y -= height.min(self.falling * duration);
                 self.falling *= f32::from(height > self.falling * duration);
             }
             (Some(height), Some(duration)) => {
-                step.y -= height.clamp(-CLIMB * duration, CLIMB * duration)
+                step.y -= height.clamp(-climb * duration, climb * duration)
             }
             (Some(height), None) => step.y -= height.min(0.0),
             (None, _) => self.falling = 0.0,

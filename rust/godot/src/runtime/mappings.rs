@@ -18,11 +18,15 @@ pub fn forget_all() {
     drop(OWNERS.take());
 }
 
-/// For a tick of `duration` seconds, with the nodes that have come since the last.
+/// For a tick of `duration` seconds, with the nodes that have come since the last or may have mappings.
 pub fn apply(arrivals: &[Gd<Node>], duration: f32) {
     let mut owners = OWNERS.take();
     for node in arrivals {
-        owners.welcome(node, |node| mappings_of(node).map(|_| 0.0));
+        // A SoundNode comes again once it has any.
+        let is_plain = |node: &Gd<Node>| {
+            node.clone().try_cast::<SoundNode>().is_ok_and(|it| it.bind().mappings.is_empty())
+        };
+        owners.welcome(node, |node| mappings_of(node).filter(|_| !is_plain(node)).map(|_| 0.0));
     }
     owners.prune(|_, _| {});
     for Entry { node, state: time, complaint } in owners.iter_mut() {

@@ -93,6 +93,10 @@ fn arrivals() -> Vec<Gd<Node>> {
     ARRIVALS.with_borrow(|ids| present(ids))
 }
 
+fn adorned() -> Vec<Gd<Node>> {
+    with(|it| present(&it.sources.adorned)).unwrap_or_default()
+}
+
 pub fn shut_down() {
     members::forget_all();
     mappings::forget_all();
@@ -133,12 +137,12 @@ impl Runtime {
         tree.signals().physics_frame().connect(|| {
             let godot = classes::Engine::singleton();
             let step = godot.get_time_scale() as f32 / godot.get_physics_ticks_per_second() as f32;
-            mappings::apply(&arrivals(), step);
+            mappings::apply(&[arrivals(), adorned()].concat(), step);
             let arrivals = arrivals();
             members::welcome(&arrivals);
             // Scripts run only now that the runtime is free again, so that they may call it.
             with(Self::tick).into_iter().flatten().for_each(|news| news());
-            crate::displays::update(&arrivals, step);
+            crate::displays::update(&[arrivals, adorned()].concat(), step);
         });
         tree.signals().process_frame().connect(|| {
             with(|runtime| runtime.listeners.turn(&mut runtime.engine));
@@ -164,6 +168,7 @@ impl Runtime {
     fn tick(&mut self) -> Vec<Box<dyn FnOnce()>> {
         let mut tick = Tick::begin(&mut self.engine, &self.tree);
         self.journal.begin_tick();
+        tick.engine.set_world_scale(classes::XrServer::singleton().get_world_scale());
         for node in present(&ARRIVALS.take()) {
             self.physics.welcome(&node);
             self.sources.welcome(&node, &mut tick);

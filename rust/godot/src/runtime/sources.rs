@@ -1,15 +1,18 @@
 //! Keeps an engine node in step with each `SoundNode`.
 
+mod aiming;
 mod crushing;
 mod patching;
 mod playing;
 
 use std::collections::HashMap;
 
-use clangor_engine::{Body, Directivity, Engine, Error, Material, Motion, NodeId, Shape};
+use clangor_engine::{Body, Engine, Error, Material, Motion, NodeId, Shape};
+use clangor_interaction::display::held_level;
 use clangor_physics::{BodyKey, Collision};
 use godot::prelude::*;
 
+use self::aiming::Aiming;
 use self::patching::Patching;
 use self::playing::Playing;
 use super::feeder::Feeder;
@@ -17,7 +20,7 @@ use super::physics::{self, Physics};
 use super::roster::{Entry, Roster, made};
 use super::tick::Tick;
 use crate::classes::{SoundEffect, SoundNode};
-use crate::convert::{pose, vec3, vector3};
+use crate::convert::{vec3, vector3};
 
 pub const NO_BODY: &str = "a material needs a body to voice; put this node under a physics body, a CSG shape or a GridMap";
 
@@ -29,6 +32,7 @@ struct Source {
     material: Option<Material>,
     /// What the engine's body was made from.
     built: Option<(Material, Shape)>,
+    aiming: Aiming,
     playing: Playing,
     patching: Patching,
     /// The amplitude of its strongest crack in this tick.
@@ -40,11 +44,18 @@ pub struct Sources {
     /// The nodes under each body.
     by_body: HashMap<BodyKey, Vec<InstanceId>>,
     feeder: Feeder,
+    /// Those that had mappings or displays in the last tick. The rest need no second look.
+    pub adorned: Vec<InstanceId>,
 }
 
 impl Sources {
     pub fn new(engine: &Engine) -> Self {
-        Self { roster: Roster::default(), by_body: HashMap::new(), feeder: Feeder::new(engine) }
+        Self {
+            roster: Roster::default(),
+            by_body: HashMap::new(),
+            feeder: Feeder::new(engine),
+            adorned: Vec::new(),
+        }
     }
 
     pub fn welcome(&mut self, node: &Gd<Node>, tick: &mut Tick) {
@@ -56,6 +67,7 @@ impl Sources {
                 body: None,
                 material: None,
                 built: None,
+                aiming: Aiming::default(),
                 playing: Playing::default(),
                 patching: Patching::default(),
                 cracking: 0.0,
@@ -108,16 +120,23 @@ impl Sources {
                 entry.node.bind_mut().playback = None;
             }
         });
-        for entry in self.roster.iter_mut() {
-            tick.engine.move_node(entry.state.id, vec3(entry.node.get_global_position()));
+        self.adorned.clear();
+        for Entry { node, state, complaint } in self.roster.iter_mut() {
+            // Binding a node costs more than all else that is done for most, so it is done once.
+            let (mut handle, transform) = (node.clone(), node.get_global_transform());
+            let mut sound = handle.bind_mut();
+            tick.engine.move_node(state.id, vec3(transform.origin));
             let problems = [
-                read_properties(entry, tick.engine).err().map(|error| error.to_string()),
-                entry.state.playing.update(&mut entry.node, entry.state.id, &self.feeder, tick),
-                entry.state.patching.update(&entry.node, entry.state.id, tick.engine),
-                build_body(entry, physics, tick.engine),
-                crushing::advance(entry, tick),
+                read_properties(&mut sound, state, tick).err().map(|error| error.to_string()),
+                state.aiming.update(&sound, transform, state.id, tick),
+                state.playing.update(node, &mut sound, state.id, &self.feeder, tick),
+                state.patching.update(&sound, state.id, tick.engine),
+                build_body(state, physics, tick.engine),
+                crushing::advance(node, &mut sound, state, tick),
             ];
-            entry.complaint.set(&entry.node, problems.into_iter().flatten().next());
+            self.adorned.extend(sound.is_adorned().then(|| node.instance_id()));
+            drop(sound);
+            complaint.set(node, problems.into_iter().flatten().next());
         }
         self.feeder.tick();
     }
@@ -156,38 +175,31 @@ fn forget(by_body: &mut HashMap<BodyKey, Vec<InstanceId>>, node: InstanceId, sou
     }
 }
 
-fn read_properties(
-    Entry { node, state, .. }: &mut Entry<SoundNode, Source>,
-    engine: &mut Engine,
-) -> Result<(), Error> {
-    let rotation = pose(node.get_global_transform()).rotation;
-    let mut node = node.bind_mut();
+fn read_properties(node: &mut SoundNode, state: &mut Source, tick: &mut Tick) -> Result<(), Error> {
+    let engine = &mut *tick.engine;
     node.level_db = engine.level(state.id);
+    node.held_level_db = held_level(node.held_level_db, node.level_db, tick.duration);
     engine.set_auto_connect(state.id, node.auto_connect);
     if state.volume_db.to_bits() != node.volume_db.to_bits() {
         state.volume_db = node.volume_db;
         engine.set_volume(state.id, node.volume_db);
     }
-    let has_purpose = node.stream.is_some() || node.input_channel > 0 || !node.patch.is_empty();
+    let has_purpose = || node.stream.is_some() || node.input_channel > 0 || !node.patch.is_empty();
     state.material = match &node.material {
         Some(material) => Some(material.bind().describe()),
-        None if !has_purpose && matches!(state.body, Some((_, true))) => Some(Material::default()),
+        None if matches!(state.body, Some((_, true))) && !has_purpose() => {
+            Some(Material::default())
+        }
         None => None,
     };
-    let [radiation, sensitivity] =
-        node.directivities().map(|it| Directivity { direction: rotation * it.direction, ..it });
-    engine.set_radiation(state.id, &radiation);
-    engine.set_sensitivity(state.id, &sensitivity);
-    engine.set_effects(state.id, &SoundEffect::chain(&node.effect)?)?;
-    radiation.check().and(sensitivity.check())
+    if node.effect.is_some() || engine.has_effects(state.id) {
+        engine.set_effects(state.id, &SoundEffect::chain(&node.effect)?)?;
+    }
+    Ok(())
 }
 
 /// Makes the engine's body anew when the material or the shape has changed. Returns what is wrong.
-fn build_body(
-    Entry { state, .. }: &mut Entry<SoundNode, Source>,
-    physics: &Physics,
-    engine: &mut Engine,
-) -> Option<String> {
+fn build_body(state: &mut Source, physics: &Physics, engine: &mut Engine) -> Option<String> {
     let wanted = state.material.take().map(|material| {
         let (body, _) = state.body.ok_or(NO_BODY.to_owned())?;
         material.check().map_err(|error| format!("the material's {error}"))?;

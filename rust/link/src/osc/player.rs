@@ -106,6 +106,8 @@ impl Stage for PlayerStage<'_> {
 
     fn save(&mut self, file: &Path) -> Result<(), String> {
         let (mut scene, there) = (self.player.scene().clone(), self.player.access.moved_to(file));
+        // They would put back in Godot what has been changed here.
+        scene.anchors.clear();
         let nodes = scene.nodes.iter_mut().flat_map(|it| [&mut it.body.stream, &mut it.body.patch]);
         let names = nodes
             .chain(scene.listeners.iter_mut().map(|it| &mut it.body.hrtf_file))

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::parameters::{Class, LONGEST_TEXT, Reach, Value};
 
 /// No session has more nodes.
-const MOST: usize = 4096;
+pub const MOST: usize = 4096;
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Item {
@@ -108,6 +108,8 @@ pub struct Replica {
     pending: BTreeMap<(String, String), u64>,
     /// Where `seen` may differ from `confirmed`.
     unsure: BTreeSet<String>,
+    /// What the host has changed since the last corrections.
+    fresh: BTreeSet<(String, String)>,
 }
 
 impl Replica {
@@ -145,8 +147,15 @@ impl Replica {
     pub fn confirm(&mut self, change: &Change) -> Result<(), String> {
         if change.apply(&mut self.confirmed)? {
             self.unsure.insert(change.path.clone());
+            self.fresh.insert(change.subject());
         }
         Ok(())
+    }
+
+    /// Has the host's value of a key that is not read here written again.
+    pub fn doubt(&mut self, path: &str, key: &str) {
+        self.unsure.insert(path.into());
+        self.fresh.insert((path.into(), key.into()));
     }
 
     /// What to do to the nodes. Afterwards, give them to [`Self::settle`].
@@ -157,7 +166,16 @@ impl Replica {
         let changes = unsure
             .iter()
             .flat_map(|path| difference(path, seen.get(path), self.confirmed.get(path)));
-        changes.filter(|it| !self.pending.contains_key(&it.subject())).collect()
+        // What cannot be shared stays as it is, until another peer sets it.
+        let fresh = std::mem::take(&mut self.fresh);
+        let is_own = |(path, key): &(String, String)| {
+            !key.is_empty()
+                && seen.get(path).is_some_and(|it| !it.values.contains_key(key.as_str()))
+        };
+        let is_due = |subject| {
+            !self.pending.contains_key(&subject) && (!is_own(&subject) || fresh.contains(&subject))
+        };
+        changes.filter(|it| is_due(it.subject())).collect()
     }
 
     /// Takes the nodes as they are for what the host has asked for.

@@ -41,7 +41,8 @@ impl Guest {
     }
 
     /// A host is trusted no further than any other peer. An error ends the session.
-    pub(super) fn handle(&mut self, message: Down) -> Result<(), String> {
+    /// An error ends the session.
+    pub fn handle(&mut self, message: Down) -> Result<(), String> {
         let is_here = |peer: &Peer| self.attendees.iter().any(|it| it.peer == *peer);
         match message {
             Down::Change(change) => self
@@ -58,7 +59,9 @@ impl Guest {
             {
                 self.owners.insert(path, owner);
             }
-            Down::Owner(path, _) => { self.owners.remove(&path); }
+            Down::Owner(path, _) => {
+                self.owners.remove(&path);
+            }
             Down::Attendees(all) => {
                 self.attendees = all
                     .into_iter()

@@ -212,6 +212,8 @@ impl Hub {
 
     fn edit(&mut self, peer: Peer, change: &Change) -> Result<(), String> {
         let owner = self.owners.get(&change.path).copied();
+        let is_below =
+            |path: &str| path.strip_prefix(&change.path).is_some_and(|it| it.starts_with('/'));
         match &change.action {
             // The sender has not heard yet that the body is another's.
             Action::Set(key, _) if key == "motion" && owner.map_or(HOST, |it| it.peer) != peer => {
@@ -219,6 +221,14 @@ impl Hub {
             }
             _ if owner.is_some_and(|it| it.is_held && it.peer != peer) => {
                 return Err(format!("someone else holds {}", change.path));
+            }
+            Action::Remove
+                if self
+                    .owners
+                    .iter()
+                    .any(|(path, it)| it.is_held && it.peer != peer && is_below(path)) =>
+            {
+                return Err(format!("someone else holds a part of {}", change.path));
             }
             _ => {}
         }

@@ -1,5 +1,6 @@
 //! Scenes played offline.
 
+mod churn;
 mod contacts;
 mod demo;
 mod drop;
@@ -12,6 +13,7 @@ mod player;
 mod scene_files;
 mod space;
 mod streams;
+mod timing;
 mod walk;
 
 use clangor_tests::Project;

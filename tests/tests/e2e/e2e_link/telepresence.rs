@@ -103,6 +103,23 @@ fn a_killed_peers_node_is_released_and_it_can_rejoin() {
 }
 
 #[test]
+fn nothing_is_lost_to_what_cannot_be_shared_or_to_a_peer_that_unloads_its_level() {
+    let port = free_port();
+    let (mut a, mut b) = (host(port, "performer"), guest(port, 1.0));
+    b.ask("var node = it.scene.get_node('Shared')\nnode.stream = it.noise(1, true)\nnode.play()\nnode.volume_db = -1");
+    b.ask("it.named('Fresh').add_to_group('clangor_grabbed')\nit.scene.get_node('Ball').position.x = 5");
+    a.wait_until(
+        "it.scene.has_node('Fresh') and it.link.get_holder(it.scene.get_node('Fresh')) > 1",
+    );
+    b.wait_until("absf(it.scene.get_node('Ball').position.x) < 0.01");
+    assert_eq!(b.ask("return it.scene.get_node('Shared').playing"), true);
+    b.ask("it.link.stage = it.add(Node3D.new())");
+    b.wait_until("it.events[-1] == 'left: its level has been changed'");
+    a.wait_until("it.link.get_peers().size() == 1");
+    assert_eq!(a.ask("return it.state().size()"), 3);
+}
+
+#[test]
 fn a_wrong_key_an_audiences_edit_and_an_oversized_message_are_refused() {
     let port = free_port();
     let mut a = host(port, "display");

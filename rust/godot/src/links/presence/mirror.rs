@@ -83,10 +83,10 @@ pub fn read(nodes: &Nodes, moves: impl Fn(&str) -> bool) -> Graph {
             .filter_map(|it| {
                 let value = match it.key {
                     "motion" if !moves(path) => None,
-                    "source" | "sink" => {
-                        end_name(ends(node)[usize::from(it.key == "sink")].as_ref()?, &paths)
-                            .map(Value::Text)
-                    }
+                    "source" | "sink" => ends(node)[usize::from(it.key == "sink")]
+                        .as_ref()
+                        .map_or(Some(String::new()), |it| end_name(it, &paths))
+                        .map(Value::Text),
                     _ => values::read(node, it),
                 };
                 value.filter(|value| it.check(value).is_ok()).map(|value| (it.key, value))

@@ -10,7 +10,8 @@ use std::time::{Duration, Instant};
 
 use clangor_engine::{Motion, Surface};
 use clangor_link::session::event::{Event, Tread};
-use clangor_link::session::message::{Attendee, Grip, Live, Peer, Role, Up};
+use clangor_link::session::graph::MOST;
+use clangor_link::session::message::{Attendee, Grip, HOST, Live, Peer, Role, Up};
 use clangor_link::voice::playout;
 use glam::{Quat, Vec3};
 use godot::prelude::*;
@@ -31,6 +32,8 @@ use crate::runtime::{self, physics};
 
 /// Nodes and bodies are sent this often, or less if reading them takes over a twentieth of the time.
 const PERIOD: Duration = Duration::from_millis(30);
+/// Bodies are put back where their owners have them this often.
+const DOUBT: Duration = Duration::from_secs(1);
 /// An event that is this much later than the quickest, in s, is left out.
 const STALE: f64 = 0.25;
 
@@ -74,14 +77,41 @@ pub struct Presence {
     holding: BTreeSet<String>,
     mouth: Mouth,
     due: Option<Instant>,
+    doubted: Option<Instant>,
+    /// The stage, and the current scene if that is part of it.
+    level: Option<(InstanceId, Option<InstanceId>)>,
 }
 
 impl Presence {
     pub fn new(role: Role) -> Self {
-        let (attendees, avatars, offsets, surfaces, nodes, mirror, holding, mouth, due) =
-            Default::default();
+        let (
+            attendees,
+            avatars,
+            offsets,
+            surfaces,
+            nodes,
+            mirror,
+            holding,
+            mouth,
+            due,
+            doubted,
+            level,
+        ) = Default::default();
         runtime::with(|it| it.mutes += u32::from(role == Role::Display));
-        Self { role, attendees, avatars, offsets, surfaces, nodes, mirror, holding, mouth, due }
+        Self {
+            role,
+            attendees,
+            avatars,
+            offsets,
+            surfaces,
+            nodes,
+            mirror,
+            holding,
+            mouth,
+            due,
+            doubted,
+            level,
+        }
     }
 
     /// Each avatar's node.
@@ -101,13 +131,21 @@ impl Presence {
         let mut news =
             Vec::from_iter(refusals.into_iter().map(|(peer, reason)| News::Refused(peer, reason)));
         let Some(id) = id else { return news };
+        // Or else every node would seem to have been deleted, for everyone.
+        let scene =
+            setup.node.get_tree().get_current_scene().filter(|it| setup.stage.is_ancestor_of(it));
+        let level = (setup.stage.instance_id(), scene.map(|it| it.instance_id()));
+        if *self.level.get_or_insert(level) != level {
+            wire.lock().session.ended.get_or_insert_with(|| "its level has been changed".into());
+            return news;
+        }
         news.extend(self.due.is_none().then_some(News::Joined));
         let performs = self.role == Role::Performer;
         let rig = Rig::of(&setup.node, false).ok();
         let wish = if performs { setup.wish.clone() } else { Wish::Silence };
         news.extend(self.mouth.update(wish, setup.bitrate, wire).err().map(News::Trouble));
         let mut events = sending::events(&self.nodes, setup.frame(), rig.as_ref());
-        events.retain(|_| performs || id == clangor_link::session::message::HOST);
+        events.retain(|_| performs || id == HOST);
         let is_due = self.due.is_none_or(|it| it <= Instant::now());
         if let Some(rig) = rig.as_ref().filter(|_| is_due && performs) {
             let time = runtime::with(|it| it.engine.time()).unwrap_or(0.0);
@@ -135,14 +173,20 @@ impl Presence {
 
     fn synchronise(&mut self, wire: &Wire, stage: &Gd<Node>, id: Peer) -> Option<String> {
         self.nodes = mirror::shared(stage);
+        if self.nodes.len() > MOST {
+            let reason = format!(
+                "a session can have {MOST} nodes; put the rest in the group {}",
+                mirror::LOCAL
+            );
+            wire.lock().session.ended.get_or_insert(reason);
+            return None;
+        }
         let owners = wire.lock().session.guest.owners.clone();
-        let mover = |path: &str| {
-            owners.get(path).map_or(clangor_link::session::message::HOST, |it| it.peer)
-        };
+        let mover = |path: &str| owners.get(path).map_or(HOST, |it| it.peer);
         let carried = Vec::from_iter(
             runtime::members_of::<SoundHand>().iter().filter_map(|it| it.bind().held),
         );
-        let (mut holding, mut foreign) = (BTreeSet::new(), Vec::new());
+        let (mut holding, mut foreign, mut followed) = (BTreeSet::new(), Vec::new(), Vec::new());
         for (path, (node, _)) in &mut self.nodes {
             let body = body_of(node);
             let is_carried = body
@@ -152,7 +196,10 @@ impl Presence {
             holding.extend(
                 ((is_carried || node.is_in_group(GRABBED)) && !is_taken).then(|| path.clone()),
             );
-            foreign.extend(body.filter(|_| mover(path) != id).map(|it| physics::key(&it)));
+            if let Some(body) = body.filter(|_| mover(path) != id) {
+                foreign.push(physics::key(&body));
+                followed.push(path.clone());
+            }
             if is_taken != node.is_in_group(HELD) {
                 if is_taken { node.add_to_group(HELD) } else { node.remove_from_group(HELD) }
             }
@@ -161,10 +208,15 @@ impl Presence {
         let graph = mirror::read(&self.nodes, |path| mover(path) == id);
         let corrections = {
             let guest = &mut wire.lock().session.guest;
+            // A body that is another's may have been pushed here.
+            if self.doubted.is_none_or(|it| it.elapsed() > DOUBT) {
+                self.doubted = Some(Instant::now());
+                followed.iter().for_each(|path| guest.replica.doubt(path, "motion"));
+            }
+            let corrections = guest.synchronise(graph);
             guest.outbox.extend(
                 holding.difference(&self.holding).map(|it| Up::Claim(it.clone(), Grip::Hold)),
             );
-            let corrections = guest.synchronise(graph);
             guest.outbox.extend(
                 self.holding.difference(&holding).map(|it| Up::Claim(it.clone(), Grip::Release)),
             );

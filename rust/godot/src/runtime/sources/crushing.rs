@@ -38,11 +38,13 @@ impl Sources {
 
 /// Lets the node give way for one tick. Returns what is wrong with its settings.
 pub(super) fn advance(
-    Entry { node, state, .. }: &mut Entry<SoundNode, Source>,
+    node: &Gd<SoundNode>,
+    sound: &mut SoundNode,
+    state: &mut Source,
     tick: &mut Tick,
 ) -> Option<String> {
     state.cracking = 0.0;
-    let mut sound = node.bind_mut();
+
     let crumple = match sound.crumple.as_ref()?.bind().describe() {
         Ok(crumple) => crumple,
         Err(error) => return Some(format!("in its crumple, {error}")),
@@ -54,7 +56,7 @@ pub(super) fn advance(
     if let Some(cracks) = crush.advance(crumple, span, tick.engine.rate() as f32) {
         let progress = crush.progress();
         state.cracking = cracks.strongest;
-        drop(sound);
+
         tick.engine.play(state.id, tick.start(), cracks.voice);
         tick.afterwards(node, move |node| node.signals().crushed().emit(progress));
     }

@@ -20,13 +20,7 @@ pub(super) struct Patching {
 
 impl Patching {
     /// Returns what is wrong.
-    pub fn update(
-        &mut self,
-        node: &Gd<SoundNode>,
-        id: NodeId,
-        engine: &mut Engine,
-    ) -> Option<String> {
-        let node = node.bind();
+    pub fn update(&mut self, node: &SoundNode, id: NodeId, engine: &mut Engine) -> Option<String> {
         if self.file != node.patch {
             engine.set_insert(id, None);
             *self = Self { file: node.patch.clone(), ..Self::default() };

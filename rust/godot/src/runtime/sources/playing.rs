@@ -31,13 +31,14 @@ impl Playing {
     /// Returns what is wrong.
     pub fn update(
         &mut self,
-        node: &mut Gd<SoundNode>,
+        node: &Gd<SoundNode>,
+        sound: &mut SoundNode,
         id: NodeId,
         feeder: &Feeder,
         tick: &mut Tick,
     ) -> Option<String> {
-        let (paused, rate) = (!node.can_process(), tick.engine.rate());
-        let mut sound = node.bind_mut();
+        let is_idle = self.stream.is_none() && sound.request.is_none() && sound.input_channel == 0;
+        let (paused, rate) = (!is_idle && !node.can_process(), tick.engine.rate());
         let pitch = Error::check("pitch_scale", sound.pitch_scale, 0.01..=16.0);
         let length = Error::check("loop_length", sound.loop_length, 0.0..=LONGEST_LOOP);
         let (speed, locked) = (*pitch.as_ref().unwrap_or(&1.0), *length.as_ref().unwrap_or(&0.0));
@@ -76,8 +77,7 @@ impl Playing {
         if ended {
             (self.stream, sound.playback) = (None, None);
         }
-        let input = self.listen(&sound, id, paused, tick);
-        drop(sound);
+        let input = self.listen(sound, id, paused, tick);
         if ended {
             tick.afterwards(node, |node| node.signals().finished().emit());
         }

@@ -1,5 +1,7 @@
 //! Godot playing into a real PulseAudio server.
 
+mod mishaps;
+
 use std::time::Duration;
 
 use clangor_measure::Sound;

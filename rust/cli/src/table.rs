@@ -189,7 +189,7 @@ impl Table {
     }
 
     /// The next row that has a new time.
-    pub fn next(&mut self) -> Result<Option<Row<'_>>> {
+    pub fn next_row(&mut self) -> Result<Option<Row<'_>>> {
         while let Some(line) =
             self.lines.next().map_err(|cause| self.refuse(self.lines.number, cause))?
         {

@@ -1,0 +1,3 @@
+//! What the `clangor` command reads that the engine does not.
+
+pub mod table;

@@ -1,0 +1,112 @@
+//! Chooses which of a tick's contacts are heard, when there are more than the voices can take.
+
+use std::collections::BTreeMap;
+
+use clangor_dsp::resonator::Excitation;
+use glam::Vec3;
+
+use super::{Engine, NodeId};
+use crate::message::NodeCommand;
+
+/// A body longer than this, in m, sounds from where it is touched and not from its node.
+const LARGE: f32 = 1.0;
+/// A contact further than this, in m, from the one before is a new one, and no move of the old.
+const ELSEWHERE: f32 = 0.3;
+/// No body rings for longer than this, in s.
+const LONGEST_RING: f64 = 30.0;
+/// A tick brings a body no more blows than this.
+const MOST_BLOWS: usize = 32;
+
+/// What a contact does to one body.
+pub(super) struct Candidate {
+    pub time: f64,
+    pub position: Vec3,
+    pub forecast: f32,
+    pub excitation: Excitation,
+}
+
+/// Those of this tick. A body has every impact, and the loudest of its lasting contacts.
+#[derive(Default)]
+pub(super) struct Candidates(BTreeMap<NodeId, Vec<Candidate>>);
+
+impl Candidates {
+    pub fn has(&self, id: NodeId) -> bool {
+        self.0.contains_key(&id)
+    }
+}
+
+impl Engine {
+    pub(super) fn propose(&mut self, id: NodeId, new: Candidate) {
+        let is_rub = |it: &Candidate| matches!(it.excitation, Excitation::Rub(_));
+        let own = self.candidates.0.entry(id).or_insert_with(|| Vec::with_capacity(1));
+        let rival = if is_rub(&new) {
+            own.iter_mut().find(|it| is_rub(it))
+        } else if own.len() >= MOST_BLOWS {
+            self.shared.count_dropped(1);
+            own.iter_mut().min_by(|a, b| a.forecast.total_cmp(&b.forecast))
+        } else {
+            None
+        };
+        match rival {
+            Some(rival) if new.forecast > rival.forecast => *rival = new,
+            Some(_) => {}
+            None => own.push(new),
+        }
+    }
+
+    pub(super) fn withdraw(&mut self, id: NodeId) {
+        self.candidates.0.remove(&id);
+    }
+
+    /// Sends the contacts of the bodies that will be loudest. The renderer fades out the quietest of
+    /// those that ring, and until they are gone they take a quarter as many voices again at most.
+    pub(super) fn admit_contacts(&mut self) {
+        let mut all = Vec::from_iter(std::mem::take(&mut self.candidates.0));
+        if all.is_empty() {
+            return;
+        }
+        let (voices, now) = (self.settings.max_voices, self.tick[0]);
+        let ringing = self.nodes.iter().filter(|(_, it)| it.body.is_some() && it.is_audible(now));
+        let mut room = (voices + (voices / 4).max(16)).saturating_sub(ringing.count());
+        if all.len() > room.min(voices) {
+            let heads = Vec::from_iter(self.listeners.iter().map(|(_, it)| it.mover.position()));
+            let loudness = |it: &Candidate| {
+                let nearest = heads.iter().map(|head| head.distance(it.position)).reduce(f32::min);
+                it.forecast / (1.0 + nearest.unwrap_or(0.0))
+            };
+            // The bits of a positive number rise with it.
+            all.sort_by_cached_key(|(id, own)| {
+                let gain = self.nodes.get(*id).map_or(0.0, |it| it.gain);
+                std::cmp::Reverse((gain * own.iter().map(loudness).fold(0.0, f32::max)).to_bits())
+            });
+        }
+        for (rank, (id, own)) in all.into_iter().enumerate() {
+            let Some(is_new) = self.nodes.get(id).map(|it| !it.is_audible(now)) else { continue };
+            if rank >= voices || (is_new && room == 0) || self.outbox.is_congested() {
+                self.shared.count_dropped(own.len());
+                continue;
+            }
+            room -= usize::from(is_new);
+            own.into_iter().for_each(|it| self.excite(id, it));
+        }
+    }
+
+    fn excite(
+        &mut self,
+        id: NodeId,
+        Candidate { time, position, forecast, excitation }: Candidate,
+    ) {
+        let Some(node) = self.nodes.get_mut(id) else { return };
+        node.busy_until = node.busy_until.max(time + LONGEST_RING);
+        node.starts_by = node.starts_by.max(time + f64::from(self.settings.event_delay) + 0.03);
+        let large =
+            node.body.as_ref().is_some_and(|body| body.shape().size().max_element() > LARGE);
+        if large && forecast > node.loudest && position.is_finite() {
+            if position.distance(node.mover.position()) > ELSEWHERE {
+                node.mover.jump_at(time.min(self.tick[0]));
+            }
+            (node.offset, node.loudest) = (position - node.origin, forecast);
+        }
+        self.tell(id, NodeCommand::Excite { time, forecast, excitation });
+    }
+}

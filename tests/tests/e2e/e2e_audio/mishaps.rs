@@ -1,0 +1,78 @@
+//! A game that stalls or quits, and a device that changes its rate.
+
+use clangor_measure::Sound;
+use clangor_tests::{Outcome, Project, Pulse, sandbox};
+use serde_json::json;
+
+fn live(pulse: &Pulse, output: &str, case: &str, scene: &str) -> Outcome {
+    let project = Project::cases();
+    let mut godot = pulse.godot(&project);
+    godot.args(["--audio-driver", if output == "godot" { "PulseAudio" } else { "Dummy" }]);
+    project.start_case(godot, output, case, json!({ "scene": scene })).finish().clean()
+}
+
+#[test]
+fn a_stall_neither_interrupts_a_stream_nor_lets_out_a_burst() {
+    let [left, right] = live(&Pulse::start(), "device", "timing", "stall").ears();
+    assert!(left.duration() > 4.7 && left.during(0.5..4.6).longest_gap(-80.0) < 0.002);
+    let blows = right.attacks(-25.0, 6.0, 0.015);
+    let gaps = Vec::from_iter(blows.windows(2).map(|it| it[1].0 - it[0].0));
+    let stall = gaps.iter().position(|&it| it > 1.8).unwrap_or_else(|| panic!("{gaps:?}"));
+    // They come ten times a second before it, and no faster after.
+    let soon = blows[stall + 1..].iter().filter(|it| it.0 < blows[stall + 1].0 + 0.45).count();
+    assert!((4..=6).contains(&soon) && blows.len() <= 30, "{gaps:?}");
+}
+
+#[test]
+fn quitting_in_mid_sound_is_clean_and_completes_the_recording() {
+    let pulse = Pulse::start();
+    for output in ["device", "godot", "offline"] {
+        let outcome = live(&pulse, output, "churn", "quitting");
+        let [left, _] = Sound::read(&outcome.project.path("last.wav"));
+        assert!(
+            left.peak_db() > -20.0 && !outcome.log.contains("leaked"),
+            "{output}: {}",
+            outcome.log
+        );
+    }
+}
+
+/// JACK has one rate at a time, and converts nothing. ALSA keeps a copy of what it is given.
+#[test]
+fn a_device_that_comes_back_at_another_rate_has_the_same_pitch_length_and_level() {
+    const RATES: [u32; 5] = [48_000, 16_000, 22_050, 44_100, 96_000];
+    const ALSA: &str = r#"pcm.!default { type file  file "%r.raw"  format raw  truncate false
+        slave.pcm { type jack  playback_ports { 0 system:playback_1  1 system:playback_2 } } }"#;
+    const SCRIPT: &str = r#"for rate in "$@"; do
+            jackd -r -d dummy -r $rate -p $((rate > 30000 ? 2048 : 512)) >>jack.log 2>&1 & server=$!
+            [ -n "$game" ] || { sleep 1; godot --headless --xr-mode off --max-fps 60 \
+                --script res://cases/streams.gd -- '{"scene": "beeps"}' & game=$!; }
+            until [ "$(cat $rate.raw* 2>/dev/null | wc -c)" -gt $((rate * 8 * 3)) ]; do sleep 0.1; done
+            kill $server; wait $server
+        done
+        touch stop; wait $game"#;
+    let project = Project::cases();
+
+    std::fs::write(project.path(".asoundrc"), ALSA).unwrap();
+    let mut shell = sandbox().command("sh", &[project.folder()], true);
+    shell
+        .args(["-c", SCRIPT, "sh"])
+        .args(RATES.map(|it| it.to_string()))
+        .current_dir(project.folder());
+    shell.env("JACK_NO_AUDIO_RESERVATION", "1").env("JACK_NO_START_SERVER", "1");
+    let outcome = project.start(&mut shell, "device").finish().clean();
+    let levels = RATES.map(|rate| {
+        let bytes = std::fs::read(outcome.project.path(&format!("{rate}.raw"))).unwrap();
+        let samples = bytes.as_chunks().0.iter().step_by(2).map(|&it| f32::from_le_bytes(it));
+        let sound = Sound::new(samples, rate as f32);
+        let starts = Vec::from_iter(
+            sound.attacks(-40.0, 20.0, 0.5).iter().map(|it| it.0).filter(|&it| it > 0.1),
+        );
+        let beep = sound.during(starts[0] + 0.05..starts[0] + 0.35);
+        let pitch = beep.windowed_spectrum().strongest(100.0..7000.0);
+        println!("{rate} Hz: {pitch} Hz, every {} s, {} dB", starts[1] - starts[0], beep.rms_db());
+        assert!((pitch - 440.0).abs() < 1.0 && (starts[1] - starts[0] - 1.0).abs() < 0.004);
+        beep.rms_db()
+    });
+    assert!(levels.iter().all(|it| (it - levels[0]).abs() < 0.1), "{levels:?}");
+}
