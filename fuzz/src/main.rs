@@ -11,6 +11,14 @@ static CHOSEN: LazyLock<&Parser> = LazyLock::new(|| {
     PARSERS.iter().find(|it| it.name == name).expect("CLANGOR_FUZZ names no parser")
 });
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+/// Puts the good inputs where the fuzzer starts from.
+fn sow() {
+    let corpus = format!("target/corpus/{}", CHOSEN.name);
+    for (index, seed) in (CHOSEN.seeds)().iter().enumerate() {
+        std::fs::write(format!("{corpus}/seed-{index}"), seed).expect("the corpus has a folder");
+    }
+}
+
+libfuzzer_sys::fuzz_target!(init: sow(), |bytes: &[u8]| {
     (CHOSEN.feed)(bytes);
 });

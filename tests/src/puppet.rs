@@ -18,10 +18,14 @@ impl Puppet {
 
     /// With no sound device, and with this machine's loopback network.
     pub fn offline() -> Self {
+        Self::on_loopback("offline")
+    }
+
+    pub fn on_loopback(output: &str) -> Self {
         let project = Project::cases();
         let mut godot = crate::sandbox().command("godot", &[project.folder()], false);
         godot.args(["--headless", "--xr-mode", "off", "--path"]).arg(project.folder());
-        Self::start(project, godot, "offline")
+        Self::start(project, godot, output)
     }
 
     /// Starts to run `code`, the body of a function.

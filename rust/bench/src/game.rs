@@ -15,15 +15,27 @@ use crate::Report;
 use crate::race::{RATE, percentile};
 
 pub fn thread(report: &mut Report) {
-    for (key, nodes) in [("game_thread", 500), ("game_thread_at_ten_times", 5000)] {
+    for (key, nodes, playing) in [
+        ("game_thread", 500, 10),
+        ("game_thread_all_playing", 500, 100),
+        ("game_thread_at_ten_times", 5000, 100),
+    ] {
         let project = Project::cases();
         let godot = project.headless();
         let outcome = project
-            .start_case(godot, "godot", "bench_thread", json!({ "nodes": nodes }))
+            .start_case(
+                godot,
+                "godot",
+                "bench_thread",
+                json!({ "nodes": nodes, "playing": playing }),
+            )
             .finish()
             .clean();
         let times: Vec<f64> = outcome.fact("times");
-        assert!(outcome.number("/stats/voices") >= 100.0 && outcome.ears()[0].peak_db() > -40.0);
+        assert!(
+            outcome.number("/stats/voices") >= playing as f32
+                && outcome.ears()[0].peak_db() > -40.0
+        );
         report.note(
             &format!("{key}_ms"),
             times.iter().sum::<f64>() / times.len() as f64,
@@ -48,7 +60,7 @@ fn clicks(pulse: &Pulse, running: &mut Running) -> Vec<f64> {
         "--rate=48000",
         "--channels=1",
     ]);
-    let mut parec = command.stdout(Stdio::piped()).spawn().unwrap();
+    let mut parec = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
     let (mut pipe, mut bytes, mut clicks) = (parec.stdout.take().unwrap(), [0; 4 * 48], Vec::new());
     while !running.process.has_ended() {
         pipe.read_exact(&mut bytes).unwrap();

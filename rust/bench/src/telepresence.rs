@@ -63,28 +63,33 @@ return SoundEngine.get_stats().delay - 0.02"
 }
 
 fn crowd(report: &mut Report) {
-    let (port, mut crowd) = (free_port(), Puppet::offline());
-    let mut host = host(port);
-    crowd.ask("it.add(Camera3D.new())\nit.kept.all = []\nit.named('Song', Vector3.ONE, 'marimba')");
-    for role in ["performer"; 4].into_iter().chain(["audience"; 32]) {
-        crowd.ask(&(guest(port, role) + "it.link.instrument = it.scene.get_node('Song')\nit.link.show_avatars = false\nit.link.join()\nit.kept.all.append(it.link)"));
+    let (port, mut band) = (free_port(), Puppet::offline());
+    let (mut host, mut crowd) = (host(port), Puppet::on_loopback("godot"));
+    band.ask("it.add(Camera3D.new())\nit.named('Song', Vector3.ONE, 'marimba')");
+    // The listeners take in and decrypt all. To play it too, each would need a machine of its own.
+    crowd.ask("it.root.get_node('ClangorOutput').stop()");
+    let join = "it.link.show_avatars = false\nit.link.join()\n";
+    for _ in 0..4 {
+        band.ask(
+            &(guest(port, "performer") + join + "it.link.instrument = it.scene.get_node('Song')"),
+        );
     }
+    (0..32).for_each(|_| _ = crowd.ask(&(guest(port, "audience") + join)));
     host.wait_until("it.link.get_peers().size() == 37");
     let mut read = || {
         let count =
             |godot: &mut Puppet, what: &str| godot.ask(&format!("return {what}")).as_f64().unwrap();
-        let played = "it.link.get_peers().reduce(func(sum, peer): return sum + peer.played, 0)";
         let counts = [
-            count(&mut crowd, "it.kept.all[0].get_stats().sent"),
-            count(&mut crowd, played),
+            count(&mut band, "it.link.get_stats().sent"),
+            count(&mut crowd, "it.link.get_stats().received"),
             count(&mut host, "it.link.get_stats().sent"),
         ];
         (counts, f64::from(host.0.process.seconds()), Instant::now())
     };
     let (before, (), after) = (read(), std::thread::sleep(Duration::from_secs(10)), read());
     let seconds = (after.2 - before.2).as_secs_f64();
-    let [sent, played, relayed] = [0, 1, 2].map(|at| (after.0[at] - before.0[at]) / seconds);
-    assert!(played > 0.8 * 4.0 * 200.0, "a listener got only {played} frames a second");
+    let [sent, received, relayed] = [0, 1, 2].map(|at| (after.0[at] - before.0[at]) / seconds);
+    assert!(received > 4.0 * 96e3 / 8.0, "a listener got only {received} bytes a second");
     report.note("performer_kbit_s", 8e-3 * sent, "kbit/s up");
     report.note("host_mbit_s", 8e-6 * relayed, "Mbit/s up");
     report.note("host_load", (after.1 - before.1) / seconds, "of a core");

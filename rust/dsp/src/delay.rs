@@ -57,6 +57,15 @@ impl DelayLine {
         }
     }
 
+    /// Fetches what the next block will be at about `delay` samples, or with none, where it will go.
+    #[inline]
+    pub fn prefetch(&self, delay: Option<f32>) {
+        let (back, count) =
+            delay.map_or((0, BLOCK / LANES), |it| (it as usize + 3 * LANES, BLOCK / LANES + 4));
+        let first = ((self.newest + BLOCK).wrapping_sub(back) & (self.length() - 1)) / LANES;
+        crate::prefetch(&self.vectors[first..self.vectors.len().min(first + count)]);
+    }
+
     /// Appends one block.
     #[inline]
     pub fn push(&mut self, block: &Block) {

@@ -5,6 +5,7 @@
 
 pub mod binaural;
 mod block;
+mod cache;
 pub mod convolution;
 pub mod crumple;
 pub mod delay;
@@ -31,6 +32,7 @@ mod simd;
 pub mod sonar;
 
 pub use self::block::{Offset, fade_and_clip, mix, mix_ramped, peak, ramp};
+pub use self::cache::prefetch;
 
 /// Frames rendered at a time. Gains, delays and filters glide linearly across one block.
 pub const BLOCK: usize = 128;

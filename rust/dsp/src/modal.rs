@@ -87,6 +87,11 @@ pub struct ModalBank {
 }
 
 impl ModalBank {
+    #[inline]
+    pub(crate) fn prefetch(&self) {
+        crate::prefetch(&*self.groups);
+    }
+
     /// Takes the first [`MAX_MODES`] modes. Those that `rate` cannot carry keep their index and
     /// stay silent.
     pub fn new(modes: &[Mode], rate: f32) -> Self {

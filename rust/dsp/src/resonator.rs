@@ -67,6 +67,12 @@ pub struct Resonator {
 }
 
 impl Resonator {
+    /// Fetches its modes, ahead of rendering.
+    #[inline]
+    pub fn prefetch(&self) {
+        self.bank.prefetch();
+    }
+
     pub fn new(modes: &[Mode], rate: f32, mut random: Random) -> Self {
         Self {
             bank: ModalBank::new(modes, rate),

@@ -4,24 +4,23 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::{build, cache, host, shell, target, workspace};
+use crate::{build, cache, host, shell, workspace};
 
 pub const PARSERS: [&str; 4] = ["scene", "table", "osc", "session"];
 
 pub fn run(seconds: u32, parsers: &[String]) -> Result<()> {
     build::prepare()?;
     host::install(&["g++"], "building libFuzzer")?;
-    let (tool, corpus) = (cache().join("cargo-fuzz"), target().join("corpus"));
+    let (tool, corpus) = (cache().join("cargo-fuzz"), workspace().join("target/corpus"));
     if !tool.join("bin/cargo-fuzz").exists() {
         shell::announce(&format!("Installing cargo-fuzz into {}", tool.display()));
         shell::run(shell::cargo("install --locked --debug cargo-fuzz --root").arg(&tool))?;
     }
-    shell::run(&mut shell::cargo("build --release --locked --workspace --examples"))?;
-    shell::run(Command::new(target().join("release/examples/seed")).arg(&corpus))?;
     for parser in
         PARSERS.into_iter().filter(|it| parsers.is_empty() || parsers.contains(&it.to_string()))
     {
         shell::announce(&format!("Fuzzing {parser} for {seconds} s"));
+        std::fs::create_dir_all(corpus.join(parser))?;
         let mut fuzz = Command::new(tool.join("bin/cargo-fuzz"));
         // The parsers are safe Rust, and without a sanitizer the stable compiler will do.
         fuzz.args(

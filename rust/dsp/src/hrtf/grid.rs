@@ -36,9 +36,18 @@ impl Grid {
 
         let mut points = vec![Ears::default(); ROWS * COLUMNS];
         for row in lowest..=highest {
+            let ring = |at: Vec3| glam::Vec2::new(at.x.hypot(at.z), at.y);
+            let own = ring(direction(0.0, elevation_of(row)));
+            let mut candidates = Vec::from_iter(
+                directions
+                    .iter()
+                    .enumerate()
+                    .map(|(index, &at)| (ring(at).distance_squared(own), at, index)),
+            );
+            candidates.sort_by(|a, b| a.0.total_cmp(&b.0));
             for column in 0..COLUMNS {
                 let at = direction(column as f32 * STEP, elevation_of(row));
-                points[row * COLUMNS + column] = blend_nearest(at, directions, measured);
+                points[row * COLUMNS + column] = blend_nearest(at, &candidates, measured);
             }
         }
         // Where nothing was measured, the last ring shrinks toward its mean at the pole.
@@ -108,11 +117,16 @@ fn angles<S: Simd>(y: f32x4<S>, x: f32x4<S>) -> f32x4<S> {
 
 /// Weights the nearest measurements by `1/d − 1/R`, where `R` is the distance to the next one out.
 /// A measured direction gets its own response alone, and no weight jumps as the neighbours change.
-fn blend_nearest(at: Vec3, directions: &[Vec3], measured: &[Ears]) -> Ears {
+///
+/// The `candidates` are in the order of the least squared chord that their elevations allow.
+fn blend_nearest(at: Vec3, candidates: &[(f32, Vec3, usize)], measured: &[Ears]) -> Ears {
     // Squared chords, nearest first. An empty place is further than any two directions.
     let mut nearest = [(5.0, 0); NEIGHBOURS + 1];
-    for (index, other) in directions.iter().enumerate() {
-        let distance = at.distance_squared(*other);
+    for &(least, other, index) in candidates {
+        if least > nearest[NEIGHBOURS].0 {
+            break;
+        }
+        let distance = at.distance_squared(other);
         if distance < nearest[NEIGHBOURS].0 {
             let place = nearest.partition_point(|&(known, _)| known <= distance);
             nearest[place..].rotate_right(1);

@@ -12,8 +12,6 @@ use crate::message::NodeCommand;
 const LARGE: f32 = 1.0;
 /// A contact further than this, in m, from the one before is a new one, and no move of the old.
 const ELSEWHERE: f32 = 0.3;
-/// No body rings for longer than this, in s.
-const LONGEST_RING: f64 = 30.0;
 /// A tick brings a body no more blows than this.
 const MOST_BLOWS: usize = 32;
 
@@ -30,8 +28,8 @@ pub(super) struct Candidate {
 pub(super) struct Candidates(BTreeMap<NodeId, Vec<Candidate>>);
 
 impl Candidates {
-    pub fn has(&self, id: NodeId) -> bool {
-        self.0.contains_key(&id)
+    pub fn nodes(&self) -> impl Iterator<Item = &NodeId> {
+        self.0.keys()
     }
 }
 
@@ -66,7 +64,8 @@ impl Engine {
             return;
         }
         let (voices, now) = (self.settings.max_voices, self.tick[0]);
-        let ringing = self.nodes.iter().filter(|(_, it)| it.body.is_some() && it.is_audible(now));
+        let live = self.live.iter().filter_map(|&id| self.nodes.get(id));
+        let ringing = live.filter(|it| it.body.is_some() && it.is_audible(now));
         let mut room = (voices + (voices / 4).max(16)).saturating_sub(ringing.count());
         if all.len() > room.min(voices) {
             let heads = Vec::from_iter(self.listeners.iter().map(|(_, it)| it.mover.position()));
@@ -96,9 +95,8 @@ impl Engine {
         id: NodeId,
         Candidate { time, position, forecast, excitation }: Candidate,
     ) {
+        self.wake(id, time);
         let Some(node) = self.nodes.get_mut(id) else { return };
-        node.busy_until = node.busy_until.max(time + LONGEST_RING);
-        node.starts_by = node.starts_by.max(time + f64::from(self.settings.event_delay) + 0.03);
         let large =
             node.body.as_ref().is_some_and(|body| body.shape().size().max_element() > LARGE);
         if large && forecast > node.loudest && position.is_finite() {

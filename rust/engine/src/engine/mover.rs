@@ -18,19 +18,11 @@ pub(super) struct Mover {
     speed: f32,
     /// When it is to be at its new position without having travelled there.
     jump: Option<f64>,
-    /// Whether the renderer has not been told of `sent`.
-    is_behind: bool,
 }
 
 impl Mover {
     pub fn new(position: Vec3) -> Self {
-        let mut mover = Self {
-            position: Vec3::ZERO,
-            sent: Vec3::ZERO,
-            speed: 0.0,
-            jump: None,
-            is_behind: false,
-        };
+        let mut mover = Self { position: Vec3::ZERO, sent: Vec3::ZERO, speed: 0.0, jump: None };
         mover.move_to(position);
         Self { sent: mover.position, ..mover }
     }
@@ -46,20 +38,12 @@ impl Mover {
     }
 
     pub fn jump_at(&mut self, time: f64) {
-        self.jump = Some(time);
+        self.jump = self.jump.filter(|&it| it == f64::MIN).or(Some(time));
     }
 
-    /// Lets a tick pass without telling the renderer, for something that is silent.
-    pub fn sleep(&mut self, [start, end]: [f64; 2]) {
-        self.speed = self.position.distance(self.sent) / (end - start).max(1e-6) as f32;
-        self.is_behind |= self.position != self.sent;
-        (self.sent, self.jump) = (self.position, None);
-    }
-
-    /// The jump to where it has got to while it slept.
-    pub fn wake(&mut self) -> Option<Leg> {
-        let jump = Leg { start: f64::MIN, end: f64::MIN, position: self.sent };
-        std::mem::take(&mut self.is_behind).then_some(jump)
+    /// Makes the next leg a jump that is long past, for something whose moves were of no interest.
+    pub fn resume(&mut self) {
+        self.jump = Some(f64::MIN);
     }
 
     /// The leg for the tick from `start` to `end`, if it moved and there is room to say so.

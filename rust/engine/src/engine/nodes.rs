@@ -23,21 +23,22 @@ pub(super) struct NodeEntry {
     pub offset: Vec3,
     pub mover: Mover,
     pub auto_connect: bool,
-    pub body: Option<Body>,
+    pub body: Option<Box<Body>>,
     pub gain: f32,
     /// The forecast of the loudest contact of this tick.
     pub loudest: f32,
     pub order: (u32, bool),
-    /// Until when it may be sounding, in s. Only then does its past have to grow with distance.
-    pub busy_until: f64,
-    /// By when its last contact will show on its meter, in s.
+    /// By when what it was last given to sound will show on its meter, in s.
     pub starts_by: f64,
+    /// Whether it is among the engine's `live`.
+    pub is_listed: bool,
     /// In samples.
     past: usize,
     radiation: Directivity,
     sensitivity: Directivity,
     /// Those that are built in, unless it has its caller's own.
     effects: Option<Vec<EffectSettings>>,
+    /// The mean square of what it emits, or less than zero while the renderer has no work for it.
     meter: Arc<AtomicFloat>,
 }
 
@@ -51,14 +52,9 @@ impl NodeEntry {
         self.starts_by > now || self.meter.get() > 0.0
     }
 
-    /// Whether it may sound before the engine knows. Only then does its place matter.
-    pub fn is_live(&self, now: f64) -> bool {
-        let lingers = self.busy_until > now && self.has_effects();
-        // A busy renderer can be a while behind.
-        self.order.1
-            || self.busy_until == f64::INFINITY
-            || lingers
-            || (self.starts_by > 0.0 && self.is_audible(now - 1.0))
+    /// Whether it may sound before the engine knows. A busy renderer can be a second behind.
+    fn is_live(&self, now: f64) -> bool {
+        self.starts_by > now - 1.0 || self.order.1 || self.meter.get() >= 0.0
     }
 }
 
@@ -84,6 +80,7 @@ impl Engine {
         let (mover, past) =
             (Mover::new(position), Past::new((SHORTEST_PAST * self.rate() as f32) as usize));
         let (origin, meter) = (mover.position(), Arc::<AtomicFloat>::default());
+        meter.set(-1.0);
         let entry = NodeEntry {
             origin,
             offset: Vec3::ZERO,
@@ -93,8 +90,8 @@ impl Engine {
             gain: 1.0,
             loudest: 0.0,
             order: (0, false),
-            busy_until: 0.0,
-            starts_by: 0.0,
+            starts_by: f64::MIN,
+            is_listed: false,
             past: past.longest(),
             radiation: Directivity::default(),
             sensitivity: Directivity::default(),
@@ -129,6 +126,9 @@ impl Engine {
     pub fn move_node(&mut self, id: NodeId, position: Vec3) {
         if let Some(node) = self.nodes.get_mut(id).filter(|_| position.is_finite()) {
             node.origin = position;
+            if !node.is_listed && node.is_live(self.tick[0]) {
+                self.wake(id, f64::MIN);
+            }
         }
     }
 
@@ -214,7 +214,7 @@ impl Engine {
 
     /// Crossfades to something that comes before the effects, and runs even in silence.
     pub fn set_insert(&mut self, id: NodeId, insert: Option<Box<dyn Effect>>) {
-        self.nodes.get_mut(id).into_iter().for_each(|node| node.busy_until = f64::INFINITY);
+        self.wake(id, self.tick[1]);
         self.tell(id, NodeCommand::SetInsert(insert.map(|it| Box::new(Effects(vec![it])))));
     }
 
@@ -229,14 +229,14 @@ impl Engine {
         let (rate, random) = (self.rate() as f32, self.random());
         let resonator = body.as_ref().map(|body| Box::new(body.resonator(rate, random)));
         if let Some(node) = self.nodes.get_mut(id) {
-            (node.body, node.offset) = (body, Vec3::ZERO);
+            (node.body, node.offset) = (body.map(Box::new), Vec3::ZERO);
             self.withdraw(id);
             self.tell(id, NodeCommand::SetResonator(resonator));
         }
     }
 
     pub fn body(&self, id: NodeId) -> Option<&Body> {
-        self.nodes.get(id)?.body.as_ref()
+        self.nodes.get(id)?.body.as_deref()
     }
 
     /// Makes the body's ringing decay faster by `decay` 1/s, as a hand on it does.
@@ -248,33 +248,39 @@ impl Engine {
 
     /// Starts `voice` through the node at `time`, in s.
     pub fn play(&mut self, id: NodeId, time: f64, voice: Box<dyn Voice>) {
-        if let Some(node) = self.nodes.get_mut(id) {
-            node.busy_until = f64::INFINITY;
-            self.tell(id, NodeCommand::Play { time, voice: Link::new(Playing::new(voice)) });
+        self.wake(id, time);
+        self.tell(id, NodeCommand::Play { time, voice: Link::new(Playing::new(voice)) });
+    }
+
+    /// Notes that the node has something to sound at `time`.
+    pub(super) fn wake(&mut self, id: NodeId, time: f64) {
+        let Some(node) = self.nodes.get_mut(id) else { return };
+        let latest = time.min(self.tick[1] + 60.0) + f64::from(self.settings.event_delay) + 0.03;
+        node.starts_by = node.starts_by.max(latest);
+        if !std::mem::replace(&mut node.is_listed, true) {
+            node.mover.resume();
+            self.live.push(id);
         }
     }
 
-    /// Sends each node's move, and gives it a past as long as its routes.
+    /// The nodes that sound or are about to. The place and the settings of any other can wait.
+    pub fn live_nodes(&self) -> &[NodeId] {
+        &self.live
+    }
+
+    /// Sends each live node's move, and gives it a past as long as its routes.
     pub(super) fn update_nodes(&mut self) {
-        let mut busy = Vec::new();
-        for (id, node) in self.nodes.iter_mut() {
-            node.loudest = 0.0;
-            let send = |leg| Command::Node(id.0.slot, NodeCommand::Move(leg));
-            let is_live = node.is_live(self.tick[0]);
-            if is_live && let Some(leg) = node.mover.wake() {
-                self.outbox.send(send(leg));
-            }
+        let mut live = std::mem::take(&mut self.live);
+        live.retain(|&id| {
+            let Some(node) = self.nodes.get_mut(id) else { return false };
+            (node.loudest, node.is_listed) = (0.0, node.is_live(self.tick[0]));
             node.mover.move_to(node.origin + node.offset);
-            if !is_live {
-                node.mover.sleep(self.tick);
-                continue;
-            }
             if let Some(leg) = node.mover.leg(self.tick, &self.outbox) {
-                self.outbox.send(send(leg));
+                self.outbox.send(Command::Node(id.0.slot, NodeCommand::Move(leg)));
             }
-            busy.push(id);
-        }
-        for id in busy {
+            node.is_listed
+        });
+        for &id in &live {
             // The margin covers the head's own delay, and movement until the longer past arrives.
             let needed = (1.25 * self.longest_delay(id) + 0.005).min(LONGEST_PAST);
             let needed = (needed * self.rate() as f32) as usize;
@@ -284,5 +290,6 @@ impl Engine {
                 self.tell(id, NodeCommand::Lengthen(past));
             }
         }
+        self.live = live;
     }
 }

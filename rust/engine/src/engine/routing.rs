@@ -5,13 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::Vec3;
 
-use super::{ConnectionId, Engine, NodeEntry, NodeId};
+use super::{ConnectionId, Engine, NodeId};
 use crate::message::NodeCommand;
 use crate::renderer::{End, Link, Route};
 use crate::{Propagation, Sink};
 
-/// A line is not looked along again for this long, in s. What blocks it fades in more slowly still.
-const FRESH: f64 = 0.06;
+/// A line is not looked along again for this long, in s.
+const FRESH: f64 = 0.09;
 
 type Ends = (NodeId, Sink);
 
@@ -139,7 +139,10 @@ impl Engine {
                 changes.push((id, NodeCommand::SetOrder { rank: order.0, is_sink: order.1 }));
             }
         }
-        changes.into_iter().for_each(|(id, command)| self.tell(id, command));
+        for (id, command) in changes {
+            self.wake(id, self.tick[1]);
+            self.tell(id, command);
+        }
     }
 
     pub(super) fn position_of(&self, sink: Sink) -> Option<Vec3> {
@@ -153,11 +156,14 @@ impl Engine {
     pub fn sightlines(&mut self) -> Vec<Sightline> {
         self.update_routes();
         let mut lines = Vec::new();
-        for (&(source, sink), (number, features)) in &self.routing.routes {
+        let sources = self.live.iter().chain(
+            self.candidates
+                .nodes()
+                .filter(|&&it| self.nodes.get(it).is_some_and(|it| !it.is_listed)),
+        );
+        for (&(source, sink), (number, features)) in sources.flat_map(|&it| self.routes_from(it)) {
             let looked = || self.routing.blocked.get(number).map_or(-1.0, |it| it.0);
-            let is_live = |it: &NodeEntry| it.is_live(self.tick[0]) || self.candidates.has(source);
             if features.absorption > 0.0
-                && self.nodes.get(source).is_some_and(is_live)
                 && looked() + FRESH < self.tick[1]
                 && let [Some(from), Some(to)] =
                     [Sink::Node(source), sink].map(|end| self.position_of(end))
@@ -180,14 +186,18 @@ impl Engine {
         }
     }
 
+    fn routes_from(&self, source: NodeId) -> impl Iterator<Item = (&Ends, &(u64, Propagation))> {
+        let routes = self.routing.routes.range((source, Sink::Node(NodeId::FIRST))..);
+        routes.take_while(move |(ends, _)| ends.0 == source)
+    }
+
     /// The longest travel time from `source` to any of its sinks, in s.
     pub(super) fn longest_delay(&self, source: NodeId) -> f32 {
         let Some(from) = self.nodes.get(source).map(|node| node.mover.position()) else {
             return 0.0;
         };
-        let routes = self.routing.routes.range((source, Sink::Node(NodeId::FIRST))..);
         let delays =
-            routes.take_while(|(ends, _)| ends.0 == source).filter_map(|(ends, route)| {
+            self.routes_from(source).filter_map(|(ends, route)| {
                 Some(route.1.delay(
                     self.position_of(ends.1)?.distance(from) * self.shared.metres.get() as f32,
                 ))

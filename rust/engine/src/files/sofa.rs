@@ -10,8 +10,17 @@ use crate::Error;
 
 /// The embedded MIT KEMAR set, equalised for the diffuse field.
 pub fn default_hrtf(rate: u32) -> Hrtf {
-    compile(clangor_hrtf_data::MIT_KEMAR, rate, Equalisation::DiffuseField)
-        .expect("the embedded file is valid")
+    Hrtf::new(&embedded(), clangor_hrtf_data::RATE, rate as f32, Equalisation::DiffuseField)
+        .expect("the embedded set is valid")
+}
+
+fn embedded() -> Vec<Measurement> {
+    let all = clangor_hrtf_data::measurements();
+    Vec::from_iter(all.map(|([azimuth, elevation], responses)| Measurement {
+        direction: hrtf::direction(azimuth, elevation),
+        responses,
+        delays: [0.0; 2],
+    }))
 }
 
 /// A user's own set, at any rate. Only its overall level is changed.
@@ -23,12 +32,10 @@ pub fn open(path: &Path, rate: u32) -> Result<Hrtf, Error> {
 
 /// As [`open`], for the contents of the file that messages call `name`.
 pub fn from_bytes(name: &Path, bytes: &[u8], rate: u32) -> Result<Hrtf, Error> {
-    compile(bytes, rate, Equalisation::LevelOnly).map_err(|cause| Error::file(name, cause))
-}
-
-fn compile(bytes: &[u8], rate: u32, equalisation: Equalisation) -> Result<Hrtf, String> {
-    let (measurements, measured_rate) = measurements(bytes)?;
-    Hrtf::new(&measurements, measured_rate, rate as f32, equalisation)
+    let compiled = measurements(bytes).and_then(|(all, measured_rate)| {
+        Hrtf::new(&all, measured_rate, rate as f32, Equalisation::LevelOnly)
+    });
+    compiled.map_err(|cause| Error::file(name, cause))
 }
 
 const DAMAGED: &str = "it is cut short or damaged";
@@ -95,4 +102,16 @@ fn variable(file: &ParsedHdf, name: &str) -> Result<(DataObject, Vec<f32>), Stri
         _ => return Err(format!("{name} does not hold numbers")),
     };
     Ok((object, values))
+}
+
+#[test]
+fn the_embedded_set_is_what_its_file_holds() {
+    let (read, rate) = measurements(clangor_hrtf_data::MIT_KEMAR).unwrap();
+    assert!(rate == clangor_hrtf_data::RATE && read.len() == embedded().len());
+    for (read, own) in read.iter().zip(embedded()) {
+        assert!(
+            (read.direction, &read.responses, read.delays)
+                == (own.direction, &own.responses, own.delays)
+        );
+    }
 }

@@ -26,6 +26,10 @@ impl<T: Send + 'static> Chain<T> {
         self.0.is_none()
     }
 
+    pub fn first(&self) -> Option<&T> {
+        self.0.as_ref().map(|link| &link.item)
+    }
+
     pub fn push(&mut self, mut link: Box<Link<T>>) {
         link.next = self.0.take();
         self.0 = Some(link);

@@ -7,6 +7,10 @@ const TOLERANCE: f64 = 0.1;
 /// A device's clock is compared with the engine's over about this many ticks.
 const AVERAGED_TICKS: f64 = 100.0;
 
+/// So many ticks on end that are all this early or late, in s, mean that one clock has slipped, as a
+/// device's does when it runs dry.
+const SLIPPED: (f64, f64) = (8.0, 0.008);
+
 /// Ticks reach a device early and late by a frame or so. Their mean arrival sets the offset between
 /// the two clocks, and a constant delay covers the rest, so events keep their spacing.
 pub(super) struct Clock {
@@ -20,12 +24,23 @@ pub(super) struct Clock {
     offset: f64,
     last_tick: f64,
     ticks: f64,
+    /// How many ticks on end have been late, or below zero early.
+    run: f64,
 }
 
 impl Clock {
     pub fn new(rate: f32, delay: f32, follows_ticks: bool) -> Self {
         let (rate, delay) = (rate.into(), delay.into());
-        Self { rate, delay, follows_ticks, frame: 0, offset: 0.0, last_tick: f64::NAN, ticks: 0.0 }
+        Self {
+            rate,
+            delay,
+            follows_ticks,
+            frame: 0,
+            offset: 0.0,
+            last_tick: f64::NAN,
+            ticks: 0.0,
+            run: 0.0,
+        }
     }
 
     fn now(&self) -> f64 {
@@ -38,8 +53,10 @@ impl Clock {
             return;
         }
         let error = self.now() - tick_start - self.offset;
-        self.ticks =
-            if error.abs() > TOLERANCE { 1.0 } else { AVERAGED_TICKS.min(self.ticks + 1.0) };
+        let sign = if error.abs() > SLIPPED.1 { error.signum() } else { 0.0 };
+        self.run = sign + if sign * self.run > 0.0 { self.run } else { 0.0 };
+        let has_jumped = error.abs() > TOLERANCE || self.run.abs() == SLIPPED.0;
+        self.ticks = if has_jumped { 1.0 } else { AVERAGED_TICKS.min(self.ticks + 1.0) };
         self.offset += error / self.ticks;
         self.last_tick = tick_start;
     }
@@ -85,5 +102,22 @@ mod tests {
             assert!((error - expected).abs() < 0.0005, "{error}");
         }
         assert_eq!(clock.frames_until(19.5), None);
+    }
+
+    #[test]
+    fn the_delay_is_soon_what_it_was_after_the_device_runs_dry() {
+        let mut clock = Clock::new(48_000.0, 0.02, true);
+        for tick in 0..400 {
+            let time = f64::from(tick) / 60.0;
+            while clock.now() < time - if tick < 200 { 0.0 } else { 0.06 } {
+                clock.advance();
+            }
+            clock.observe(time);
+            let wait = clock.frames_until(time).unwrap() as f64 / 48e3;
+            assert!(
+                (200..220).contains(&tick) || (wait - 0.02).abs() < 0.008,
+                "{wait} s at {tick}"
+            );
+        }
     }
 }

@@ -231,18 +231,25 @@ impl Renderer {
         if !std::mem::replace(&mut self.is_sorted, true) {
             self.awake.sort_unstable_by_key(|&slot| (rank(slot), slot));
         }
-        let mut voices = 0;
-        self.awake.retain(|&slot| {
-            let Some(mut node) = self.nodes[slot].take() else { return false };
+        let (mut voices, mut kept) = (0, 0);
+        for at in 0..self.awake.len() {
+            for turns in 1..=3 {
+                let coming =
+                    self.awake.get(at + turns).and_then(|&slot| self.nodes[slot].as_deref());
+                coming.inspect(|node| node.prefetch(turns));
+            }
+            let slot = self.awake[at];
+            let Some(mut node) = self.nodes[slot].take() else { continue };
             node.render(&mut self.nodes, &mut self.listeners, frame, &mut self.bin, &self.shared);
             voices += u32::from(node.is_sounding());
             if node.has_left() && self.bin.has_room() {
                 self.bin.give_back(Spent::Node(slot, node));
-                return false;
+            } else if self.nodes[slot].insert(node).doze() {
+                self.awake[kept] = slot;
+                kept += 1;
             }
-            node.awake = node.has_work();
-            self.nodes[slot].insert(node).awake
-        });
+        }
+        self.awake.truncate(kept);
         self.shared.voices.store(voices, Relaxed);
     }
 

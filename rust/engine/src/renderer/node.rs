@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use clangor_dsp::resonator::Resonator;
-use clangor_dsp::{BLOCK, Block, SILENCE, fade_and_clip, mix, peak};
+use clangor_dsp::{BLOCK, Block, SILENCE, fade_and_clip, mix, peak, prefetch};
 use glam::Vec3;
 
 use super::beam::Beam;
@@ -197,8 +197,38 @@ impl Node {
 
     pub(super) fn wake(&mut self) {
         self.awake = true;
+        self.meter.set(0.0);
         self.track.lose();
         self.reception.sensitivity.advance(1.0);
+    }
+
+    /// Fetches what it will render with, `turns` nodes ahead of its own: each turn one pointer deeper.
+    #[inline]
+    pub(super) fn prefetch(&self, turns: usize) {
+        match turns {
+            1 => {
+                self.past.prefetch(self.routes.first().map(Route::delay));
+                self.resonator.iter().for_each(|it| it.prefetch());
+                self.voices.first().inspect(|it| it.prefetch());
+            }
+            2 => {
+                prefetch(&*self.past);
+                prefetch(&*self.meter);
+                self.resonator.as_deref().inspect(|it| prefetch(*it));
+                self.routes.first().inspect(|it| prefetch(*it));
+                self.voices.first().inspect(|it| prefetch(*it));
+            }
+            _ => prefetch(self),
+        }
+    }
+
+    /// Returns whether it stays awake.
+    pub(super) fn doze(&mut self) -> bool {
+        self.awake = self.has_work();
+        if !self.awake {
+            self.meter.set(-1.0);
+        }
+        self.awake
     }
 
     /// Renders one block and sends it to every sink. `nodes` holds all nodes but this one.

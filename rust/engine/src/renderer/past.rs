@@ -26,6 +26,12 @@ impl Past {
         self.line.longest()
     }
 
+    pub(super) fn prefetch(&self, delay: Option<f32>) {
+        self.line.prefetch(None);
+        self.line.prefetch(delay);
+        clangor_dsp::prefetch(&self.places[..self.places.len().min(32)]);
+    }
+
     pub(super) fn inherit(&mut self, older: &Self) {
         self.line.inherit(&older.line);
         (0..older.known).rev().for_each(|age| self.push_place(older.place(age)));

@@ -18,6 +18,10 @@ impl Playing {
         Self { voice, wait: 0, offset: Offset::default(), ended: false }
     }
 
+    pub(super) fn prefetch(&self) {
+        clangor_dsp::prefetch(&*self.voice);
+    }
+
     /// Starts it after `wait` frames. With none it is overdue; returns whether it plays all the same.
     pub(super) fn schedule(&mut self, wait: Option<usize>, now: u64) -> bool {
         self.wait = wait.unwrap_or(0);

@@ -111,6 +111,11 @@ impl Route {
         self.closing && self.fade == 0
     }
 
+    /// The delay at the end of the last block, in samples.
+    pub(super) fn delay(&self) -> f32 {
+        self.paths[usize::from(self.last == Some(true))].direct.arrival.delay
+    }
+
     /// The gain at the end of the last block.
     pub(super) fn gain(&self) -> f32 {
         self.last.map_or(1.0, |at| self.paths[usize::from(at)].direct.arrival.gain)

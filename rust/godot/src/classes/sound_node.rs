@@ -167,6 +167,10 @@ impl SoundNode {
             || self.show_label
     }
 
+    fn nudge(&self) {
+        runtime::nudge(self.to_gd().instance_id());
+    }
+
     /// Whether it has mappings, displays or a state that moves.
     pub fn is_adorned(&self) -> bool {
         self.shows_anything()
@@ -255,7 +259,12 @@ impl INode3D for SoundNode {
     }
 
     fn on_set(&mut self, property: StringName, value: Variant) -> bool {
-        property == "mappings" && super::set_untyped(&mut self.mappings, &value)
+        let name = property.to_string();
+        // Where a silent node is does not matter.
+        if !["position", "rotation", "transform"].iter().any(|it| name.ends_with(it)) {
+            self.nudge();
+        }
+        name == "mappings" && super::set_untyped(&mut self.mappings, &value)
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {
@@ -302,12 +311,13 @@ impl SoundNode {
     pub fn crush(&mut self, #[opt(default = 1.0)] amount: f32) {
         if self.crumple.is_some() {
             self.pressure = self.pressure.max(amount);
+            self.nudge();
         }
     }
 
     /// How far it is crushed, from 0 to 1.
     #[func]
-    fn get_crush_progress(&self) -> f32 {
+    pub fn get_crush_progress(&self) -> f32 {
         self.crushing.as_ref().map_or(0.0, Crush::progress)
     }
 
@@ -320,6 +330,7 @@ impl SoundNode {
     /// Plays the stream, from `from_position` seconds into it.
     #[func]
     pub fn play(&mut self, #[opt(default = 0.0)] from_position: f64) {
+        self.nudge();
         self.playback = self.stream.as_mut().and_then(|stream| stream.instantiate_playback());
         match &mut self.playback {
             Some(playback) => {
@@ -360,6 +371,7 @@ impl SoundNode {
     #[func]
     fn stop(&mut self) {
         (self.request, self.playback) = (Some(Request::Stop), None);
+        self.nudge();
     }
 
     #[func]
@@ -386,6 +398,7 @@ impl SoundNode {
     #[func]
     fn set_material(&mut self, material: Option<Gd<SoundMaterial>>) {
         self.material = material;
+        self.nudge();
         self.base_mut().update_configuration_warnings();
     }
 

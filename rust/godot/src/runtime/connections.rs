@@ -4,6 +4,7 @@ use clangor_engine::{ConnectionId, NodeId, Sink};
 use godot::prelude::*;
 
 use super::listeners::Listeners;
+use super::physics::Physics;
 use super::roster::{Entry, Roster};
 use super::sources::Sources;
 use super::tick::Tick;
@@ -20,7 +21,13 @@ impl Connections {
         self.0.welcome(node, |_| Some(None));
     }
 
-    pub fn update(&mut self, sources: &Sources, listeners: &Listeners, tick: &mut Tick) {
+    pub fn update(
+        &mut self,
+        sources: &mut Sources,
+        physics: &Physics,
+        listeners: &Listeners,
+        tick: &mut Tick,
+    ) {
         self.0.prune(|_, entry| entry.state.iter().for_each(|&(_, id)| tick.engine.disconnect(id)));
         for Entry { node, state, complaint } in self.0.iter_mut() {
             let connection = node.bind();
@@ -34,6 +41,10 @@ impl Connections {
                 tick.engine.disconnect(id);
             }
             if let Some(ends @ (source, sink)) = ends {
+                if let (None, Some(hearer)) = (&state, connection.get_sink()) {
+                    // It may have moved in silence.
+                    sources.read(hearer.instance_id(), physics, tick);
+                }
                 let connect = || (ends, tick.engine.connect(source, sink, propagation));
                 let &mut (_, id) = state.get_or_insert_with(connect);
                 tick.engine.set_propagation(id, propagation);

@@ -35,8 +35,8 @@ use self::physics::Physics;
 use self::rooms::Rooms;
 pub use self::rooms::survey;
 use self::sonars::Sonars;
-pub use self::sources::NO_BODY;
 use self::sources::Sources;
+pub use self::sources::{NO_BODY, nudge};
 use self::tick::Tick;
 use self::walkers::Walkers;
 use crate::classes::SoundListener;
@@ -134,6 +134,7 @@ impl Runtime {
         tree.signals().node_added().connect(|node| {
             ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
         });
+        tree.signals().node_removed().connect(|_| roster::count_departure());
         tree.signals().physics_frame().connect(|| {
             let godot = classes::Engine::singleton();
             let step = godot.get_time_scale() as f32 / godot.get_physics_ticks_per_second() as f32;
@@ -182,7 +183,7 @@ impl Runtime {
         self.physics.read_scene(&self.sources, self.hands.is_in_use(), &mut tick);
         self.sources.update(&self.physics, &mut tick);
         self.listeners.update(&self.tree, &mut tick);
-        self.connections.update(&self.sources, &self.listeners, &mut tick);
+        self.connections.update(&mut self.sources, &self.physics, &self.listeners, &mut tick);
         if tick.simulated > 0.0 {
             self.hands.steer(&mut self.physics, &self.sources, &mut tick);
             let mut collisions = self.physics.step(&self.sources, &self.hands, &mut tick);

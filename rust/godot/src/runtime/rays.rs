@@ -89,7 +89,7 @@ impl Rays {
         self.query.set_to(to);
         for _ in 0..MOST_PASSED {
             self.count += 1;
-            let hit = self.space.intersect_ray(&self.query);
+            let hit = Some(self.space.intersect_ray(&self.query)).filter(|it| !it.is_empty())?;
             let collider = hit.get("collider")?.try_to::<Gd<Node3D>>().ok();
             if collider.clone().is_none_or(|node| counts(&node.upcast())) {
                 let (position, normal) = (hit.get("position")?.to(), hit.get("normal")?.to());

@@ -1,5 +1,6 @@
 //! The nodes of one class that are in the tree, each with what the runtime keeps for it.
 
+use std::cell::Cell;
 use std::fmt::Display;
 
 use godot::prelude::*;
@@ -12,11 +13,24 @@ pub struct Entry<T: GodotClass, S> {
 }
 
 /// Entries keep the order in which they came, so that a run can be repeated.
-pub struct Roster<T: GodotClass, S>(IndexMap<InstanceId, Entry<T, S>>);
+pub struct Roster<T: GodotClass, S> {
+    entries: IndexMap<InstanceId, Entry<T, S>>,
+    /// The count of departures at which all were last known to be in the tree.
+    checked: Option<u64>,
+}
+
+thread_local! {
+static DEPARTURES: Cell<u64> = const { Cell::new(0) };
+}
+
+/// Call this whenever any node leaves the tree.
+pub(super) fn count_departure() {
+    DEPARTURES.set(DEPARTURES.get() + 1);
+}
 
 impl<T: GodotClass, S> Default for Roster<T, S> {
     fn default() -> Self {
-        Self(IndexMap::new())
+        Self { entries: IndexMap::new(), checked: None }
     }
 }
 
@@ -28,16 +42,20 @@ impl<T: Inherits<Node>, S> Roster<T, S> {
         state: impl FnOnce(&Gd<T>) -> Option<S>,
     ) -> Option<&mut Entry<T, S>> {
         let (id, node) = (node.instance_id(), node.clone().try_cast::<T>().ok()?);
-        if !self.0.contains_key(&id) {
-            self.0
+        if !self.entries.contains_key(&id) {
+            self.entries
                 .insert(id, Entry { state: state(&node)?, node, complaint: Complaint::default() });
+            self.checked = None;
         }
-        self.0.get_mut(&id)
+        self.entries.get_mut(&id)
     }
 
     /// Drops the entries whose nodes have been freed or have left the tree, after `farewell`.
     pub fn prune(&mut self, mut farewell: impl FnMut(InstanceId, &mut Entry<T, S>)) {
-        self.0.retain(|&id, entry| {
+        if self.checked.replace(DEPARTURES.get()) == self.checked {
+            return;
+        }
+        self.entries.retain(|&id, entry| {
             let present = is_present(&entry.node);
             if !present {
                 farewell(id, entry);
@@ -47,27 +65,33 @@ impl<T: Inherits<Node>, S> Roster<T, S> {
     }
 
     pub fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.entries.is_empty()
     }
 
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.entries.len()
     }
 
     pub fn get(&self, id: InstanceId) -> Option<&Entry<T, S>> {
-        self.0.get(&id)
+        self.entries.get(&id)
     }
 
     pub fn get_mut(&mut self, id: InstanceId) -> Option<&mut Entry<T, S>> {
-        self.0.get_mut(&id)
+        self.entries.get_mut(&id)
+    }
+
+    /// One in `turns` of them, so that each comes once in so many calls with a rising `count`.
+    pub fn in_turn(&self, turns: u64, count: u64) -> impl Iterator<Item = InstanceId> {
+        let places = ((count % turns) as usize..self.len()).step_by(turns as usize);
+        places.filter_map(|at| self.entries.get_index(at).map(|it| *it.0))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Entry<T, S>> {
-        self.0.values()
+        self.entries.values()
     }
 
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut Entry<T, S>> {
-        self.0.values_mut()
+        self.entries.values_mut()
     }
 }
 

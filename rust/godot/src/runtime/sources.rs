@@ -1,16 +1,21 @@
 //! Keeps an engine node in step with each `SoundNode`.
+//!
+//! A node that is at work is read in every tick. The rest are read when they are played, struck or
+//! set, and otherwise in turn, since Godot does not announce every change to a property.
 
 mod aiming;
 mod crushing;
 mod patching;
 mod playing;
 
+use std::cell::RefCell;
 use std::collections::HashMap;
 
 use clangor_engine::{Body, Engine, Error, Material, Motion, NodeId, Shape};
 use clangor_interaction::display::held_level;
 use clangor_physics::{BodyKey, Collision};
 use godot::prelude::*;
+use indexmap::IndexSet;
 
 use self::aiming::Aiming;
 use self::patching::Patching;
@@ -24,7 +29,26 @@ use crate::convert::{vec3, vector3};
 
 pub const NO_BODY: &str = "a material needs a body to voice; put this node under a physics body, a CSG shape or a GridMap";
 
+/// A node that is not at work is read this often, in s.
+const TURN: f32 = 0.25;
+
+thread_local! {
+static NUDGED: RefCell<IndexSet<InstanceId>> = RefCell::default();
+}
+
+/// Has a `SoundNode` read in the next tick.
+pub fn nudge(node: InstanceId) {
+    if super::STARTED.get() {
+        NUDGED.with_borrow_mut(|all| all.insert(node));
+    }
+}
+
 struct Source {
+    /// A second handle on its node, to use while the first is bound.
+    node: Gd<SoundNode>,
+    /// The last tick in which it was read.
+    read: u64,
+    is_crushable: bool,
     id: NodeId,
     volume_db: f32,
     /// The body above it, and whether that is its own parent.
@@ -43,6 +67,10 @@ pub struct Sources {
     roster: Roster<SoundNode, Source>,
     /// The nodes under each body.
     by_body: HashMap<BodyKey, Vec<InstanceId>>,
+    by_id: HashMap<NodeId, InstanceId>,
+    /// Those to read in the next tick.
+    busy: Vec<InstanceId>,
+    ticks: u64,
     feeder: Feeder,
     /// Those that had mappings or displays in the last tick. The rest need no second look.
     pub adorned: Vec<InstanceId>,
@@ -50,18 +78,18 @@ pub struct Sources {
 
 impl Sources {
     pub fn new(engine: &Engine) -> Self {
-        Self {
-            roster: Roster::default(),
-            by_body: HashMap::new(),
-            feeder: Feeder::new(engine),
-            adorned: Vec::new(),
-        }
+        let (roster, by_body, by_id, busy, ticks, adorned) = Default::default();
+        Self { roster, by_body, by_id, busy, ticks, adorned, feeder: Feeder::new(engine) }
     }
 
     pub fn welcome(&mut self, node: &Gd<Node>, tick: &mut Tick) {
         let entry = self.roster.welcome(node, |it| {
             let id = made(node, tick.engine.add_node(vec3(it.get_global_position())))?;
+            self.by_id.insert(id, it.instance_id());
             Some(Source {
+                node: it.clone(),
+                read: 0,
+                is_crushable: false,
                 id,
                 volume_db: 0.0,
                 body: None,
@@ -74,6 +102,7 @@ impl Sources {
             })
         });
         let Some(Entry { state, .. }) = entry else { return };
+        self.busy.push(node.instance_id());
         forget(&mut self.by_body, node.instance_id(), state);
         let is_parent = |body: &Gd<Node3D>| node.get_parent() == Some(body.clone().upcast());
         state.body = physics::body_above(node).map(|body| (physics::key(&body), is_parent(&body)));
@@ -112,6 +141,7 @@ impl Sources {
     pub fn update(&mut self, physics: &Physics, tick: &mut Tick) {
         self.roster.prune(|id, entry| {
             tick.engine.remove_node(entry.state.id);
+            self.by_id.remove(&entry.state.id);
             forget(&mut self.by_body, id, &entry.state);
             if entry.node.is_instance_valid()
                 && entry.state.playing.has_stream()
@@ -121,31 +151,64 @@ impl Sources {
             }
         });
         self.adorned.clear();
-        for Entry { node, state, complaint } in self.roster.iter_mut() {
-            // Binding a node costs more than all else that is done for most, so it is done once.
-            let (mut handle, transform) = (node.clone(), node.get_global_transform());
-            let mut sound = handle.bind_mut();
-            tick.engine.move_node(state.id, vec3(transform.origin));
-            let problems = [
-                read_properties(&mut sound, state, tick).err().map(|error| error.to_string()),
-                state.aiming.update(&sound, transform, state.id, tick),
-                state.playing.update(node, &mut sound, state.id, &self.feeder, tick),
-                state.patching.update(&sound, state.id, tick.engine),
-                build_body(state, physics, tick.engine),
-                crushing::advance(node, &mut sound, state, tick),
-            ];
-            self.adorned.extend(sound.is_adorned().then(|| node.instance_id()));
-            drop(sound);
-            complaint.set(node, problems.into_iter().flatten().next());
-        }
+        self.ticks += 1;
+        let mut due = std::mem::take(&mut self.busy);
+        due.extend(NUDGED.take());
+        due.extend(tick.engine.live_nodes().iter().filter_map(|id| self.by_id.get(id)));
+        due.extend(self.roster.in_turn((TURN / tick.duration).ceil() as u64, self.ticks));
+        due.into_iter().for_each(|node| self.read(node, physics, tick));
         self.feeder.tick();
     }
 
+    /// Reads a node, unless that has been done in this tick.
+    pub fn read(&mut self, id: InstanceId, physics: &Physics, tick: &mut Tick) {
+        let Some(Entry { node, state, complaint }) =
+            self.roster.get_mut(id).filter(|it| it.state.read != self.ticks)
+        else {
+            return;
+        };
+        let transform = node.get_global_transform();
+        // Binding a node takes a lock, and so does each use of the guard.
+        let mut guard = node.bind_mut();
+        let sound = &mut *guard;
+        tick.engine.move_node(state.id, vec3(transform.origin));
+        let problems = [
+            read_properties(sound, state, tick).err().map(|error| error.to_string()),
+            state.aiming.update(sound, transform, state.id, tick),
+            state.playing.update(&state.node, sound, state.id, &self.feeder, tick),
+            state.patching.update(sound, state.id, tick.engine),
+        ];
+        let lacks_body = state.material.is_some() && state.built.is_none();
+        let later =
+            [build_body(state, physics, tick.engine), crushing::advance(sound, state, tick)];
+        let problem = problems.into_iter().chain(later).flatten().next();
+        let is_pressed = sound.pressure > 0.0 && sound.get_crush_progress() < 1.0;
+        let (is_adorned, is_fed) =
+            (sound.is_adorned(), sound.playback.is_some() || sound.input_channel > 0);
+        self.adorned.extend(is_adorned.then_some(id));
+        if is_adorned
+            || is_fed
+            || is_pressed
+            || lacks_body
+            || sound.held_level_db > -120.0
+            || state.cracking > 0.0
+        {
+            self.busy.push(id);
+        }
+        state.read = self.ticks;
+        complaint.set(&state.node, problem);
+    }
+
     /// Sounds `collisions`, and tells the nodes of each impact.
-    pub fn hear(&self, collisions: &[Collision], physics: &Physics, tick: &mut Tick) {
+    pub fn hear(&mut self, collisions: &[Collision], physics: &Physics, tick: &mut Tick) {
+        let struck =
+            collisions.iter().flat_map(|it| it.bodies).filter_map(|it| self.by_body.get(&it));
+        Vec::from_iter(struck.flatten().copied())
+            .into_iter()
+            .for_each(|it| self.read(it, physics, tick));
         // The bodies have moved on to where they are at the end of the tick.
         for (body, travel) in physics.moved() {
-            for entry in self.under(body) {
+            for entry in self.under(body).filter(|it| it.state.read == self.ticks) {
                 let position = travel.transform_point(vec3(entry.node.get_global_position()));
                 tick.engine.move_node(entry.state.id, position);
             }

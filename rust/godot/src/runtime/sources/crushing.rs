@@ -20,9 +20,7 @@ impl Sources {
 
     /// Puts a foot of `strength` down at `place`.
     pub fn tread(&self, place: Vector3, strength: f32) {
-        for Entry { node, .. } in
-            self.roster.iter().filter(|entry| entry.node.bind().crumple.is_some())
-        {
+        for Entry { node, .. } in self.roster.iter().filter(|entry| entry.state.is_crushable) {
             let offset = node.get_global_position() - place;
             if offset.x.hypot(offset.z) < UNDERFOOT && offset.y.abs() < UNDERFOOT {
                 node.clone().bind_mut().crush(strength);
@@ -38,12 +36,11 @@ impl Sources {
 
 /// Lets the node give way for one tick. Returns what is wrong with its settings.
 pub(super) fn advance(
-    node: &Gd<SoundNode>,
     sound: &mut SoundNode,
     state: &mut Source,
     tick: &mut Tick,
 ) -> Option<String> {
-    state.cracking = 0.0;
+    (state.cracking, state.is_crushable) = (0.0, sound.crumple.is_some());
 
     let crumple = match sound.crumple.as_ref()?.bind().describe() {
         Ok(crumple) => crumple,
@@ -58,7 +55,7 @@ pub(super) fn advance(
         state.cracking = cracks.strongest;
 
         tick.engine.play(state.id, tick.start(), cracks.voice);
-        tick.afterwards(node, move |node| node.signals().crushed().emit(progress));
+        tick.afterwards(&state.node, move |node| node.signals().crushed().emit(progress));
     }
     None
 }
