@@ -30,6 +30,7 @@ pub mod rubbing;
 pub mod shape;
 mod simd;
 pub mod sonar;
+pub mod spectrum;
 
 pub use self::block::{Offset, fade_and_clip, mix, mix_ramped, peak, ramp};
 pub use self::cache::prefetch;

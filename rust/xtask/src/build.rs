@@ -1,11 +1,12 @@
 //! `cargo xtask build`
 
 use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX, OS};
+use std::path::Path;
 use std::process::Command;
 
 use anyhow::Result;
 
-use crate::{godot, host, shell, target, workspace};
+use crate::{addon, godot, host, shell, target, workspace};
 
 /// Installs what the crates link against.
 pub(crate) fn prepare() -> Result<()> {
@@ -16,18 +17,22 @@ pub(crate) fn prepare() -> Result<()> {
     Ok(())
 }
 
+/// Puts a built `library` where the addon looks for it on `platform`.
+pub(crate) fn place(library: &Path, platform: &str) -> Result<()> {
+    let folder = addon().join("bin").join(platform);
+    std::fs::create_dir_all(&folder)?;
+    godot::replace(library, &folder.join(library.file_name().unwrap_or_default()))
+}
+
 pub fn run() -> Result<()> {
     prepare()?;
     shell::announce("Building the addon and the command line (some minutes, the first time)");
     shell::run(&mut shell::cargo("build --release --locked --workspace"))?;
 
-    let (addon, library) =
-        (workspace().join("addons/clangor"), format!("{DLL_PREFIX}clangor_godot{DLL_SUFFIX}"));
-    let folder = addon.join(format!("bin/{OS}-{ARCH}"));
-    std::fs::create_dir_all(&folder)?;
-    godot::replace(&target().join("release").join(&library), &folder.join(&library))?;
+    let library = target().join(format!("release/{DLL_PREFIX}clangor_godot{DLL_SUFFIX}"));
+    place(&library, &format!("{OS}-{ARCH}"))?;
     godot::add_addon(&workspace().join("godot-project"))?;
-    eprintln!("The addon is in {}", addon.display());
+    eprintln!("The addon is in {}", addon().display());
     eprintln!("The command line is {}", target().join("release/clangor").display());
     Ok(())
 }

@@ -75,7 +75,7 @@ impl Godot {
 /// Copies the built addon into `project`, and tells Godot of it. Godot would otherwise find it only
 /// in the editor, and a first import that finds an extension aborts as it exits.
 pub fn add_addon(project: &Path) -> Result<()> {
-    copy_folder(&crate::workspace().join("addons/clangor"), &project.join("addons/clangor"))?;
+    copy_folder(&crate::addon(), &project.join("addons/clangor"))?;
     let (list, line) =
         (project.join(".godot/extension_list.cfg"), "res://addons/clangor/clangor.gdextension\n");
     let known = std::fs::read_to_string(&list).unwrap_or_default();

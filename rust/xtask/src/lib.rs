@@ -1,12 +1,15 @@
-//! Set-up, build, demo and test commands. The end-to-end tests find Godot through this library too.
+//! The `cargo xtask` commands. The end-to-end tests find Godot through this library too.
 
 pub mod bench;
 pub mod build;
+pub mod cross;
 pub mod demo;
 pub mod fuzz;
 pub mod godot;
 mod host;
 mod lint;
+mod notices;
+pub mod package;
 mod python;
 pub mod sandbox;
 mod shell;
@@ -19,6 +22,10 @@ pub fn workspace() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).ancestors().nth(2).expect("xtask lies two folders down")
 }
 
+fn addon() -> PathBuf {
+    workspace().join("addons/clangor")
+}
+
 /// Where cargo puts what it builds.
 pub fn target() -> PathBuf {
     workspace().join(std::env::var_os("CARGO_TARGET_DIR").unwrap_or("target".into()))
@@ -27,6 +34,16 @@ pub fn target() -> PathBuf {
 /// A folder named by the environment, unless the variable is unset or empty.
 fn folder_from(variable: &str) -> Option<PathBuf> {
     std::env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from)
+}
+
+/// At any depth, in order.
+pub fn files_under(folder: &Path) -> Vec<PathBuf> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.path());
+    let mut all = Vec::from_iter(
+        entries.flat_map(|it| if it.is_dir() { files_under(&it) } else { vec![it] }),
+    );
+    all.sort();
+    all
 }
 
 /// Where downloaded tools are kept between runs.

@@ -52,9 +52,6 @@ pub fn gdscript(godot: &Godot) -> Result<()> {
 }
 
 fn scripts(folder: &Path) -> Vec<PathBuf> {
-    let paths = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
-    let below = |path: PathBuf| {
-        if path.extension().is_some_and(|it| it == "gd") { vec![path] } else { scripts(&path) }
-    };
-    paths.flat_map(below).collect()
+    let all = crate::files_under(folder).into_iter();
+    all.filter(|path| path.extension().is_some_and(|it| it == "gd")).collect()
 }

@@ -10,7 +10,7 @@ enum Command {
     Build,
     /// Open the demo in a headset, or else on the desktop. With no display, record it to a WAV file.
     Demo {
-        /// A scene to open in place of the room: stiffness.
+        /// A scene to open in place of the hub, such as workshop or maze.
         scene: Option<String>,
         /// More arguments for Godot.
         #[arg(last = true)]
@@ -24,6 +24,10 @@ enum Command {
         /// Only these: binaural, modal, phism, scenes, avalanche, tails, footprint, thread, latency, telepresence.
         parts: Vec<String>,
     },
+    /// Zip the addon, with its licences, into dist.
+    Package,
+    /// Add Windows and Linux arm64 to the addon, and run the models' tests on NEON.
+    Cross { part: Option<xtask::cross::Part> },
     /// Fuzz the parsers with cargo-fuzz.
     Fuzz {
         /// For each parser.
@@ -43,6 +47,8 @@ fn main() -> ExitCode {
         Command::Demo { scene, godot } => xtask::demo::run(scene.as_deref(), &godot),
         Command::Bench { json, parts } => xtask::bench::run(json, &parts),
         Command::Fuzz { seconds, parsers } => xtask::fuzz::run(seconds, &parsers),
+        Command::Package => xtask::package::run(),
+        Command::Cross { part } => xtask::cross::run(part),
         Command::Test { part } => xtask::test::run(part),
     };
     result.map_or_else(

@@ -6,7 +6,7 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use crate::{host, shell};
 
@@ -19,40 +19,55 @@ liblo-tools,libpd0,puredata-core,godot-template-release,jackd2";
 /// Monado's manifest, inside the sandbox.
 pub const MONADO: &str = "/usr/share/openxr/1/openxr_monado.json";
 
-#[derive(Clone, Debug)]
-pub struct Sandbox(PathBuf);
+/// What a sandbox holds.
+pub(crate) struct Contents {
+    /// Of its folder in the cache.
+    pub name: &'static str,
+    pub title: &'static str,
+    pub packages: &'static str,
+    /// Another architecture that some packages are for.
+    pub foreign: Option<&'static str>,
+}
 
-impl Sandbox {
-    fn place() -> PathBuf {
-        crate::cache().join(SUITE)
+const GODOT: Contents = Contents {
+    name: SUITE,
+    title: "Godot, Monado and PulseAudio (1.3 GB)",
+    packages: PACKAGES,
+    foreign: None,
+};
+
+impl Contents {
+    fn place(&self) -> PathBuf {
+        crate::cache().join(self.name)
     }
 
     /// The sandbox, if it has been made with today's packages.
-    pub fn find() -> Option<Self> {
-        let made_with = std::fs::read_to_string(Self::place().with_extension("packages")).ok()?;
-        (made_with == PACKAGES && Self::place().join("usr/bin/godot").exists())
-            .then(|| Self(Self::place()))
+    fn find(&self) -> Option<Sandbox> {
+        let made_with = std::fs::read_to_string(self.place().with_extension("packages")).ok()?;
+        (made_with == self.packages && self.place().join("usr/bin").exists())
+            .then(|| Sandbox(self.place()))
     }
 
     /// Finds the sandbox, or makes it.
-    pub fn install() -> Result<Self> {
+    pub fn install(&self) -> Result<Sandbox> {
         if shell::find("bwrap").is_none() {
-            host::install(&["bubblewrap"], "running Godot in its own folder")?;
+            host::install(&["bubblewrap"], "running programs in a folder of their own")?;
         }
-        let sandbox = Self::find().map_or_else(Self::make, Ok)?;
+        let sandbox = self.find().map_or_else(|| self.make(), Ok)?;
         let entered = shell::run(&mut sandbox.command("true", &[], true));
         entered.context("bubblewrap cannot make a sandbox here; allow user namespaces")?;
         Ok(sandbox)
     }
 
-    fn make() -> Result<Self> {
+    fn make(&self) -> Result<Sandbox> {
         host::install(
             &["mmdebstrap", "debian-archive-keyring"],
-            "fetching Godot, Monado and PulseAudio",
+            &format!("fetching {}", self.title),
         )?;
-        let (place, stamp) = (Self::place(), Self::place().with_extension("packages"));
+        let (place, stamp) = (self.place(), self.place().with_extension("packages"));
         shell::announce(&format!(
-            "Installing Godot, Monado and PulseAudio from Debian {SUITE} into {} (1.3 GB, once)",
+            "Installing {} from Debian {SUITE} into {}, once",
+            self.title,
             place.display()
         ));
         std::fs::create_dir_all(crate::cache())
@@ -63,7 +78,11 @@ impl Sandbox {
             shell::run(host::as_root("rm")?.args(["-rf", "--one-file-system"]).arg(&place))?;
         }
         let mut command = host::as_root("mmdebstrap")?;
-        command.args(["--variant=apt", &format!("--include={PACKAGES}")]);
+        command.args(["--variant=apt", &format!("--include={}", self.packages)]);
+        let native = shell::read(Command::new("dpkg").arg("--print-architecture"));
+        command.args(
+            native.zip(self.foreign).map(|(own, other)| format!("--architectures={own},{other}")),
+        );
         command.args(host::apt_options().iter().map(|option| format!("--aptopt={option}")));
         let mirror = std::env::var("CLANGOR_DEBIAN_MIRROR").ok().or_else(host::debian_mirror);
         shell::run(command.arg(SUITE).arg(&place).args(mirror)).with_context(|| {
@@ -71,9 +90,22 @@ impl Sandbox {
                 "cannot fetch Debian {SUITE}; set CLANGOR_DEBIAN_MIRROR to a mirror that has it"
             )
         })?;
-        std::fs::write(&stamp, PACKAGES)?;
-        ensure!(Self::find().is_some(), "{} has no Godot after the install", place.display());
-        Ok(Self(place))
+        std::fs::write(&stamp, self.packages)?;
+        Ok(Sandbox(place))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Sandbox(PathBuf);
+
+impl Sandbox {
+    /// The one that holds Godot, if it is there.
+    pub fn find() -> Option<Self> {
+        GODOT.find()
+    }
+
+    pub fn install() -> Result<Self> {
+        GODOT.install()
     }
 
     /// Runs `program` inside, where the `shared` folders are at their own paths.
