@@ -1,4 +1,4 @@
-extends Node3D
+extends "res://parts/exhibit.gd"
 ## Avanzini and Crosato's experiment: the bar sounds with one of seven stiffnesses and always feels
 ## the same, and the participant rates how stiff it seems.
 ##
@@ -22,12 +22,12 @@ var _strikes: int = 0
 var _file: FileAccess
 
 @onready var _bar: SoundNode = $Bar/SoundNode
-@onready var _sign: Label3D = $Sign
 
 
 func _ready() -> void:
-	participant = _argument("--participant", participant)
-	folder = _argument("--folder", folder)
+	super()
+	participant = argument("--participant", participant)
+	folder = argument("--folder", folder)
 	for repeat: int in REPEATS:
 		_order.append_array(range(LEVELS.size()))
 	_order.shuffle()
@@ -69,11 +69,11 @@ func _on_bar_struck(_speed: float, _position: Vector3) -> void:
 
 func _present() -> void:
 	if _trial == _order.size():
-		_sign.text = "That is all. Thank you."
+		board.text = "That is all. Thank you."
 		print("The ratings are in ", _file.get_path_absolute())
 		return
 	_bar.material.contact_stiffness = LEVELS[_order[_trial]]
-	_sign.text = (
+	board.text = (
 		"Trial %d of %d\nStrike the bar as often as you like.\n" % [_trial + 1, _order.size()]
 		+ "Then tap a pad: 1 is extremely soft, 8 extremely stiff."
 	)
@@ -87,8 +87,8 @@ func _open_file() -> bool:
 	_file = FileAccess.open(stem + ".csv", FileAccess.WRITE)
 	if _file == null:
 		var cause: String = error_string(FileAccess.get_open_error())
-		_sign.text = "The ratings cannot be saved in %s: %s." % [folder, cause]
-		push_error(_sign.text)
+		board.text = "The ratings cannot be saved in %s: %s." % [folder, cause]
+		push_error(board.text)
 		return false
 	_file.store_csv_line(COLUMNS)
 	return true
@@ -97,9 +97,3 @@ func _open_file() -> bool:
 ## A spreadsheet would run a name that starts like a formula.
 func _as_text(text: String) -> String:
 	return "'" + text if text.strip_edges().left(1) in ["=", "+", "-", "@"] else text
-
-
-func _argument(flag: String, default: String) -> String:
-	var arguments: PackedStringArray = OS.get_cmdline_user_args()
-	var index: int = arguments.find(flag)
-	return arguments[index + 1] if index >= 0 and index + 1 < arguments.size() else default

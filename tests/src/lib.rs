@@ -27,9 +27,13 @@ pub const SCRIPTED_HEADSET: [(&str, &str); 3] =
 /// Only something that hangs takes this long.
 const PATIENCE: Duration = Duration::from_secs(90);
 
-/// What Godot itself prints as an OpenXR session ends, or when it has no sound card.
-const GODOTS_OWN: [&str; 3] =
-    ["were leaked at exit", "Attempt to disconnect a nonexistent connection", "ERR_CANT_OPEN"];
+/// What Godot itself prints as an OpenXR session ends, or when it has no sound card or certificates.
+const GODOTS_OWN: [&str; 4] = [
+    "X509Certificate",
+    "were leaked at exit",
+    "Attempt to disconnect a nonexistent connection",
+    "ERR_CANT_OPEN",
+];
 
 pub fn sandbox() -> Sandbox {
     Sandbox::find().expect("there is no Monado or PulseAudio; `cargo xtask test` installs them")
@@ -117,10 +121,34 @@ impl Project {
     pub fn copy_of(folder: &str) -> Self {
         let built = xtask::workspace().join("addons/clangor/bin");
         assert!(built.exists(), "the addon is not built; run `cargo xtask test`");
+        let project = Self::bare(folder);
+        godot::add_addon(project.folder()).unwrap();
+        project
+    }
+
+    /// With no addon.
+    pub fn bare(folder: &str) -> Self {
         let project = tempfile::tempdir().unwrap();
         godot::copy_folder(&xtask::workspace().join(folder), project.path()).unwrap();
-        godot::add_addon(project.path()).unwrap();
         Self(project)
+    }
+
+    /// Adds the demo's scenes.
+    pub fn add_demo(&self) {
+        let entries =
+            std::fs::read_dir(xtask::workspace().join("godot-project")).unwrap().flatten();
+        for entry in entries.filter(|it| {
+            it.path().is_dir() && it.file_name() != "addons" && it.file_name() != ".godot"
+        }) {
+            godot::copy_folder(&entry.path(), &self.folder().join(entry.file_name())).unwrap();
+        }
+    }
+
+    /// The test cases and the demo's scenes.
+    pub fn demo() -> Self {
+        let project = Self::cases();
+        project.add_demo();
+        project
     }
 
     pub fn folder(&self) -> &Path {

@@ -4,9 +4,10 @@ use anyhow::Result;
 use clangor_dsp::crumple::Crumple;
 use clangor_dsp::random::Random;
 use clangor_engine::Crush;
+use clangor_engine::Take;
 
 use crate::options::{Rendering, between};
-use crate::takes::{Destination, Take, Takes};
+use crate::takes::{Destination, Takes};
 
 /// The object gives way this much at a time, in s, and the next one follows after this pause.
 const SPAN: f32 = 0.02;

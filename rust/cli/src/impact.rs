@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 use clangor_dsp::random::Random;
-use clangor_engine::{Form, Specimen};
+use clangor_engine::{Form, Specimen, Take};
 
 use crate::options::{Rendering, between, material};
-use crate::takes::{Destination, Take, Takes};
+use crate::takes::{Destination, Takes};
 
 /// The time between knocks, in s.
 const INTERVAL: f64 = 1.0;

@@ -5,16 +5,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result};
 use clangor_dsp::BLOCK;
-use clangor_engine::Voice;
+use clangor_engine::Take;
 use clangor_engine::files::{Staged, file_name};
 
 use crate::options::keep_apart;
 use crate::tape::Tape;
-
-/// No take is longer than this, in s.
-const LONGEST: usize = 30;
-/// A take ends when it is this far under its peak (−80 dB).
-const TAIL: f32 = 1e-4;
 
 #[derive(clap::Args)]
 #[group(required = true, multiple = true)]
@@ -25,30 +20,6 @@ pub struct Destination {
     /// Write each knock or step to a file of its own in this folder.
     #[arg(long, value_name = "DIR")]
     pub split: Option<PathBuf>,
-}
-
-/// One knock or step.
-#[derive(Default)]
-pub struct Take(pub Vec<f32>);
-
-impl Take {
-    /// Mixes in all of `voice`, from `start` seconds on.
-    pub fn add(&mut self, start: f64, mut voice: Box<dyn Voice>, rate: u32) {
-        let (mut at, mut more) = ((start * f64::from(rate)).round() as usize, true);
-        let end = at + LONGEST * rate as usize;
-        while more && at < end {
-            self.0.resize(self.0.len().max(at + BLOCK), 0.0);
-            more = voice.render(self.0[at..].first_chunk_mut().expect("it was just made room for"));
-            at += BLOCK;
-        }
-    }
-
-    fn trim(&mut self) {
-        let floor = TAIL * clangor_dsp::peak(&self.0);
-        self.0.truncate(
-            self.0.iter().rposition(|sample| sample.abs() > floor).map_or(0, |last| last + 1),
-        );
-    }
 }
 
 /// Nothing is put in place before [`Takes::finish`], so a failure leaves every file as it was.

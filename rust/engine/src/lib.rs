@@ -51,6 +51,7 @@ pub mod sonar;
 mod specimen;
 mod stats;
 pub mod stream;
+mod take;
 mod voice;
 
 pub use clangor_dsp::effects::{Effect, EffectKind, EffectSettings};
@@ -75,4 +76,5 @@ pub use self::renderer::Renderer;
 pub use self::room::{Acoustics, ImpulseResponse, Room};
 pub use self::specimen::{Form, Specimen};
 pub use self::stats::Stats;
+pub use self::take::Take;
 pub use self::voice::Voice;

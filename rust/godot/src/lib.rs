@@ -4,10 +4,12 @@
 //! Once a physics tick the `runtime` reads them, drives the crates below, and then tells them what
 //! happened. So a node can be made, loaded or changed on any thread until it enters the tree.
 
+mod audition;
 mod classes;
 mod convert;
 mod displays;
 mod editing;
+mod editor;
 mod files;
 mod links;
 mod output;

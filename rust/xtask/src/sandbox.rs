@@ -118,7 +118,10 @@ impl Sandbox {
         for folder in ["usr", "etc", "var", "bin", "sbin", "lib", "lib64"] {
             command.arg("--ro-bind-try").arg(self.0.join(folder)).arg(format!("/{folder}"));
         }
-        command.args(["--ro-bind", "/sys", "/sys", "--tmpfs", "/var/lib/xkb"]);
+        command.args(["--ro-bind", "/sys", "/sys"]);
+        if self.0.join("var/lib/xkb").exists() {
+            command.args(["--tmpfs", "/var/lib/xkb"]);
+        }
         let devices: &[_] = if isolated {
             &["--unshare-net", "--dev", "/dev"]
         } else {

@@ -71,3 +71,12 @@ func beeps():
 	add(node, Vector3.FORWARD).play()
 	while not FileAccess.file_exists("res://stop"):
 		await physics_frame
+
+
+func monitors():
+	for side in [Vector3.LEFT, Vector3.RIGHT]:
+		player(noise(1.0, true), side)
+	await wait(0.2)
+	facts.monitors = ["Voices", "Load (%)", "Underruns"].map(
+		func(it): return Performance.get_custom_monitor("Clangor/" + it)
+	)

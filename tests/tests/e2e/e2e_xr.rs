@@ -96,3 +96,23 @@ fn the_runtimes_fingers_become_gestures() {
     let [open, point, _]: [[f32; 5]; 3] = outcome.fact("flexion");
     assert!(open[1..].iter().all(|it| *it < 0.2) && point[1] < 0.2 && point[2] > 0.6, "{point:?}");
 }
+
+#[test]
+fn every_scene_of_the_demo_plays_in_the_headset_and_a_controller_dips() {
+    let scenes = Vec::from_iter(
+        "walk ensemble mixdown routing workshop mosquitoes crossing maze concert dipping"
+            .split(' '),
+    );
+    let project = Project::demo();
+    let godot = project.under_monado();
+    let outcome = project
+        .start_case(godot, "offline", "xr_demo", json!({ "scenes": scenes }))
+        .finish()
+        .clean();
+    let [toward, away]: [f32; 2] = outcome.fact("levels");
+    assert!(
+        outcome.fact::<[bool; 10]>("in_headset") == [true; 10]
+            && outcome.fact::<bool>("is_tracked")
+    );
+    assert!(toward > -50.0 && away < toward - 40.0, "{toward} {away}");
+}

@@ -6,11 +6,11 @@ use std::io::{BufWriter, Write};
 use anyhow::{Context, Result};
 use clangor_dsp::random::Random;
 use clangor_engine::files::Staged;
-use clangor_engine::{Footfall, Surface, Wearer};
+use clangor_engine::{Footfall, Surface, Take, Wearer};
 use clangor_interaction::{Foot, Step};
 
 use super::Arguments;
-use crate::takes::{Take, Takes};
+use crate::takes::Takes;
 
 /// What follows a step within this long, in s, goes in that step's file.
 const ONE_STEP: f64 = 2.0;

@@ -1,7 +1,7 @@
 use std::path::Path;
 
 use clangor_engine::{Error, Surface};
-use godot::classes::Area3D;
+use godot::classes::{Area3D, AudioStream};
 use godot::prelude::*;
 use godot::register::info::PropertyInfo;
 
@@ -87,6 +87,15 @@ impl INode3D for FootstepSurface {
 
 #[godot_api]
 impl FootstepSurface {
+    /// Four steps on this surface, peaking at −6 dBFS.
+    #[func]
+    fn audition(&self) -> Option<Gd<AudioStream>> {
+        crate::audition::walk(
+            self.mixture().iter().map(|(name, gain)| Ok((find_surface(name)?, *gain))).collect(),
+        )
+    }
+
+    /// The names that `preset` takes.
     #[func]
     fn get_preset_names() -> PackedStringArray {
         Surface::preset_names().map(GString::from).collect()

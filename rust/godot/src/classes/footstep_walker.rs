@@ -16,6 +16,7 @@ pub struct FootstepWalker {
     #[export]
     #[init(val = AUTO.into())]
     source: GString,
+    /// What is on the feet.
     #[export]
     #[init(val = "boot".into())]
     pub shoe: GString,
@@ -23,6 +24,7 @@ pub struct FootstepWalker {
     #[export(range = (1.0, 300.0, 0.5, or_greater, suffix = "kg"))]
     #[init(val = Wearer::default().weight)]
     weight: f32,
+    /// A longer foot takes longer from heel to toe.
     #[export(range = (0.03, 1.0, 0.005, suffix = "m"))]
     #[init(val = Wearer::default().foot_length)]
     foot_length: f32,
@@ -30,23 +32,29 @@ pub struct FootstepWalker {
     #[export]
     #[init(val = "wood".into())]
     pub default_surface: GString,
+    /// Of the steps.
     #[export(range = (-80.0, 24.0, 0.1, suffix = "dB"))]
     pub volume_db: f32,
     /// The layers in which floors and areas are looked for.
     #[export(flags_3d_physics)]
     #[init(val = u32::MAX)]
     pub collision_mask: u32,
+    /// While this is on, moving is heard as a slide and not as steps.
+    #[export]
+    pub sliding: bool,
+
+    #[export_group(name = "Feet")]
     /// Any two nodes that move as feet do, such as a character's BoneAttachment3Ds. With none, foot,
     /// ankle and body trackers are found by themselves.
     #[export]
     #[var(get)]
     left_foot: Option<Gd<Node3D>>,
+    /// As `left_foot`.
     #[export]
     #[var(get)]
     right_foot: Option<Gd<Node3D>>,
-    /// While this is on, moving is heard as a slide and not as steps.
-    #[export]
-    pub sliding: bool,
+
+    #[export_group(name = "Microphones")]
     /// How many floor microphones or contact sensors to listen to. Zero opens no input.
     #[export(range = (0.0, 4.0, 1.0))]
     pub microphone_channels: u8,

@@ -1,5 +1,5 @@
 use clangor_interaction::{Joystick, Leaning};
-use godot::classes::{Camera3D, Curve, XrOrigin3D, XrServer};
+use godot::classes::{Camera3D, Curve, Engine, XrOrigin3D, XrServer};
 use godot::prelude::*;
 
 use crate::convert::{vec3, vector3};
@@ -9,7 +9,7 @@ use crate::runtime::roster::{Complaint, children};
 
 /// Moves the XROrigin3D that it is a child of, in the direction in which the player leans.
 #[derive(GodotClass)]
-#[class(base = Node3D, init)]
+#[class(base = Node3D, init, tool)]
 pub struct HumanJoystick {
     /// While this is off, the player only rides with the origin's parent.
     #[export]
@@ -32,9 +32,11 @@ pub struct HumanJoystick {
     /// The share of the full speed between those two. With none it grows with the square.
     #[export]
     response: Option<Gd<Curve>>,
+    /// At the full lean.
     #[export(range = (0.0, 20.0, 0.05, or_greater, suffix = "m/s"))]
     #[init(val = Leaning::default().max_speed)]
     max_speed: f32,
+    /// How fast the speed can change.
     #[export(range = (0.1, 50.0, 0.1, or_greater, suffix = "m/s²"))]
     #[init(val = Leaning::default().acceleration)]
     acceleration: f32,
@@ -42,6 +44,8 @@ pub struct HumanJoystick {
     #[export(flags_3d_physics)]
     #[init(val = 1)]
     collision_mask: u32,
+
+    #[export_group(name = "Comfort")]
     /// Draws the dead zone and the head's offset on the floor.
     #[export]
     #[init(val = true)]
@@ -62,14 +66,19 @@ pub struct HumanJoystick {
 }
 
 impl HumanJoystick {
-    fn travel(&mut self, duration: f32) -> Result<(), String> {
-        let &mut Self { dead_zone, full_lean, max_speed, acceleration, flying, .. } = self;
+    /// Its settings, its origin and that one's camera, or what is wrong.
+    fn rig(&self) -> Result<(Leaning, Gd<Node3D>, Gd<Camera3D>), String> {
+        let &Self { dead_zone, full_lean, max_speed, acceleration, flying, .. } = self;
         let leaning = Leaning { dead_zone, full_lean, max_speed, acceleration, flying };
         leaning.check().map_err(|error| error.to_string())?;
         let origin = self.base().get_parent().and_then(|it| it.try_cast::<XrOrigin3D>().ok());
-        let mut origin = origin.ok_or("put it under an XROrigin3D")?.upcast::<Node3D>();
-        let camera =
-            children::<Camera3D>(&origin).next().ok_or("its origin needs an XRCamera3D")?;
+        let origin = origin.ok_or("put it under an XROrigin3D")?.upcast::<Node3D>();
+        let camera = children(&origin).next().ok_or("its origin needs an XRCamera3D")?;
+        Ok((leaning, origin, camera))
+    }
+
+    fn travel(&mut self, duration: f32) -> Result<(), String> {
+        let (leaning @ Leaning { max_speed, flying, .. }, mut origin, camera) = self.rig()?;
         let server = XrServer::singleton();
         if std::mem::replace(&mut self.reference, server.get_reference_frame()) != self.reference {
             self.recenter();
@@ -136,8 +145,15 @@ fn face_parent(origin: &mut Gd<Node3D>, head: Vector3) {
 #[godot_api]
 impl INode3D for HumanJoystick {
     fn physics_process(&mut self, delta: f64) {
+        if Engine::singleton().is_editor_hint() {
+            return;
+        }
         let (problem, node) = (self.travel(delta as f32).err(), self.to_gd());
         self.complaint.set(&node, problem);
+    }
+
+    fn get_configuration_warnings(&self) -> PackedStringArray {
+        super::warnings(self.rig().err())
     }
 
     fn exit_tree(&mut self) {

@@ -33,6 +33,7 @@ pub struct OscLink {
     #[init(val = "user://clangor_scenes".into())]
     folder: GString,
     #[export_group(name = "Sending")]
+    /// The host that news goes to.
     #[export]
     #[init(val = "127.0.0.1".into())]
     send_address: GString,

@@ -225,9 +225,11 @@ impl INode3D for Pieglass {
 
 #[godot_api]
 impl Pieglass {
+    /// The glass has come up.
     #[signal]
     fn opened();
 
+    /// The glass has been put away.
     #[signal]
     fn closed();
 
@@ -253,11 +255,13 @@ impl Pieglass {
         self.menuing.is_open = true;
     }
 
+    /// Puts the glass away.
     #[func]
     fn close(&mut self) {
         self.menuing.is_open = false;
     }
 
+    /// Whether the glass is up.
     #[func]
     pub fn is_open(&self) -> bool {
         self.menuing.is_open

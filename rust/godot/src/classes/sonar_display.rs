@@ -10,6 +10,7 @@ use crate::runtime;
 #[derive(GodotClass)]
 #[class(base = Node3D, init, tool)]
 pub struct SonarDisplay {
+    /// While this is off, it is silent and casts no rays.
     #[export]
     #[init(val = true)]
     pub enabled: bool,
@@ -35,11 +36,14 @@ pub struct SonarDisplay {
     #[export(range = (1.0, 100.0, 0.1, or_greater, suffix = "m"))]
     #[init(val = 10.0)]
     pub max_distance: f32,
+    /// How fast the rotating plane turns.
     #[export(range = (-720.0, 720.0, 0.1, suffix = "°/s"))]
     #[init(val = SonarSettings::default().rotation_speed)]
     rotation_speed: f32,
+    /// Of all its voices.
     #[export(range = (-80.0, 24.0, 0.1, suffix = "dB"))]
     volume_db: f32,
+    /// The layers that its rays hit.
     #[export(flags_3d_physics)]
     #[init(val = u32::MAX)]
     pub collision_mask: u32,

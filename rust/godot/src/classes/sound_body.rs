@@ -12,22 +12,29 @@ use crate::runtime;
 #[derive(GodotClass)]
 #[class(base = AnimatableBody3D, init, tool)]
 pub struct SoundBody {
+    /// A heavier body strikes harder. How it rings comes from its shape and material.
     #[export(range = (0.001, 1000.0, 0.001, or_greater, exp, suffix = "kg"))]
     #[var(set)]
     #[init(val = 1.0)]
     mass: f32,
+    /// Scales the gravity on it.
     #[export(range = (-8.0, 8.0, 0.001, or_less, or_greater))]
     #[init(val = 1.0)]
     pub gravity_scale: f32,
     /// Holds the body still. Other things still collide with it.
     #[export]
     pub freeze: bool,
+
+    #[export_group(name = "Motion")]
     /// In metres a second.
     #[export]
+    #[var(hint = NONE, hint_string = "suffix:m/s")]
     pub linear_velocity: Vector3,
     /// In radians a second, as for a RigidBody3D.
     #[export]
+    #[var(hint = NONE, hint_string = "suffix:rad/s")]
     pub angular_velocity: Vector3,
+    /// How fast it loses speed.
     #[export(range = (0.0, 100.0, 0.001, suffix = "1/s"))]
     pub linear_damp: f32,
     /// This is also what brings a rolling body to rest.

@@ -9,6 +9,7 @@ use crate::runtime;
 #[derive(GodotClass)]
 #[class(base = Node, init, tool)]
 pub struct SoundConnection {
+    /// The node whose sound it carries.
     #[export]
     #[var(get, set)]
     source: Option<Gd<SoundNode>>,

@@ -9,6 +9,7 @@ const LONGEST_CHAIN: usize = 32;
 #[derive(GodotClass)]
 #[class(base = Resource, init, tool)]
 pub struct SoundEffect {
+    /// The inspector shows only the numbers that this kind uses.
     #[var(set, hint = ENUM, hint_string = "delay,low_pass,high_pass,band_pass,flanger,ring_modulator,pitch_shift,distortion,reverb")]
     #[export]
     #[init(val = "delay".into())]
@@ -17,11 +18,14 @@ pub struct SoundEffect {
     #[export(range = (0.0, 1.0, 0.01))]
     #[init(val = EffectSettings::default().mix)]
     mix: f32,
+    /// Of the delay.
     #[export(range = (0.0, 5.0, 0.001, suffix = "s"))]
     #[init(val = EffectSettings::default().time)]
     time: f32,
+    /// The share that goes round again.
     #[export(range = (-0.99, 0.99, 0.01))]
     feedback: f32,
+    /// Of the filter, or of the ring modulator's carrier.
     #[export(range = (0.1, 24000.0, 0.1, exp, suffix = "Hz"))]
     #[init(val = EffectSettings::default().frequency)]
     frequency: f32,
@@ -37,9 +41,11 @@ pub struct SoundEffect {
     #[export(range = (0.0, 1.0, 0.01))]
     #[init(val = EffectSettings::default().depth)]
     depth: f32,
+    /// How far the pitch moves.
     #[export(range = (-24.0, 24.0, 0.01))]
     #[init(val = EffectSettings::default().semitones)]
     semitones: f32,
+    /// The gain into the distortion.
     #[export(range = (0.0, 60.0, 0.1, suffix = "dB"))]
     #[init(val = EffectSettings::default().drive_db)]
     drive_db: f32,

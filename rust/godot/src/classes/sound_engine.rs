@@ -1,7 +1,12 @@
-use godot::classes::AudioStream;
+use clangor_dsp::spectrum;
+use clangor_engine::Directivity;
+use clangor_interaction::display::wireframe;
+use glam::{Quat, Vec3};
+use godot::classes::{AudioStream, Curve};
 use godot::global::Error;
 use godot::prelude::*;
 
+use crate::convert::{directivity, vector3};
 use crate::{files, runtime, scenes, streams};
 
 /// The singleton that plays all of Clangor's sound. Call it from the main thread.
@@ -42,6 +47,38 @@ impl SoundEngine {
             "underruns" => stats.underruns as i64,
             "dropped" => stats.dropped as i64,
         }
+    }
+
+    #[func]
+    fn _get_monitor(&self, key: GString, factor: f64) -> f64 {
+        factor * self.get_stats().get_or_nil(&key).try_to_relaxed().unwrap_or(0.0)
+    }
+
+    /// The ends of lines that draw a roll-off, as far from the origin as its gain is large.
+    #[func]
+    fn get_wireframe(
+        &self,
+        direction: Vector3,
+        factor: f32,
+        rolloff: Option<Gd<Curve>>,
+    ) -> PackedVector3Array {
+        let beam = directivity(direction, factor, &rolloff);
+        let turn = Quat::from_rotation_arc(Vec3::NEG_Z, beam.direction.normalize_or(Vec3::NEG_Z));
+        let upright =
+            beam.check().ok().map(|()| wireframe(&Directivity { direction: Vec3::NEG_Z, ..beam }));
+        upright.into_iter().flatten().map(|end| vector3(turn * end)).collect()
+    }
+
+    /// The levels of a stream's first ten seconds in `bands` of equal width in octaves, from 40 Hz to
+    /// 20 kHz, in dB below the strongest.
+    #[func]
+    fn get_spectrum(&self, stream: Option<Gd<AudioStream>>, bands: u16) -> PackedFloat32Array {
+        let Some(mut playback) = stream.and_then(|mut it| it.instantiate_playback()) else {
+            return PackedFloat32Array::new();
+        };
+        playback.start();
+        spectrum::bands(&streams::decode_mono(&mut playback, 10.0, 48_000), 48e3, bands.into())
+            .into()
     }
 
     /// Saves the sound nodes, listeners, rooms, connections and mappings from `root` down as a TOML

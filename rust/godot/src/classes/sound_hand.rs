@@ -8,7 +8,7 @@ use crate::runtime;
 /// A hand that touches, strikes, holds and throws. Put it under an XRController3D, or move it
 /// yourself.
 #[derive(GodotClass)]
-#[class(base = Node3D, init)]
+#[class(base = Node3D, init, tool)]
 pub struct SoundHand {
     /// The hand touches as a ball of this radius.
     #[export(range = (0.005, 0.2, 0.001, suffix = "m"))]
@@ -63,6 +63,13 @@ impl INode3D for SoundHand {
         }
     }
 
+    fn get_configuration_warnings(&self) -> PackedStringArray {
+        let material = self.material.as_ref().and_then(|it| it.bind().describe().check().err());
+        let numb = (self.collision_mask == 0)
+            .then(|| "it touches nothing; tick a layer of collision_mask".into());
+        super::warnings(material.map(|it| format!("the material's {it}")).into_iter().chain(numb))
+    }
+
     /// So that a mapping can read them.
     fn on_get(&self, property: StringName) -> Option<Variant> {
         let value = match property.to_string().as_str() {
@@ -84,9 +91,11 @@ impl SoundHand {
     #[signal]
     pub fn felt(amplitude: f32, duration: f32);
 
+    /// The hand has closed on `body`.
     #[signal]
     pub fn grasped(body: Gd<Node3D>);
 
+    /// It has let go of `body`.
     #[signal]
     pub fn released(body: Gd<Node3D>);
 

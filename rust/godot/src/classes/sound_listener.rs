@@ -12,6 +12,7 @@ use crate::{files, runtime};
 #[derive(GodotClass)]
 #[class(base = Node3D, init, tool)]
 pub struct SoundListener {
+    /// What its channels are for.
     #[var(hint = ENUM, hint_string = "binaural,stereo,quad,5.1,7.1,speakers,microphones,ambisonic")]
     #[export]
     #[init(val = "binaural".into())]
@@ -26,6 +27,7 @@ pub struct SoundListener {
     #[export(range = (0.0, 20.0, 0.01, or_greater))]
     #[init(val = 1.0)]
     microphone_factor: f32,
+    /// It has 4, 9 or 16 channels, as AmbiX.
     #[export(range = (1.0, 3.0, 1.0))]
     #[init(val = 1)]
     ambisonic_order: u8,
@@ -37,6 +39,7 @@ pub struct SoundListener {
     #[export]
     pub mappings: Mappings,
     #[export_group(name = "Sensitivity", prefix = "sensitivity_")]
+    /// Where it hears best, in its own frame.
     #[export]
     #[init(val = Vector3::FORWARD)]
     sensitivity_direction: Vector3,

@@ -14,6 +14,7 @@ use crate::runtime::roster::{Complaint, is_present, sibling};
 #[derive(GodotClass)]
 #[class(base = Node3D, init, tool)]
 pub struct SoundManipulator {
+    /// While this is off, nothing is selected or moved.
     #[export]
     #[init(val = true)]
     enabled: bool,
@@ -27,6 +28,7 @@ pub struct SoundManipulator {
     #[export]
     #[init(val = "grasp".into())]
     confirmation: GString,
+    /// How long a target is held for `dwell` to select it.
     #[export(range = (0.1, 5.0, 0.05, suffix = "s"))]
     #[init(val = 0.8)]
     dwell_time: f32,
@@ -147,6 +149,7 @@ impl INode3D for SoundManipulator {
 
 #[godot_api]
 impl SoundManipulator {
+    /// Other nodes are selected.
     #[signal]
     fn selection_changed();
 
@@ -154,9 +157,11 @@ impl SoundManipulator {
     #[signal]
     fn grabbed(node: Gd<Node3D>);
 
+    /// A hand has let go of `node`.
     #[signal]
     fn released(node: Gd<Node3D>);
 
+    /// The nodes that are selected.
     #[func]
     pub fn get_selection(&self) -> Array<Gd<Node3D>> {
         self.grabbing.selection().into_iter().collect()

@@ -9,6 +9,7 @@ use crate::convert::{table, vec3};
 #[derive(GodotClass)]
 #[class(base = Resource, init, tool)]
 pub struct SoundMapping {
+    /// What drives the node. The inspector shows only what this kind uses.
     #[var(set, hint = ENUM, hint_string = "property,level,clock,spin,orbit,path")]
     #[export]
     #[init(val = "property".into())]
@@ -28,6 +29,7 @@ pub struct SoundMapping {
     #[export]
     #[init(val = GString::from(&Mapping::default().target_property))]
     target_property: GString,
+    /// What the two ends of the curve set.
     #[export]
     #[init(val = Vector2::DOWN)]
     output_range: Vector2,
@@ -38,15 +40,19 @@ pub struct SoundMapping {
     #[export(range = (-60.0, 60.0, 0.01, or_greater, or_less, suffix = "s"))]
     #[init(val = Mapping::default().period)]
     period: f32,
+    /// What it spins or orbits about.
     #[export]
     #[init(val = Vector3::UP)]
     axis: Vector3,
     /// In the frame of the driven node's parent, as the path is.
     #[export]
+    #[var(hint = NONE, hint_string = "suffix:m")]
     centre: Vector3,
+    /// Of the orbit.
     #[export(range = (0.0, 20.0, 0.01, or_greater, suffix = "m"))]
     #[init(val = Mapping::default().radius)]
     radius: f32,
+    /// It goes along this at an even speed.
     #[export]
     path: Option<Gd<Curve3D>>,
     base: Base<Resource>,

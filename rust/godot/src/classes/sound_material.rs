@@ -1,6 +1,6 @@
 use clangor_dsp::modal::Mode;
 use clangor_engine::Material;
-use godot::classes::{IResource, Resource};
+use godot::classes::{AudioStream, IResource, Resource};
 use godot::prelude::*;
 use godot::register::info::PropertyInfo;
 
@@ -24,6 +24,11 @@ pub struct SoundMaterial {
     /// Decay that every mode has on top, from what holds the body.
     #[export(range = (0.1, 1000.0, 0.1, exp, suffix = "1/s"))]
     support_decay: f32,
+    /// Bodies are hollow with walls this thick. Zero makes them solid.
+    #[export(range = (0.0, 1.0, 0.0001, suffix = "m"))]
+    wall_thickness: f32,
+
+    #[export_group(name = "Surface")]
     /// From polished to coarse: the noise in sliding, rolling and blows.
     #[export(range = (0.0, 1.0, 0.01))]
     roughness: f32,
@@ -36,9 +41,8 @@ pub struct SoundMaterial {
     /// The share of its speed that a body keeps in a bounce.
     #[export(range = (0.0, 1.0, 0.01))]
     bounce: f32,
-    /// Bodies are hollow with walls this thick. Zero makes them solid.
-    #[export(range = (0.0, 1.0, 0.0001, suffix = "m"))]
-    wall_thickness: f32,
+
+    #[export_group(name = "Overrides")]
     /// The stiffness of every contact. With zero it comes from the two bodies' moduli.
     #[export(range = (0.0, 1e13, 1.0, suffix = "N/m^1.5"))]
     contact_stiffness: f32,
@@ -116,6 +120,13 @@ impl SoundMaterial {
         material
     }
 
+    /// One knock on a 30 cm object of this material, in a random place, peaking at −6 dBFS.
+    #[func]
+    fn audition(&self) -> Option<Gd<AudioStream>> {
+        crate::audition::knock(self.describe())
+    }
+
+    /// The names that `from_preset()` takes.
     #[func]
     fn get_preset_names() -> PackedStringArray {
         Material::preset_names().map(GString::from).collect()

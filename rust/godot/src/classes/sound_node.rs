@@ -25,9 +25,6 @@ pub struct SoundNode {
     #[export]
     #[var(set)]
     pub material: Option<Gd<SoundMaterial>>,
-    /// Makes it crushable.
-    #[export]
-    pub crumple: Option<Gd<SoundCrumple>>,
     /// Any audio stream. Its channels are mixed to one.
     #[export]
     #[var(set)]
@@ -35,6 +32,27 @@ pub struct SoundNode {
     /// Plays the stream when the node enters the tree.
     #[export]
     pub autoplay: bool,
+    /// Whether the stream is playing. Setting it plays from the start, or stops.
+    #[var(get = is_playing, set)]
+    playing: PhantomVar<bool>,
+    /// Of all that it emits.
+    #[export(range = (-80.0, 24.0, 0.1, suffix = "dB"))]
+    pub volume_db: f32,
+    /// What all that it emits goes through.
+    #[export]
+    pub effect: Option<Gd<SoundEffect>>,
+    /// Whether every listener hears this node without a SoundConnection.
+    #[export]
+    #[init(val = true)]
+    pub auto_connect: bool,
+    /// Makes it crushable.
+    #[export]
+    pub crumple: Option<Gd<SoundCrumple>>,
+    /// What drives its properties.
+    #[export]
+    pub mappings: Mappings,
+
+    #[export_group(name = "Playback")]
     /// Scales the stream's speed and pitch.
     #[export(range = (0.01, 4.0, 0.01, or_greater))]
     #[init(val = 1.0)]
@@ -42,15 +60,16 @@ pub struct SoundNode {
     /// With more than 0, the stream plays as a loop of this length, in step with every other.
     #[export(range = (0.0, 300.0, 0.001, suffix = "s"))]
     pub loop_length: f32,
+
+    #[export_group(name = "Input")]
     /// Plays this channel of an input device, counted from 1.
     #[export(range = (0.0, 64.0, 1.0))]
     pub input_channel: u8,
     /// Part of that device's name. With none, the default input.
     #[export]
     pub input_device: GString,
-    /// Whether the stream is playing. Setting it plays from the start, or stops.
-    #[var(get = is_playing, set)]
-    playing: PhantomVar<bool>,
+
+    #[export_group(name = "Pure Data")]
     /// A Pure Data patch that comes before `effect`. Its [inlet~] gets all that the node hears and
     /// plays. It needs libpd.
     #[export(file = "*.pd")]
@@ -58,18 +77,6 @@ pub struct SoundNode {
     /// Numbers for the patch's [receive] objects, by their names.
     #[export]
     patch_parameters: VarDictionary,
-    /// What all that it emits goes through.
-    #[export]
-    pub effect: Option<Gd<SoundEffect>>,
-    #[export(range = (-80.0, 24.0, 0.1, suffix = "dB"))]
-    pub volume_db: f32,
-    /// Whether every listener hears this node without a SoundConnection.
-    #[export]
-    #[init(val = true)]
-    pub auto_connect: bool,
-    /// What drives its properties.
-    #[export]
-    pub mappings: Mappings,
     #[export_group(name = "Radiation", prefix = "radiation_")]
     /// Where it sounds best, in its own frame.
     #[export]
@@ -114,6 +121,7 @@ pub struct SoundNode {
     /// With none, the node's name.
     #[export]
     pub label: GString,
+    /// The direction that the laser and the spotlight show, and that a rolling hand focuses.
     #[var(hint = ENUM, hint_string = "radiation,sensitivity")]
     #[export]
     #[init(val = "radiation".into())]
@@ -128,9 +136,11 @@ pub struct SoundNode {
     /// Sets `state` from the level: 0 at −60 dB, and 1 at 0 dB.
     #[export]
     pub state_follows_level: bool,
+    /// What holds `animation`.
     #[export]
     #[var(get)]
     animation_player: Option<Gd<AnimationPlayer>>,
+    /// The one that `state` scrubs.
     #[export]
     pub animation: StringName,
     #[init(val = -120.0)]
@@ -270,6 +280,13 @@ impl INode3D for SoundNode {
     fn get_configuration_warnings(&self) -> PackedStringArray {
         let crumple = self.crumple.as_ref().and_then(|it| it.bind().describe().err());
         let mut problems = Vec::from_iter(crumple.map(|error| format!("in its crumple, {error}")));
+        let effects = SoundEffect::chain(&self.effect)
+            .and_then(|all| all.into_iter().try_for_each(|mut it| Error::check_all(it.numbers())));
+        problems.extend(effects.err().map(|error| format!("in its effect, {error}")));
+        let is_mute = self.autoplay && self.stream.is_none();
+        problems.extend(
+            is_mute.then(|| "there is nothing to play; set stream, or turn off autoplay".into()),
+        );
         if let Some(material) = &self.material {
             problems.extend(
                 material.bind().describe().check().err().map(|it| format!("the material's {it}")),
@@ -374,6 +391,7 @@ impl SoundNode {
         self.nudge();
     }
 
+    /// Whether the stream is playing.
     #[func]
     pub fn is_playing(&self) -> bool {
         self.playback.is_some()

@@ -12,8 +12,10 @@ use crate::runtime;
 #[derive(GodotClass)]
 #[class(base = Node3D, init, tool)]
 pub struct SoundRoom {
+    /// Of the box, which is centred on this node.
     #[export]
     #[init(val = Vector3::from_array(Room::default().size))]
+    #[var(hint = NONE, hint_string = "suffix:m")]
     size: Vector3,
     /// Calls `measure()` when the room enters a running game.
     #[export]
@@ -22,20 +24,25 @@ pub struct SoundRoom {
     #[export(range = (0.0, 10.0, 0.01, or_greater, suffix = "m"))]
     #[init(val = Room::default().blend_distance)]
     blend_distance: f32,
+    /// The level of the early reflections.
     #[export(range = (-80.0, 24.0, 0.1, suffix = "dB"))]
     reflections_db: f32,
+    /// The level of the late reverb.
     #[export(range = (-80.0, 24.0, 0.1, suffix = "dB"))]
     reverb_db: f32,
     /// What drives its properties.
     #[export]
     pub mappings: Mappings,
     #[export_group(name = "Linings")]
+    /// What lines the walls.
     #[export]
     #[init(val = GString::from(&Room::default().walls))]
     walls: GString,
+    /// What lines the floor.
     #[export]
     #[init(val = GString::from(&Room::default().floor))]
     floor: GString,
+    /// What lines the ceiling.
     #[export]
     #[init(val = GString::from(&Room::default().ceiling))]
     ceiling: GString,

@@ -54,6 +54,7 @@ pub struct Telepresence {
     #[export]
     #[init(val = "*".into())]
     bind_address: GString,
+    /// The host's UDP port.
     #[export(range = (1.0, 65535.0, 1.0))]
     #[init(val = 24680)]
     port: u16,
@@ -64,6 +65,7 @@ pub struct Telepresence {
     /// On a host, a second key that admits all but performers.
     #[export]
     audience_key: GString,
+    /// How many can join a host.
     #[export(range = (1.0, 250.0, 1.0))]
     #[init(val = 64)]
     max_guests: u8,
@@ -77,6 +79,7 @@ pub struct Telepresence {
     /// Part of the input device's name. With none, the default input.
     #[export]
     input_device: GString,
+    /// Of the input device, counted from 1.
     #[export(range = (1.0, 64.0, 1.0))]
     #[init(val = 1)]
     input_channel: u8,
@@ -84,6 +87,7 @@ pub struct Telepresence {
     #[export]
     #[var(get)]
     instrument: Option<Gd<SoundNode>>,
+    /// Of the voice that it sends.
     #[export(range = (24.0, 256.0, 1.0, suffix = "kbit/s"))]
     #[init(val = 96)]
     bitrate: u32,
@@ -292,9 +296,11 @@ impl Telepresence {
     #[signal]
     fn left(reason: GString);
 
+    /// Another peer has been admitted.
     #[signal]
     fn peer_joined(peer: i32);
 
+    /// Another peer has gone.
     #[signal]
     fn peer_left(peer: i32);
 

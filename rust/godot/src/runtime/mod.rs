@@ -9,6 +9,7 @@ pub mod journal;
 mod listeners;
 mod mappings;
 mod members;
+mod monitors;
 mod occlusion;
 pub mod physics;
 pub mod rays;
@@ -134,6 +135,7 @@ impl Runtime {
         tree.signals().node_added().connect(|node| {
             ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
         });
+        monitors::add();
         tree.signals().node_removed().connect(|_| roster::count_departure());
         tree.signals().physics_frame().connect(|| {
             let godot = classes::Engine::singleton();

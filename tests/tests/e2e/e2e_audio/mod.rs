@@ -1,6 +1,7 @@
 //! Godot playing into a real PulseAudio server.
 
 mod mishaps;
+mod package;
 
 use std::time::Duration;
 

@@ -23,14 +23,7 @@ fn the_demo_plays_its_tour() {
 
 #[test]
 fn the_stiffness_experiment_has_the_papers_order_constant_haptics_and_a_csv() {
-    let project = Project::cases();
-    for folder in ["stiffness", "room"] {
-        xtask::godot::copy_folder(
-            &xtask::workspace().join("godot-project").join(folder),
-            &project.path(folder),
-        )
-        .unwrap();
-    }
+    let project = Project::demo();
     let outcome = project.run("stiffness", serde_json::json!({})).clean();
     let (trials, [left, _]): (Vec<(f32, f32, f32)>, _) = (outcome.fact("trials"), outcome.ears());
     assert!(trials.iter().all(|trial| (trial.2 - trials[0].2).abs() < 0.01), "{trials:?}");

@@ -219,3 +219,27 @@ fn a_tone_is_heard_from_its_senders_side_and_survives_a_bad_link() {
     );
     [listener, server].into_iter().for_each(|it| drop(it.finish().clean()));
 }
+
+#[test]
+fn the_demos_concert_is_hosted_joined_and_heard() {
+    let [mut host, mut guest] = [(); 2].map(|()| {
+        let mut godot = Puppet::offline();
+        godot.0.project.add_demo();
+        godot.ask("it.kept.app = it.add(load('res://concert/concert.tscn').instantiate())\nit.link = it.kept.app.link\nit.link.bind_address = '127.0.0.1'\nit.link.stage = it.kept.app");
+        godot
+    });
+    let press = |name: &str| format!("it.kept.app.get_node('Form/Rows/{name}').pressed.emit()\n");
+    let key = host.ask(&(press("Host") + "return it.kept.app.get_node('Form/Rows/Key').text"));
+    guest.ask(&(format!("it.kept.app.get_node('Form/Rows/Key').text = {key}\n") + &press("Join")));
+    guest.wait_until("'2 here' in it.kept.app.get_node('Sign/Tally').text");
+    host.ask("for it_plays in it.kept.app.get_node('Backing').get_children():\n\tit_plays.stop()");
+    guest.wait_until("not it.kept.app.get_node('Backing/Pad').playing");
+    let quiet = guest.ask("await it.wait(2.5)\nreturn it.now()").as_f64().unwrap() as f32;
+    host.ask("it.kept.app.get_node('Loose/Stone').global_position = Vector3(-0.72, 1.1, -1.35)");
+    guest.ask("await it.wait(1.5)");
+    let [left, _] = guest.finish().clean().ears();
+    let blow = left.during(quiet..quiet + 1.5);
+    assert!(blow.peak_db() > left.during(quiet - 0.3..quiet).peak_db() + 20.0);
+    assert!((blow.spectrum().strongest(300.0..600.0) - 440.0).abs() < 3.0, "the first bar is an A");
+    host.finish().clean();
+}

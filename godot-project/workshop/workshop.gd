@@ -1,5 +1,5 @@
-extends Node3D
-## The demo room. R or a controller's A or X button drops every loose object again.
+extends "res://parts/exhibit.gd"
+## Things to strike. R or a controller's A or X button drops every loose object again.
 ##
 ## With `-- --tour FILE.wav` it plays itself, records that and quits.
 
@@ -7,16 +7,13 @@ const DesktopHand = preload("res://addons/clangor/player/hand.gd")
 
 var _homes: Dictionary[SoundBody, Transform3D] = {}
 
-@onready var _player: XROrigin3D = $Player
-@onready var _head: XRCamera3D = $Player/Head
 @onready var _hands: Array[DesktopHand] = [$Player/Left, $Player/Right]
 
 
 func _ready() -> void:
-	var in_headset: bool = get_viewport().use_xr
-	print("Clangor demo: playing ", "in the headset" if in_headset else "without a headset")
-	if not in_headset:
-		_head.rotation.x = -0.3
+	super()
+	if not player.in_headset:
+		player.head.rotation.x = -0.3
 	for body: SoundBody in $Loose.get_children():
 		_homes[body] = body.global_transform
 	for hand: DesktopHand in _hands:
@@ -58,7 +55,7 @@ func _tour(path: String) -> void:
 		await _strike($Xylophone.get_child(bar) as Node3D, _hands[bar % 2])
 	await _walk_to(Vector3(-0.9, 0.0, -0.8))
 	await _strike($Loose/Block as Node3D, _hands[1])
-	_head.rotation = Vector3.ZERO
+	player.head.rotation = Vector3.ZERO
 	await _drop_all()
 	await _wait(1.0)
 	var crate: SoundBody = $Loose/Crate
@@ -74,7 +71,7 @@ func _tour(path: String) -> void:
 
 
 func _strike(target: Node3D, hand: DesktopHand) -> void:
-	_head.look_at(target.global_position)
+	player.head.look_at(target.global_position)
 	await _wait(0.3)
 	hand.strike()
 	await _wait(0.6)
@@ -82,7 +79,7 @@ func _strike(target: Node3D, hand: DesktopHand) -> void:
 
 func _walk_to(place: Vector3) -> void:
 	var tween: Tween = create_tween().set_process_mode(Tween.TWEEN_PROCESS_PHYSICS)
-	tween.tween_property(_player, "position", place, _player.position.distance_to(place) / 1.3)
+	tween.tween_property(player, "position", place, player.position.distance_to(place) / 1.3)
 	await tween.finished
 
 

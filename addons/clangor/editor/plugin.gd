@@ -1,0 +1,69 @@
+@tool
+extends EditorPlugin
+## All that Clangor adds to the editor. The extension starts it.
+
+const Audition = preload("audition.gd")
+const Edits = preload("edits.gd")
+const Gizmos = preload("gizmos.gd")
+const Graph = preload("graph.gd")
+const GIVE_SOUND: String = "Give the Selected Bodies a SoundNode"
+
+var edits: Edits = Edits.new(get_undo_redo())
+var graph: Graph
+var _gizmos: Gizmos = Gizmos.new(get_undo_redo())
+var _inspector: Inspector = Inspector.new()
+var _is_stale: bool = true
+var _watched: Array = []
+
+
+class Inspector:
+	extends EditorInspectorPlugin
+
+	func _can_handle(object: Object) -> bool:
+		return object is SoundMaterial or object is FootstepSurface
+
+	func _parse_begin(object: Object) -> void:
+		add_custom_control(Audition.new(object))
+
+
+func _enter_tree() -> void:
+	name = "Clangor"
+	graph = Graph.new(edits)
+	add_control_to_bottom_panel(graph, "Sound Graph")
+	add_node_3d_gizmo_plugin(_gizmos)
+	add_inspector_plugin(_inspector)
+	add_tool_menu_item(GIVE_SOUND, edits.give_sound)
+	EditorInterface.get_command_palette().add_command(GIVE_SOUND, "clangor/give", edits.give_sound)
+	get_undo_redo().version_changed.connect(_mark_stale)
+	get_undo_redo().history_changed.connect(_mark_stale)
+	EditorInterface.get_inspector().property_edited.connect(_mark_stale.unbind(1))
+
+
+func _exit_tree() -> void:
+	EditorInterface.get_command_palette().remove_command("clangor/give")
+	remove_tool_menu_item(GIVE_SOUND)
+	remove_inspector_plugin(_inspector)
+	remove_node_3d_gizmo_plugin(_gizmos)
+	remove_control_from_bottom_panel(graph)
+	graph.free()
+
+
+## A gizmo or a warning can depend on other nodes than its own, so all are brought up to date.
+func _process(_delta: float) -> void:
+	var watched: Array = [EditorInterface.get_edited_scene_root()]
+	for node: Node in EditorInterface.get_selection().get_selected_nodes():
+		watched.append(node.get("global_transform"))
+	if not _is_stale and watched == _watched:
+		return
+	_is_stale = false
+	_watched = watched
+	_gizmos.connections = Edits.find(["SoundConnection"])
+	for node: Node in Edits.find(Gizmos.CLASSES):
+		(node as Node3D).update_gizmos()
+	for node: Node in Edits.find(["SoundNode", "SoundConnection", "FootstepSurface"]):
+		node.update_configuration_warnings()
+	graph.refresh()
+
+
+func _mark_stale() -> void:
+	_is_stale = true

@@ -1,0 +1,158 @@
+@tool
+extends EditorPlugin
+## Uses Clangor in the editor as a user would, and leaves what it finds in facts.json.
+
+var facts = {}
+var level
+var clangor
+
+
+func _enter_tree():
+	await frames(30)
+	while EditorInterface.get_resource_filesystem().is_scanning():
+		await frames(5)
+	clangor = get_tree().root.find_child("Clangor", true, false)
+	describe_classes()
+	await open_level()
+	await give_sound()
+	await wire()
+	await audition()
+	facts.height = level.get_node("Ball").position.y
+	facts.output = SoundEngine.get_stats().output
+	FileAccess.open("res://facts.json", FileAccess.WRITE).store_string(JSON.stringify(facts))
+	get_tree().quit()
+
+
+func frames(count):
+	for frame in count:
+		await get_tree().process_frame
+
+
+func undo(again = false):
+	var event = InputEventKey.new()
+	event.keycode = KEY_Z
+	event.ctrl_pressed = true
+	event.shift_pressed = again
+	event.pressed = true
+	get_tree().root.push_input(event)
+	await frames(3)
+
+
+func describe_classes():
+	var library = ConfigFile.new()
+	library.load("res://addons/clangor/clangor.gdextension")
+	facts.merge({"classes": 0, "without_icon": [], "without_range": []})
+	for type in ClassDB.get_class_list():
+		if ClassDB.class_get_api_type(type) != ClassDB.API_EXTENSION or type.begins_with("Clangor"):
+			continue
+		facts.classes += 1
+		if not FileAccess.file_exists("res://addons/clangor/" + library.get_value("icons", type, "")):
+			facts.without_icon.append(type)
+		for it in ClassDB.class_get_property_list(type, true):
+			if it.type in [TYPE_FLOAT, TYPE_INT] and it.usage & PROPERTY_USAGE_EDITOR and not it.hint:
+				facts.without_range.append(type + "." + it.name)
+
+
+func open_level():
+	var made = Node3D.new()
+	var types = {"Ball": "SoundBody", "GlassJar": "RigidBody3D", "Lamp": "OmniLight3D"}
+	types.merge({"Radio": "SoundNode", "Echo": "SoundNode", "Room": "SoundRoom"})
+	for title in types:
+		var node = ClassDB.instantiate(types[title])
+		node.name = title
+		node.position = Vector3(made.get_child_count(), 3, 0)
+		made.add_child(node)
+		node.owner = made
+	made.name = "Level"
+	var packed = PackedScene.new()
+	packed.pack(made)
+	ResourceSaver.save(packed, "res://level.tscn")
+	made.free()
+	EditorInterface.open_scene_from_path("res://level.tscn")
+	EditorInterface.set_main_screen_editor("3D")
+	await frames(10)
+	level = EditorInterface.get_edited_scene_root()
+	facts.gizmos = ["Radio", "Room"].map(func(it): return level.get_node(it).get_gizmos().size())
+
+
+func materials():
+	var given = level.find_children("SoundNode", "SoundNode")
+	return given.map(func(it): return it.material.preset)
+
+
+func give_sound():
+	for title in ["Ball", "GlassJar", "Lamp"]:
+		EditorInterface.get_selection().add_node(level.get_node(title))
+	for menu in get_tree().root.find_children("*", "PopupMenu", true, false):
+		for index in menu.item_count:
+			if menu.get_item_text(index) == clangor.GIVE_SOUND:
+				menu.index_pressed.emit(index)
+	await frames(3)
+	facts.materials = [materials()]
+	for again in [false, true]:
+		await undo(again)
+		facts.materials.append(materials())
+
+
+func lines():
+	var all = level.find_children("*", "SoundConnection")
+	return all.map(func(it): return "%s>%s" % [it.source.name, it.sink.name])
+
+
+func port(title, is_output):
+	var box = clangor.graph.box_of(level.get_node(title))
+	var place = box.get_output_port_position(0) if is_output else box.get_input_port_position(0)
+	return box.get_global_transform() * place
+
+
+func drag(from, to):
+	for step in 8:
+		var is_click = step in [1, 7]
+		var event = InputEventMouseButton.new() if is_click else InputEventMouseMotion.new()
+		event.position = from.lerp(to, clampf((step - 1) / 4.0, 0, 1))
+		event.button_mask = MOUSE_BUTTON_MASK_LEFT if step in range(1, 7) else 0
+		if is_click:
+			event.button_index = MOUSE_BUTTON_LEFT
+			event.pressed = step == 1
+		get_tree().root.push_input(event)
+		await frames(1)
+	await frames(2)
+
+
+func wire():
+	make_bottom_panel_item_visible(clangor.graph)
+	await frames(3)
+	clangor.graph.box_of(level.get_node("Radio")).position_offset = Vector2(250, 100)
+	clangor.graph.box_of(level.get_node("Echo")).position_offset = Vector2(520, 100)
+	await frames(3)
+	await drag(port("Radio", true), port("Echo", false))
+	facts.lines = [lines()]
+	await drag(port("Echo", false), port("Echo", false) + Vector2(-40, 60))
+	facts.lines.append(lines())
+	await undo()
+	facts.lines.append(lines())
+	facts.wires = clangor.graph.get_connection_list().size()
+	EditorInterface.save_scene()
+	facts.saved = FileAccess.get_file_as_string("res://level.tscn")
+	await undo()
+	facts.lines.append(lines())
+
+
+func audition():
+	var capture = AudioEffectCapture.new()
+	capture.buffer_length = 5.0
+	AudioServer.add_bus_effect(0, capture)
+	var surface = FootstepSurface.new()
+	surface.preset = "gravel"
+	level.add_child(surface)
+	facts.auditions = []
+	for subject in [SoundMaterial.from_preset("glass"), surface]:
+		EditorInterface.inspect_object(subject)
+		await frames(5)
+		var panel = EditorInterface.get_inspector().find_child("Audition", true, false)
+		capture.clear_buffer()
+		panel.get_child(0).pressed.emit()
+		await get_tree().create_timer(1.0).timeout
+		var heard = Array(capture.get_buffer(capture.get_frames_available()))
+		var peak = heard.reduce(func(most, frame): return maxf(most, absf(frame.x)), 0.0)
+		facts.auditions.append([peak, Array(panel.waveform).max(), Array(panel.spectrum).find(0.0)])

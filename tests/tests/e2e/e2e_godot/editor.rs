@@ -1,0 +1,51 @@
+//! Godot's editor, with a window.
+
+use clangor_tests::{Project, Pulse};
+use serde_json::json;
+
+#[test]
+fn the_editor_gives_sound_wires_undoes_and_auditions_and_opens_no_device() {
+    let (pulse, project) = (Pulse::start(), Project::cases());
+    let settings = "config_version=5\n[editor_plugins]\nenabled=PackedStringArray(\"res://probe/plugin.cfg\")\n";
+    std::fs::write(project.path("project.godot"), settings).unwrap();
+    std::fs::write(project.path("cases/.gdignore"), "").unwrap();
+    let mut godot = pulse.command("xvfb-run", &[project.folder()]);
+    godot.args([
+        "-a",
+        "-s",
+        "-screen 0 1400x900x24",
+        "godot",
+        "--editor",
+        "--audio-driver",
+        "Dummy",
+    ]);
+    godot
+        .args(["--rendering-method", "gl_compatibility", "--disable-render-loop", "--path"])
+        .arg(project.folder());
+    let outcome = project.start(&mut godot, "device").finish().clean();
+
+    assert!(outcome.number("/classes") >= 21.0 && outcome.facts["without_icon"] == json!([]));
+    // What a wedge's value means depends on its action.
+    assert_eq!(outcome.facts["without_range"], json!(["PieWedge.value"]));
+    assert_eq!(outcome.facts["gizmos"], json!([1, 1]));
+    assert_eq!(outcome.facts["materials"], json!([["wood", "glass"], [], ["wood", "glass"]]));
+    assert_eq!(outcome.facts["lines"], json!([["Radio>Echo"], [], ["Radio>Echo"], []]));
+    assert!(
+        outcome.number("/wires") == 1.0
+            && outcome.fact::<String>("saved").contains(r#"sink = NodePath("../Echo")"#)
+    );
+    for [heard, drawn, strongest] in outcome.fact::<[[f32; 3]; 2]>("auditions") {
+        assert!(
+            (0.05..0.6).contains(&heard) && (drawn - 1.0).abs() < 0.01 && strongest > 0.0,
+            "{heard} {drawn}"
+        );
+    }
+    assert!(outcome.number("/height") == 3.0 && outcome.facts["output"] == "none");
+}
+
+#[test]
+fn the_monitors_show_the_voices_and_the_load() {
+    let outcome = Project::cases().run("streams", json!({ "scene": "monitors" })).clean();
+    let [voices, load, underruns]: [f32; 3] = outcome.fact("monitors");
+    assert!(voices == 2.0 && load > 0.0 && underruns == 0.0);
+}
