@@ -1,6 +1,6 @@
 //! `cargo xtask cross`
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
@@ -31,7 +31,9 @@ pub enum Part {
 fn cargo(sandbox: &Sandbox, triple: &str, arguments: &str) -> Result<Command> {
     let home = folder_from("CARGO_HOME").or_else(|| Some(folder_from("HOME")?.join(".cargo")));
     let (home, target) = (home.context("set HOME or CARGO_HOME")?, target());
-    let mut command = sandbox.command("cargo", &[workspace(), &home, &target], false);
+    // It fetches the standard library's own crates, and is to trust whom this machine trusts.
+    let certificates = Path::new("/etc/ssl/certs/ca-certificates.crt");
+    let mut command = sandbox.command("cargo", &[workspace(), &home, &target, certificates], false);
     command.args(arguments.split(' ')).args([
         "--release",
         "--locked",

@@ -29,8 +29,7 @@ fn furnished() -> Project {
     for name in ["song.ogg", "voice.ogg"] {
         std::fs::copy(&tone, project.path(name)).unwrap();
     }
-    let patch =
-        "#N canvas 0 0 99 99 9;\n#X obj 0 0 inlet~;\n#X obj 0 9 outlet~;\n#X connect 0 0 1 0;\n";
+    let patch = "#N canvas 0 0 99 99 9;\n#X obj 0 0 inlet~;\n#X obj 0 9 outlet~;\n#X obj 9 0 receive time;\n#X connect 0 0 1 0;\n";
     std::fs::write(project.path("delay.pd"), patch).unwrap();
     project
 }
