@@ -50,6 +50,8 @@ jobs:
       - uses: actions/download-artifact@v4
         with:
           path: addons/clangor/bin
+      # A universal export puts both of macOS's libraries in one folder.
+      - run: mv addons/clangor/bin/macos-x86_64/libclangor_godot{,_intel}.dylib
       - run: rustup update stable && cargo xtask package
       - uses: actions/upload-artifact@v4
         with:

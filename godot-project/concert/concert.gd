@@ -28,7 +28,9 @@ func _ready() -> void:
 		($Form/Rows.get_node(label) as Button).pressed.connect(commands[label])
 	for field: LineEdit in [_address, _key]:
 		_offer_typing(field, offer_ring(field.name, session))
-	link.joined.connect(func() -> void: _news = "Connected")
+	for field: LineEdit in [_name, _address, _key]:
+		field.text_submitted.connect(field.release_focus.unbind(1))
+	link.joined.connect(_on_joined)
 	link.left.connect(func(reason: String) -> void: _news = "Left: " + reason)
 
 
@@ -42,7 +44,7 @@ func _process(_delta: float) -> void:
 
 func _unhandled_input(event: InputEvent) -> void:
 	super(event)
-	if event is InputEventMouseButton:
+	if event is InputEventMouseButton or event.is_action("ui_cancel"):
 		get_viewport().gui_release_focus()
 
 
@@ -75,10 +77,15 @@ func _host() -> void:
 
 func _join() -> void:
 	_prepare()
-	# A guest stands beside the host, and not inside them.
-	player.position.x = randf_range(0.8, 2.0)
 	_news = "Joining" if link.join() == OK else "Cannot join: give the host's address and key"
 
 
 func _switch_microphone() -> void:
 	link.microphone = not link.microphone
+
+
+func _on_joined() -> void:
+	_news = "Connected"
+	# A guest stands beside the host, and not inside them.
+	if link.get_peer_id() != 1:
+		player.position.x = randf_range(0.8, 2.0)

@@ -25,15 +25,17 @@ var _walk: Tween
 
 func _physics_process(delta: float) -> void:
 	var place: Vector3 = player.head.global_position
+	var speed: float = 11.0 + 0.3 * score
 	for lane: int in LANES:
 		_until_next[lane] -= delta
 		if _until_next[lane] < 0.0:
 			_send_car(lane)
 	for car: Node3D in _traffic.get_children():
-		car.position += car.basis.x * (11.0 + 0.3 * score) * delta
+		car.position += car.basis.x * speed * delta
 		var offset: Vector3 = car.to_local(place)
 		var is_in_the_way: bool = absf(car.position.z + (crossed + 0.5) * PITCH) < 0.1
-		_voice(car, THREAT if is_in_the_way and offset.x > -HALF_CAR.x else HARMLESS, delta)
+		var is_due: bool = offset.x > -HALF_CAR.x and offset.x < speed * WALK + HALF_CAR.x
+		_voice(car, THREAT if is_in_the_way and is_due else HARMLESS, delta)
 		if lives > 0 and absf(offset.x) < HALF_CAR.x and absf(offset.z) < HALF_CAR.y:
 			lose_life()
 			_go_back()

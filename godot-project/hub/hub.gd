@@ -29,8 +29,8 @@ func _physics_process(_delta: float) -> void:
 			_chosen = door
 	for door: Node3D in $Doors.get_children():
 		door.scale = door.scale.lerp(Vector3.ONE * (1.12 if door == _chosen else 1.0), 0.15)
-	if _chosen and _chosen != was_chosen and player.pieglass.speak:
-		player.pieglass.report((_chosen.get_node("Title") as Label3D).text)
+	if _chosen and _chosen != was_chosen:
+		say((_chosen.get_node("Title") as Label3D).text)
 
 
 func _enter(door: Node3D) -> void:

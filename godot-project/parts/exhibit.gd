@@ -6,7 +6,16 @@ signal acted
 
 const Player = preload("res://addons/clangor/player/player.gd")
 const HUB: String = "res://hub/hub.tscn"
+## The player's settings that last from scene to scene, as paths from the player.
+const KEPT: Array[NodePath] = [
+	":left_handed", "Pieglass:speak", "SoundManipulator:technique", "SoundManipulator:confirmation"
+]
+## The trigger that opened the door may still be down for this long, in s.
+const SETTLING: float = 0.3
 
+static var _kept: Dictionary[NodePath, Variant] = {}
+
+var _is_settled: bool = false
 var _commands: Dictionary[PieWedge, Callable] = {}
 
 @onready var player: Player = $Player
@@ -14,6 +23,9 @@ var _commands: Dictionary[PieWedge, Callable] = {}
 
 
 func _ready() -> void:
+	for path: NodePath in _kept:
+		_holder(path).set(path.get_concatenated_subnames(), _kept[path])
+	create_tween().tween_callback(_settle).set_delay(SETTLING)
 	offer("Hub", _leave)
 	player.pieglass.picked.connect(_on_picked)
 	for side: XRController3D in [player.left, player.right]:
@@ -24,10 +36,15 @@ func _ready() -> void:
 		keys.text = "H hub  ·  " + keys.text
 
 
+func _exit_tree() -> void:
+	for path: NodePath in KEPT:
+		_kept[path] = _holder(path).get(path.get_concatenated_subnames())
+
+
 func _unhandled_input(event: InputEvent) -> void:
 	if is_press(event, KEY_H):
 		_leave()
-	elif is_press(event, KEY_SPACE):
+	elif is_press(event, KEY_ENTER if player.joystick.flying else KEY_SPACE):
 		acted.emit()
 
 
@@ -59,6 +76,22 @@ func offer_ring(label: String, ring: PieMenu = null) -> PieMenu:
 	return wedge.submenu
 
 
+func say(text: String) -> void:
+	if player.pieglass.speak:
+		player.pieglass.report(text)
+
+
+func _holder(path: NodePath) -> Node:
+	return player.get_node(str(path.get_name(0))) if path.get_name_count() > 0 else player
+
+
+## A scene starts with the head, and not the middle of the play area, at its starting place.
+func _settle() -> void:
+	_is_settled = true
+	player.position -= player.basis * player.head.position.slide(Vector3.UP)
+	say(board.text)
+
+
 func _leave() -> void:
 	get_tree().change_scene_to_file.call_deferred(HUB)
 
@@ -70,5 +103,5 @@ func _on_picked(wedge: PieWedge, _target: Node) -> void:
 
 func _on_gesture(gesture: String, side: XRController3D) -> void:
 	var is_preferred: bool = (side == player.left) == player.left_handed
-	if gesture == "pinch" and is_preferred and not player.pieglass.is_open():
+	if gesture == "pinch" and is_preferred and _is_settled and not player.pieglass.is_open():
 		acted.emit()

@@ -23,7 +23,6 @@ func _ready() -> void:
 	_cues["metal"].pitch_scale = 0.3
 	acted.connect(_on_acted)
 	_show_tally()
-	_say(board.text)
 
 
 func _unhandled_input(event: InputEvent) -> void:
@@ -65,7 +64,7 @@ func _on_acted() -> void:
 func _count_out() -> void:
 	_is_counting = true
 	_cues["metal"].play()
-	_say(_tally.text)
+	say(_tally.text)
 	var knocks: Tween = create_tween().set_process_mode(Tween.TWEEN_PROCESS_PHYSICS)
 	knocks.tween_interval(1.2)
 	for point: int in score:
@@ -77,8 +76,3 @@ func _show_tally() -> void:
 	_tally.text = "Score %d  ·  lives %d" % [score, lives]
 	if lives == 0:
 		_tally.text = "Game over with %d. Click or pull the trigger to play again." % score
-
-
-func _say(text: String) -> void:
-	if player.pieglass.speak:
-		player.pieglass.report(text)

@@ -6,7 +6,8 @@ extends XRController3D
 const FOCUS: float = 24.0
 const DOUBLING: float = PI / 9.0
 
-## With one, it turns only while that mouse button is down, and starts at the floor.
+## With one, it turns only while that mouse button is down, and starts at the floor. With none
+## it is in the preferred hand.
 @export var button: MouseButton = MOUSE_BUTTON_NONE
 ## The property of its first child that the twist sets, if any.
 @export var focused: String = ""
@@ -15,17 +16,22 @@ var _twist: float = 0.0
 var _aim: Basis = Basis(Vector3.LEFT, PI / 2.0)
 
 @onready var _head: XRCamera3D = $"../Head"
+@onready var _pieglass: Pieglass = $"../Pieglass"
 
 
 func _unhandled_input(event: InputEvent) -> void:
 	var click: InputEventMouseButton = event as InputEventMouseButton
-	if click and click.pressed:
+	var is_editing: bool = _pieglass.is_open() or Input.is_physical_key_pressed(KEY_G)
+	if click and click.pressed and not is_editing:
 		var notch: float = float(click.button_index == MOUSE_BUTTON_WHEEL_UP)
 		notch -= float(click.button_index == MOUSE_BUTTON_WHEEL_DOWN)
 		_twist = clampf(_twist + 0.15 * notch, -PI / 2.0, PI / 6.0)
 
 
 func _physics_process(_delta: float) -> void:
+	var preferred: StringName = &"left_hand" if _pieglass.left_handed else &"right_hand"
+	if button == MOUSE_BUTTON_NONE and tracker != preferred:
+		tracker = preferred
 	if get_has_tracking_data():
 		_twist = atan2(-basis.x.y, basis.y.y)
 	else:

@@ -43,7 +43,8 @@ func _ready() -> void:
 
 func _unhandled_key_input(event: InputEvent) -> void:
 	var press: InputEventKey = event as InputEventKey
-	if press.pressed and press.physical_keycode >= KEY_1 and press.physical_keycode <= KEY_8:
+	var is_rating: bool = press.physical_keycode >= KEY_1 and press.physical_keycode <= KEY_8
+	if press.pressed and is_rating and not player.pieglass.is_open():
 		rate(press.physical_keycode - KEY_0)
 
 

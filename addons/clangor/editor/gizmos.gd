@@ -5,6 +5,13 @@ extends EditorNode3DGizmoPlugin
 const CLASSES: Array[String] = ["SoundNode", "SoundListener", "SoundRoom", "FootstepSurface"]
 const RADIATION: Color = Color(1.0, 0.62, 0.2)
 const SENSITIVITY: Color = Color(0.25, 0.8, 1.0)
+const COLOURS: Dictionary[String, Color] = {
+	"radiation": RADIATION,
+	"sensitivity": SENSITIVITY,
+	"connection": Color(0.4, 1.0, 0.6),
+	"room": Color(0.75, 0.5, 1.0),
+	"surface": Color(1.0, 0.95, 0.4),
+}
 ## How far a gain of 1 is drawn from its node, in m.
 const REACH: float = 0.8
 const AXES: Array[Vector3] = [Vector3.RIGHT, Vector3.UP, Vector3.BACK]
@@ -15,11 +22,13 @@ var _history: EditorUndoRedoManager
 
 func _init(history: EditorUndoRedoManager) -> void:
 	_history = history
-	create_material("radiation", RADIATION)
-	create_material("sensitivity", SENSITIVITY)
-	create_material("connection", Color(0.55, 1.0, 0.8))
-	create_material("room", Color(0.8, 0.6, 1.0))
-	create_material("surface", Color(1.0, 0.95, 0.4))
+	for part: String in COLOURS:
+		# The materials that Godot would make are too faint until their node is selected.
+		var material: StandardMaterial3D = StandardMaterial3D.new()
+		material.shading_mode = BaseMaterial3D.SHADING_MODE_UNSHADED
+		material.transparency = BaseMaterial3D.TRANSPARENCY_ALPHA
+		material.albedo_color = Color(COLOURS[part], 0.75)
+		add_material(part, material)
 	create_handle_material("handles")
 
 

@@ -21,7 +21,13 @@ pub(crate) fn prepare() -> Result<()> {
 pub(crate) fn place(library: &Path, platform: &str) -> Result<()> {
     let folder = addon().join("bin").join(platform);
     std::fs::create_dir_all(&folder)?;
-    godot::replace(library, &folder.join(library.file_name().unwrap_or_default()))
+    // A universal export puts both of macOS's libraries in one folder.
+    let name = if platform == "macos-x86_64" {
+        Some("libclangor_godot_intel.dylib".as_ref())
+    } else {
+        library.file_name()
+    };
+    godot::replace(library, &folder.join(name.unwrap_or_default()))
 }
 
 pub fn run() -> Result<()> {

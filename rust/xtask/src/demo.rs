@@ -11,14 +11,18 @@ pub fn run(scene: Option<&str>, arguments: &[String]) -> Result<()> {
     let project = workspace().join("godot-project");
     let scene = scene.map(|name| format!("{name}/{name}.tscn"));
     if let Some(scene) = &scene {
-        ensure!(project.join(scene).exists(), "there is no scene {scene} in {}", project.display());
+        ensure!(
+            project.join(scene).exists() && !scene.starts_with("room/"),
+            "there is no scene {scene} in {}",
+            project.display()
+        );
     }
     let godot = Godot::install()?;
     build::run()?;
     let has_display = !cfg!(target_os = "linux")
         || ["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(|it| folder_from(it).is_some());
     if !has_display {
-        ensure!(scene.is_none(), "that scene needs a display; the room alone can play itself");
+        ensure!(scene.is_none(), "that scene needs a display; the workshop alone can play itself");
         let recording = target().join("demo.wav");
         shell::announce("There is no display, so the demo plays itself offline");
         record(&godot, &project, &recording)?;

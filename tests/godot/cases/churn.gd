@@ -81,6 +81,10 @@ func nodes():
 	await wait(0.5)
 	twin.stream = noise(0.02, false)
 	twin.finished.connect(twin.queue_free)
+	# A signal frees a node that has only just come.
+	var newest = [add(Node.new())]
+	process_frame.connect(func(): newest[0] = add(Node.new()))
+	twin.finished.connect(func(): newest[0].free())
 	twin.play()
 	await wait(1.0)
 	facts.freed = not is_instance_valid(twin)

@@ -9,6 +9,7 @@ func run():
 
 func hub():
 	facts.visited = []
+	visitor.left_handed = true
 	for index in app.get_node("Doors").get_child_count():
 		var door = app.get_node("Doors").get_child(index).position
 		face(door)
@@ -28,6 +29,7 @@ func hub():
 		await wait(0.2)
 		app = current_scene
 		visitor = app.player
+	facts.left_handed = visitor.left_handed
 
 
 func walk():

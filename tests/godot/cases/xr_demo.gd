@@ -4,6 +4,8 @@ extends "res://headset.gd"
 
 func prepare():
 	await super()
+	# Drawing them in software would take minutes.
+	root.disable_3d = true
 	scene.get_child(0).current = false
 	head.free()
 

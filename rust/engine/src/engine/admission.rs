@@ -12,6 +12,10 @@ use crate::message::NodeCommand;
 const LARGE: f32 = 1.0;
 /// A contact further than this, in m, from the one before is a new one, and no move of the old.
 const ELSEWHERE: f32 = 0.3;
+/// No body rings for longer than this, in s.
+const LONGEST_RING: f64 = 30.0;
+/// The loudest so many of a tick are heard however many bodies ring.
+const ALWAYS: usize = 2;
 /// A tick brings a body no more blows than this.
 const MOST_BLOWS: usize = 32;
 
@@ -57,7 +61,7 @@ impl Engine {
     }
 
     /// Sends the contacts of the bodies that will be loudest. The renderer fades out the quietest of
-    /// those that ring, and until they are gone they take a quarter as many voices again at most.
+    /// those that ring, and until they are gone they take an eighth as many voices again.
     pub(super) fn admit_contacts(&mut self) {
         let mut all = Vec::from_iter(std::mem::take(&mut self.candidates.0));
         if all.is_empty() {
@@ -65,8 +69,8 @@ impl Engine {
         }
         let (voices, now) = (self.settings.max_voices, self.tick[0]);
         let live = self.live.iter().filter_map(|&id| self.nodes.get(id));
-        let ringing = live.filter(|it| it.body.is_some() && it.is_audible(now));
-        let mut room = (voices + (voices / 4).max(16)).saturating_sub(ringing.count());
+        let ringing = live.filter(|it| it.struck > now - LONGEST_RING && it.is_audible(now));
+        let mut room = (voices + (voices / 8).max(16)).saturating_sub(ringing.count());
         if all.len() > room.min(voices) {
             let heads = Vec::from_iter(self.listeners.iter().map(|(_, it)| it.mover.position()));
             let loudness = |it: &Candidate| {
@@ -81,11 +85,14 @@ impl Engine {
         }
         for (rank, (id, own)) in all.into_iter().enumerate() {
             let Some(is_new) = self.nodes.get(id).map(|it| !it.is_audible(now)) else { continue };
-            if rank >= voices || (is_new && room == 0) || self.outbox.is_congested() {
+            if rank >= voices
+                || (is_new && room == 0 && rank >= ALWAYS)
+                || self.outbox.is_congested()
+            {
                 self.shared.count_dropped(own.len());
                 continue;
             }
-            room -= usize::from(is_new);
+            room = room.saturating_sub(is_new.into());
             own.into_iter().for_each(|it| self.excite(id, it));
         }
     }
@@ -97,6 +104,7 @@ impl Engine {
     ) {
         self.wake(id, time);
         let Some(node) = self.nodes.get_mut(id) else { return };
+        node.struck = self.tick[0];
         let large =
             node.body.as_ref().is_some_and(|body| body.shape().size().max_element() > LARGE);
         if large && forecast > node.loudest && position.is_finite() {

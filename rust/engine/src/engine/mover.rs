@@ -41,9 +41,12 @@ impl Mover {
         self.jump = self.jump.filter(|&it| it == f64::MIN).or(Some(time));
     }
 
-    /// Makes the next leg a jump that is long past, for something whose moves were of no interest.
-    pub fn resume(&mut self) {
-        self.jump = Some(f64::MIN);
+    /// A jump that is long past, for something whose moves were of no interest. Any more of this tick's
+    /// move is a jump too.
+    pub fn resume(&mut self, position: Vec3) -> Leg {
+        self.move_to(position);
+        (self.sent, self.jump) = (self.position, Some(f64::MIN));
+        Leg { start: f64::MIN, end: f64::MIN, position: self.position }
     }
 
     /// The leg for the tick from `start` to `end`, if it moved and there is room to say so.

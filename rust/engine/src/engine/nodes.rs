@@ -30,6 +30,8 @@ pub(super) struct NodeEntry {
     pub order: (u32, bool),
     /// By when what it was last given to sound will show on its meter, in s.
     pub starts_by: f64,
+    /// When its body last had a contact, in s.
+    pub struck: f64,
     /// Whether it is among the engine's `live`.
     pub is_listed: bool,
     /// In samples.
@@ -91,6 +93,7 @@ impl Engine {
             loudest: 0.0,
             order: (0, false),
             starts_by: f64::MIN,
+            struck: f64::MIN,
             is_listed: false,
             past: past.longest(),
             radiation: Directivity::default(),
@@ -258,7 +261,9 @@ impl Engine {
         let latest = time.min(self.tick[1] + 60.0) + f64::from(self.settings.event_delay) + 0.03;
         node.starts_by = node.starts_by.max(latest);
         if !std::mem::replace(&mut node.is_listed, true) {
-            node.mover.resume();
+            // This has to arrive before what it is to sound.
+            let leg = node.mover.resume(node.origin + node.offset);
+            self.outbox.send(Command::Node(id.0.slot, NodeCommand::Move(leg)));
             self.live.push(id);
         }
     }

@@ -72,7 +72,11 @@ impl Rack {
         let waning = (self.ringing - BLOCK as f32 / rate).max(0.0);
         self.ringing = memory.map_or(0.0, |memory| if loudest > SILENCE { memory } else { waning });
         if self.fade > 0 {
-            self.old.iter_mut().flat_map(|it| &mut it.0).for_each(|it| run(it.as_mut(), &mut dry));
+            let old = self.old.iter_mut().flat_map(|it| &mut it.0);
+            if survive(|| old.for_each(|it| run(it.as_mut(), &mut dry))).is_none() {
+                self.fade = 0;
+                return;
+            }
             let [from, to] = [self.fade, self.fade - 1].map(|it| it as f32 / FADE_BLOCKS as f32);
             ramp(block, 1.0 - from, 1.0 - to);
             mix_ramped(block, &dry, from, to);

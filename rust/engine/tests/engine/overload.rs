@@ -28,6 +28,18 @@ fn of_five_thousand_blows_at_once_the_loudest_are_heard() {
 }
 
 #[test]
+fn a_near_blow_is_heard_while_distant_bodies_take_every_voice() {
+    let mut rig = Rig::with(Settings { max_voices: 8, ..Settings::offline(RATE as u32) });
+    let far = Vec::from_iter((0..60).map(|_| rig.add_bar("metal", Vec3::X * 500.0)));
+    let near = rig.add_bar("metal", Vec3::NEG_X);
+    for bars in far.chunks(6).chain([&[near][..]]) {
+        rig.run(1.0 / 60.0, |engine, _| bars.iter().for_each(|&bar| knock(engine, bar, 1.0)));
+    }
+    rig.wait(0.2);
+    assert!(rig.left().peak_db() > -30.0 && rig.engine.stats().dropped > 0);
+}
+
+#[test]
 fn a_body_that_moved_in_silence_sounds_from_where_it_is() {
     let mut rig = Rig::new();
     let bar = rig.add_bar("wood", Vec3::X * 30.0);

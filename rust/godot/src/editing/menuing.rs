@@ -82,6 +82,16 @@ impl Menuing {
         self.outcome = Some((outcome, SHOWN_FOR, false));
     }
 
+    /// Sounds and speaks a new outcome, and forgets one that has been shown for long enough.
+    fn announce(&mut self, rig: &Rig, setup: &Setup, duration: f32) {
+        if let Some((outcome, _, false)) = self.outcome.clone() {
+            let (cue, text) = outcome.map_or_else(|it| (Cue::REFUSED, it), |it| (Cue::DONE, it));
+            self.tell(rig, setup, cue, &text, 0);
+        }
+        self.outcome =
+            self.outcome.take().map(|it| (it.0, it.1 - duration, true)).filter(|it| it.1 > 0.0);
+    }
+
     pub fn release(&mut self) {
         self.feedback.release();
         (self.is_open, self.view, self.markers) = Default::default();
@@ -127,6 +137,7 @@ impl Menuing {
         if !self.is_open {
             (self.aim, self.view, self.markers) = Default::default();
             deeds.extend(self.target.take().map(|_| Deed::Targeted));
+            self.announce(rig, setup, duration);
             return deeds;
         }
         // With its hand lost, the glass stays where it was.
@@ -154,12 +165,7 @@ impl Menuing {
         events.extend(self.desk.keys(face, trail.1.as_ref().and_then(|it| self.share(it))));
         events.into_iter().for_each(|event| self.respond(event, rig, setup, &mut deeds));
 
-        if let Some((outcome, _, false)) = self.outcome.clone() {
-            let (cue, text) = outcome.map_or_else(|it| (Cue::REFUSED, it), |it| (Cue::DONE, it));
-            self.tell(rig, setup, cue, &text, 0);
-        }
-        self.outcome =
-            self.outcome.take().map(|it| (it.0, it.1 - duration, true)).filter(|it| it.1 > 0.0);
+        self.announce(rig, setup, duration);
         let look = self.look(&setup.menu);
         self.view.show(&setup.node, rig.space * placed(glass.0), look, cursor);
         deeds

@@ -145,7 +145,8 @@ impl Runtime {
             members::welcome(&arrivals);
             // Scripts run only now that the runtime is free again, so that they may call it.
             with(Self::tick).into_iter().flatten().for_each(|news| news());
-            crate::displays::update(&[arrivals, adorned()].concat(), step);
+            // A script may have freed some, and those cannot be cloned.
+            crate::displays::update(&Vec::from_iter(arrivals.into_iter().chain(adorned())), step);
         });
         tree.signals().process_frame().connect(|| {
             with(|runtime| runtime.listeners.turn(&mut runtime.engine));

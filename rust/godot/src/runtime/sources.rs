@@ -181,8 +181,9 @@ impl Sources {
         let lacks_body = state.material.is_some() && state.built.is_none();
         let later =
             [build_body(state, physics, tick.engine), crushing::advance(sound, state, tick)];
+        let lacks_body = lacks_body && later[0].is_none();
         let problem = problems.into_iter().chain(later).flatten().next();
-        let is_pressed = sound.pressure > 0.0 && sound.get_crush_progress() < 1.0;
+        let is_pressed = state.is_crushable && sound.get_crush_progress() < sound.pressure.min(1.0);
         let (is_adorned, is_fed) =
             (sound.is_adorned(), sound.playback.is_some() || sound.input_channel > 0);
         self.adorned.extend(is_adorned.then_some(id));

@@ -16,7 +16,9 @@ fn bass_and_clave(ear: &Sound, start: f32) -> [f32; 2] {
 
 #[test]
 fn the_hub_leads_to_every_scene_and_back_and_each_has_its_sign_in_view() {
-    let visited: Vec<(String, bool)> = visit("hub").fact("visited");
+    let outcome = visit("hub");
+    assert!(outcome.fact::<bool>("left_handed"), "a setting was lost on the way");
+    let visited: Vec<(String, bool)> = outcome.fact("visited");
     let names =
         "Walk Ensemble Mixdown Dipping Routing Workshop Mosquitoes Crossing Maze Concert Stiffness";
     assert!(

@@ -67,6 +67,8 @@ impl Setup {
 
 pub struct Presence {
     role: Role,
+    /// The latest that have been reported.
+    troubles: std::collections::VecDeque<String>,
     attendees: Vec<Attendee>,
     avatars: BTreeMap<Peer, Avatar>,
     /// For each peer, the least that our engine's clock has been ahead of its events, in s.
@@ -100,6 +102,7 @@ impl Presence {
         runtime::with(|it| it.mutes += u32::from(role == Role::Display));
         Self {
             role,
+            troubles: Default::default(),
             attendees,
             avatars,
             offsets,
@@ -165,7 +168,13 @@ impl Presence {
         self.play(wire, setup.frame(), &mut news);
         if is_due {
             let started = Instant::now();
-            news.extend(self.synchronise(wire, &setup.stage, id).map(News::Trouble));
+            // A body that is missing here would be complained of at each of its moves.
+            let trouble = self.synchronise(wire, &setup.stage, id);
+            news.extend(trouble.filter(|it| !self.troubles.contains(it)).map(|it| {
+                self.troubles.truncate(63);
+                self.troubles.push_front(it.clone());
+                News::Trouble(it)
+            }));
             self.due = Some(started + PERIOD.max(20 * started.elapsed()).min(10 * PERIOD));
         }
         news
@@ -322,7 +331,10 @@ impl Presence {
                         (contact.time, contact.position) =
                             (time, out.transform_point3(contact.position));
                         runtime.engine.contact(&Event::resolved(contact, &paths, |it| {
-                            runtime.sources.id(node(it)?.instance_id())
+                            let id = node(it)?.instance_id();
+                            // It may have moved in silence.
+                            runtime::nudge(id);
+                            runtime.sources.id(id)
                         }));
                         if let Motion::Impact { speed, .. } = contact.motion {
                             let struck =
