@@ -3,6 +3,8 @@
 /// Makes a patch that has an `[inlet~]`, an `[outlet~]` or both into one that is joined to Pd's own
 /// input and output. One that uses `[adc~]` and `[dac~]` itself works as well.
 pub fn wrap(text: &str) -> Result<String, String> {
+    // A patch that was copied from a web page can have no-break spaces, which Pd takes for letters.
+    let text = text.replace('\u{a0}', " ");
     let (mut depth, mut ends, mut escaped) = (0, [false; 3], false);
     let is_end = |letter| !std::mem::replace(&mut escaped, letter == '\\') && letter == ';';
     let records =
@@ -41,4 +43,11 @@ pub fn wrap(text: &str) -> Result<String, String> {
         records[first + 1..].join("\n"),
         String::from_iter(wires.filter(|it| it.1).map(|it| it.0)),
     ))
+}
+
+#[test]
+fn no_break_spaces_are_spaces() {
+    let patch =
+        "#N canvas 0 0 9 9 9;\n#X obj 0 0 osc~ 440;\n#X obj 0 9 outlet~;\n#X connect 0 0 1 0;";
+    assert_eq!(wrap(&patch.replace(' ', "\u{a0}")).unwrap(), wrap(patch).unwrap());
 }
