@@ -60,8 +60,13 @@ impl Vbap {
         }
         let invert =
             |at: [usize; 3]| Mat3::from_cols(points[at[0]], points[at[1]], points[at[2]]).inverse();
+        // A face that all but passes through the listener pans nothing.
+        const FLATTEST: f32 = 1e5;
         let triangles = faces.into_iter().map(|(at, ..)| (at, invert(at)));
-        Self { triangles: triangles.filter(|it| it.1.is_finite()).collect(), corners }
+        Self {
+            triangles: triangles.filter(|it| it.1.determinant().abs() < FLATTEST).collect(),
+            corners,
+        }
     }
 
     /// Writes gains whose squares add up to one.
@@ -74,6 +79,10 @@ impl Vbap {
             for &(channel, gain) in &self.corners[corner] {
                 gains[channel] += weight.max(0.0) * gain;
             }
+        }
+        if gains.iter().all(|&gain| gain < 1e-6) {
+            // No face lies that way.
+            self.corners.iter().flatten().for_each(|&(channel, _)| gains[channel] = 1.0);
         }
         let length = gains.iter().map(|gain| gain * gain).sum::<f32>().sqrt().max(1e-9);
         gains.iter_mut().for_each(|gain| *gain /= length);
@@ -163,6 +172,19 @@ mod tests {
             assert!(sum.normalize().distance(source) < 1e-3);
             let before = last.replace(gains).unwrap_or(gains);
             assert!(before.iter().zip(gains).all(|(old, new)| (old - new).abs() < 0.05));
+        }
+    }
+
+    #[test]
+    fn a_lopsided_pair_is_silent_in_no_direction() {
+        let vbap = Vbap::new(&[Some(direction(105.0, -30.0)), Some(direction(-45.0, 30.0))]);
+        for step in 0..72 * 37 {
+            let mut gains = [0.0; 2];
+            vbap.gains(
+                direction(5.0 * (step % 72) as f32, 5.0 * (step / 72) as f32 - 90.0),
+                &mut gains,
+            );
+            assert!((gains[0].hypot(gains[1]) - 1.0).abs() < 1e-3, "{gains:?} at {step}");
         }
     }
 

@@ -73,7 +73,11 @@ pub fn run(only: Option<Part>) -> Result<()> {
     }
     if wanted(Part::Neon) {
         shell::announce("Testing on NEON");
-        shell::run(&mut cargo(&sandbox, ARM, "test --tests -p clangor-dsp -p clangor-engine")?)?;
+        shell::run(&mut cargo(
+            &sandbox,
+            ARM,
+            "test --no-fail-fast --tests -p clangor-dsp -p clangor-engine",
+        )?)?;
     }
     Ok(())
 }
