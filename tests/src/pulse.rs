@@ -52,9 +52,7 @@ impl Pulse {
     }
 
     pub fn revive(&mut self) {
-        // As on a desktop, the server comes before its clients' other work, if the system allows.
-        let mut command = self.command("sh", &[]);
-        command.args(["-c", r#"chrt -r -p 6 $$; exec pulseaudio "$@""#, "sh"]);
+        let mut command = self.command("pulseaudio", &[]);
         command.args(["-n", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm"]);
         command.args([
             "-L",

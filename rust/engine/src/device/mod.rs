@@ -42,18 +42,6 @@ fn quiet_alsa() {
     let _ = alsa::Output::local_error_handler();
 }
 
-/// Puts this thread ahead of the game's, and with it the threads that a stream starts from it. Without
-/// that, any busy thread can hold them up for longer than a buffer lasts. The system may refuse.
-fn hurry() {
-    #[cfg(target_os = "linux")]
-    // SAFETY: all zeros is a valid `sched_param`, and it outlives the call, which only reads it.
-    unsafe {
-        let mut wish: libc::sched_param = std::mem::zeroed();
-        wish.sched_priority = 5;
-        libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_RR, &wish);
-    }
-}
-
 /// What a stream's callbacks tell its supervisor.
 #[derive(Default)]
 struct Health {
@@ -94,10 +82,7 @@ impl Supervisor {
     fn start(work: impl FnOnce(Watch) -> Option<()> + Send + 'static) -> Result<Self, Error> {
         let ((running, stop), (tell, notices)) = (mpsc::channel(), mpsc::channel());
         let builder = std::thread::Builder::new().name("clangor device".into());
-        let thread = builder.spawn(move || {
-            hurry();
-            work(Watch { stop, tell, lost: false }).unwrap_or(())
-        });
+        let thread = builder.spawn(move || work(Watch { stop, tell, lost: false }).unwrap_or(()));
         Ok(Self { running: Some(running), notices, thread: Some(thread.map_err(failure)?) })
     }
 }
