@@ -4,7 +4,7 @@ use std::time::{Duration, SystemTime};
 
 use rosc::{OscPacket, OscTime, OscType};
 
-/// Bundles and arrays nest no deeper, and an address is no longer, in bytes.
+/// The most levels of bundles and arrays, and the most bytes in an address.
 const DEEPEST: usize = 8;
 const LONGEST_ADDRESS: usize = 512;
 /// A time tag counts from 1900, and the system's clock from 1970.
