@@ -47,20 +47,6 @@ pub fn wait_until(what: &str, mut done: impl FnMut() -> bool) {
     }
 }
 
-/// The least of up to six gaps that `measure` finds at a device, stopping at one within `bound`. A
-/// shared machine now and then holds up every process, while a fault of ours comes back each time.
-pub fn least_gap(bound: f32, mut measure: impl FnMut() -> f32) -> f32 {
-    let mut least = f32::INFINITY;
-    for _ in 0..6 {
-        least = least.min(measure());
-        if least <= bound {
-            break;
-        }
-        println!("the least gap so far is {least} s");
-    }
-    least
-}
-
 /// A process that is killed when this is dropped.
 pub struct Process(Child);
 
@@ -107,6 +93,12 @@ impl Process {
             .take(2)
             .map(|it| it.parse::<f32>().unwrap() / 100.0)
             .sum()
+    }
+
+    /// Holds up all its threads for `seconds`, as a busy machine does.
+    pub fn hold_up(&self, seconds: f32) {
+        let script = format!("kill -STOP $0; sleep {seconds}; kill -CONT $0");
+        Command::new("sh").args(["-c", &script, &self.innermost()]).status().unwrap();
     }
 
     /// Presses Ctrl-C. Returns whether it then ends well.

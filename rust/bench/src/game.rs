@@ -81,7 +81,7 @@ pub fn latency(report: &mut Report) {
     report.note("event_to_buffer_ms", percentile(&delays, 0.5), "ms");
     report.note("event_to_buffer_p99_ms", percentile(&delays, 0.99), "ms");
     for (key, ours) in [("event_to_server_ms", true), ("event_to_server_peer_ms", false)] {
-        let project = Project::cases();
+        let project = Project::cases().with_settings("[clangor]\ndevice_buffer=128");
         let mut godot = pulse.godot(&project);
         godot.args(["--audio-driver", if ours { "Dummy" } else { "PulseAudio" }]);
         let mut running = project.start_case(
@@ -118,8 +118,11 @@ impl Voice for Probe {
 pub fn probe() {
     let (mut engine, renderer) = Engine::new(Settings::real_time(RATE)).unwrap();
     let node = engine.add_node(glam::Vec3::ZERO).unwrap();
-    let (_device, (tell, rendered), started) =
-        (Device::start(renderer).unwrap(), mpsc::sync_channel(1024), Instant::now());
+    let (_device, (tell, rendered), started) = (
+        Device::with_buffer(renderer, Some(BLOCK as u32)).unwrap(),
+        mpsc::sync_channel(1024),
+        Instant::now(),
+    );
     // The limiter and the head come after the voice, whose sample is on average half way into its block.
     let rest = f64::from(engine.delay() - Settings::real_time(RATE).event_delay)
         + BLOCK as f64 / 2.0 / f64::from(RATE);

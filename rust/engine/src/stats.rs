@@ -9,8 +9,10 @@ pub struct Stats {
     pub voices: u32,
     /// The share of real time that rendering takes.
     pub load: f32,
-    /// Times that the device ran dry.
+    /// Times that the device ran dry. Those within a quarter of a second count as one.
     pub underruns: u64,
+    /// How many frames the device takes at a time, or 0 without one.
+    pub buffer: u32,
     /// Sounds that were left out or cut short: late, over the voice budget, or not physical.
     pub dropped: u64,
 }
@@ -38,6 +40,7 @@ pub(crate) struct Shared {
     pub voices: AtomicU32,
     pub load: AtomicFloat,
     pub underruns: AtomicU64,
+    pub buffer: AtomicU32,
     dropped: AtomicU64,
 }
 
@@ -51,6 +54,7 @@ impl Shared {
             voices: self.voices.load(Relaxed),
             load: self.load.get() as f32,
             underruns: self.underruns.load(Relaxed),
+            buffer: self.buffer.load(Relaxed),
             dropped: self.dropped.load(Relaxed),
         }
     }

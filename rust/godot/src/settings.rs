@@ -1,12 +1,14 @@
 //! The project settings under `clangor/`.
 
 use clangor_engine::Settings;
+use clangor_engine::device::BUFFERS;
 use godot::classes::ProjectSettings;
 use godot::prelude::*;
 use godot::register::info::PropertyHint;
 
 const OUTPUT: &str = "clangor/output";
 const BUS: &str = "clangor/bus";
+const DEVICE_BUFFER: &str = "clangor/device_buffer";
 const EVENT_DELAY: &str = "clangor/event_delay_ms";
 const MAX_VOICES: &str = "clangor/max_voices";
 const CHANNELS: &str = "clangor/channels";
@@ -20,6 +22,12 @@ pub fn register() {
     for (name, default, hint, hint_string) in [
         (OUTPUT, "auto".to_variant(), PropertyHint::ENUM, "auto,device,godot,offline"),
         (BUS, "Master".to_variant(), PropertyHint::NONE, ""),
+        (
+            DEVICE_BUFFER,
+            0.to_variant(),
+            PropertyHint::ENUM,
+            "Automatic:0,128:128,256:256,512:512,1024:1024",
+        ),
         (EVENT_DELAY, delay.to_variant(), PropertyHint::RANGE, "0,200,0.5,suffix:ms"),
         (MAX_VOICES, voices.to_variant(), PropertyHint::RANGE, "1,4096,1"),
         (CHANNELS, 2.to_variant(), PropertyHint::RANGE, "1,64,1"),
@@ -55,6 +63,19 @@ pub fn output() -> (String, &'static str) {
 
 pub fn bus() -> StringName {
     StringName::from(&read(BUS).to_string())
+}
+
+/// The frames that the device is to take at a time, unless that is left to the engine.
+pub fn device_buffer() -> Option<u32> {
+    let asked = read(DEVICE_BUFFER);
+    let frames = asked.try_to_relaxed::<u32>().ok().filter(|it| *it == 0 || BUFFERS.contains(it));
+    if frames.is_none() {
+        let (least, most) = BUFFERS.into_inner();
+        godot_error!(
+            "Clangor: {DEVICE_BUFFER} is {asked}; set it from {least} to {most}, or to 0 for automatic."
+        );
+    }
+    frames.filter(|&it| it > 0)
 }
 
 pub fn wall_layers() -> u32 {

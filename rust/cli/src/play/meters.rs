@@ -34,9 +34,10 @@ impl Meters {
         self.bars.resize_with(levels.len() + 1, || self.all.add(ProgressBar::new(1000)));
         self.bars[0].set_style(style("{msg}"));
         self.bars[0].set_message(format!(
-            "{} voices, load {:.0}%, {} underruns",
+            "{} voices, load {:.0}%, buffer {}, {} underruns",
             stats.voices,
             100.0 * stats.load,
+            stats.buffer,
             stats.underruns
         ));
         for (bar, (name, level)) in self.bars[1..].iter().zip(levels) {

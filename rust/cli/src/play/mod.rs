@@ -54,6 +54,9 @@ pub struct Arguments {
     /// The sample rate. By default, the device's.
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(16_000..=192_000))]
     rate: Option<u32>,
+    /// The frames that the device takes at a time. By default 128, and more if it keeps running dry.
+    #[arg(long, value_name = "FRAMES", value_parser = buffer)]
+    buffer: Option<u32>,
 }
 
 fn destination(text: &str) -> Result<(String, u16), &'static str> {
@@ -62,6 +65,12 @@ fn destination(text: &str) -> Result<(String, u16), &'static str> {
         host.trim_matches(['[', ']']).into(),
         port.parse().map_err(|_| "give a port, or HOST:PORT")?,
     ))
+}
+
+fn buffer(text: &str) -> Result<u32, String> {
+    let (least, most) = device::BUFFERS.into_inner();
+    let frames = text.parse().ok().filter(|it| device::BUFFERS.contains(it));
+    frames.ok_or(format!("give a whole number from {least} to {most}"))
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -107,7 +116,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (interrupt, interrupted) = mpsc::channel();
     ctrlc::set_handler(move || interrupt.send(()).unwrap_or(()))?;
     player.tick(&mut engine, 0.0)?;
-    let (device, mut meters) = (Device::start(renderer)?, Meters::default());
+    let (device, mut meters) =
+        (Device::with_buffer(renderer, arguments.buffer)?, Meters::default());
     let listening = server.as_ref().map(|it| format!(", with OSC on {}", it.address()));
     eprintln!("Playing at {} Hz{}. Ctrl-C stops.", engine.rate(), listening.unwrap_or_default());
 

@@ -4,6 +4,7 @@ mod converter;
 mod input;
 mod live;
 mod output;
+mod pace;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
@@ -15,7 +16,7 @@ use cpal::ErrorKind;
 
 pub use self::input::{Format, Input};
 pub use self::live::LiveInput;
-pub use self::output::{Device, preferred_rate};
+pub use self::output::{BUFFERS, Device, preferred_rate};
 use crate::Error;
 
 const POLL: Duration = Duration::from_millis(10);
@@ -48,6 +49,10 @@ struct Health {
     calls: AtomicU64,
     /// Whether there has been an error since the last call.
     troubled: AtomicBool,
+    /// Whether the driver has reported an underrun since the last call.
+    starved: AtomicBool,
+    /// Whether the stream should make way for one with a larger buffer.
+    outgrown: AtomicBool,
     /// The first error. Only the stream sets it, so setting it never waits.
     failure: OnceLock<cpal::Error>,
 }
@@ -60,14 +65,21 @@ impl Health {
 
     /// This runs on the audio thread, thousands of times a second once a server has died.
     fn report(&self, error: cpal::Error) {
-        if !matches!(
-            error.kind(),
-            ErrorKind::Xrun | ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied
-        ) {
-            self.troubled.store(true, Relaxed);
-            let _ = self.failure.set(error);
+        match error.kind() {
+            ErrorKind::Xrun => self.starved.store(true, Relaxed),
+            ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
+            _ => {
+                self.troubled.store(true, Relaxed);
+                let _ = self.failure.set(error);
+            }
         }
     }
+}
+
+/// Why a stream was closed.
+enum End {
+    Failed(Error),
+    Outgrown,
 }
 
 /// A supervising thread, as its owner sees it. Dropping this ends the thread.
@@ -107,24 +119,25 @@ impl Watch {
         (self.stop.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout)).then_some(())
     }
 
-    /// Keeps the stream that `open` makes until it fails.
+    /// Keeps the stream that `open` makes until it fails or is outgrown. Returns whether it failed.
     fn keep(
         &mut self,
         open: impl FnOnce(&Arc<Health>) -> Result<cpal::Stream, Error>,
-    ) -> Option<()> {
+    ) -> Option<bool> {
         quiet_alsa();
         let health = Arc::new(Health::default());
-        let cause = match open(&health) {
+        let end = match open(&health) {
             Ok(_stream) => self.watch(&health)?,
-            Err(cause) => cause,
+            Err(cause) => End::Failed(cause),
         };
+        let End::Failed(cause) = end else { return Some(false) };
         if !std::mem::replace(&mut self.lost, true) {
             let _ = self.tell.send(Notice::Lost(cause));
         }
-        Some(())
+        Some(true)
     }
 
-    fn watch(&mut self, health: &Health) -> Option<Error> {
+    fn watch(&mut self, health: &Health) -> Option<End> {
         let (mut calls, mut called_at, opened) = (0, Instant::now(), Instant::now());
         loop {
             self.pause()?;
@@ -135,12 +148,13 @@ impl Watch {
                     let _ = self.tell.send(Notice::Restored);
                 }
             }
-            if called_at.elapsed()
-                > if health.troubled.load(Relaxed) { RECOVERY } else { SILENT_DEATH }
-            {
-                return Some(
-                    health.failure.get().map_or_else(|| failure("it has stopped"), failure),
-                );
+            if health.outgrown.load(Relaxed) {
+                return Some(End::Outgrown);
+            }
+            let patience = if health.troubled.load(Relaxed) { RECOVERY } else { SILENT_DEATH };
+            if called_at.elapsed() > patience {
+                let cause = health.failure.get().map_or_else(|| failure("it has stopped"), failure);
+                return Some(End::Failed(cause));
             }
         }
     }

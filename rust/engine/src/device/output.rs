@@ -2,18 +2,25 @@
 //!
 //! A supervising thread opens the stream. When the device goes away it takes the renderer back,
 //! calls it in step with the wall clock so that rings drain and recordings go on, and tries again.
+//! When the device keeps running dry, it opens it again with twice the buffer.
 
+use std::ops::RangeInclusive;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{self, Receiver, Sender};
+use std::time::Instant;
 
 use clangor_dsp::BLOCK;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
-use cpal::{BufferSize, ErrorKind, FromSample, SampleFormat, SizedSample, StreamConfig};
+use cpal::{BufferSize, FromSample, SampleFormat, SizedSample, StreamConfig};
 
 use super::converter::Converter;
+use super::pace::Pace;
 use super::{Health, Notice, Supervisor, Watch, failure, quiet_alsa};
 use crate::{Error, Renderer};
+
+/// How many frames a device may be asked to take at a time.
+pub const BUFFERS: RangeInclusive<u32> = BLOCK as u32..=1024;
 
 /// The default device's own sample rate, in Hz, or 48 kHz if it takes any.
 pub fn preferred_rate() -> Result<u32, Error> {
@@ -34,8 +41,16 @@ pub fn preferred_rate() -> Result<u32, Error> {
 pub struct Device(Supervisor);
 
 impl Device {
+    /// With the smallest buffer that the machine keeps up with.
     pub fn start(renderer: Renderer) -> Result<Self, Error> {
-        Supervisor::start(|watch| supervise(renderer, watch)).map(Self)
+        Self::with_buffer(renderer, None)
+    }
+
+    /// With a buffer of so many `frames` that never grows, or as [`Device::start`].
+    pub fn with_buffer(renderer: Renderer, frames: Option<u32>) -> Result<Self, Error> {
+        frames.map(|frames| Error::check("buffer", frames, BUFFERS)).transpose()?;
+        let sizes = frames.map_or(BUFFERS, |frames| frames..=frames);
+        Supervisor::start(|watch| supervise(renderer, sizes, watch)).map(Self)
     }
 
     /// What has happened since the last call.
@@ -50,16 +65,25 @@ fn default_device() -> Result<cpal::Device, Error> {
         .ok_or_else(|| failure("there is no default output"))
 }
 
-fn supervise(mut renderer: Renderer, mut watch: Watch) -> Option<()> {
+fn supervise(
+    mut renderer: Renderer,
+    mut sizes: RangeInclusive<u32>,
+    mut watch: Watch,
+) -> Option<()> {
     let (home, returned) = mpsc::channel();
     loop {
-        watch.keep(|health| open(Lease::new(renderer, &home), &returned, health))?;
+        let has_failed =
+            watch.keep(|health| open(Lease::new(renderer, &home), &sizes, &returned, health))?;
         renderer = loop {
             match returned.try_recv() {
                 Ok(renderer) => break renderer,
                 Err(_) => watch.pause()?,
             }
         };
+        if !has_failed {
+            sizes = 2 * sizes.start()..=*sizes.end();
+            continue;
+        }
         let mut rendered = 0;
         watch.wait(|elapsed| {
             while (rendered as f64) < elapsed.as_secs_f64() * f64::from(renderer.rate()) {
@@ -90,9 +114,11 @@ impl Drop for Lease {
     }
 }
 
-/// Tries floats in our own channels, rate and blocks first, and then what the device prefers.
+/// Tries floats in our own channels, rate and the least of `sizes` first, and then what the device
+/// prefers.
 fn open(
     lease: Lease,
+    sizes: &RangeInclusive<u32>,
     returned: &Receiver<Renderer>,
     health: &Arc<Health>,
 ) -> Result<cpal::Stream, Error> {
@@ -101,15 +127,16 @@ fn open(
     let home = lease.home.clone();
     let attempt = |lease: Lease, channels, format, sample_rate, buffer_size| {
         let config = StreamConfig { channels, sample_rate, buffer_size };
+        let may_grow = buffer_size != BufferSize::Default && sizes.start() < sizes.end();
         match format {
-            SampleFormat::I16 => build::<i16>(&device, config, lease, health),
-            SampleFormat::U16 => build::<u16>(&device, config, lease, health),
-            SampleFormat::I24 => build::<cpal::I24>(&device, config, lease, health),
-            SampleFormat::I32 => build::<i32>(&device, config, lease, health),
-            _ => build::<f32>(&device, config, lease, health),
+            SampleFormat::I16 => build::<i16>(&device, config, lease, may_grow, health),
+            SampleFormat::U16 => build::<u16>(&device, config, lease, may_grow, health),
+            SampleFormat::I24 => build::<cpal::I24>(&device, config, lease, may_grow, health),
+            SampleFormat::I32 => build::<i32>(&device, config, lease, may_grow, health),
+            _ => build::<f32>(&device, config, lease, may_grow, health),
         }
     };
-    let small = BufferSize::Fixed(BLOCK as u32);
+    let small = BufferSize::Fixed(*sizes.start());
     let channels = lease.renderer.as_ref().map_or(2, Renderer::channels) as u16;
     let own = lease.renderer.as_ref().map_or(0, Renderer::rate);
     let mut result = attempt(lease, channels, SampleFormat::F32, own, small);
@@ -129,20 +156,28 @@ fn build<T: SizedSample + FromSample<f32>>(
     device: &cpal::Device,
     config: StreamConfig,
     mut lease: Lease,
+    may_grow: bool,
     health: &Arc<Health>,
 ) -> Result<cpal::Stream, Error> {
     let channels = usize::from(config.channels.max(1));
     let (calls, errors) = (health.clone(), health.clone());
-    let shared = lease.renderer.as_ref().map(|renderer| renderer.shared.clone());
+    let (mut pace, opened) = (Pace::new(config.sample_rate), Instant::now());
     let (rate, own) = lease.renderer.as_ref().map_or((1, 2), |it| (it.rate(), it.channels()));
     // A device with one channel gets the mean of the first two.
     let width = if channels == 1 { own.min(2) } else { channels };
     let mut converter = Converter::new(rate, config.sample_rate, width);
     let mut samples = vec![0.0; BLOCK * channels.max(2)];
+    let asked =
+        if let BufferSize::Fixed(frames) = config.buffer_size { Some(frames) } else { None };
     let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
         calls.called();
         let Some(renderer) = &mut lease.renderer else { return };
-
+        let (frames, is_reported) = (output.len() / channels, calls.starved.swap(false, Relaxed));
+        if pace.ran_dry(opened.elapsed().as_secs_f64(), frames, is_reported) {
+            renderer.shared.underruns.fetch_add(1, Relaxed);
+            calls.outgrown.store(may_grow && pace.needs_more_room(), Relaxed);
+        }
+        renderer.shared.buffer.store(asked.unwrap_or(frames as u32), Relaxed);
         for run in output.chunks_mut(BLOCK * channels) {
             let samples = &mut samples[..run.len() / channels * width];
             converter.render(renderer, samples);
@@ -151,12 +186,7 @@ fn build<T: SizedSample + FromSample<f32>>(
             }
         }
     };
-    let report = move |error: cpal::Error| {
-        if let Some(shared) = shared.as_ref().filter(|_| error.kind() == ErrorKind::Xrun) {
-            shared.underruns.fetch_add(1, Relaxed);
-        }
-        errors.report(error);
-    };
+    let report = move |error| errors.report(error);
     let stream = device.build_output_stream(config, play, report, None).map_err(failure)?;
     stream.play().map_err(failure)?;
     Ok(stream)

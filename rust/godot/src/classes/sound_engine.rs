@@ -31,7 +31,7 @@ impl SoundEngine {
     }
 
     /// `output`, `rate` in Hz, the constant `delay` in seconds, `voices` that sound, `load` as a
-    /// share of real time, and the counts of `underruns` and of `dropped` sounds.
+    /// share of real time, the device's `buffer` in frames, and the counts of `underruns` and of `dropped` sounds.
     #[func]
     fn get_stats(&self) -> VarDictionary {
         let running = runtime::with(|it| {
@@ -44,6 +44,7 @@ impl SoundEngine {
             "delay" => delay,
             "voices" => stats.voices,
             "load" => stats.load,
+            "buffer" => stats.buffer,
             "underruns" => stats.underruns as i64,
             "dropped" => stats.dropped as i64,
         }

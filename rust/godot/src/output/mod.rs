@@ -56,7 +56,7 @@ impl Output {
             );
         }
         let output = match device_rate {
-            Some(_) => Self::Device(Device::start(renderer)?, bus),
+            Some(_) => Self::Device(Device::with_buffer(renderer, settings::device_buffer())?, bus),
             None => Self::Godot(Mixer::start(renderer, tree, &bus)),
         };
         Ok((engine, output))

@@ -1,7 +1,7 @@
-//! A game that stalls or quits, and a device that changes its rate.
+//! A game that stalls or quits, and a device that runs dry or changes its rate.
 
 use clangor_measure::Sound;
-use clangor_tests::{Outcome, Project, Pulse, sandbox};
+use clangor_tests::{Outcome, Project, Pulse, Puppet, sandbox, wait_until};
 use serde_json::json;
 
 fn live(pulse: &Pulse, output: &str, case: &str, scene: &str) -> Outcome {
@@ -21,6 +21,28 @@ fn a_stall_neither_interrupts_a_stream_nor_lets_out_a_burst() {
     // They come ten times a second before it, and no faster after.
     let soon = blows[stall + 1..].iter().filter(|it| it.0 < blows[stall + 1].0 + 0.45).count();
     assert!((4..=6).contains(&soon) && blows.len() <= 30, "{gaps:?}");
+}
+
+#[test]
+fn underruns_are_counted_and_the_buffer_grows_unless_it_is_set() {
+    for (setting, last) in [(0, 1024), (256, 256)] {
+        let pulse = Pulse::start();
+        let project =
+            Project::cases().with_settings(&format!("[clangor]\ndevice_buffer={setting}"));
+        let mut godot = pulse.godot(&project);
+        godot.args(["--audio-driver", "Dummy"]);
+        let mut godot = Puppet::start(project, godot, "device");
+        godot.ask("it.named('Tone', Vector3.FORWARD, 'tone')");
+        wait_until("it has run dry a dozen times", || {
+            godot.0.process.hold_up(0.1);
+            godot.ask("await it.wait(0.3)\nreturn SoundEngine.get_stats().underruns >= 12") == true
+        });
+        assert_eq!(godot.ask("return SoundEngine.get_stats().buffer"), last);
+        let [left, _] = pulse.capture(1.0);
+        assert!((left.windowed_spectrum().strongest(100.0..5e3) - 440.0).abs() < 10.0);
+        assert!(setting > 0 || left.longest_gap(left.rms_db() - 12.0) == 0.0);
+        godot.finish().clean();
+    }
 }
 
 #[test]

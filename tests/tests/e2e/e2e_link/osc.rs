@@ -147,17 +147,15 @@ fn build_move_and_hear(liblo: &Liblo, pulse: &Pulse, scenes: &Path, memory: impl
         ["cut short", "not finite", "too deeply"].iter().all(|it| liblo.heard(it))
     });
     let flood = [&b"#bundle\0\0\0\0\0\0\0\0\x01"[..], &bundle(1, &good)[16..].repeat(200)].concat();
-    let gap = clangor_tests::least_gap(0.0, || {
-        let [_, right] = std::thread::scope(|scope| {
-            let listener = scope.spawn(|| pulse.capture(3.0));
-            while !listener.is_finished() {
-                socket.send(&flood).unwrap();
-                std::thread::sleep(Duration::from_micros(300));
-            }
-            listener.join().unwrap()
-        });
-        right.longest_gap(right.rms_db() - 12.0)
+    let [_, right] = std::thread::scope(|scope| {
+        let listener = scope.spawn(|| pulse.capture(3.0));
+        while !listener.is_finished() {
+            socket.send(&flood).unwrap();
+            std::thread::sleep(Duration::from_micros(300));
+        }
+        listener.join().unwrap()
     });
+    let gap = right.longest_gap(right.rms_db() - 12.0);
     let growth = memory() - before;
     println!("in the flood: a gap of {gap} s, and {growth} MB more");
     assert!(
@@ -191,6 +189,7 @@ fn liblo_builds_moves_and_hears_a_scene_in_the_player() {
     let mut play =
         pulse.on_loopback(super::clangor().to_str().unwrap(), &[folder.path(), &super::clangor()]);
     play.args(["play", "empty.toml", "--folder", "scenes", "-o", "played.wav", "--allow-patches"])
+        .args(["--buffer", "1024"])
         .current_dir(folder.path());
     let mut play = Process::start(
         play.args(["--osc", &liblo.port.to_string(), "--send", &liblo.replies.to_string()]),

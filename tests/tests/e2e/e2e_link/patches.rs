@@ -165,14 +165,10 @@ fn a_patch_is_a_live_source_and_loading_a_slow_one_interrupts_nothing_else() {
     let mut godot = Puppet::start(project, godot, "device");
     godot.ask("it.named('Tone', Vector3.FORWARD, 'tone')");
     wait_until("the tone is heard", || pulse.capture(0.2)[0].rms_db() > -40.0);
-    let gap = clangor_tests::least_gap(0.0, || {
-        godot.ask("if it.scene.has_node('Patch'):\n\tit.scene.get_node('Patch').free()\nawait it.wait(0.2)");
-        godot.tell("await it.wait(0.5)\nvar node = it.named('Patch', Vector3.FORWARD)\nnode.patch = 'res://slow.pd'\nnode.patch_parameters = {'pitch': 1000}");
-        let [left, _] = pulse.capture(2.0);
-        godot.answer();
-        left.longest_gap(left.during(0.0..0.2).rms_db() - 12.0)
-    });
-    assert_eq!(gap, 0.0);
+    godot.tell("await it.wait(0.5)\nvar node = it.named('Patch', Vector3.FORWARD)\nnode.patch = 'res://slow.pd'\nnode.patch_parameters = {'pitch': 1000}");
+    let [left, _] = pulse.capture(2.0);
+    godot.answer();
+    assert_eq!(left.longest_gap(left.during(0.0..0.2).rms_db() - 12.0), 0.0);
     for (change, pitch) in [
         ("get_node('Tone').free()", 1000.0),
         ("get_node('Patch').patch = 'res://oscillator.pd'", 1000.0),

@@ -190,12 +190,8 @@ fn a_tone_is_heard_from_its_senders_side_and_survives_a_bad_link() {
     assert_eq!(singer.ask("return it.link.microphone"), false);
     singer.ask("it.link.instrument = it.named('Song', Vector3.ZERO, 'tone', it.kept.origin)");
     wait_until("it is heard", || pulse.capture(0.2)[1].rms_db() > -35.0);
-    let mut heard = None;
-    let gap = clangor_tests::least_gap(0.02, || {
-        let [_, right] = heard.insert(pulse.capture(10.0));
-        right.longest_gap(right.rms_db() - 12.0)
-    });
-    let [left, right] = heard.unwrap();
+    let [left, right] = pulse.capture(10.0);
+    let gap = right.longest_gap(right.rms_db() - 12.0);
     let peers =
         listener.ask("return it.link.get_peers().filter(func(peer): return peer.played > 0)");
     println!("a gap of {gap} s, {peers}");
