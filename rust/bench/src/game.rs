@@ -45,6 +45,11 @@ pub fn thread(report: &mut Report) {
     }
 }
 
+/// The tests' project, with the least buffer in place of their large one.
+pub fn prompt_project() -> Project {
+    Project::cases().with_settings(&format!("[clangor]\ndevice_buffer={BLOCK}"))
+}
+
 fn now() -> f64 {
     SystemTime::now().duration_since(SystemTime::UNIX_EPOCH).unwrap().as_secs_f64()
 }
@@ -81,7 +86,7 @@ pub fn latency(report: &mut Report) {
     report.note("event_to_buffer_ms", percentile(&delays, 0.5), "ms");
     report.note("event_to_buffer_p99_ms", percentile(&delays, 0.99), "ms");
     for (key, ours) in [("event_to_server_ms", true), ("event_to_server_peer_ms", false)] {
-        let project = Project::cases().with_settings("[clangor]\ndevice_buffer=128");
+        let project = prompt_project();
         let mut godot = pulse.godot(&project);
         godot.args(["--audio-driver", if ours { "Dummy" } else { "PulseAudio" }]);
         let mut running = project.start_case(

@@ -6,6 +6,7 @@ use clangor_tests::{Project, Pulse, Puppet, free_port};
 use serde_json::json;
 
 use crate::Report;
+use crate::game::prompt_project;
 use crate::race::percentile;
 
 /// Each guest has an empty stage of its own, so that one process can hold many.
@@ -24,7 +25,7 @@ fn host(port: u16) -> Puppet {
 
 /// A sender and a receiver share one sound device, so one recording has both ends to the sample.
 fn delay(report: &mut Report) {
-    let (port, pulse, project) = (free_port(), Pulse::start(), Project::cases());
+    let (port, pulse, project) = (free_port(), Pulse::start(), prompt_project());
     let (_host, mut godot) = (host(port), pulse.on_loopback("godot", &[project.folder()]));
     godot.args(["--headless", "--xr-mode", "off", "--path"]).arg(project.folder());
     let mut both = Puppet::start(project, godot, "device");

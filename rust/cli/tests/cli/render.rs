@@ -154,3 +154,12 @@ fn a_scene_reads_only_its_folder_the_project_and_what_is_allowed() {
     std::fs::write(folder.path("project.godot"), "").unwrap();
     assert!(folder.render::<2>("render inner/scene.toml")[0].rms_db() > -30.0);
 }
+
+#[test]
+fn a_buffer_that_no_device_could_have_is_refused_with_the_range() {
+    for frames in ["0", "127", "1025", "many"] {
+        let output = Folder::new().attempt(&format!("play --buffer {frames}"));
+        let message = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success() && message.contains("from 128 to 1024"), "{message}");
+    }
+}

@@ -78,8 +78,15 @@ pub struct Sources {
 
 impl Sources {
     pub fn new(engine: &Engine) -> Self {
-        let (roster, by_body, by_id, busy, ticks, adorned) = Default::default();
-        Self { roster, by_body, by_id, busy, ticks, adorned, feeder: Feeder::new(engine) }
+        Self {
+            roster: Roster::default(),
+            by_body: HashMap::new(),
+            by_id: HashMap::new(),
+            busy: Vec::new(),
+            ticks: 0,
+            feeder: Feeder::new(engine),
+            adorned: Vec::new(),
+        }
     }
 
     pub fn welcome(&mut self, node: &Gd<Node>, tick: &mut Tick) {

@@ -46,6 +46,25 @@ fn underruns_are_counted_and_the_buffer_grows_unless_it_is_set() {
 }
 
 #[test]
+fn an_impossible_buffer_is_named_and_sound_plays_all_the_same() {
+    let pulse = Pulse::start();
+    for setting in ["7", "-128", "\"large\""] {
+        let project =
+            Project::cases().with_settings(&format!("[clangor]\ndevice_buffer={setting}"));
+        let mut godot = pulse.godot(&project);
+        godot.args(["--audio-driver", "Dummy"]);
+        let mut godot = Puppet::start(project, godot, "device");
+        godot.ask("it.named('Tone', Vector3.FORWARD, 'tone')\nawait it.wait(0.5)");
+        assert!(pulse.capture(0.5)[0].peak_db() > -40.0);
+        let (log, value) = (godot.finish().log, setting.trim_matches('"'));
+        assert!(
+            log.contains(&format!("device_buffer is {value}; set it from 128 to 1024")),
+            "{log}"
+        );
+    }
+}
+
+#[test]
 fn quitting_in_mid_sound_is_clean_and_completes_the_recording() {
     let pulse = Pulse::start();
     for output in ["device", "godot", "offline"] {
