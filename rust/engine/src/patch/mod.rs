@@ -16,6 +16,7 @@ use clangor_dsp::{BLOCK, Block};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 use self::libpd::Instance;
+use crate::device::BUFFERS;
 use crate::{Effect, Engine, Error, NodeId};
 
 /// Values by the names of the `[receive]` objects that get them.
@@ -129,7 +130,9 @@ impl Patch {
             engine.set_insert(node, Some(Box::new(running)));
             return Ok(patch);
         }
-        let delay = (DELAY * rate as f32 / BLOCK as f32).ceil() as usize;
+        // At a low rate, a device's largest buffer is the longer of the two.
+        let least = *BUFFERS.end() as usize / BLOCK + 1;
+        let delay = least.max((DELAY * rate as f32 / BLOCK as f32).ceil() as usize);
         let ((input, mut inbox), (mut outbox, output)) =
             (RingBuffer::new(4 * delay), RingBuffer::new(4 * delay));
         let (alive, stop) = mpsc::channel();
