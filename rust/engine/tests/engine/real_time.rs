@@ -131,21 +131,37 @@ fn every_rate_gives_the_same_pitch_time_and_level() {
 }
 
 #[test]
-fn a_full_ring_drops_events_but_loses_no_removal() {
+fn a_full_ring_drops_events_but_loses_no_removal_and_no_stop() {
     let mut rig = Rig::new();
-    let player = rig.add_player(&Sound::tone(500.0, 0.5, 5.0, RATE), Vec3::X);
-    let bar = rig.add_bar("wood", Vec3::X);
+    let removed = rig.add_player(&Sound::tone(500.0, 0.5, 5.0, RATE), Vec3::X);
+    let (stopped, bar) = (rig.engine.add_node(Vec3::X).unwrap(), rig.add_bar("metal", Vec3::X));
+    let (clip, voice) = Clip::new(Sound::tone(900.0, 0.5, 1.0, RATE).samples.into(), Repeat::Loop);
+    rig.engine.play(stopped, 0.0, voice);
     rig.wait(0.2);
+    let mut clip = Some(clip);
     rig.run(1.0 / 60.0, |engine, _| {
-        (0..20_000).for_each(|_| knock(engine, bar, 1.0));
-        engine.remove_node(player);
+        (0..30_000).for_each(|_| engine.set_volume(bar, 0.0));
+        knock(engine, bar, 1.0);
+        engine.remove_node(removed);
+        clip = None;
     });
-    rig.wait(2.0);
-    assert!(rig.engine.stats().dropped > 19_000);
+    rig.wait(1.0);
+    // A single blow is dropped only if the ring is full.
+    assert_eq!(rig.engine.stats().dropped, 1);
+    let before = rig.left().during(0.1..0.2);
     assert!(
-        rig.left().during(0.1..0.2).rms_db() > -25.0
-            && rig.left().during(2.0..2.2).peak_db() < -200.0
+        [450.0..550.0, 850.0..950.0].into_iter().all(|it| before.spectrum().outside_db(it) < -1.0)
     );
+    assert!(before.rms_db() > -25.0 && rig.left().during(1.0..1.2).peak_db() < -200.0);
+}
+
+#[test]
+fn a_body_takes_only_so_many_blows_in_a_tick() {
+    let mut rig = Rig::new();
+    let bar = rig.add_bar("wood", Vec3::X);
+    rig.run(1.0 / 60.0, |engine, _| (0..20_000).for_each(|_| knock(engine, bar, 1.0)));
+    rig.wait(0.1);
+    assert!(rig.engine.stats().dropped > 19_000 && rig.left().peak_db() > -25.0);
 }
 
 #[test]
