@@ -103,7 +103,11 @@ pub fn looped(stream: Gd<AudioStream>, looping: bool) -> Gd<AudioStream> {
     if loops(&stream) == looping {
         return stream;
     }
-    match stream.duplicate_resource().try_cast::<AudioStreamWav>() {
+    let (mut copy, name) = (stream.duplicate_resource(), origin(&stream));
+    if !name.is_empty() {
+        copy.set_meta(ORIGIN, &name.to_variant());
+    }
+    match copy.try_cast::<AudioStreamWav>() {
         Ok(mut wav) => {
             let frames = (wav.get_length() * f64::from(wav.get_mix_rate())).round();
             wav.set_loop_mode(if looping { LoopMode::FORWARD } else { LoopMode::DISABLED });

@@ -42,6 +42,8 @@ pub struct Manipulator {
     pub selection: Vec<i64>,
     /// While the selection is held.
     pub hold: Option<Hold>,
+    /// How many holds have begun. One can end and the next begin in a single step.
+    pub holds: u64,
     /// While a pinch is on the selection, how far its roll has changed the focus in this step.
     pub focus: Option<f32>,
 }
@@ -155,6 +157,7 @@ impl Manipulator {
             let centre = held.iter().map(|it| it.position).sum::<Vec3>() / held.len() as f32;
             let is_near = held.iter().any(|&&it| touched(hand.palm.position, &[it]).is_some());
             (self.hold, self.arms[side].is_holding) = (Some(Hold::new(centre, is_near)), true);
+            self.holds += 1;
         }
         self.arms[side].is_focusing |= pinches && !held.is_empty() && (is_part || is_confirmed);
     }

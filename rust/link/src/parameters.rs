@@ -4,13 +4,15 @@ use std::sync::LazyLock;
 
 use clangor_engine::scene::{Facing, LONGEST_LOOP};
 use clangor_engine::{
-    Directivity, EffectSettings, Error, Format, Material, PatchParameters, Propagation, Room,
-    Surface, choose,
+    Crush, Directivity, EffectSettings, Error, Format, Material, PatchParameters, Propagation,
+    Room, Surface, choose,
 };
 use serde::{Deserialize, Serialize};
 
 /// No text is longer, in bytes.
 pub const LONGEST_TEXT: usize = 256;
+/// The key of the number that tells a node from others that have had its path.
+pub const BIRTH: &str = "birth";
 const FAR: [f32; 2] = [-1e9, 1e9];
 const SHARE: [f32; 2] = [0.0, 1.0];
 
@@ -89,6 +91,9 @@ fn list(class: Class) -> Vec<Parameter> {
         add(Reach::Both, Number(Directivity::FACTORS), &["sensitivity_factor"]);
         add(Reach::Both, ROLLOFF, &["sensitivity_rolloff"]);
     }
+    if matches!(class, Class::Node | Class::Room | Class::Connection | Class::Surface) {
+        add(Reach::Peers, Number(FAR), &[BIRTH]);
+    }
     match class {
         Class::Node => {
             add(Reach::Both, Direction, &["radiation_direction"]);
@@ -97,7 +102,16 @@ fn list(class: Class) -> Vec<Parameter> {
             add(Reach::Both, VOLUME, &["volume_db"]);
             add(Reach::Both, Number([0.01, 16.0]), &["pitch_scale"]);
             add(Reach::Both, Number([0.0, LONGEST_LOOP]), &["loop_length"]);
+            let crumple =
+                |it: &str| if it == "none" { Ok(()) } else { Crush::preset(it).map(drop) };
+            add(Reach::Both, Choice(crumple), &["crumple"]);
+            add(
+                Reach::Both,
+                Number([-1.0, 1.0]),
+                &["crumple:size", "crumple:force", "crumple:softness"],
+            );
             add(Reach::Both, Number(SHARE), &["state", "crush"]);
+            add(Reach::Both, Flag, &["loop"]);
             add(Reach::Both, Flag, &["autoplay", "playing", "auto_connect", "state_follows_level"]);
             add(Reach::Both, Flag, &["show_radiation", "show_sensitivity", "show_laser"]);
             add(Reach::Both, Flag, &["show_spotlight", "show_meter", "show_label"]);
@@ -116,7 +130,6 @@ fn list(class: Class) -> Vec<Parameter> {
             // No peer can open another's microphone.
             add(Reach::Osc, Whole([0.0, 64.0]), &["input_channel"]);
             add(Reach::Osc, Text, &["input_device"]);
-            add(Reach::Osc, Flag, &["loop"]);
         }
         Class::Listener => {
             add(Reach::Osc, Choice(|it| choose::<Format>("it", it).map(drop)), &["format"]);

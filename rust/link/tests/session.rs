@@ -55,7 +55,7 @@ impl Net {
                 self.peers[to].0.receive(arrival, self.now);
             }
             for (from, (session, nodes)) in self.peers.iter_mut().enumerate() {
-                if session.guest.id.is_some() {
+                if session.guest.id.is_some() && !session.guest.is_behind() {
                     session
                         .guest
                         .synchronise(nodes.clone())
@@ -169,4 +169,23 @@ fn a_peer_that_floods_is_sent_away() {
     }
     net.run(30);
     assert_eq!(net.peers[guest].0.ended.as_deref(), Some("it sends too much"));
+}
+
+#[test]
+fn edits_of_twice_what_a_host_takes_at_once_are_paced_and_converge() {
+    let mut net = Net::new(0);
+    let guest = net.join(0, Role::Performer);
+    for path in (0..300).map(|it| format!("Node{it}")) {
+        net.edit(guest, &path, Action::Create(Class::Node));
+    }
+    for turn in 0..5u8 {
+        for (node, key) in (0..300).flat_map(|it| [(it, "radiation"), (it, "sensitivity")]) {
+            let table = Value::Numbers(vec![f32::from(turn) / 4.0; 361]);
+            net.edit(guest, &format!("Node{node}"), Action::Set(format!("{key}_rolloff"), table));
+        }
+        net.run(2);
+    }
+    net.run(700);
+    assert_eq!(net.peers[guest].0.ended, None);
+    assert!(net.peers[0].1 == net.peers[guest].1 && net.peers[0].1.len() == 300);
 }

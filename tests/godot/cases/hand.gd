@@ -141,3 +141,16 @@ func bare_hand():
 		await physics_frame
 	facts.held = hand.get_held_body() == bar
 	XRServer.remove_tracker(fingers)
+
+
+## The hand is out of the tree for a moment, as when a rig is given another parent.
+func leave():
+	await pick_up(body(options.type, ball(0.05), Vector3(1, 0.05, 0), "wood"))
+	facts.released = 0
+	hand.released.connect(func(_body): facts.released += 1)
+	scene.remove_child(hand)
+	await wait(0.1)
+	hand.grip = 0.0
+	scene.add_child(hand)
+	await wait(0.1)
+	facts.empty = hand.get_held_body() == null

@@ -210,3 +210,15 @@ func speech():
 	while not FileAccess.file_exists("res://stop"):
 		await touch(glass.get_wedge_position(1 + ticks % 2))
 		await wait(0.75)
+
+
+## A Load that brought a node back is undone, and forgotten for another edit.
+func forgetting():
+	var node = named("Own", AHEAD)
+	await pick(["File", "Save", "Back", "Node", "Delete", "Back", "File", "Load", "Back"])
+	facts.loaded = node.is_inside_tree()
+	glass.undo()
+	await pick(["Node", "Create"])
+	while glass.undo():
+		await wait(0.1)
+	facts.back = is_instance_valid(node) and node.is_inside_tree()

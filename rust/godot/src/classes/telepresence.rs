@@ -260,18 +260,20 @@ impl INode for Telepresence {
         let setup = this.bind().setup();
         let news =
             running.presence.borrow_mut().advance(&running.wire.borrow(), &setup, delta as f32);
+        let avatars = running.presence.borrow_mut().avatars();
+        let ended = running.wire.borrow().lock().session.ended.clone();
+        // A script that leaves in answer to a signal has its port back at once.
+        let own = Rc::downgrade(&{ running });
         let is_current = |this: &Gd<Self>| {
             this.is_instance_valid()
-                && this.bind().running.as_ref().is_some_and(|it| Rc::ptr_eq(it, &running))
+                && this.bind().running.as_ref().is_some_and(|it| Rc::as_ptr(it) == own.as_ptr())
         };
         if is_current(&this) {
-            this.bind_mut().avatars = running.presence.borrow_mut().avatars();
+            this.bind_mut().avatars = avatars;
         }
         news.into_iter().take_while(|_| is_current(&this)).for_each(|it| Self::announce(&this, it));
-        let ended = running.wire.borrow().lock().session.ended.clone();
         if let Some(reason) = ended.filter(|_| is_current(&this)) {
             this.bind_mut().leave();
-            drop(running);
             godot_warn!("Clangor: {} has left the session: {reason}.", this.get_name());
             this.signals().left().emit(&reason);
         }

@@ -44,6 +44,8 @@ pub struct Grabbing {
     pub desk: Desk,
     announced: Vec<i64>,
     held: Vec<Held>,
+    /// The number of the hold that they are in.
+    hold: u64,
     /// Each factor as it was before the roll that is going on.
     focused: Vec<Edit>,
     head_focus: Option<f32>,
@@ -104,7 +106,10 @@ impl Grabbing {
     }
 
     fn carry(&mut self, rig: &Rig, deeds: &mut Deeds) {
-        let Some(hold) = self.manipulator.hold else { return self.let_go(deeds) };
+        let is_new = std::mem::replace(&mut self.hold, self.manipulator.holds) != self.hold;
+        let Some(hold) = self.manipulator.hold.filter(|_| !is_new || self.held.is_empty()) else {
+            return self.let_go(deeds);
+        };
         if self.held.is_empty() {
             let mut all = Vec::from_iter(self.selection().iter().filter_map(subject));
             all.retain(|it| !it.is_ancestor_of(&rig.root));

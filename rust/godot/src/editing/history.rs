@@ -110,11 +110,22 @@ impl History {
 
     /// Keeps edits that have been made already.
     pub fn record(&self, step: Step) {
-        if !step.edits.is_empty() {
-            let mut done = self.done.borrow_mut();
-            done.push_front(step);
-            done.truncate(DEPTH);
-            drop(self.undone.take());
+        if step.edits.is_empty() {
+            return;
+        }
+        let (mut done, mut lost) = (self.done.borrow_mut(), self.undone.take());
+        done.push_front(step);
+        lost.extend((done.len() > DEPTH).then(|| done.pop_back()).flatten());
+        // A Load can put back what a deletion took out, and then two steps have the same node.
+        let is_kept = |own: &Gd<Node>| {
+            done.iter().flat_map(|it| &it.edits).any(|edit| {
+                matches!(edit, Edit::Place { node, .. } if node.instance_id_unchecked() == own.instance_id_unchecked())
+            })
+        };
+        for edit in lost.iter_mut().flat_map(|it| &mut it.edits) {
+            if let Edit::Place { node, is_out, .. } = edit {
+                *is_out = *is_out && !is_kept(node);
+            }
         }
     }
 

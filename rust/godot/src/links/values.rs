@@ -7,7 +7,7 @@ use godot::classes::AudioStream;
 use godot::prelude::*;
 
 use crate::classes::{
-    FootstepWalker, SonarDisplay, SoundEffect, SoundHand, SoundMaterial, SoundNode,
+    FootstepWalker, SonarDisplay, SoundCrumple, SoundEffect, SoundHand, SoundMaterial, SoundNode,
 };
 use crate::convert::{affine, curve, from_affine, table};
 use crate::editing::targets::subject;
@@ -27,6 +27,19 @@ pub fn read(node: &Gd<Node>, Parameter { key, kind, .. }: &Parameter) -> Option<
     Some(match (*key, kind) {
         ("stream", _) => {
             Value::Text(sound()?.bind().stream.as_ref().map_or(Some(String::new()), shared_name)?)
+        }
+        ("loop", _) => Value::Flag(streams::loops(
+            &sound()?.bind().stream.clone().filter(|it| shared_name(it).is_some())?,
+        )),
+        ("crumple", _) => Value::Text(
+            sound()?
+                .bind()
+                .crumple
+                .as_ref()
+                .map_or("none".into(), |it| it.get("preset").to_string()),
+        ),
+        (_, Kind::Number(_)) if key.starts_with("crumple:") => {
+            Value::Number(node.get_indexed(*key).try_to().ok()?)
         }
         ("patch", _) => Value::Text(files::unalias(&sound()?.bind().patch).to_string()),
         ("volume_db", _) => Value::Number(sound()?.bind().volume_db.clamp(-1e9, 48.0)),
@@ -93,6 +106,13 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), String
         ("playing", Value::Flag(true)) if node.get("stream").is_nil() => {
             return Err("it has no stream".into());
         }
+        ("crumple", Value::Text(name)) if name == "none" => Variant::nil(),
+        ("crumple", Value::Text(name)) => {
+            let old = node.get(key).try_to::<Gd<SoundCrumple>>();
+            let mut new = old.map_or_else(|_| SoundCrumple::new_gd(), |it| it.duplicate_resource());
+            new.set("preset", &name.to_variant());
+            new.to_variant()
+        }
         ("patch", Value::Text(name)) => files::project_patch(name)?.to_variant(),
         ("crush" | "ground_force", &Value::Number(amount)) => return act(node, key, &[amount]),
         ("insoles" | "flexion" | "ranges", Value::Numbers(all)) => return act(node, key, all),
@@ -151,7 +171,7 @@ fn write_within(node: &mut Gd<Node>, path: &str, number: f32) -> Result<(), Stri
     }
     (!node.get_indexed(path).is_nil())
         .then(|| node.set_indexed(path, &number.to_variant()))
-        .ok_or("it has no such effect".into())
+        .ok_or_else(|| format!("it has no such {}", path.split(':').next().unwrap_or(path)))
 }
 
 /// Gives a sensor's values to its node.

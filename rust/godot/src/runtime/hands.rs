@@ -1,5 +1,7 @@
 //! Gives each `SoundHand` a body in the rapier world, and lets it grasp and feel.
 
+use std::collections::HashSet;
+
 use clangor_engine::Finish;
 use clangor_interaction::{CLOSES, OPENS};
 use clangor_physics::{
@@ -71,11 +73,22 @@ impl Hands {
         })
     }
 
-    pub fn steer(&mut self, physics: &mut Physics, sources: &Sources, tick: &mut Tick) {
+    /// No hand keeps hold of what is `barred`.
+    pub fn steer(
+        &mut self,
+        physics: &mut Physics,
+        sources: &Sources,
+        barred: &HashSet<BodyKey>,
+        tick: &mut Tick,
+    ) {
         self.0.prune(|id, entry| {
             let key = id.to_i64() as BodyKey;
+            let held = entry.state.held.map(|(body, _)| body);
             entry.state.let_go(key, physics, sources, tick);
             physics.world.remove(key);
+            if entry.node.is_instance_valid() {
+                announce(entry, held, tick);
+            }
         });
         let mut taken = Vec::new();
         for entry in self.0.iter_mut() {
@@ -99,6 +112,9 @@ impl Hands {
                     None
                 }
             };
+            if entry.state.held.is_some_and(|it| barred.contains(&it.0)) {
+                entry.state.let_go(key, physics, sources, tick);
+            }
             entry.complaint.set(&entry.node, problem);
             announce(entry, held, tick);
             taken.extend(entry.state.held.filter(|it| Some(it.0) != held).map(|it| (it.0, key)));

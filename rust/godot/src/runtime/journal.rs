@@ -37,6 +37,8 @@ pub struct Journal {
     pub entries: Option<Entries>,
     /// The bodies whose contacts another peer reports.
     pub foreign: HashSet<BodyKey>,
+    /// Those that another peer holds.
+    pub taken: HashSet<BodyKey>,
 }
 
 impl Journal {

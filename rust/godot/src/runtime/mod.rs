@@ -188,7 +188,7 @@ impl Runtime {
         self.listeners.update(&self.tree, &mut tick);
         self.connections.update(&mut self.sources, &self.physics, &self.listeners, &mut tick);
         if tick.simulated > 0.0 {
-            self.hands.steer(&mut self.physics, &self.sources, &mut tick);
+            self.hands.steer(&mut self.physics, &self.sources, &self.journal.taken, &mut tick);
             let mut collisions = self.physics.step(&self.sources, &self.hands, &mut tick);
             self.journal.note(&mut collisions, &self.sources, &self.physics, &self.hands);
             self.sources.hear(&collisions, &self.physics, &mut tick);

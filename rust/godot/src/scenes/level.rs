@@ -30,6 +30,9 @@ const KEPT: [&str; 8] = [
     "playing",
 ];
 
+/// A file with no anchors is added under a node whose name starts with this.
+pub const LOADED: &str = "Loaded_";
+
 /// What a Load may change or remove.
 pub fn contents(stage: &Gd<Node>) -> Vec<Gd<Node>> {
     let kinds = [Class::Node, Class::Listener, Class::Room, Class::Connection, Class::Surface];
@@ -97,8 +100,10 @@ pub fn restore(
     path: &GString,
     history: &History,
 ) -> Result<(Vec<Edit>, bool), Error> {
-    let Loaded { root, scene, named } = build(path, &[])?;
+    let Loaded { mut root, scene, named } = build(path, &[])?;
     if scene.anchors.is_empty() {
+        let name = format!("{LOADED}{}", root.get_name());
+        root.set_name(&name);
         return Ok((vec![Edit::add(root, stage)], false));
     }
     named.values().for_each(|twin| repath_mappings(twin, &named, &scene.anchors));

@@ -4,6 +4,6 @@ mod level;
 mod load;
 mod save;
 
-pub use self::level::{contents, restore, save_level};
+pub use self::level::{LOADED, contents, restore, save_level};
 pub use self::load::{filled, load};
 pub use self::save::save;

@@ -230,6 +230,9 @@ fn settings(
             .filter(|it| matches(pattern, it.key))
             .map(|it| own(String::new(), it))
             .collect(),
+        (Class::Node, ["crumple", pattern]) => {
+            settings(class, &[&format!("crumple:{pattern}")], arguments)
+        }
         (Class::Node, ["effect", pattern]) => effect(0, pattern),
         (Class::Node, ["effect", place, pattern]) => match place.parse::<usize>() {
             Ok(place @ 1..=32) => effect(place - 1, pattern),

@@ -41,7 +41,6 @@ impl Guest {
     }
 
     /// A host is trusted no further than any other peer. An error ends the session.
-    /// An error ends the session.
     pub fn handle(&mut self, message: Down) -> Result<(), String> {
         let is_here = |peer: &Peer| self.attendees.iter().any(|it| it.peer == *peer);
         match message {
@@ -93,6 +92,11 @@ impl Guest {
         Ok(())
     }
 
+    /// Whether edits are still waiting to be sent. Call [`Self::synchronise`] only once they are not.
+    pub fn is_behind(&self) -> bool {
+        self.outbox.iter().any(|it| matches!(it, Up::Edit { .. }))
+    }
+
     /// Tells the host how `nodes` have changed. Returns what to do to them in turn.
     pub fn synchronise(&mut self, nodes: Graph) -> Vec<Change> {
         let mut changes = self.replica.observe(nodes).into_iter().peekable();
@@ -110,11 +114,6 @@ impl Guest {
             self.outbox.push(Up::Edit { number: self.edits, changes });
         }
         self.replica.corrections()
-    }
-
-    /// Who simulates the body of the node at `path`.
-    pub fn mover(&self, path: &str) -> Peer {
-        self.owners.get(path).map_or(HOST, |it| it.peer)
     }
 
     /// The time from `peer` to here, through the host, in s. For this peer itself, to the host.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use super::allowance::Allowance;
 use super::channel::Channel;
 use super::graph::{Action, Change, Graph, difference};
 use super::message::{
@@ -16,10 +17,6 @@ const PING_EVERY: Duration = Duration::from_millis(500);
 const GATHER: Duration = Duration::from_millis(20);
 /// How long a farewell has to arrive before the peer is cut off.
 const LINGER: Duration = Duration::from_millis(500);
-/// A peer may send so many bytes a second, and four seconds' worth at once. A packet counts as at
-/// least the second.
-const RATE: f32 = 500_000.0;
-const LEAST: usize = 200;
 
 struct Seat {
     channel: Option<Channel>,
@@ -27,7 +24,7 @@ struct Seat {
     attendee: Option<Attendee>,
     /// When it last proved to be there.
     heard: Instant,
-    allowance: (f32, Instant),
+    allowance: Allowance,
     dismissed: Option<Instant>,
 }
 
@@ -49,19 +46,18 @@ pub struct Hub {
 
 impl Hub {
     pub fn new(keys: (Key, Option<Key>), most: usize, now: Instant) -> Self {
-        let (seats, graph, owners, own, departures, refusals) = Default::default();
         let mut hub = Self {
             keys,
             most,
-            seats,
-            graph,
-            owners,
+            seats: BTreeMap::new(),
+            graph: Graph::new(),
+            owners: BTreeMap::new(),
             started: now,
             pinged: now,
             gathered: now,
-            own,
-            departures,
-            refusals,
+            own: Vec::new(),
+            departures: Vec::new(),
+            refusals: Vec::new(),
         };
         hub.seat(HOST, now);
         hub.seats.values_mut().for_each(|it| it.may_perform = true);
@@ -69,14 +65,13 @@ impl Hub {
     }
 
     pub fn seat(&mut self, peer: Peer, now: Instant) {
-        let (channel, attendee, dismissed) = Default::default();
         self.seats.entry(peer).or_insert(Seat {
-            channel,
+            channel: None,
             may_perform: false,
-            attendee,
+            attendee: None,
             heard: now,
-            allowance: (4.0 * RATE, now),
-            dismissed,
+            allowance: Allowance::of_packets(now),
+            dismissed: None,
         });
     }
 
@@ -126,10 +121,7 @@ impl Hub {
         if packet.len() > LARGEST {
             return Err(format!("a message is too large; the limit is {LARGEST} bytes"));
         }
-        let earned = RATE * (now - seat.allowance.1).as_secs_f32();
-        seat.allowance =
-            ((seat.allowance.0 + earned).min(4.0 * RATE) - packet.len().max(LEAST) as f32, now);
-        if seat.allowance.0 < 0.0 {
+        if !seat.allowance.spend(packet.len(), now) {
             return Err("it sends too much".into());
         }
         let Some(channel) = &mut seat.channel else {

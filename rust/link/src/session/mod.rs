@@ -1,7 +1,9 @@
 //! Several peers in one scene (Wozniewski, sections 6.8 and 8.6). Packets in, packets out: what
 //! carries them is the caller's.
 
+mod allowance;
 mod channel;
+mod clocks;
 pub mod event;
 pub mod graph;
 mod guest;
@@ -11,7 +13,9 @@ mod secure;
 
 use std::time::{Duration, Instant};
 
+use self::allowance::Allowance;
 use self::channel::Channel;
+pub use self::clocks::Clocks;
 pub use self::guest::Guest;
 use self::hub::Hub;
 use self::message::{Down, HOST, Peer, Pose, Role, Up, VERSION, encode};
@@ -35,7 +39,7 @@ pub enum Departure {
 
 enum Seat {
     Host(Box<Hub>),
-    Away { key: Key, channel: Option<Box<Channel>>, heard: Instant },
+    Away { key: Key, channel: Option<Box<Channel>>, heard: Instant, allowance: Allowance },
 }
 
 pub struct Session {
@@ -62,7 +66,11 @@ impl Session {
     }
 
     pub fn join(key: Key, name: &str, role: Role, now: Instant) -> Self {
-        Self::new(Seat::Away { key, channel: None, heard: now }, name, role)
+        Self::new(
+            Seat::Away { key, channel: None, heard: now, allowance: Allowance::of_edits(now) },
+            name,
+            role,
+        )
     }
 
     fn new(seat: Seat, name: &str, role: Role) -> Self {
@@ -85,7 +93,7 @@ impl Session {
             (Seat::Host(hub), Arrival::Connected(peer)) => hub.seat(peer, now),
             (Seat::Host(hub), Arrival::Disconnected(peer)) if peer != HOST => hub.vacate(peer),
             (Seat::Host(hub), Arrival::Packet(peer, bytes)) => hub.receive(peer, &bytes, now),
-            (Seat::Away { key, channel: channel @ None, heard }, Arrival::Connected(HOST)) => {
+            (Seat::Away { key, channel: channel @ None, heard, .. }, Arrival::Connected(HOST)) => {
                 self.departures.push(Departure::Packet(
                     HOST,
                     [&[KNOCK, VERSION], key.name()].concat(),
@@ -147,15 +155,21 @@ impl Session {
             Seat::Away { heard, .. } if now - *heard > SILENCE => {
                 Err("the host does not answer".into())
             }
-            Seat::Away { channel: Some(channel), .. } => {
-                for message in self.guest.outbox.drain(..) {
-                    let lane = if matches!(message, Up::Live(_) | Up::Pong(_)) {
-                        Lane::Fast
-                    } else {
-                        Lane::Reliable
-                    };
-                    channel.post(lane, &encode(&message));
-                }
+            Seat::Away { channel: Some(channel), allowance, .. } => {
+                // What has to arrive stays in order, so all of it waits behind an edit that does.
+                let mut is_held = false;
+                self.guest.outbox.retain(|message| {
+                    if matches!(message, Up::Live(_) | Up::Pong(_)) {
+                        channel.post(Lane::Fast, &encode(message));
+                        return false;
+                    }
+                    let bytes = (!is_held).then(|| encode(message));
+                    match bytes.filter(|it| allowance.spend(it.len(), now)) {
+                        Some(bytes) => channel.post(Lane::Reliable, &bytes),
+                        None => is_held = true,
+                    }
+                    is_held
+                });
                 channel.flush(HOST, &mut self.departures)
             }
             Seat::Away { .. } => Ok(()),

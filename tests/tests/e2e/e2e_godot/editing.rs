@@ -58,6 +58,12 @@ fn undoing_and_loading_lose_nothing_of_a_levels_own_node() {
 }
 
 #[test]
+fn a_deletion_can_be_undone_after_a_load_has_been_undone_and_forgotten() {
+    let outcome = run("menu", "forgetting", "script");
+    assert!(outcome.fact::<bool>("loaded") && outcome.fact::<bool>("back"));
+}
+
+#[test]
 fn a_hand_that_trembles_on_a_border_stays_on_one_wedge() {
     let outcome = run("menu", "tremble", "script");
     assert!(outcome.number("/while_trembling") == 0.0 && outcome.number("/hovers") == 3.0);

@@ -81,3 +81,11 @@ fn a_body_passes_from_hand_to_hand() {
         assert!(outcome.fact::<bool>("held") && outcome.number("/error") < 0.05);
     });
 }
+
+#[test]
+fn a_hand_that_leaves_the_tree_lets_go_and_says_so() {
+    let options = json!({ "scene": "leave", "type": "SoundBody" });
+    let outcome = Project::cases().run("hand", options).clean();
+    assert!(outcome.fact::<bool>("held") && outcome.fact::<bool>("empty"));
+    assert_eq!(outcome.number("/released"), 1.0);
+}

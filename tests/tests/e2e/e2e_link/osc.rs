@@ -7,15 +7,15 @@ use clangor_tests::{Process, Project, Pulse, Puppet, free_port, sandbox, wait_un
 use serde_json::json;
 
 /// liblo's two programs.
-struct Liblo {
-    port: u16,
+pub struct Liblo {
+    pub port: u16,
     replies: u16,
     log: PathBuf,
     _dump: Process,
 }
 
 impl Liblo {
-    fn start(folder: &Path) -> Self {
+    pub fn start(folder: &Path) -> Self {
         let (replies, log) = (free_port(), folder.join("dump.txt"));
         let _dump = Process::start(
             sandbox().command("oscdump", &[], false).args(["-L", &replies.to_string()]),
@@ -24,7 +24,7 @@ impl Liblo {
         Self { port: free_port(), replies, log, _dump }
     }
 
-    fn send(&self, words: &str) {
+    pub fn send(&self, words: &str) {
         let mut command = sandbox().command("oscsend", &[], false);
         assert!(
             command

@@ -79,6 +79,8 @@ for step in 60:
     late.ask("it.kept.origin.get_child(0).get_child(0).name = 'Ears'");
     agree(&mut [&mut a, &mut b, &mut c, &mut late], is_whole);
     late.wait_until("it.link.get_peers().filter(func(peer): return peer.avatar and peer.avatar.get_node('Head').global_position.distance_to(Vector3(2, 1.6, 0)) < 0.01).size() == 1");
+    c.ask("var hand = it.add(SoundHand.new(), Vector3(0.3, 1, 0), it.add(XRController3D.new(), Vector3.ZERO, it.kept.origin))\nhand.get_parent().tracker = 'right_hand'\nvar tracker = XRControllerTracker.new()\ntracker.name = 'right_hand'\ntracker.set_pose('default', Transform3D(), Vector3.ZERO, Vector3.ZERO, 2)\nXRServer.add_tracker(tracker)");
+    late.wait_until("it.link.get_peers().filter(func(peer): return peer.avatar and peer.avatar.get_node('Right').global_position.distance_to(Vector3(2.3, 1, 0)) < 0.01).size() == 1");
     [late, c, b, a].into_iter().for_each(|it| drop(it.finish().clean()));
 }
 
@@ -117,6 +119,97 @@ fn nothing_is_lost_to_what_cannot_be_shared_or_to_a_peer_that_unloads_its_level(
     b.wait_until("it.events[-1] == 'left: its level has been changed'");
     a.wait_until("it.link.get_peers().size() == 1");
     assert_eq!(a.ask("return it.state().size()"), 3);
+}
+
+#[test]
+fn a_body_with_two_nodes_has_one_owner_and_no_hand_takes_it_from_another() {
+    let port = free_port();
+    let (mut a, mut b) = (host(port, "performer"), guest(port, 1.0));
+    a.ask("it.named('Radio', Vector3.ZERO, 'tone', it.scene.get_node('Ball'))");
+    b.wait_until("it.scene.has_node('Ball/Radio')");
+    let hand = "it.kept.ball = it.scene.get_node('Ball')\nit.kept.hand = it.add(SoundHand.new(), Vector3(0, 0.1, -0.5))\n";
+    a.ask(&format!("{hand}it.kept.hand.position.y = 3"));
+    b.ask(&format!("{hand}await it.glide(it.kept.hand, Vector3(0, 0.1, -0.9), 0.3)\nit.kept.hand.position.y = 3\nawait it.wait(0.5)"));
+    // The slap has made it the guest's to move, and to report.
+    a.ask("it.log_impacts(it.kept.ball)");
+    b.ask("it.kept.ball.linear_velocity = Vector3.ZERO\nit.kept.ball.angular_velocity = Vector3.ZERO\nit.kept.ball.position = Vector3(2, 1, -3)\nawait it.wait(3)");
+    agree(&mut [&mut a, &mut b], |state| state["Ball/Radio"][0] == "(2.0, 0.1, -3.0)");
+    assert_eq!(a.ask("return it.facts.impacts.any(func(impact): return impact[1] > 4)"), true);
+
+    let grasp = "it.kept.hand.position = it.kept.ball.position + Vector3.UP * 0.16\nawait it.wait(0.3)\nit.kept.hand.grip = 0.7\nawait it.wait(0.5)\nreturn it.kept.hand.get_held_body() != null";
+    assert_eq!(b.ask(grasp), true);
+    a.wait_until("['Radio', 'Sound'].all(func(name): return it.link.get_holder(it.kept.ball.get_node(name)) > 1)");
+    assert_eq!(a.ask(grasp), false);
+    [b, a].into_iter().for_each(|it| drop(it.finish().clean()));
+}
+
+#[test]
+fn a_deleted_node_comes_back_whole_but_not_as_another_and_takes_no_player_along() {
+    let port = free_port();
+    let (mut a, mut b) = (host(port, "performer"), guest(port, 1.0));
+    a.ask("it.scene.get_node('Shared').set_meta('own', true)");
+    let (delete, undo) = (
+        "it.kept.node = it.scene.get_node('Shared')\nit.scene.remove_child(it.kept.node)",
+        "it.scene.add_child(it.kept.node)",
+    );
+    for (code, is_same) in [(undo, true), ("it.kept.node.free()\nit.named('Shared')", false)] {
+        b.ask(delete);
+        a.wait_until("not it.scene.has_node('Shared')");
+        b.ask(code);
+        a.wait_until("it.scene.has_node('Shared')");
+        assert_eq!(a.ask("return it.scene.get_node('Shared').has_meta('own')"), is_same);
+    }
+
+    a.ask("it.kept.origin.reparent(it.scene.get_node('Shared'))");
+    b.ask(delete);
+    a.wait_until("it.scene.get_node('Shared').is_in_group('clangor_local')");
+    assert_eq!(a.ask("return it.kept.origin.is_inside_tree()"), true);
+    b.ask(&format!("{undo}\nit.kept.node.volume_db = -7"));
+    agree(&mut [&mut a, &mut b], |state| state["Shared"][1] == -7.0);
+    b.finish().clean();
+    assert!(a.finish().log.contains("in Shared, a peer has deleted what carries a player here"));
+}
+
+#[test]
+fn crumples_loops_and_loaded_files_are_shared_and_a_stopped_node_stays_stopped() {
+    let port = free_port();
+    let (mut a, mut b) = (host(port, "performer"), guest(port, 1.0));
+    b.ask(
+        "var node = it.scene.get_node('Shared')
+node.stream = SoundEngine.get_phrase('tone')
+node.stream.loop_mode = AudioStreamWAV.LOOP_DISABLED
+node.crumple = SoundCrumple.from_preset('paper')
+node.crumple.size = 0.5",
+    );
+    a.wait_until("it.scene.get_node('Shared').stream != null");
+    let read = "var node = it.scene.get_node('Shared')\nreturn [node.playing, node.stream.loop_mode, node.crumple.preset, node.crumple.size]";
+    assert_eq!(a.ask(read), json!([false, 0, "paper", 0.5]));
+
+    let osc = super::osc::Liblo::start(b.0.project.folder());
+    let scene = "version = 1\n[[node]]\nname = 'Typed'\nvolume_db = -4";
+    std::fs::write(b.0.project.path("typed.toml"), scene).unwrap();
+    b.ask(&format!("var osc = OscLink.new()\nosc.port = {}\nosc.folder = 'res://'\nit.add(osc)\nawait it.wait(0.2)", osc.port));
+    osc.send("/clangor/Shared/crumple s bottle");
+    osc.send("/clangor/Shared/crumple/size f -0.25");
+    a.wait_until("it.scene.get_node('Shared').crumple.size == -0.25");
+    assert_eq!(a.ask(read), json!([false, 0, "bottle", -0.25]));
+    osc.send("/clangor/load s typed.toml");
+    agree(&mut [&mut a, &mut b], |state| state["Loaded_typed/Typed"][1] == -4.0);
+    [b, a].into_iter().for_each(|it| drop(it.finish().clean()));
+}
+
+#[test]
+fn a_host_can_start_again_from_inside_a_signal() {
+    let port = free_port();
+    let (mut a, b) = (host(port, "performer"), guest(port, 1.0));
+    a.wait_until("it.link.get_peers().size() == 2");
+    a.ask(
+        "it.link.peer_left.connect(func(_peer): it.link.leave(); it.kept.outcome = it.link.host())",
+    );
+    b.finish().clean();
+    a.wait_until("'outcome' in it.kept");
+    assert_eq!(guest(port, 1.0).ask("return it.events"), json!(["joined"]));
+    a.finish().clean();
 }
 
 #[test]

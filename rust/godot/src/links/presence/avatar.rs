@@ -3,12 +3,12 @@
 use clangor_engine::{Engine, NodeId, Surface};
 use clangor_link::session::event::Tread;
 use clangor_link::session::message::Pose;
-use glam::{Quat, Vec3};
 use godot::classes::base_material_3d::BillboardMode;
 use godot::classes::{BoxMesh, Label3D, Mesh, MeshInstance3D, SphereMesh, StandardMaterial3D};
 use godot::prelude::*;
 
 use super::mirror::LOCAL;
+use super::sending::stance_of;
 use crate::classes::SoundNode;
 use crate::convert::{placed, stance};
 use crate::displays::{Part, label};
@@ -89,9 +89,9 @@ impl Avatar {
             let Some(mut part) = root.try_get_node_as::<Node3D>(name) else { continue };
             if let Some(pose) = pose {
                 let share = if part.is_visible() { 1.0 - (-duration / EASING).exp() } else { 1.0 };
-                let mut now = stance(part.get_transform());
-                now.position = now.position.lerp(Vec3::from_slice(&pose), share);
-                now.rotation = now.rotation.slerp(Quat::from_slice(&pose[3..]).normalize(), share);
+                let (mut now, aim) = (stance(part.get_transform()), stance_of(&pose));
+                now.position = now.position.lerp(aim.position, share);
+                now.rotation = now.rotation.slerp(aim.rotation, share);
                 part.set_transform(placed(now));
             }
             part.set_visible(pose.is_some());

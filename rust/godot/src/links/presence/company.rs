@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 
 use clangor_engine::{Motion, Surface};
+use clangor_link::session::Clocks;
 use clangor_link::session::event::{Event, Tread};
 use clangor_link::session::message::{Attendee, Peer, Role};
 use clangor_link::voice::playout;
@@ -16,15 +17,11 @@ use crate::convert::{affine, vector3};
 use crate::runtime;
 use crate::runtime::roster::is_present;
 
-/// An event that is this much later than the quickest, in s, is left out.
-const STALE: f64 = 0.25;
-
 #[derive(Default)]
 pub struct Company {
     attendees: Vec<Attendee>,
     avatars: BTreeMap<Peer, Avatar>,
-    /// For each peer, the least that our engine's clock has been ahead of its events, in s.
-    offsets: BTreeMap<Peer, f64>,
+    clocks: Clocks,
     surfaces: HashMap<String, Option<Surface>>,
 }
 
@@ -57,11 +54,9 @@ impl Company {
             it.peer != id && all.iter().all(|other| other.peer != it.peer)
         };
         for gone in self.attendees.iter().filter(|it| lacks(&attendees, it)).map(|it| it.peer) {
-            let _ = (
-                self.avatars.remove(&gone),
-                self.offsets.remove(&gone),
-                wire.lock().session.guest.voices.remove(&gone),
-            );
+            self.avatars.remove(&gone);
+            self.clocks.forget(gone);
+            wire.lock().session.guest.voices.remove(&gone);
             news.push(News::Went(gone));
         }
         news.extend(
@@ -103,23 +98,7 @@ impl Company {
     pub fn play(&mut self, wire: &Wire, nodes: &Nodes, frame: Transform3D, news: &mut Vec<News>) {
         let (events, out) = (std::mem::take(&mut wire.lock().session.guest.events), affine(frame));
         runtime::with(|runtime| {
-            let now = runtime.engine.time();
-            // The clocks drift, and a route can get slower.
-            self.offsets.values_mut().for_each(|it| *it += 1e-4);
-            for (peer, sent, _) in &events {
-                self.offsets
-                    .entry(*peer)
-                    .and_modify(|it| *it = it.min(now - sent))
-                    .or_insert(now - sent);
-            }
-            for (peer, sent, event) in events {
-                let time = sent + self.offsets[&peer];
-                if now - time > STALE {
-                    // After a stall of the sender's, the next is in time again.
-                    self.offsets.insert(peer, now - sent);
-                    continue;
-                }
-                let time = time.min(now + STALE);
+            for (peer, time, event) in self.clocks.convert(events.into(), runtime.engine.time()) {
                 match *event {
                     Event::Contact(mut contact, paths) => {
                         let node = |path: &str| {

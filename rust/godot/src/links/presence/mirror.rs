@@ -1,20 +1,23 @@
 //! Between a level's nodes and the graph that a session shares.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
+use std::hash::{BuildHasher, RandomState};
 
 use clangor_engine::MappingKind;
-use clangor_link::parameters::{Class, Reach, Value};
+use clangor_link::parameters::{BIRTH, Class, Reach, Value};
 use clangor_link::session::graph::{Action, Change, Graph, Item, is_plain};
 use godot::prelude::*;
 
 use crate::classes::{
     FootstepSurface, SoundConnection, SoundListener, SoundNode, SoundRoom, mappings_of,
 };
+use crate::editing::actions::bears_what_stays;
 use crate::editing::history::Edit;
 use crate::editing::targets::{is_in, is_worn};
 use crate::links::values;
 use crate::runtime;
 use crate::runtime::roster::is_present;
+use crate::scenes::LOADED;
 
 /// Nodes in or under this group are not shared.
 pub const LOCAL: &str = "clangor_local";
@@ -72,36 +75,48 @@ fn driven(node: &Gd<Node>) -> Vec<String> {
     keys.chain(node.get("state_follows_level").booleanize().then(|| "state".into())).collect()
 }
 
-/// A body's motion is read only where this peer `moves` it.
-pub fn read(nodes: &Nodes, moves: impl Fn(&str) -> bool) -> Graph {
-    let paths = paths(nodes);
-    let items = nodes.iter().filter(|it| is_present(&it.1.0)).map(|(path, (node, class))| {
-        let driven = driven(node);
-        let values = class
-            .parameters(Reach::Peers)
-            .filter(|it| !driven.iter().any(|key| key == it.key))
-            .filter_map(|it| {
-                let value = match it.key {
-                    "motion" if !moves(path) => None,
-                    "source" | "sink" => ends(node)[usize::from(it.key == "sink")]
-                        .as_ref()
-                        .map_or(Some(String::new()), |it| end_name(it, &paths))
-                        .map(Value::Text),
-                    _ => values::read(node, it),
-                };
-                value.filter(|value| it.check(value).is_ok()).map(|value| (it.key, value))
-            });
-        (path.clone(), Item { class: *class, values: values.collect() })
-    });
-    items.collect()
-}
-
 #[derive(Default)]
 pub struct Mirror {
+    /// Each with its path and class.
     removed: VecDeque<(String, Class, Gd<Node>, Edit)>,
+    /// Those that the session has removed, and that stay here because they carry the player.
+    stranded: Vec<Gd<Node>>,
+    /// For each node, a number that all peers agree on. It tells one that is brought back from a new
+    /// one of the same name.
+    births: HashMap<InstanceId, f32>,
 }
 
 impl Mirror {
+    /// A body's motion is read only from the nodes that this peer has `moved`.
+    pub fn read(&mut self, nodes: &Nodes, moved: &BTreeSet<String>) -> Graph {
+        if self.births.len() > 2 * nodes.len() + 2 * KEPT {
+            self.births.retain(|id, _| id.lookup_validity());
+        }
+        let paths = paths(nodes);
+        let items = nodes.iter().filter(|it| is_present(&it.1.0)).map(|(path, (node, class))| {
+            let birth = self.births.entry(node.instance_id());
+            let birth = *birth.or_insert_with(|| (RandomState::new().hash_one(path) >> 40) as f32);
+            let driven = driven(node);
+            let values = class
+                .parameters(Reach::Peers)
+                .filter(|it| !driven.iter().any(|key| key == it.key))
+                .filter_map(|it| {
+                    let value = match it.key {
+                        BIRTH => Some(Value::Number(birth)),
+                        "motion" if !moved.contains(path) => None,
+                        "source" | "sink" => ends(node)[usize::from(it.key == "sink")]
+                            .as_ref()
+                            .map_or(Some(String::new()), |it| end_name(it, &paths))
+                            .map(Value::Text),
+                        _ => values::read(node, it),
+                    };
+                    value.filter(|value| it.check(value).is_ok()).map(|value| (it.key, value))
+                });
+            (path.clone(), Item { class: *class, values: values.collect() })
+        });
+        items.collect()
+    }
+
     /// Makes `changes` to `nodes`. This can run scripts. Returns what could not be done.
     pub fn apply(
         &mut self,
@@ -113,17 +128,24 @@ impl Mirror {
         changes.sort_by_key(|it| match &it.action {
             Action::Remove => 0,
             Action::Create(_) => 1,
-            Action::Set(key, _) => 2 + u8::from(key == "stream") + 2 * u8::from(key == "playing"),
+            Action::Set(key, _) => {
+                ["stream", "loop", "playing"].iter().position(|it| it == key).map_or(2, |at| 3 + at)
+            }
         });
+        let births = BTreeMap::from_iter(changes.iter().filter_map(|it| match &it.action {
+            Action::Set(key, Value::Number(birth)) if key == BIRTH => Some((&it.path, *birth)),
+            _ => None,
+        }));
         let faults =
             changes.iter().filter(|_| is_present(stage)).filter_map(|Change { path, action }| {
                 let node = nodes.get(path).filter(|it| is_present(&it.0)).cloned();
                 let outcome = match (action, node) {
                     (Action::Create(class), None) => self
-                        .create(stage, path, *class)
+                        .create(stage, path, *class, births.get(path))
                         .map(|it| drop(nodes.insert(path.clone(), (it, *class)))),
-                    (Action::Remove, Some((node, class))) => {
-                        self.remove(path, class, node);
+                    (Action::Remove, Some((node, class))) => self.remove(path, class, node),
+                    (Action::Set(key, Value::Number(birth)), Some((node, _))) if key == BIRTH => {
+                        self.births.insert(node.instance_id(), *birth);
                         Ok(())
                     }
                     (Action::Set(key, Value::Text(end)), Some((mut node, Class::Connection))) => {
@@ -144,9 +166,18 @@ impl Mirror {
                     }
                     // Its stream is one that could not be shared.
                     (Action::Set(key, _), Some((node, _)))
-                        if key == "playing" && node.get("stream").is_nil() =>
+                        if ["loop", "playing"].contains(&key.as_str())
+                            && node.get("stream").is_nil() =>
                     {
                         Ok(())
+                    }
+                    // Whether it plays is told by itself, and not by `autoplay`.
+                    (Action::Set(key, value), Some((mut node, _)))
+                        if ["stream", "loop"].contains(&key.as_str())
+                            && !node.get("playing").booleanize() =>
+                    {
+                        values::write(&mut node, key, value)
+                            .map(|()| node.set("playing", &false.to_variant()))
                     }
                     (Action::Set(key, value), Some((mut node, _))) => {
                         values::write(&mut node, key, value)
@@ -158,29 +189,48 @@ impl Mirror {
         Vec::from_iter(faults).into_iter().next()
     }
 
-    fn remove(&mut self, path: &str, class: Class, node: Gd<Node>) {
+    fn remove(&mut self, path: &str, class: Class, mut node: Gd<Node>) -> Result<(), String> {
+        if bears_what_stays(&node) {
+            node.add_to_group(LOCAL);
+            node.set("playing", &false.to_variant());
+            self.stranded.push(node);
+            return Err("a peer has deleted what carries a player here; it stays, unshared".into());
+        }
         if let Some(mut edit) = Edit::remove(&node) {
             edit.flip();
             self.removed.push_front((path.into(), class, node, edit));
             self.removed.truncate(KEPT);
         }
+        Ok(())
     }
 
-    fn create(&mut self, stage: &Gd<Node>, path: &str, class: Class) -> Result<Gd<Node>, String> {
-        let (above, name) = path.rsplit_once('/').unwrap_or((".", path));
-        let parent = stage.get_node_or_null(above).filter(|it| !is_worn(it) && !is_in(it, LOCAL));
-        let parent = parent.ok_or("its parent is not here; every peer needs the same level")?;
-        if let Some(old) = parent.get_node_or_null(name) {
-            // It came back with its parent.
+    fn create(
+        &mut self,
+        stage: &Gd<Node>,
+        path: &str,
+        class: Class,
+        birth: Option<&f32>,
+    ) -> Result<Gd<Node>, String> {
+        let (above, name) = split(path);
+        let parent = holder(stage, above)
+            .ok_or("its parent is not here; every peer needs the same level")?;
+        if let Some(mut old) = parent.get_node_or_null(name) {
+            self.stranded.retain(|it| it.is_instance_valid());
+            if self.stranded.extract_if(.., |it| *it == old).count() > 0 {
+                old.remove_from_group(LOCAL);
+            }
+            // It came back with its parent, or never left.
             return shared(stage)
-                .contains_key(path)
-                .then_some(old)
+                .get(path)
+                .filter(|it| it.1 == class)
+                .map(|_| old)
                 .ok_or("something else here has that name".into());
         }
-        let kept = self
-            .removed
-            .iter()
-            .position(|it| it.0 == path && it.1 == class && it.2.is_instance_valid());
+        let is_same = |node: &Gd<Node>| {
+            node.is_instance_valid() && self.births.get(&node.instance_id()) == birth
+        };
+        let kept =
+            self.removed.iter().position(|it| it.0 == path && it.1 == class && is_same(&it.2));
         let kept =
             kept.and_then(|at| self.removed.remove(at)).filter(|it| it.2.get_parent().is_none());
         let mut node = match (&kept, class) {
@@ -194,4 +244,24 @@ impl Mirror {
         Edit::add(node.clone(), &parent).flip();
         Ok(node)
     }
+}
+
+/// The path of its parent, and its name.
+fn split(path: &str) -> (&str, &str) {
+    path.rsplit_once('/').unwrap_or((".", path))
+}
+
+/// The node at `path`, if shared nodes can go under it. The root of a loaded file is made as needed.
+fn holder(stage: &Gd<Node>, path: &str) -> Option<Gd<Node>> {
+    let (above, name) = split(path);
+    let is_open = |node: &Gd<Node>| !is_worn(node) && !is_in(node, LOCAL);
+    let made = || {
+        let parent =
+            stage.get_node_or_null(above).filter(|it| name.starts_with(LOADED) && is_open(it))?;
+        let mut root = Node3D::new_alloc();
+        root.set_name(name);
+        Edit::add(root.clone(), &parent).flip();
+        Some(root.upcast())
+    };
+    stage.get_node_or_null(path).or_else(made).filter(is_open)
 }

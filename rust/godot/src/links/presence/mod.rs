@@ -11,7 +11,6 @@ use std::collections::{BTreeMap, VecDeque};
 use std::time::{Duration, Instant};
 
 use clangor_link::session::message::{HOST, Live, Peer, Role, Up};
-use glam::{Quat, Vec3};
 use godot::prelude::*;
 
 pub use self::avatar::TOO_LATE;
@@ -109,7 +108,7 @@ impl Presence {
         let rig = Rig::of(&setup.node, false).ok();
         let wish = if performs { setup.wish.clone() } else { Wish::Silence };
         news.extend(self.mouth.update(wish, setup.bitrate, wire).err().map(News::Trouble));
-        let mut events = sending::events(&self.sharing.nodes, setup.frame(), rig.as_ref());
+        let mut events = sending::events(&self.sharing, setup.frame(), rig.as_ref());
         events.retain(|_| performs || id == HOST);
         let is_due = self.due.is_none_or(|it| it <= Instant::now());
         if let Some(rig) = rig.as_ref().filter(|_| is_due && performs) {
@@ -119,11 +118,7 @@ impl Presence {
         wire.lock().session.guest.outbox.append(&mut events);
         let view = wire.lock().session.guest.view.take().filter(|_| self.role == Role::Display);
         if let Some((mut rig, (pose, angle))) = rig.zip(view) {
-            let (position, rotation) =
-                (Vec3::from_slice(&pose), Quat::from_slice(&pose[3..]).normalize());
-            rig.camera.set_global_transform(
-                setup.frame() * placed(clangor_interaction::Stance { position, rotation }),
-            );
+            rig.camera.set_global_transform(setup.frame() * placed(sending::stance_of(&pose)));
             rig.camera.set_fov(angle);
         }
         self.company.show(wire, setup, (id, self.role), duration, &mut news);

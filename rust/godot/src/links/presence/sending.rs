@@ -6,9 +6,10 @@ use clangor_interaction::Stance;
 use clangor_link::session::event::{Event, Tread};
 use clangor_link::session::message::{Grip, Live, Pose, Up};
 use clangor_link::voice::{Encoder, tap};
+use glam::{Quat, Vec3};
 use godot::prelude::*;
 
-use super::mirror::Nodes;
+use super::sharing::Sharing;
 use super::wire::{Feed, Wire};
 use crate::convert::{affine, placed, stance};
 use crate::editing::rig::Rig;
@@ -61,7 +62,7 @@ impl Mouth {
             (_, Some(source)) => runtime::with(|runtime| {
                 let engine = &mut runtime.engine;
                 let (node, (effect, samples)) =
-                    (engine.add_node(glam::Vec3::ZERO).ok()?, tap(engine.rate() as usize / 2));
+                    (engine.add_node(Vec3::ZERO).ok()?, tap(engine.rate() as usize / 2));
                 engine.set_auto_connect(node, false);
                 engine.set_insert(node, Some(effect));
                 engine.connect(source, Sink::Node(node), Propagation::COPY);
@@ -87,6 +88,10 @@ pub fn pose(Stance { position, rotation }: Stance) -> Pose {
     [a, b, c, x, y, z, w]
 }
 
+pub fn stance_of(pose: &Pose) -> Stance {
+    Stance { position: Vec3::from_slice(pose), rotation: Quat::from_slice(&pose[3..]).normalize() }
+}
+
 /// The head and the hands, in the stage's `frame`.
 pub fn body(rig: &Rig, frame: Transform3D) -> [Option<Pose>; 3] {
     let parts = [Some(rig.head), rig.hands[0].map(|it| it.palm), rig.hands[1].map(|it| it.palm)];
@@ -94,11 +99,11 @@ pub fn body(rig: &Rig, frame: Transform3D) -> [Option<Pose>; 3] {
 }
 
 /// The last tick's contacts on shared nodes, and the player's steps.
-pub fn events(nodes: &Nodes, frame: Transform3D, rig: Option<&Rig>) -> Vec<Up> {
+pub fn events(sharing: &Sharing, frame: Transform3D, rig: Option<&Rig>) -> Vec<Up> {
     let (mut entries, into) =
         (runtime::with(|it| it.journal.read()).unwrap_or_default(), affine(frame).inverse());
     let path = |id: InstanceId| {
-        nodes.iter().find(|it| it.1.0.instance_id_unchecked() == id).map(|it| it.0.clone())
+        sharing.nodes.iter().find(|it| it.1.0.instance_id_unchecked() == id).map(|it| it.0.clone())
     };
     let mut all = Vec::new();
     entries.contacts.sort_by(|a, b| b.contact.motion.speed().total_cmp(&a.contact.motion.speed()));
@@ -112,7 +117,8 @@ pub fn events(nodes: &Nodes, frame: Transform3D, rig: Option<&Rig>) -> Vec<Up> {
                     .iter()
                     .flatten()
                     .filter(|_| it.by_hand)
-                    .map(|path| Up::Claim(path.clone(), Grip::Touch)),
+                    .flat_map(|path| sharing.with_kin(path))
+                    .map(|path| Up::Claim(path, Grip::Touch)),
             );
             it.contact.position = into.transform_point3(it.contact.position);
             all.push(Up::Live(Live::Event(

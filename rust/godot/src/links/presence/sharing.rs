@@ -1,6 +1,6 @@
 //! Keeps the stage's nodes and the session's graph alike, and tracks who holds what.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::time::{Duration, Instant};
 
 use clangor_link::session::graph::MOST;
@@ -21,14 +21,24 @@ const DOUBT: Duration = Duration::from_secs(1);
 #[derive(Default)]
 pub struct Sharing {
     pub nodes: Nodes,
+    /// The paths of the nodes on each loose body.
+    bodies: Vec<Vec<String>>,
     mirror: Mirror,
     holding: BTreeSet<String>,
     doubted: Option<Instant>,
 }
 
 impl Sharing {
+    /// `path`, and every other on the same body. A body has one owner.
+    pub fn with_kin(&self, path: &String) -> Vec<String> {
+        self.bodies.iter().find(|it| it.contains(path)).cloned().unwrap_or(vec![path.clone()])
+    }
+
     /// Returns what could not be applied here.
     pub fn synchronise(&mut self, wire: &Wire, stage: &Gd<Node>, id: Peer) -> Option<String> {
+        if wire.lock().session.guest.is_behind() {
+            return None;
+        }
         self.nodes = mirror::shared(stage);
         if self.nodes.len() > MOST {
             let reason = format!(
@@ -39,30 +49,44 @@ impl Sharing {
             return None;
         }
         let owners = wire.lock().session.guest.owners.clone();
-        let mover = |path: &str| owners.get(path).map_or(HOST, |it| it.peer);
+        let is_taken =
+            |path: &String| owners.get(path).is_some_and(|it| it.is_held && it.peer != id);
+        let (mut holding, mut bodies) = (BTreeSet::new(), BTreeMap::<_, Vec<String>>::new());
+        for (path, (node, _)) in &mut self.nodes {
+            holding.extend(node.is_in_group(GRABBED).then(|| path.clone()));
+            if let Some(body) = body_of(node) {
+                bodies.entry(physics::key(&body)).or_default().push(path.clone());
+                holding.extend(body.is_in_group(GRABBED).then(|| path.clone()));
+            }
+            if is_taken(path) != node.is_in_group(HELD) {
+                if is_taken(path) { node.add_to_group(HELD) } else { node.remove_from_group(HELD) }
+            }
+        }
         let carried = Vec::from_iter(
             runtime::members_of::<SoundHand>().iter().filter_map(|it| it.bind().held),
         );
-        let (mut holding, mut foreign, mut followed) = (BTreeSet::new(), Vec::new(), Vec::new());
-        for (path, (node, _)) in &mut self.nodes {
-            let body = body_of(node);
-            let is_carried = body
-                .as_ref()
-                .is_some_and(|it| it.is_in_group(GRABBED) || carried.contains(&it.instance_id()));
-            let is_taken = owners.get(path).is_some_and(|it| it.is_held && it.peer != id);
-            holding.extend(
-                ((is_carried || node.is_in_group(GRABBED)) && !is_taken).then(|| path.clone()),
-            );
-            if let Some(body) = body.filter(|_| mover(path) != id) {
-                foreign.push(physics::key(&body));
-                followed.push(path.clone());
+        let (mut foreign, mut taken) = (HashSet::new(), HashSet::new());
+        let (mut moved, mut followed) = (BTreeSet::new(), Vec::new());
+        for (&body, paths) in &bodies {
+            let is_carried = physics::instance(body).is_some_and(|it| carried.contains(&it));
+            if paths.iter().any(is_taken) {
+                taken.insert(body);
+            } else if is_carried || paths.iter().any(|it| holding.contains(it)) {
+                holding.extend(paths.iter().cloned());
             }
-            if is_taken != node.is_in_group(HELD) {
-                if is_taken { node.add_to_group(HELD) } else { node.remove_from_group(HELD) }
+            // One node carries the body's motion. A node that is new on it has no owner yet.
+            let lead = paths.iter().find(|it| owners.contains_key(*it)).unwrap_or(&paths[0]);
+            if owners.get(lead).map_or(HOST, |it| it.peer) == id {
+                moved.insert(lead.clone());
+            } else {
+                foreign.insert(body);
+                followed.push(lead.clone());
             }
         }
-        runtime::with(|it| it.journal.foreign = foreign.into_iter().collect());
-        let graph = mirror::read(&self.nodes, |path| mover(path) == id);
+        holding.retain(|it| !is_taken(it));
+        self.bodies = bodies.into_values().collect();
+        runtime::with(|it| (it.journal.foreign, it.journal.taken) = (foreign, taken));
+        let graph = self.mirror.read(&self.nodes, &moved);
         let corrections = {
             let guest = &mut wire.lock().session.guest;
             // A body that is another's may have been pushed here.
@@ -86,7 +110,7 @@ impl Sharing {
         let problem = self.mirror.apply(stage, std::mem::take(&mut self.nodes), corrections);
         if is_present(stage) {
             self.nodes = mirror::shared(stage);
-            let graph = mirror::read(&self.nodes, |path| mover(path) == id);
+            let graph = self.mirror.read(&self.nodes, &moved);
             wire.lock().session.guest.replica.settle(graph);
         }
         problem
@@ -98,6 +122,6 @@ impl Drop for Sharing {
         let nodes = self.nodes.values_mut().map(|it| &mut it.0);
         let taken = nodes.filter(|it| it.is_instance_valid() && it.is_in_group(HELD));
         taken.for_each(|node| node.remove_from_group(HELD));
-        runtime::with(|it| it.journal.foreign.clear());
+        runtime::with(|it| (it.journal.foreign, it.journal.taken) = Default::default());
     }
 }
