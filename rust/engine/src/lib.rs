@@ -53,6 +53,7 @@ mod stats;
 pub mod stream;
 mod take;
 mod voice;
+pub mod walls;
 
 pub use clangor_dsp::effects::{Effect, EffectKind, EffectSettings};
 pub use clangor_dsp::shape::Shape;

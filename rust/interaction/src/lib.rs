@@ -3,6 +3,7 @@
 //! Every detector is causal, and the same one serves live tracking and files. A step may be dated up
 //! to [`HINDSIGHT`] before the sample that revealed it, which the engine's event delay makes good.
 
+mod carriage;
 pub mod display;
 mod force;
 mod gait;
@@ -21,6 +22,7 @@ mod step;
 mod trail;
 mod walker;
 
+pub use self::carriage::Carriage;
 pub use self::force::GivenForce;
 pub use self::gait::{Gait, Travel, final_retard};
 pub use self::hand::{CLOSES, Glove, Hand, Joints, Latch, OPENS, Ray, Side, Stance};

@@ -1,10 +1,10 @@
-use clangor_interaction::{Joystick, Leaning};
+use clangor_interaction::{Carriage, Joystick, Leaning};
 use godot::classes::{Camera3D, Curve, Engine, XrOrigin3D, XrServer};
 use godot::prelude::*;
 
 use crate::convert::{vec3, vector3};
 use crate::displays::Comfort;
-use crate::runtime::carriage::Carriage;
+use crate::runtime::rays::Rays;
 use crate::runtime::roster::{Complaint, children};
 
 /// Moves the XROrigin3D that it is a child of, in the direction in which the player leans.
@@ -96,16 +96,18 @@ impl HumanJoystick {
         self.joystick.advance(sensed, &leaning, response, duration);
         if !self.enabled {
             self.joystick = Joystick::default();
-        } else if sensed.is_some() {
-            let step =
-                origin.get_global_basis() * vector3(self.joystick.velocity) * scale * duration;
-            self.carriage.carry(
-                &mut origin,
-                head,
-                step,
-                (!flying).then_some(duration),
-                self.collision_mask,
+        } else if sensed.is_some()
+            && let Some(mut rays) = Rays::new(origin.get_world_3d(), self.collision_mask)
+        {
+            let step = vec3(
+                origin.get_global_basis() * vector3(self.joystick.velocity) * scale * duration,
             );
+            let body = [Vector3 { y: 0.0, ..head }, head].map(|it| vec3(origin.to_global(it)));
+            let walking = (!flying).then_some(duration);
+            let step = self.carriage.carry(body, step, walking, scale, rays.at_walls());
+            if step.length() > 1e-6 {
+                origin.global_translate(vector3(step));
+            }
         }
         if self.lock_to_parent {
             face_parent(&mut origin, head);

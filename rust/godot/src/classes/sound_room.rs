@@ -147,7 +147,7 @@ impl SoundRoom {
     /// them. Returns false, and changes nothing, if it finds no walls.
     #[func(gd_self)]
     pub fn measure(mut this: Gd<Self>) -> bool {
-        let Some((centre, size, openness)) = runtime::survey(&this.clone().upcast()) else {
+        let Some(found) = runtime::survey(&this.clone().upcast()) else {
             return false;
         };
         let scale = this.get_global_basis().get_scale().abs();
@@ -157,10 +157,10 @@ impl SoundRoom {
             .filter_map(|it| it.try_cast::<Node3D>().ok())
             .map(|it| (it.get_global_position(), it))
             .collect::<Vec<_>>();
-        this.set_global_position(centre);
+        this.set_global_position(vector3(found.centre));
         children.into_iter().for_each(|(place, mut child)| child.set_global_position(place));
         let mut room = this.bind_mut();
-        (room.size, room.openness) = (size / scale, openness);
+        (room.size, room.openness) = (vector3(found.size) / scale, found.openness);
         true
     }
 

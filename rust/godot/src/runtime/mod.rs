@@ -1,7 +1,6 @@
 //! Joins the scene tree to the engine. It lives on the main thread, and starts with the first
 //! Clangor node that enters a running game.
 
-pub mod carriage;
 mod connections;
 mod feeder;
 mod hands;

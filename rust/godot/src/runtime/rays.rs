@@ -1,5 +1,6 @@
 //! Casts rays at the scene's colliders.
 
+use clangor_engine::walls::Cast;
 use godot::classes::{
     CsgShape3D, GridMap, PhysicsDirectSpaceState3D, PhysicsRayQueryParameters3D, StaticBody3D,
     World3D,
@@ -7,6 +8,7 @@ use godot::classes::{
 use godot::prelude::*;
 
 use crate::classes::SoundBody;
+use crate::convert::{vec3, vector3};
 
 /// A ray passes through no more bodies than this.
 const MOST_PASSED: usize = 8;
@@ -63,6 +65,14 @@ impl Rays {
     pub fn with_back_faces(mut self) -> Self {
         self.query.set_hit_back_faces(true);
         self
+    }
+
+    /// These rays as the engine casts them, at walls alone.
+    pub fn at_walls(&mut self) -> impl Cast {
+        |from, to| {
+            let hit = self.hit(vector3(from), vector3(to), is_wall)?;
+            Some((vec3(hit.position), vec3(hit.normal)))
+        }
     }
 
     /// As [`Self::hit`], for the point and the normal alone.

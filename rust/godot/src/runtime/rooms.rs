@@ -1,18 +1,16 @@
 //! Keeps an engine room in step with each `SoundRoom`, and measures rooms by ray casting.
 
+use clangor_engine::walls::{self, Survey};
 use clangor_engine::{ImpulseResponse, RoomId};
 use godot::classes::AudioStream;
 use godot::prelude::*;
 
-use super::rays::{Rays, is_wall};
+use super::rays::Rays;
 use super::roster::{Entry, Roster};
 use super::tick::Tick;
 use crate::classes::SoundRoom;
+use crate::convert::vec3;
 use crate::{settings, streams};
-
-/// Walls are looked for this far away, in m. A side with none is taken to be open at the second.
-const FURTHEST: f32 = 500.0;
-const OPEN_SIDE: f32 = 5.0;
 
 #[derive(Default)]
 struct State {
@@ -80,31 +78,12 @@ fn respond(mut stream: Gd<AudioStream>, rate: u32) -> Result<ImpulseResponse, St
     ImpulseResponse::new([&left, &right], rate).map_err(|error| error.to_string())
 }
 
-/// The centre and size of the box of walls around `node`, and the share of rays that get out of it.
-pub fn survey(node: &Gd<Node3D>) -> Option<(Vector3, Vector3, f32)> {
+/// The box of walls around `node`, along its own axes.
+pub fn survey(node: &Gd<Node3D>) -> Option<Survey> {
     let world = node.is_inside_tree().then(|| node.get_world_3d())?;
     let mut rays =
         Rays::new(world, Some(settings::wall_layers()).filter(|&it| it != 0).unwrap_or(u32::MAX))?;
     let Transform3D { basis, origin } = node.get_global_transform();
-    let axes = basis.to_cols().map(|axis| axis.normalized_or_zero());
-    let (mut centre, mut size, mut escaped, mut walls) = (origin, [0.0; 3], 0, 0);
-    for (index, side) in (0..3).flat_map(|index| [(index, 1.0), (index, -1.0)]) {
-        let [out, one, other] = [0, 1, 2].map(|step| side * axes[(index + step) % 3]);
-        let fan = (0..81).map(|at| {
-            (out + one * (at % 9 - 4) as f32 / 4.5 + other * (at / 9 - 4) as f32 / 4.5)
-                .normalized_or_zero()
-        });
-        let hits: Vec<_> =
-            fan.filter_map(|ray| rays.cast(origin, origin + ray * FURTHEST, is_wall)).collect();
-        escaped += 81 - hits.len();
-        // Of what faces it, furniture is nearer than the wall, and what a door shows is further.
-        let facing = hits.iter().filter(|(_, normal)| normal.dot(out) < -0.7);
-        let mut depths: Vec<_> = facing.map(|(point, _)| (*point - origin).dot(out)).collect();
-        depths.sort_by(f32::total_cmp);
-        walls += usize::from(!depths.is_empty());
-        let depth = depths.get(depths.len() * 3 / 5).copied().unwrap_or(OPEN_SIDE);
-        (centre, size[index]) = (centre + out * depth / 2.0, size[index] + depth);
-    }
-    let size = Vector3::from_array(size.map(|it: f32| it.clamp(0.5, 1000.0)));
-    (walls > 0).then_some((centre, size, escaped as f32 / (6.0 * 81.0)))
+    let axes = basis.to_cols().map(|axis| vec3(axis).normalize_or_zero());
+    walls::survey(vec3(origin), axes, rays.at_walls())
 }

@@ -1,9 +1,7 @@
 //! Moves a player's rig through the scene: along walls, up steps and down to the floor.
 
-use godot::classes::XrServer;
-use godot::prelude::*;
-
-use super::rays::{Rays, is_wall};
+use clangor_engine::walls::Cast;
+use glam::Vec3;
 
 /// The body keeps this far from walls, and climbs steps this high, in m.
 const RADIUS: f32 = 0.25;
@@ -14,45 +12,42 @@ const DEEPEST: f32 = 1000.0;
 const CLIMB: f32 = 3.0;
 const GRAVITY: f32 = 9.8;
 
-#[derive(Default)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Carriage {
     /// In m/s.
     falling: f32,
 }
 
 impl Carriage {
-    /// Moves `origin` by as much of `step` as walls allow. `head` is in its frame. With a duration in
-    /// s for `walking`, it also keeps to the floor.
+    /// How much of `step` the walls allow. With a duration in s for `walking`, it also keeps to the
+    /// floor. Places are in the world, where a metre of the player's is `scale` long.
     pub fn carry(
         &mut self,
-        origin: &mut Gd<Node3D>,
-        head: Vector3,
-        mut step: Vector3,
+        [feet, eyes]: [Vec3; 2],
+        mut step: Vec3,
         walking: Option<f32>,
-        mask: u32,
-    ) {
-        let Some(mut rays) = Rays::new(origin.get_world_3d(), mask) else { return };
-        let [feet, eyes] = [Vector3 { y: 0.0, ..head }, head].map(|it| origin.to_global(it));
-        let scale = XrServer::singleton().get_world_scale() as f32;
+        scale: f32,
+        mut cast: impl Cast,
+    ) -> Vec3 {
         let (radius, stair, climb) = (RADIUS * scale, STEP * scale, CLIMB * scale);
-        let knees = feet + Vector3::UP * stair;
+        let knees = feet + Vec3::Y * stair;
         // Twice lets it slide along one wall, and a third hit is a corner.
         for attempt in 0..3 {
-            let Some(heading) = step.try_normalized() else { break };
-            let feelers = [-1.0, -0.5, 0.0, 0.5, 1.0]
-                .map(|turn| heading.rotated(Vector3::UP, turn) * radius + step);
+            let Some(heading) = step.try_normalize() else { break };
+            let feelers =
+                [-1.0, -0.5, 0.0, 0.5, 1.0].map(|turn| heading.rotate_y(turn) * radius + step);
             let spine = (0..5u8).map(|at| knees.lerp(eyes, f32::from(at) / 4.0));
             let mut hits = spine
                 .flat_map(|from| feelers.map(|it| (from, from + it)))
-                .filter_map(|(from, to)| rays.cast(from, to, is_wall));
-            let is_slope = |normal: Vector3| walking.is_some() && normal.y > 0.7;
+                .filter_map(|(from, to)| cast(from, to));
+            let is_slope = |normal: Vec3| walking.is_some() && normal.y > 0.7;
             let Some((_, normal)) = hits.find(|it| it.1.dot(heading) < -1e-3 && !is_slope(it.1))
             else {
                 break;
             };
-            step = if attempt < 2 { step - normal * normal.dot(step) } else { Vector3::ZERO };
+            step = if attempt < 2 { step - normal * normal.dot(step) } else { Vec3::ZERO };
         }
-        let floor = rays.cast(knees + step, knees + step + Vector3::DOWN * DEEPEST, is_wall);
+        let floor = cast(knees + step, knees + step + Vec3::NEG_Y * DEEPEST);
         let height = floor.map(|(point, _)| feet.y + step.y - point.y);
         match (height, walking) {
             (Some(height), Some(duration)) if height > stair || self.falling > 0.0 => {
@@ -66,8 +61,6 @@ impl Carriage {
             (Some(height), None) => step.y -= height.min(0.0),
             (None, _) => self.falling = 0.0,
         }
-        if step.length() > 1e-6 {
-            origin.global_translate(step);
-        }
+        step
     }
 }
