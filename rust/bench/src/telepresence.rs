@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use clangor_tests::{Project, Pulse, Puppet, free_port};
+use clangor_tests::{Pulse, Puppet, free_port};
 use serde_json::json;
 
 use crate::Report;

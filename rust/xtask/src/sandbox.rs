@@ -14,7 +14,7 @@ const SUITE: &str = "forky";
 const PACKAGES: &str = "godot,monado-service,libopenxr1-monado,mesa-vulkan-drivers,libgl1-mesa-dri,\
 libglx-mesa0,libgl1,libvulkan1,xvfb,xauth,libxcursor1,libxi6,libxinerama1,libxrandr2,libxkbcommon0,\
 pulseaudio,pulseaudio-utils,libasound2-plugins,speech-dispatcher,speech-dispatcher-espeak-ng,libspeechd2,\
-liblo-tools,libpd0,puredata-core,godot-template-release,jackd2";
+liblo-tools,libpd0,puredata-core,godot-template-release,jackd2,bsdutils";
 
 /// Monado's manifest, inside the sandbox.
 pub const MONADO: &str = "/usr/share/openxr/1/openxr_monado.json";

@@ -64,3 +64,27 @@ func circle():
 	await lean(Vector3.RIGHT * 0.4, 3.2)
 	var outward = head.global_position.slide(Vector3.UP)
 	facts.circle = [outward.x, outward.length(), origin.global_basis.z.angle_to(outward)]
+
+
+## The same lean, as the player feels it, in a world of the usual size and in one ten times as large.
+func scaled():
+	stick.flying = true
+	stick.vignette = 0.6
+	facts.speeds = []
+	for scale in [1.0, 10.0]:
+		origin.world_scale = scale
+		head.position = Vector3.UP * 1.6 * scale
+		stick.recenter()
+		await wait(0.1)
+		head.position.x = 0.45 * scale
+		await wait(2.0)
+		var from = origin.position.x
+		await wait(1.0)
+		facts.speeds.append((origin.position.x - from) / stick.max_speed)
+	var veil = head.get_children(true).filter(func(it): return it is MeshInstance3D)[0]
+	var marks = origin.get_children(true).filter(func(it): return it is MeshInstance3D)
+	facts.vignette = veil.material_override.get_shader_parameter("amount")
+	facts.offset = marks[1].global_position.x - marks[0].global_position.x
+	head.position.x = 0
+	await wait(2.0)
+	facts.veiled = veil.visible

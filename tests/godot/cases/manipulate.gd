@@ -176,3 +176,18 @@ func desktop():
 	await key(KEY_D, true)
 	await wait(1.0)
 	facts.speed = person.joystick.get_velocity().x
+
+
+## One hand opens in the very tick in which the other closes on another node.
+func swapping():
+	var first = named("First", EYE + Vector3(0.4, -0.6, -0.4))
+	var second = named("Second", EYE + Vector3(-0.4, -0.6, -0.4))
+	move("left", second.position + Vector3.BACK * 0.1, 0.0)
+	await grab("right", first.position + Vector3.BACK * 0.1)
+	await carry("right", places.right + Vector3.RIGHT * 0.2)
+	move("right", places.right, 0.0)
+	move("left", places.left, 1.0)
+	await wait(0.1)
+	await carry("left", places.left + Vector3.UP * 0.3)
+	note("first", first)
+	note("second", second)

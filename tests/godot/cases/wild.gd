@@ -47,6 +47,11 @@ func build():
 		all.append(add(ClassDB.instantiate(type), Vector3.ZERO, origin))
 	all.append(add(SoundManipulator.new(), Vector3.ZERO, origin))
 	all.append(add(SoundRoom.new(), Vector3.UP))
+	var glass = origin.find_children("*", "Pieglass", false, false)[0]
+	glass.menu = PieMenu.new()
+	glass.menu.wedges = [PieWedge.new()]
+	glass.open()
+	all.append(glass.menu.wedges[0])
 	var line = add(SoundConnection.new())
 	line.source = loop
 	line.sink = add(SoundNode.new(), Vector3(-1, 1, 0))

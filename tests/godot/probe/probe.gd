@@ -17,6 +17,8 @@ func _enter_tree():
 	await give_sound()
 	await wire()
 	await audition()
+	await draw_gizmos()
+	await read_warnings()
 	facts.height = level.get_node("Ball").position.y
 	facts.output = SoundEngine.get_stats().output
 	FileAccess.open("res://facts.json", FileAccess.WRITE).store_string(JSON.stringify(facts))
@@ -156,3 +158,71 @@ func audition():
 		var heard = Array(capture.get_buffer(capture.get_frames_available()))
 		var peak = heard.reduce(func(most, frame): return maxf(most, absf(frame.x)), 0.0)
 		facts.auditions.append([peak, Array(panel.waveform).max(), Array(panel.spectrum).find(0.0)])
+
+
+func put(type, properties = {}, parent = level):
+	var node = ClassDB.instantiate(type)
+	for key in properties:
+		node.set(key, properties[key])
+	parent.add_child(node, true)
+	node.owner = level
+	return node
+
+
+func draw_gizmos():
+	var radio = level.get_node("Radio")
+	var room = level.get_node("Room")
+	radio.radiation_factor = 1
+	radio.radiation_direction = Vector3.RIGHT
+	room.size = Vector3(6, 3, 4)
+	var ground = put("StaticBody3D")
+	put("CollisionShape3D", {"shape": BoxShape3D.new()}, ground).shape.size = Vector3(5, 1, 7)
+	var surface = put("FootstepSurface", {}, ground)
+	var spy = load("res://probe/spy.gd").new(get_undo_redo())
+	spy.connections.append(put("SoundConnection", {"source": radio, "sink": level.get_node("Echo")}))
+	await frames(5)
+	for node in [radio, room, surface]:
+		spy._redraw(node.get_gizmos()[0])
+	facts.drawn = spy.drawn
+
+	# Seen from straight above, the room's side is dragged to 4 m from its middle.
+	var camera = put("Camera3D", {"position": room.position + Vector3.UP * 9})
+	camera.rotation_degrees.x = -90
+	var gizmo = room.get_gizmos()[0]
+	var at = camera.unproject_position(room.position + Vector3.RIGHT * 4)
+	spy._set_handle(gizmo, 0, false, camera, at)
+	spy._commit_handle(gizmo, 0, false, Vector3(6, 3, 4), false)
+	facts.widths = [room.size.x]
+	await undo()
+	facts.widths.append(room.size.x)
+
+
+## What the scene dock says beside one node of each class, each with one mistake.
+func read_warnings():
+	var mistakes = {
+		"FootstepSurface": {},
+		"FootstepWalker": {"default_surface": "lava"},
+		"HumanJoystick": {},
+		"OscLink": {"bind_address": "0.0.0.0"},
+		"Pieglass": {"input": "feet"},
+		"SonarDisplay": {"voice": "choir"},
+		"SoundBody": {"mass": -1},
+		"SoundConnection": {},
+		"SoundHand": {"collision_mask": 0},
+		"SoundListener": {"format": "mono"},
+		"SoundManipulator": {"technique": "wink"},
+		"SoundNode": {"autoplay": true},
+		"SoundRoom": {"walls": "cheese"},
+		"Telepresence": {"key": "abc"},
+	}
+	for type in mistakes:
+		put(type, mistakes[type]).name = "Bad" + type
+	await get_tree().create_timer(1.0).timeout
+	facts.warnings = {}
+	var dock = get_tree().root.find_children("*", "SceneTreeDock", true, false)[0]
+	for tree in dock.find_children("*", "Tree", true, false):
+		for item in tree.get_root().get_children() if tree.get_root() else []:
+			for index in item.get_button_count(0):
+				var text = item.get_button_tooltip_text(0, index)
+				if "warning" in text and item.get_text(0).begins_with("Bad"):
+					facts.warnings[item.get_text(0).trim_prefix("Bad")] = text.replace("\n", " ")

@@ -157,11 +157,15 @@ fn a_full_ring_drops_events_but_loses_no_removal_and_no_stop() {
 
 #[test]
 fn a_body_takes_only_so_many_blows_in_a_tick() {
-    let mut rig = Rig::new();
-    let bar = rig.add_bar("wood", Vec3::X);
-    rig.run(1.0 / 60.0, |engine, _| (0..20_000).for_each(|_| knock(engine, bar, 1.0)));
-    rig.wait(0.1);
-    assert!(rig.engine.stats().dropped > 19_000 && rig.left().peak_db() > -25.0);
+    let [one, flood] = [1, 20_000].map(|blows| {
+        let mut rig = Rig::new();
+        let bar = rig.add_bar("wood", Vec3::X);
+        rig.run(1.0 / 60.0, |engine, _| (0..blows).for_each(|_| knock(engine, bar, 1.0)));
+        rig.wait(0.1);
+        (rig.engine.stats().dropped, rig.left().peak_db())
+    });
+    assert!(one.0 == 0 && flood.0 > 19_000, "{one:?} {flood:?}");
+    assert!(one.1 > -60.0 && flood.1 > one.1 - 6.0, "{one:?} {flood:?}");
 }
 
 #[test]

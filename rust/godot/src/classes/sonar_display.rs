@@ -25,6 +25,7 @@ pub struct SonarDisplay {
     #[init(val = "water".into())]
     voice: GString,
     /// Amplitude falls with this power of distance.
+    #[export_group(name = "Distance")]
     #[export(range = (0.0, 8.0, 0.1))]
     #[init(val = SonarSettings::default().distance_power)]
     distance_power: f32,
@@ -37,6 +38,7 @@ pub struct SonarDisplay {
     #[init(val = 10.0)]
     pub max_distance: f32,
     /// How fast the rotating plane turns.
+    #[export_group(name = "Scan and Level")]
     #[export(range = (-720.0, 720.0, 0.1, suffix = "°/s"))]
     #[init(val = SonarSettings::default().rotation_speed)]
     rotation_speed: f32,

@@ -18,6 +18,7 @@ pub struct SoundConnection {
     #[var(get, set)]
     sink: Option<Gd<Node3D>>,
     /// How much quieter distance makes the sound. 0 is not at all, and 50 is nature.
+    #[export_group(name = "Features")]
     #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
     #[init(val = Propagation::default().distance_decay)]
     distance_decay: f32,
@@ -46,6 +47,7 @@ pub struct SoundConnection {
     #[init(val = Propagation::default().reverb)]
     reverb: f32,
     /// Draws a line, with arrows that travel while the source sounds.
+    #[export_group(name = "Display and Mappings")]
     #[export]
     pub show_line: bool,
     /// What drives its properties.

@@ -42,7 +42,7 @@ pub struct SoundEffect {
     #[init(val = EffectSettings::default().depth)]
     depth: f32,
     /// How far the pitch moves.
-    #[export(range = (-24.0, 24.0, 0.01))]
+    #[export(range = (-24.0, 24.0, 0.01, suffix = "st"))]
     #[init(val = EffectSettings::default().semitones)]
     semitones: f32,
     /// The gain into the distortion.

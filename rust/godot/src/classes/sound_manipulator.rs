@@ -19,6 +19,7 @@ pub struct SoundManipulator {
     #[init(val = true)]
     enabled: bool,
     /// How a hand targets what is out of its reach.
+    #[export_group(name = "Selection")]
     #[var(hint = ENUM, hint_string = "ray,sticky_finger,head_crusher,lifting_palm,framing_hands")]
     #[export]
     #[init(val = "ray".into())]
@@ -37,6 +38,7 @@ pub struct SoundManipulator {
     #[init(val = 30.0)]
     reach: f32,
     /// With `auto` it is the hands in a headset, and otherwise the mouse.
+    #[export_group(name = "Rig")]
     #[var(hint = ENUM, hint_string = "auto,hands,mouse")]
     #[export]
     #[init(val = "auto".into())]

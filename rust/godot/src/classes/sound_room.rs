@@ -5,7 +5,7 @@ use godot::prelude::*;
 use godot::register::info::PropertyInfo;
 
 use super::Mappings;
-use crate::convert::{pose_and_scale, vec3};
+use crate::convert::{pose_and_scale, vec3, vector3};
 use crate::runtime;
 
 /// A box around this node that reflects and reverberates.

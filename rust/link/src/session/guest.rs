@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::event::Event;
 use super::graph::{Change, Graph, Replica, is_plain};
-use super::message::{Attendee, Down, HOST, Live, Ownership, Peer, Pose, Up, encode, is_sound};
+use super::message::{Attendee, Down, Live, Ownership, Peer, Pose, Up, encode, is_sound};
 use crate::voice::Inlet;
 
 /// So many events and refusals can wait for the game.

@@ -103,6 +103,13 @@ fn one_hand_moves_and_turns_and_two_scale_as_well() {
 }
 
 #[test]
+fn a_hold_that_follows_another_at_once_carries_its_own_node() {
+    let outcome = run("manipulate", "swapping", "script");
+    assert_near(&outcome, "first", [0.6, 1.0, -0.4, 0.0, 1.0]);
+    assert_near(&outcome, "second", [-0.4, 1.3, -0.4, 0.0, 1.0]);
+}
+
+#[test]
 fn rolling_the_hand_or_the_head_narrows_the_focus() {
     let outcome = run("manipulate", "focusing", "script");
     // Two fifths of the roll is a factor of 2² − 1, which leaves an eighth at the side.

@@ -1,5 +1,7 @@
 //! Godot's editor, with a window.
 
+use std::collections::BTreeMap;
+
 use clangor_tests::{Project, Pulse};
 use serde_json::json;
 
@@ -38,6 +40,40 @@ fn the_editor_gives_sound_wires_undoes_and_auditions_and_opens_no_device() {
         assert!(
             (0.05..0.6).contains(&heard) && (drawn - 1.0).abs() < 0.01 && strongest > 0.0,
             "{heard} {drawn}"
+        );
+    }
+    // How far each reaches to the right, and its depth. A cardioid is 1.3 times as wide as long.
+    let drawn = ["radiation", "connection", "room", "surface"]
+        .map(|it| [0, 1].map(|at| outcome.number(&format!("/drawn/{it}/{at}"))));
+    assert!(
+        matches!(
+            drawn,
+            [[0.79..0.81, 1.0..1.05], [0.99..1.01, _], [3.0, 4.0], [2.49..2.51, 6.99..7.01]]
+        ),
+        "{drawn:?}"
+    );
+    assert!(matches!(outcome.fact::<[f32; 2]>("widths"), [7.94..8.06, 6.0]), "{}", outcome.facts);
+    let warnings: BTreeMap<String, String> = outcome.fact("warnings");
+    println!("{warnings:#?}");
+    for (class, fix) in [
+        ("FootstepSurface", "under a floor's body"),
+        ("FootstepWalker", "gravel"),
+        ("HumanJoystick", "XROrigin3D"),
+        ("OscLink", "127.0.0.1"),
+        ("Pieglass", "mouse"),
+        ("SonarDisplay", "water"),
+        ("SoundBody", "mass"),
+        ("SoundConnection", "set both"),
+        ("SoundHand", "collision_mask"),
+        ("SoundListener", "binaural"),
+        ("SoundManipulator", "sticky_finger"),
+        ("SoundNode", "set stream"),
+        ("SoundRoom", "concrete"),
+        ("Telepresence", "twelve random letters"),
+    ] {
+        assert!(
+            warnings.get(class).is_some_and(|it| it.to_lowercase().contains(&fix.to_lowercase())),
+            "{class}"
         );
     }
     assert!(outcome.number("/height") == 3.0 && outcome.facts["output"] == "none");

@@ -80,3 +80,15 @@ fn locked_to_its_parent_a_sideways_lean_circles_it() {
     let found: [f32; 3] = lean(Project::cases(), "circle").fact("circle");
     assert!(matches!(found, [3.8..4.15, 4.0..4.15, 0.0..0.001]), "{found:?}");
 }
+
+#[test]
+fn leaning_scales_with_the_world_and_the_ring_and_the_vignette_show_it() {
+    let outcome = lean(Project::cases(), "scaled");
+    assert!(
+        matches!(outcome.fact::<[f32; 2]>("speeds"), [0.98..1.02, 9.8..10.2]),
+        "{}",
+        outcome.facts
+    );
+    assert!((outcome.number("/offset") - 4.5).abs() < 0.1, "{}", outcome.facts);
+    assert!((outcome.number("/vignette") - 0.6).abs() < 0.01 && !outcome.fact::<bool>("veiled"));
+}

@@ -83,3 +83,25 @@ fn a_missing_runtime_is_named() {
             && String::from_utf8_lossy(&output.stderr).contains("no OpenXR runtime answers")
     );
 }
+
+#[test]
+fn in_a_terminal_each_node_has_a_meter() {
+    let (pulse, folder) = (Pulse::start(), tempfile::tempdir().unwrap());
+    std::fs::write(folder.path().join("scene.toml"), SCENE).unwrap();
+    let mut command = pulse.command("script", &[folder.path(), &super::clangor()]);
+    command.args([
+        "-qec",
+        r#"stty cols 100 rows 30; "$PLAYER" play scene.toml --seconds 2"#,
+        "/dev/null",
+    ]);
+    command.env("PLAYER", super::clangor()).env("TERM", "xterm").current_dir(folder.path());
+    let output = command.output().unwrap();
+    let screen = String::from_utf8_lossy(&output.stdout);
+    println!("{screen}");
+    let lit = |name| {
+        let rows = screen.split(" dB").filter(|it| it.contains(name));
+        rows.map(|it| it.matches('█').count()).max()
+    };
+    assert!(output.status.success() && screen.contains("2 voices"));
+    assert!(lit("noise") > Some(20) && lit("right_hand") == Some(0));
+}

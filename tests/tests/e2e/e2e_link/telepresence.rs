@@ -79,7 +79,7 @@ for step in 60:
     late.ask("it.kept.origin.get_child(0).get_child(0).name = 'Ears'");
     agree(&mut [&mut a, &mut b, &mut c, &mut late], is_whole);
     late.wait_until("it.link.get_peers().filter(func(peer): return peer.avatar and peer.avatar.get_node('Head').global_position.distance_to(Vector3(2, 1.6, 0)) < 0.01).size() == 1");
-    c.ask("var hand = it.add(SoundHand.new(), Vector3(0.3, 1, 0), it.add(XRController3D.new(), Vector3.ZERO, it.kept.origin))\nhand.get_parent().tracker = 'right_hand'\nvar tracker = XRControllerTracker.new()\ntracker.name = 'right_hand'\ntracker.set_pose('default', Transform3D(), Vector3.ZERO, Vector3.ZERO, 2)\nXRServer.add_tracker(tracker)");
+    c.ask("var tracker = XRControllerTracker.new()\ntracker.name = 'right_hand'\ntracker.set_pose('default', Transform3D(Basis(), Vector3(0.3, 1, 0)), Vector3.ZERO, Vector3.ZERO, 2)\nXRServer.add_tracker(tracker)");
     late.wait_until("it.link.get_peers().filter(func(peer): return peer.avatar and peer.avatar.get_node('Right').global_position.distance_to(Vector3(2.3, 1, 0)) < 0.01).size() == 1");
     [late, c, b, a].into_iter().for_each(|it| drop(it.finish().clean()));
 }
