@@ -66,7 +66,7 @@ func circle():
 	facts.circle = [outward.x, outward.length(), origin.global_basis.z.angle_to(outward)]
 
 
-## The same lean, as the player feels it, in a world of the usual size and in one ten times as large.
+## The same lean in a world of the usual size, and in one ten times as large.
 func scaled():
 	stick.flying = true
 	stick.vignette = 0.6

@@ -97,11 +97,10 @@ fn in_a_terminal_each_node_has_a_meter() {
     command.env("PLAYER", super::clangor()).env("TERM", "xterm").current_dir(folder.path());
     let output = command.output().unwrap();
     let screen = String::from_utf8_lossy(&output.stdout);
-    println!("{screen}");
     let lit = |name| {
-        let rows = screen.split(" dB").filter(|it| it.contains(name));
-        rows.map(|it| it.matches('█').count()).max()
+        let bars = screen.split(name).skip(1).filter_map(|it| it.split("\x1b[0m").next());
+        bars.map(|it| it.matches('█').count()).max()
     };
     assert!(output.status.success() && screen.contains("2 voices"));
-    assert!(lit("noise") > Some(20) && lit("right_hand") == Some(0));
+    assert!(lit("noise") > Some(20) && lit("right_hand") == Some(0), "{screen}");
 }
