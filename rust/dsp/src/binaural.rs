@@ -4,6 +4,7 @@
 //! filters. So a source costs one delay tap and [`RANK`] gains per ear, and the convolutions are
 //! done once for all. Gliding the weights across a block is Xiang, Camargo and Puckette's eq. 2;
 //! the delay glides apart from them, so that no two arrivals of one sound are mixed and comb.
+//! A glide costs twice what steady weights do, so a slow source's weights move in small steps.
 
 use std::sync::Arc;
 
@@ -25,16 +26,32 @@ pub struct Arrival {
 
 const VECTORS: usize = BLOCK / LANES;
 /// Sources are added to the buses so many at a time, which saves reading and writing those.
-const BATCH: usize = 12;
+const BATCH: usize = 10;
 /// A filter is padded to a whole number of so many taps.
 const SPAN: usize = 4 * LANES;
 
-/// What one ear has waiting of one source: its block, and that block times how far through it each
-/// sample is; and the weights on each.
+/// A slow source's weights hold for each of so many parts of a block.
+const PARTS: usize = 4;
+/// A source is slow while an ear's response changes by less than this share in a block. Its steps
+/// then differ from the glide by `SLOW / (PARTS·√12)`, which is −70 dB.
+const SLOW: f32 = 0.0044;
+
+/// A signal that waits for one ear, and its weights in each part of the block.
 #[derive(Clone, Copy, Debug, Default)]
 struct Share {
-    signals: [[Lanes; VECTORS]; 2],
-    weights: [[Lanes; 2]; 2],
+    signal: [Lanes; VECTORS],
+    weights: [[Lanes; 2]; PARTS],
+}
+
+impl Share {
+    /// `weights` gives those of a part, for each of two vectors that overlap.
+    #[inline(always)]
+    fn weigh<S: Simd>(&mut self, weights: impl Fn(usize, usize) -> f32x16<S>) {
+        for (part, own) in self.weights.iter_mut().enumerate() {
+            store(weights(part, 0), bytemuck::cast_slice_mut(own), 0);
+            store(weights(part, 1), bytemuck::cast_slice_mut(own), RANK - LANES);
+        }
+    }
 }
 
 /// One listener's mix.
@@ -43,8 +60,9 @@ pub struct Binaural {
     hrtf: Arc<Hrtf>,
     /// Each filter backwards, after the zeros that pad it.
     filters: Box<[f32]>,
-    batch: Box<[[Share; BATCH]; 2]>,
-    waiting: usize,
+    /// A source can take two places.
+    batch: Box<[[Share; BATCH + 1]; 2]>,
+    waiting: [usize; 2],
     /// For each ear and filter, the past that the filter still needs and then the current block.
     buses: Box<[Lanes]>,
     /// The vectors of past in each bus.
@@ -72,7 +90,7 @@ impl Binaural {
             hrtf,
             filters,
             batch: Box::default(),
-            waiting: 0,
+            waiting: [0; 2],
             buses,
             past,
             tail: 0,
@@ -97,34 +115,44 @@ impl Binaural {
         dispatch!(self.level, simd => {
             let colouring = Colouring::new(&from.colour, &to.colour, rate);
             for (ear, tint) in tints.iter_mut().enumerate() {
-                let Share { signals: [plain, rising], weights: [start, change] } = &mut self.batch[ear][self.waiting];
-                let block: &mut Block = bytemuck::cast_mut(plain);
+                let [share, second, ..] = &mut self.batch[ear][self.waiting[ear]..] else { continue };
+                let block: &mut Block = bytemuck::cast_mut(&mut share.signal);
                 source.read_with(simd, from.delay + from.ears.delays[ear], to.delay + to.ears.delays[ear], block);
                 tint.process_with(simd, &colouring, block);
-                for (run, rising) in rising.iter_mut().enumerate() {
-                    rising.store(load(simd, block, run * LANES) * progress(simd, run * LANES));
-                }
-                // The second vector overlaps the first.
-                for at in [0, RANK - LANES] {
-                    let old = load(simd, &from.ears.weights[ear], at) * from.gain;
-                    store(old, bytemuck::cast_slice_mut(start), at);
-                    store(load(simd, &to.ears.weights[ear], at).mul_sub(to.gain, old), bytemuck::cast_slice_mut(change), at);
+                let (start, end) = (&from.ears.weights[ear], &to.ears.weights[ear]);
+                let old = [load(simd, start, 0), load(simd, start, RANK - LANES)];
+                let new = [load(simd, end, 0), load(simd, end, RANK - LANES)];
+                let change = [new[0] - old[0], new[1] - old[1]];
+                // The weights are on orthonormal filters, and counting the middle ones twice matters little.
+                let moved = change[0].mul_add(change[0], change[1] * change[1]);
+                let size = old[0].mul_add(old[0], old[1] * old[1]);
+                if size.mul_add(-SLOW * SLOW, moved).reduce_sum() <= 0.0 {
+                    for (run, samples) in share.signal.iter_mut().enumerate() {
+                        samples.store(samples.load(simd) * progress(simd, run * LANES).mul_add(to.gain - from.gain, from.gain));
+                    }
+                    share.weigh(#[inline(always)] |part, at| change[at].mul_add((part as f32 + 0.5) / PARTS as f32, old[at]));
+                    self.waiting[ear] += 1;
+                } else {
+                    for (run, (rising, plain)) in second.signal.iter_mut().zip(&share.signal).enumerate() {
+                        rising.store(plain.load(simd) * progress(simd, run * LANES));
+                    }
+                    share.weigh(#[inline(always)] |_, at| old[at] * from.gain);
+                    second.weigh(#[inline(always)] |_, at| new[at].mul_sub(to.gain, old[at] * from.gain));
+                    self.waiting[ear] += 2;
                 }
             }
         });
-        self.waiting += 1;
-        if self.waiting == BATCH {
-            self.flush();
+        for ear in 0..2 {
+            if self.waiting[ear] >= BATCH {
+                self.flush(ear);
+            }
         }
     }
 
-    fn flush(&mut self) {
-        let (past, waiting) = (self.past, std::mem::take(&mut self.waiting));
-        for (buses, batch) in
-            self.buses.chunks_exact_mut(RANK * (past + VECTORS)).zip(self.batch.iter())
-        {
-            dispatch!(self.level, simd => spread_with(simd, &batch[..waiting], buses, past));
-        }
+    fn flush(&mut self, ear: usize) {
+        let (past, waiting) = (self.past, std::mem::take(&mut self.waiting[ear]));
+        let buses = &mut self.buses[ear * RANK * (past + VECTORS)..];
+        dispatch!(self.level, simd => spread_with(simd, &self.batch[ear][..waiting], buses, past));
     }
 
     /// Filters what was added since the last call, and adds it to `output`.
@@ -133,7 +161,7 @@ impl Binaural {
             return;
         }
         self.tail -= 1;
-        self.flush();
+        (0..2).for_each(|ear| self.flush(ear));
         let length = self.past + VECTORS;
         for (ear, buses) in self.buses.chunks_exact_mut(RANK * length).enumerate() {
             let mut sum = [0.0; BLOCK];
@@ -154,7 +182,7 @@ impl Binaural {
 #[inline(always)]
 fn spread_with<S: Simd>(simd: S, batch: &[Share], buses: &mut [Lanes], past: usize) {
     match width::<S>() {
-        LANES => spread::<S, 6, 4>(simd, batch, buses, past),
+        LANES => spread::<S, 12, 2>(simd, batch, buses, past),
         8 => spread::<S, 6, 1>(simd, batch, buses, past),
         _ => spread::<S, 4, 1>(simd, batch, buses, past),
     }
@@ -172,16 +200,11 @@ fn spread<S: Simd, const BUSES: usize, const RUNS: usize>(
     for first_run in (0..VECTORS).step_by(RUNS) {
         for first_bus in (0..RANK).step_by(BUSES) {
             let mut sums = [[f32x16::splat(simd, 0.0); RUNS]; BUSES];
-            for Share { signals, weights } in batch {
-                for (signal, weights) in signals.iter().zip(weights) {
-                    let (signal, weights) = (
-                        &signal[first_run..][..RUNS],
-                        &Lanes::flatten(weights)[first_bus..][..BUSES],
-                    );
-                    for (sums, &weight) in sums.iter_mut().zip(weights) {
-                        for (sum, samples) in sums.iter_mut().zip(signal) {
-                            *sum = samples.load(simd).mul_add(weight, *sum);
-                        }
+            for Share { signal, weights } in batch {
+                let weights = &Lanes::flatten(&weights[first_run * PARTS / VECTORS])[first_bus..];
+                for (sums, &weight) in sums.iter_mut().zip(&weights[..BUSES]) {
+                    for (sum, samples) in sums.iter_mut().zip(&signal[first_run..][..RUNS]) {
+                        *sum = samples.load(simd).mul_add(weight, *sum);
                     }
                 }
             }
@@ -251,6 +274,49 @@ mod tests {
             })
             .collect();
         Hrtf::new(&measurements, 48_000.0, 48_000.0, Equalisation::LevelOnly).unwrap()
+    }
+
+    /// A turn of 0.02° in a block takes the cheaper way, and one of 2° the exact glide.
+    #[test]
+    fn a_slow_sources_steps_are_70_db_under_its_sound() {
+        let mut random = Random::new(5);
+        let hrtf = Arc::new(random_hrtf(&mut random));
+        for (degrees, places) in [(0.02f32, 1), (2.0, 2)] {
+            let [from, to] = [(0.0, 0.5), (degrees, 0.9)].map(|(turn, gain)| Arrival {
+                ears: Ears {
+                    delays: [0.0; 2],
+                    ..hrtf.ears(crate::hrtf::direction(31.0 + turn, 11.0))
+                },
+                gain,
+                ..Arrival::default()
+            });
+            let (signal, mut line) =
+                (std::array::from_fn(|_| random.signed()), DelayLine::new(100));
+            line.push(&signal);
+            let (mut binaural, mut output) = (Binaural::new(hrtf.clone()), [[0.0; 2]; BLOCK]);
+            binaural.add(&line, [&from, &to], &mut Default::default(), 48e3);
+            assert_eq!(binaural.waiting, [places; 2]);
+            binaural.render(&mut output);
+            let (mut power, mut error) = (0.0, 0.0);
+            for (index, frame) in output.iter().enumerate() {
+                let terms = (0..=index).map(|at| {
+                    let share = (at + 1) as f32 / BLOCK as f32;
+                    let [old, new] = [&from, &to].map(|it| {
+                        let parts = hrtf.filters().zip(it.ears.weights[0]);
+                        parts.map(|(filter, weight)| filter[index - at] * weight).sum::<f32>()
+                    });
+                    let response = if places == 1 {
+                        (old + share * (new - old)) * (0.5 + share * 0.4)
+                    } else {
+                        0.5 * old + share * (0.9 * new - 0.5 * old)
+                    };
+                    signal[at] * response
+                });
+                let expected: f32 = terms.sum();
+                (power, error) = (power + expected.powi(2), error + (frame[0] - expected).powi(2));
+            }
+            assert!(error < 1e-7 * power, "{degrees}°: {} dB", 10.0 * (error / power).log10());
+        }
     }
 
     /// The scalar reference gives each source its own filter, blended anew at every sample.

@@ -71,9 +71,9 @@ pub fn fade_and_clip(block: &mut Block, [from, to]: [f32; 2], limit: f32) -> f32
     })
 }
 
-/// Delays a sound by less than a block.
+/// Delays a sound by a steady part of a block.
 #[derive(Clone, Debug, Default)]
-pub struct Offset([Lanes; BLOCK / LANES]);
+pub struct Offset(Box<[Lanes; BLOCK / LANES]>);
 
 impl Offset {
     /// Adds to `output` what `render` adds to a silent block, `late` samples late. If any of that is
@@ -86,18 +86,23 @@ impl Offset {
         render: impl FnOnce(&mut Block) -> R,
     ) -> Option<R> {
         dispatch!(Level::new(), simd => {
-            let mut both = [self.0, Default::default()];
-            let result = render(bytemuck::cast_mut(&mut both[1]));
+            let mut own = [Lanes::default(); BLOCK / LANES];
+            let result = render(bytemuck::cast_mut(&mut own));
             let mut most = u32x16::splat(simd, 0);
-            for vector in &both[1] {
+            for vector in &own {
                 most = most.max(magnitude(vector.load(simd)));
             }
             let is_finite = most.reduce_max() < f32::INFINITY.to_bits();
             if !is_finite {
-                both[1] = Default::default();
+                own = Default::default();
             }
-            self.0 = both[1];
-            let window = &Lanes::flatten(both.as_flattened())[BLOCK - late..][..BLOCK];
+            let both;
+            let window = if late == 0 {
+                Lanes::flatten(&own)
+            } else {
+                both = [std::mem::replace(&mut *self.0, own), own];
+                &Lanes::flatten(both.as_flattened())[BLOCK - late..][..BLOCK]
+            };
             for start in (0..BLOCK).step_by(LANES) {
                 store(load(simd, window, start) + load(simd, output, start), output, start);
             }

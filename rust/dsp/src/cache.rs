@@ -6,7 +6,8 @@ const LINE: usize = 64;
 #[inline(always)]
 pub fn prefetch<T: ?Sized>(thing: &T) {
     let start = std::ptr::from_ref(thing).cast::<i8>();
-    for offset in (0..size_of_val(thing)).step_by(LINE) {
+    // What does not start on a line can reach into one more.
+    for offset in (0..size_of_val(thing) + LINE - align_of_val(thing).min(LINE)).step_by(LINE) {
         let _line = start.wrapping_add(offset);
         #[cfg(target_arch = "x86_64")]
         // SAFETY: a prefetch changes nothing and cannot fault, and every x86-64 has SSE.

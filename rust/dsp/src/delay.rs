@@ -5,10 +5,15 @@ use crate::{BLOCK, Block};
 
 /// Samples that the interpolator reads: a fifth-order Lagrange polynomial.
 const POINTS: usize = 6;
+const RUNS: usize = BLOCK / LANES;
 /// The start of the ring is repeated after its end, so that no read has to wrap.
 const OVERHANG: usize = 2 * LANES;
 /// Up to this change of delay per sample (5 m/s), sixteen neighbours share their whole part.
 const GENTLE_SLOPE: f32 = 1.0 / 64.0;
+
+/// Up to this change (1.3 m/s), the polynomial's weights are straight across sixteen samples. That
+/// is within `(ω/16)²/8` of it: −102 dB at 1 kHz, and far under its own error in the treble.
+const SLIGHT_SLOPE: f32 = 1.0 / 256.0;
 
 /// The least fractional delay that the interpolator can give, in samples.
 pub const SHORTEST_DELAY: f32 = 3.0;
@@ -53,31 +58,32 @@ impl DelayLine {
     pub fn inherit(&mut self, older: &Self) {
         for block in 1..=older.length() / BLOCK {
             let start = (older.newest + block * BLOCK) % older.length();
-            self.write(&Lanes::flatten(&older.vectors)[start..start + BLOCK]);
+            self.push(
+                Lanes::flatten(&older.vectors)[start..].first_chunk().expect("a whole block"),
+            );
         }
     }
 
     /// Fetches what the next block will be at about `delay` samples, or with none, where it will go.
     #[inline]
     pub fn prefetch(&self, delay: Option<f32>) {
-        let (back, count) =
-            delay.map_or((0, BLOCK / LANES), |it| (it as usize + 3 * LANES, BLOCK / LANES + 4));
-        let first = ((self.newest + BLOCK).wrapping_sub(back) & (self.length() - 1)) / LANES;
-        crate::prefetch(&self.vectors[first..self.vectors.len().min(first + count)]);
+        let (back, count) = delay.map_or((0, RUNS), |it| (it as usize + 3 * LANES, RUNS + 4));
+        let (first, last) =
+            ((self.newest + BLOCK).wrapping_sub(back) / LANES, self.length() / LANES - 1);
+        (first..).take(count).for_each(|at| crate::prefetch(&self.vectors[at & last]));
     }
 
     /// Appends one block.
     #[inline]
     pub fn push(&mut self, block: &Block) {
-        self.write(block);
-    }
-
-    #[inline]
-    fn write(&mut self, block: &[f32]) {
         let length = self.length();
         let samples: &mut [f32] = bytemuck::cast_slice_mut(&mut self.vectors);
         self.newest = (self.newest + BLOCK) & (length - 1);
-        samples[self.newest..self.newest + BLOCK].copy_from_slice(block);
+        dispatch!(self.level, simd => {
+            for start in (0..BLOCK).step_by(LANES) {
+                store(load(simd, block, start), &mut samples[self.newest..][..BLOCK], start);
+            }
+        });
         if self.newest == 0 {
             samples.copy_within(..OVERHANG, length);
         }
@@ -107,12 +113,39 @@ impl DelayLine {
             (from as i32 + POINTS as i32 / 2 - 1, to - from, from - from.floor());
         if change.abs() <= GENTLE_SLOPE * BLOCK as f32 {
             // Lane by lane, the whole delay of each run of sixteen.
-            let middles = count(simd)
-                .mul_add(LANES as f32 / BLOCK as f32, (LANES / 2 + 1) as f32 / BLOCK as f32);
-            let wholes = middles.mul_add(change, from).ceil();
+            // The upper eight lanes are for the same runs as the lower.
+            let is_upper = count(simd).simd_ge(RUNS as f32);
+            let starts =
+                is_upper.select(count(simd) - RUNS as f32, count(simd)) * (1.0 / RUNS as f32);
+            let wholes =
+                (starts + (LANES / 2 + 1) as f32 / BLOCK as f32).mul_add(change, from).ceil();
             let (steps, fractions): ([i32; LANES], [f32; LANES]) =
                 (wholes.to_int::<i32x16<S>>().into(), (wholes - from).into());
-            for run in 0..BLOCK / LANES {
+            if change.abs() <= SLIGHT_SLOPE * BLOCK as f32 {
+                let ends = is_upper.select(starts + 1.0 / RUNS as f32, starts + 1.0 / BLOCK as f32);
+                let mut weights = [Lanes::default(); POINTS];
+                for (slot, weight) in
+                    weights.iter_mut().zip(lagrange_weights(ends.mul_add(-change, wholes - from)))
+                {
+                    slot.store(weight);
+                }
+                // From memory, a weight is spread over a vector for nothing.
+                let (weights, along) =
+                    (std::hint::black_box(&weights), count(simd) * (1.0 / (LANES - 1) as f32));
+                for run in 0..RUNS {
+                    let window = self.window((run * LANES) as i32 - back - steps[run]);
+                    let (mut first, mut last) =
+                        (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
+                    for (offset, Lanes(weight)) in weights.iter().enumerate() {
+                        let point = load(simd, window, offset);
+                        first = point.mul_add(weight[run], first);
+                        last = point.mul_add(weight[RUNS + run], last);
+                    }
+                    store((last - first).mul_add(along, first), output, run * LANES);
+                }
+                return;
+            }
+            for run in 0..RUNS {
                 let window = self.window((run * LANES) as i32 - back - steps[run]);
                 let mut points = [f32x16::splat(simd, 0.0); POINTS];
                 for (offset, point) in points.iter_mut().enumerate() {
@@ -165,6 +198,16 @@ fn lagrange<S: Simd>(points: [f32x16<S>; POINTS], x: f32x16<S>) -> f32x16<S> {
     first.mul_add(cd * ef, middle.mul_add(ab * ef, last * (ab * cd)))
 }
 
+/// What [`lagrange`] multiplies each point by.
+#[inline(always)]
+fn lagrange_weights<S: Simd>(x: f32x16<S>) -> [f32x16<S>; POINTS] {
+    let (a, b, c, d, e, f) = (x + 2.0, x + 1.0, x, x - 1.0, x - 2.0, x - 3.0);
+    let (ab, cd, ef) = (a * b, c * d, e * f);
+    let (first, middle, last) =
+        (cd * ef * (1.0 / 24.0), ab * ef * (1.0 / 12.0), ab * cd * (1.0 / 24.0));
+    [first * b * -0.2, first * a, -middle * d, middle * c, -last * f, last * e * 0.2]
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -181,7 +224,7 @@ mod tests {
     #[test]
     fn a_gliding_delay_reads_the_tone_between_its_samples() {
         for level in [Level::new(), Level::baseline()] {
-            for slope in [0.0, 0.001, -0.015, 0.1, -0.1] {
+            for slope in [0.0, 0.001, -0.0039, -0.015, 0.1, -0.1] {
                 let mut line = DelayLine { level, ..DelayLine::new(1800) };
                 let delay = |sample: usize| 900.3 + slope * (sample as f64 - 4000.0);
                 for index in 0..60 {

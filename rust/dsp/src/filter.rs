@@ -118,6 +118,9 @@ pub struct Tint {
 const SHORT_POLE: f32 = 0.42;
 const STEADY_POLE: f32 = 2e-4;
 
+/// A factor with a smaller power of the pole than this changes the sound by under −94 dB.
+const NEGLIGIBLE: f32 = 1e-5;
+
 /// The glide from one [`Colour`] to another, worked out once for any number of signals.
 pub(crate) struct Colouring {
     poles: [f32; 2],
@@ -199,9 +202,9 @@ impl Tint {
         }
         factor!(1, pole);
         factor!(2, square);
-        if square * square > 2e-6 {
+        if square * square > NEGLIGIBLE {
             factor!(4, square * square);
-            if square.powi(4) > 2e-6 {
+            if square.powi(4) > NEGLIGIBLE {
                 factor!(8, square.powi(4));
             }
         }

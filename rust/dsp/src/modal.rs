@@ -89,7 +89,13 @@ pub struct ModalBank {
 impl ModalBank {
     #[inline]
     pub(crate) fn prefetch(&self) {
-        crate::prefetch(&*self.groups);
+        for Group { state, leap, gain, future, ringing, .. } in &self.groups {
+            crate::prefetch(ringing);
+            crate::prefetch(state);
+            crate::prefetch(leap);
+            crate::prefetch(&gain.re);
+            crate::prefetch(future);
+        }
     }
 
     /// Takes the first [`MAX_MODES`] modes. Those that `rate` cannot carry keep their index and

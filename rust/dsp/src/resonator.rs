@@ -54,16 +54,23 @@ impl Excitation {
 #[derive(Clone, Debug)]
 pub struct Resonator {
     bank: ModalBank,
-    /// Excitations and the sample at which each starts.
-    queue: Vec<(u64, Excitation)>,
     clock: u64,
-    impact: Option<(Impact, Option<Rebound>)>,
-    rubbing: Rubbing,
-    random: Random,
+    /// Before this sample it only rings, and `contacts` can stay out of the cache.
+    calm_until: u64,
     /// Extra decay from outside, in 1/s.
     damping: f32,
     amplitude: f32,
-    last_contact: Option<ContactReport>,
+    /// Excitations and the sample at which each starts.
+    queue: Vec<(u64, Excitation)>,
+    contacts: Box<Contacts>,
+}
+
+#[derive(Clone, Debug)]
+struct Contacts {
+    impact: Option<(Impact, Option<Rebound>)>,
+    rubbing: Rubbing,
+    random: Random,
+    last: Option<ContactReport>,
 }
 
 impl Resonator {
@@ -71,6 +78,9 @@ impl Resonator {
     #[inline]
     pub fn prefetch(&self) {
         self.bank.prefetch();
+        if self.calm_until < self.clock + BLOCK as u64 {
+            crate::prefetch(&*self.contacts);
+        }
     }
 
     pub fn new(modes: &[Mode], rate: f32, mut random: Random) -> Self {
@@ -78,12 +88,15 @@ impl Resonator {
             bank: ModalBank::new(modes, rate),
             queue: Vec::with_capacity(QUEUE),
             clock: 0,
-            impact: None,
-            rubbing: Rubbing::new(random.fork()),
-            random,
+            calm_until: u64::MAX,
             damping: 0.0,
             amplitude: 0.0,
-            last_contact: None,
+            contacts: Box::new(Contacts {
+                impact: None,
+                rubbing: Rubbing::new(random.fork()),
+                random,
+                last: None,
+            }),
         }
     }
 
@@ -94,6 +107,7 @@ impl Resonator {
             return false;
         }
         let entry = (self.clock + delay as u64, excitation);
+        self.calm_until = self.calm_until.min(entry.0);
         if self.queue.len() < QUEUE {
             self.queue.push(entry);
             return true;
@@ -119,10 +133,7 @@ impl Resonator {
 
     /// Whether rendering would give nothing but zeros.
     pub fn is_silent(&self) -> bool {
-        self.amplitude == 0.0
-            && self.queue.is_empty()
-            && self.impact.is_none()
-            && !self.rubbing.is_active()
+        self.amplitude == 0.0 && self.calm_until == u64::MAX
     }
 
     /// Whether an excitation has yet to start.
@@ -132,12 +143,12 @@ impl Resonator {
 
     /// How the most recent finished blow went.
     pub fn last_contact(&self) -> Option<ContactReport> {
-        self.last_contact
+        self.contacts.last
     }
 
     /// How fast the rubbing surfaces really slide, in m/s: near zero while they stick.
     pub fn slip(&self) -> f32 {
-        self.rubbing.slip()
+        self.contacts.rubbing.slip()
     }
 
     /// The energy of vibration, in J.
@@ -155,29 +166,20 @@ impl Resonator {
     /// Ends every contact, present and to come, and leaves the body ringing.
     pub fn release(&mut self) {
         self.queue.clear();
-        self.rubbing.lift();
-        self.impact = None;
+        self.contacts.rubbing.lift();
+        self.contacts.impact = None;
+        self.look_ahead();
     }
 
     /// Overwrites `output` with the next block.
     pub fn render(&mut self, output: &mut Block) {
         output.fill(0.0);
-        let mut done = 0;
-        while done < BLOCK {
-            let until = BLOCK.min(done.saturating_add(self.start_what_is_due()));
-            let piece = &mut output[done..until];
-            let count = if self.impact.is_some() {
-                self.render_impact(piece)
-            } else {
-                if self.rubbing.is_active() {
-                    dispatch!(self.bank.level, simd => self.rubbing.render(simd, &mut self.bank, piece));
-                } else {
-                    self.bank.ring(piece);
-                }
-                piece.len()
-            };
-            done += count;
-            self.clock += count as u64;
+        if self.clock + BLOCK as u64 <= self.calm_until {
+            self.bank.ring(output);
+            self.clock += BLOCK as u64;
+        } else {
+            self.render_contacts(output);
+            self.look_ahead();
         }
         if self.damping > 0.0 {
             let left = (-self.damping * BLOCK as f32 / self.bank.rate()).exp();
@@ -187,9 +189,35 @@ impl Resonator {
         self.amplitude = self.bank.settle();
     }
 
+    fn look_ahead(&mut self) {
+        let is_touched = self.contacts.impact.is_some() || self.contacts.rubbing.is_active();
+        let next = self.queue.iter().map(|it| it.0).min();
+        self.calm_until = if is_touched { 0 } else { next.unwrap_or(u64::MAX) };
+    }
+
+    fn render_contacts(&mut self, output: &mut Block) {
+        let mut done = 0;
+        while done < BLOCK {
+            let until = BLOCK.min(done.saturating_add(self.start_what_is_due()));
+            let piece = &mut output[done..until];
+            let count = if self.contacts.impact.is_some() {
+                self.render_impact(piece)
+            } else {
+                if self.contacts.rubbing.is_active() {
+                    dispatch!(self.bank.level, simd => self.contacts.rubbing.render(simd, &mut self.bank, piece));
+                } else {
+                    self.bank.ring(piece);
+                }
+                piece.len()
+            };
+            done += count;
+            self.clock += count as u64;
+        }
+    }
+
     /// Returns the samples until there is more to start.
     fn start_what_is_due(&mut self) -> usize {
-        while self.impact.is_none() {
+        while self.contacts.impact.is_none() {
             let Some(next) = (0..self.queue.len()).min_by_key(|&index| self.queue[index].0) else {
                 break;
             };
@@ -198,9 +226,9 @@ impl Resonator {
             }
             match self.queue.swap_remove(next).1 {
                 Excitation::Strike(strike, rebound) => {
-                    self.impact = Some((Impact::new(strike, &self.bank), rebound));
+                    self.contacts.impact = Some((Impact::new(strike, &self.bank), rebound));
                 }
-                Excitation::Rub(rub) => self.rubbing.follow(rub),
+                Excitation::Rub(rub) => self.contacts.rubbing.follow(rub),
             }
         }
         BLOCK
@@ -208,18 +236,20 @@ impl Resonator {
 
     /// Returns how many samples the blow took of `output`.
     fn render_impact(&mut self, output: &mut [f32]) -> usize {
-        let Some((impact, rebound)) = &mut self.impact else { return 0 };
+        let Contacts { impact: Some((impact, rebound)), random, .. } = &mut *self.contacts else {
+            return 0;
+        };
         let (mut count, mut report) = (0, None);
         dispatch!(self.bank.level, simd => {
             while count < output.len() && report.is_none() {
-                report = impact.tick(simd, &mut self.bank, &mut self.random);
+                report = impact.tick(simd, &mut self.bank, random);
                 output[count] = self.bank.output(simd);
                 count += 1;
             }
         });
         if report.is_some() {
             let (strike, rebound) = (impact.strike, *rebound);
-            (self.impact, self.last_contact) = (None, report);
+            (self.contacts.impact, self.contacts.last) = (None, report);
             if let Some(rebound) = rebound {
                 self.bounce(strike, rebound, count);
             }

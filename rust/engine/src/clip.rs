@@ -46,7 +46,7 @@ impl Clip {
         let gate = if matches!(repeat, Repeat::Locked(_)) { Gate::SHUT } else { Gate::OPEN };
         (
             Self(controls.clone()),
-            Box::new(ClipVoice { samples, repeat, controls, position: 0.0, gate }),
+            Box::new(ClipVoice { samples, repeat, controls, position: 0.0, late: 0, gate }),
         )
     }
 
@@ -79,6 +79,8 @@ struct ClipVoice {
     repeat: Repeat,
     controls: Arc<Controls>,
     position: f64,
+    /// The frames of silence before it, in the next block.
+    late: usize,
     gate: Gate,
 }
 
@@ -87,6 +89,13 @@ impl Voice for ClipVoice {
         if let Repeat::Locked(length) = self.repeat {
             self.position = frame as f64 % length.max(1.0);
         }
+    }
+
+    /// A locked loop's fade has to start with it.
+    fn start_late(&mut self, frames: usize) -> bool {
+        let is_able = !matches!(self.repeat, Repeat::Locked(_));
+        self.late = if is_able { frames } else { 0 };
+        is_able
     }
 
     fn render(&mut self, output: &mut Block) -> bool {
@@ -100,7 +109,10 @@ impl Voice for ClipVoice {
         let start = self.position as usize;
         let whole = self.samples.get(start..).and_then(<[f32]>::first_chunk);
         match whole.filter(|_| {
-            speed == 1.0 && start as f64 == self.position && self.position + BLOCK as f64 <= length
+            self.late == 0
+                && speed == 1.0
+                && start as f64 == self.position
+                && self.position + BLOCK as f64 <= length
         }) {
             Some(block) => {
                 mix_ramped(output, block, from, to);
@@ -122,7 +134,7 @@ impl Voice for ClipVoice {
 impl ClipVoice {
     fn resample(&mut self, length: f64, speed: f64) -> Block {
         let mut block = [0.0; BLOCK];
-        for sample in &mut block {
+        for sample in &mut block[std::mem::take(&mut self.late)..] {
             let index = self.position as isize;
             let at = |index: isize| {
                 let wrapped = if self.repeat == Repeat::Loop {

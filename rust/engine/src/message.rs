@@ -13,12 +13,16 @@ use crate::renderer::{
 };
 use crate::{EffectSettings, Propagation};
 
+/// So many moves fit in the room that an excitation takes.
+pub(crate) const MOVES: usize = 8;
+
 /// From the engine to the renderer. Nodes and listeners go by their slot.
 // Excitations travel by value so that a contact costs no allocation.
-#[expect(clippy::large_enum_variant)]
 pub(crate) enum Command {
     AddNode(usize, Box<Node>),
     Node(usize, NodeCommand),
+    /// The first so many of these nodes move.
+    Moves(usize, [(usize, Leg); MOVES]),
     AddListener(usize, Box<Listener>),
     Listener(usize, ListenerCommand),
     Record(Option<Box<Tape>>),

@@ -13,7 +13,8 @@ use crate::gate::{Gate, Switches};
 pub fn stream(capacity: usize) -> (StreamWriter, Box<dyn Voice>) {
     let (producer, consumer) = RingBuffer::new(capacity);
     let switches = Arc::new(Switches::default());
-    let voice = StreamVoice { samples: consumer, switches: switches.clone(), gate: Gate::OPEN };
+    let voice =
+        StreamVoice { samples: consumer, switches: switches.clone(), late: 0, gate: Gate::OPEN };
     (StreamWriter { samples: producer, switches }, Box::new(voice))
 }
 
@@ -43,7 +44,9 @@ impl StreamWriter {
     /// Appends as many of `samples` as there is room for.
     pub fn write(&mut self, samples: impl IntoIterator<Item = f32>) {
         if let Ok(chunk) = self.samples.write_chunk_uninit(self.room()) {
-            chunk.fill_from_iter(samples);
+            chunk.fill_from_iter(
+                samples.into_iter().map(|it| if it.is_finite() { it } else { 0.0 }),
+            );
         }
     }
 
@@ -61,10 +64,17 @@ impl StreamWriter {
 struct StreamVoice {
     samples: Consumer<f32>,
     switches: Arc<Switches>,
+    /// The frames of silence before it, in the next block.
+    late: usize,
     gate: Gate,
 }
 
 impl Voice for StreamVoice {
+    fn start_late(&mut self, frames: usize) -> bool {
+        self.late = frames;
+        true
+    }
+
     fn render(&mut self, output: &mut Block) -> bool {
         let ended = self.samples.is_abandoned();
         let ([from, to], stopped) = self.gate.advance(&self.switches);
@@ -72,10 +82,12 @@ impl Voice for StreamVoice {
             return !(stopped || ended);
         }
         let mut block = [0.0; BLOCK];
-        if let Ok(chunk) = self.samples.read_chunk(self.samples.slots().min(BLOCK)) {
-            for (sample, next) in block.iter_mut().zip(chunk) {
-                *sample = if next.is_finite() { next } else { 0.0 };
-            }
+        let room = &mut block[std::mem::take(&mut self.late)..];
+        if let Ok(chunk) = self.samples.read_chunk(self.samples.slots().min(room.len())) {
+            let (first, second) = chunk.as_slices();
+            room[..first.len()].copy_from_slice(first);
+            room[first.len()..][..second.len()].copy_from_slice(second);
+            chunk.commit_all();
         }
         clangor_dsp::mix_ramped(output, &block, from, to);
         !(ended && self.samples.is_empty())

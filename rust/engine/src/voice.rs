@@ -12,6 +12,12 @@ pub trait Voice: Send {
     /// Says at which of the renderer's frames it will start.
     fn begin(&mut self, _frame: u64) {}
 
+    /// Asks it to start so many `frames` into its first block. One that returns false is delayed by
+    /// that much, which costs a copy of every block.
+    fn start_late(&mut self, _frames: usize) -> bool {
+        false
+    }
+
     /// Whether it belongs to one moment, and is better left out than played late.
     fn is_momentary(&self) -> bool {
         true

@@ -7,13 +7,13 @@ use glam::Vec3;
 
 use super::mover::Mover;
 use super::{Engine, NodeId};
-use crate::message::{Command, NodeCommand, Outbox, ReceptionCommand};
+use crate::message::{Command, MOVES, NodeCommand, Outbox, ReceptionCommand};
 use crate::renderer::{BeamCommand, Effects, Link, MAX_NODES, Node, Past, Playing};
 use crate::stats::AtomicFloat;
 use crate::{Body, Directivity, Effect, EffectSettings, Error, Voice};
 
-/// Every node starts with room for this much travel time, in s (about 14 m).
-const SHORTEST_PAST: f32 = 0.04;
+/// Every node starts with room for this much travel time, in s (13 m): 2,048 samples at 48 kHz.
+const SHORTEST_PAST: f32 = 0.039;
 /// Sound takes at most this long to arrive, in s (about 1.7 km).
 const LONGEST_PAST: f32 = 5.0;
 
@@ -276,15 +276,22 @@ impl Engine {
     /// Sends each live node's move, and gives it a past as long as its routes.
     pub(super) fn update_nodes(&mut self) {
         let mut live = std::mem::take(&mut self.live);
+        let (mut moves, mut count) = (<[_; MOVES]>::default(), 0);
         live.retain(|&id| {
             let Some(node) = self.nodes.get_mut(id) else { return false };
             (node.loudest, node.is_listed) = (0.0, node.is_live(self.tick[0]));
             node.mover.move_to(node.origin + node.offset);
             if let Some(leg) = node.mover.leg(self.tick, &self.outbox) {
-                self.outbox.send(Command::Node(id.0.slot, NodeCommand::Move(leg)));
+                (moves[count], count) = ((id.0.slot, leg), count + 1);
+            }
+            if count == MOVES {
+                self.outbox.send(Command::Moves(std::mem::take(&mut count), moves));
             }
             node.is_listed
         });
+        if count > 0 {
+            self.outbox.send(Command::Moves(count, moves));
+        }
         for &id in &live {
             // The margin covers the head's own delay, and movement until the longer past arrives.
             let needed = (1.25 * self.longest_delay(id) + 0.005).min(LONGEST_PAST);

@@ -30,6 +30,11 @@ impl<T: Send + 'static> Chain<T> {
         self.0.as_ref().map(|link| &link.item)
     }
 
+    /// Fetches the first item, and its link.
+    pub fn prefetch(&self) {
+        self.0.as_deref().inspect(|link| clangor_dsp::prefetch(*link));
+    }
+
     pub fn push(&mut self, mut link: Box<Link<T>>) {
         link.next = self.0.take();
         self.0 = Some(link);

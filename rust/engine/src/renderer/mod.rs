@@ -181,6 +181,11 @@ impl Renderer {
                 self.bin.discard(self.listeners[slot].replace(head))
             }
             Command::AddNode(slot, node) => self.bin.discard(self.nodes[slot].replace(node)),
+            Command::Moves(count, moves) => {
+                for &(slot, leg) in &moves[..count] {
+                    self.nodes[slot].iter_mut().for_each(|node| node.track.push(leg));
+                }
+            }
             Command::Record(ring) => self.bin.discard(std::mem::replace(&mut self.recording, ring)),
             Command::Node(slot, command) => {
                 // The engine sends nothing to a node after removing it.

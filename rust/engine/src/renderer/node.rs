@@ -33,10 +33,11 @@ pub(crate) struct Node {
     leaving: bool,
     /// Whether it was teleported in the last block that it rendered.
     jumped: bool,
-    track: Track,
+    pub(super) track: Track,
     gain: f32,
     wanted_gain: f32,
-    input: Block,
+    /// Few nodes hear anything, so this is kept out of their way.
+    input: Box<Block>,
     reception: Reception,
     radiation: Beam,
     insert: Rack,
@@ -68,7 +69,7 @@ impl Node {
             track: Track::new(position),
             gain: 1.0,
             wanted_gain: 1.0,
-            input: [0.0; BLOCK],
+            input: Box::new([0.0; BLOCK]),
             reception: Reception::default(),
             radiation: Beam::default(),
             insert: Rack::default(),
@@ -215,8 +216,8 @@ impl Node {
                 prefetch(&*self.past);
                 prefetch(&*self.meter);
                 self.resonator.as_deref().inspect(|it| prefetch(*it));
-                self.routes.first().inspect(|it| prefetch(*it));
-                self.voices.first().inspect(|it| prefetch(*it));
+                self.routes.prefetch();
+                self.voices.prefetch();
             }
             _ => prefetch(self),
         }
@@ -293,7 +294,7 @@ impl Node {
                             jumped: sink.jumped,
                             late: sink.rank <= rank,
                             reception: &mut sink.reception,
-                            intake: &mut sink.input,
+                            intake: &mut *sink.input,
                         };
                         route.feed(&origin, target, frame);
                     }
@@ -321,8 +322,8 @@ impl Node {
         }
         self.voices.retain(bin, |voice| voice.render(block));
         if self.is_sink || !self.reception.halls.is_empty() {
-            self.reception.reverberate(self.track.position(), &mut self.input, frame, bin);
-            mix(block, &std::mem::replace(&mut self.input, [0.0; BLOCK]));
+            self.reception.reverberate(self.track.position(), &mut *self.input, frame, bin);
+            mix(block, &std::mem::replace(&mut *self.input, [0.0; BLOCK]));
         }
         for rack in [&mut self.insert, &mut self.rack] {
             if rack.process(block, frame.rate, bin) {

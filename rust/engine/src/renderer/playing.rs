@@ -26,6 +26,9 @@ impl Playing {
     pub(super) fn schedule(&mut self, wait: Option<usize>, now: u64) -> bool {
         self.wait = wait.unwrap_or(0);
         self.voice.begin(now + self.wait as u64);
+        if self.voice.start_late(self.wait % BLOCK) {
+            self.wait -= self.wait % BLOCK;
+        }
         self.ended = wait.is_none() && self.voice.is_momentary();
         !self.ended
     }

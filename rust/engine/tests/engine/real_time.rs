@@ -199,3 +199,26 @@ fn a_recording_holds_exactly_what_was_played() {
     let error = rig.engine.start_recording(&folder.path().join("no/take.wav")).unwrap_err();
     assert!(error.to_string().contains("take.wav"));
 }
+
+#[test]
+fn clips_and_streams_start_at_their_sample_wherever_it_falls_in_a_block() {
+    let noise = Sound::noise(0.3, 0.05, RATE).samples;
+    let play = |kind: &str, frames: usize| {
+        let mut rig = Rig::mono();
+        let node = rig.engine.add_node(Vec3::ZERO).unwrap();
+        let (_clip, clip) = Clip::new(noise.clone().into(), Repeat::Once);
+        let (mut writer, stream) = stream::stream(noise.len());
+        writer.write(noise.iter().copied());
+        let time = (4800 + frames) as f64 / f64::from(RATE);
+        rig.engine.play(node, time, if kind == "clip" { clip } else { stream });
+        rig.wait(0.3);
+        rig.left().samples[frames..][..12_000].to_vec()
+    };
+    let first = play("clip", 0);
+    assert!(clangor_dsp::peak(&first) > 0.1);
+    for (kind, frames) in [1, 63, 64, 127].into_iter().flat_map(|it| [("clip", it), ("stream", it)])
+    {
+        let is_same = first.iter().zip(play(kind, frames)).all(|(a, b)| (a - b).abs() < 1e-5);
+        assert!(is_same, "a {kind} that is {frames} frames later");
+    }
+}
