@@ -85,6 +85,7 @@ pub fn latency(report: &mut Report) {
     );
     report.note("event_to_buffer_ms", percentile(&delays, 0.5), "ms");
     report.note("event_to_buffer_p99_ms", percentile(&delays, 0.99), "ms");
+    report.note("event_to_buffer_p999_ms", percentile(&delays, 0.999), "ms");
     for (key, ours) in [("event_to_server_ms", true), ("event_to_server_peer_ms", false)] {
         let project = prompt_project();
         let mut godot = pulse.godot(&project);

@@ -4,7 +4,7 @@
 //! Poisson process. Each adds to a sound level that decays in turn, and noise at that level drives
 //! a resonance. Layers lie side by side in one vector, so eight cost as much as one.
 
-use std::f32::consts::PI;
+use std::f32::consts::{LOG2_10, PI};
 
 use fearless_simd::{f32x8, u32x8};
 use serde::{Deserialize, Serialize};
@@ -199,7 +199,7 @@ impl Phism {
                 let random = &mut self.random;
                 let bell = random.signed() + random.signed() + random.signed();
                 let size = system.amplitude * system.energy / agitation.sqrt();
-                let kick = size * decibels_to_gain(system.layer.unevenness_db * bell);
+                let kick = size * (LOG2_10 / 20.0 * system.layer.unevenness_db * bell).exp2();
                 kicks[(system.wait / expected * CONTROL as f32) as usize % CONTROL][lane] += kick;
                 loudest = kick.max(loudest);
                 system.wait += random.exponential();
@@ -227,10 +227,17 @@ impl Phism {
     }
 }
 
+/// `tan x` for `x` up to 0.45·π, by Lambert's continued fraction. Most collisions need one.
+fn tangent(x: f32) -> f32 {
+    let square = x * x;
+    x * (10_395.0 + square * (21.0 * square - 1260.0))
+        / (10_395.0 + square * (square * (210.0 - square) - 4725.0))
+}
+
 impl Sounds {
     /// `frequency` is in cycles per sample.
     fn tune(&mut self, lane: usize, frequency: f32, sharpness: f32) {
-        let warped = (PI * frequency.min(0.45)).tan();
+        let warped = tangent(PI * frequency.min(0.45));
         let mut coefficient = 1.0 / (1.0 + warped * (warped + 1.0 / sharpness));
         for row in &mut self.coefficients {
             row[lane] = coefficient;
@@ -297,6 +304,13 @@ mod tests {
         // Of exponential gaps, 1/e are longer than the mean.
         let long = gaps.iter().filter(|&&gap| gap > 0.05).count() as f32 / gaps.len() as f32;
         assert!((long - 0.368).abs() < 0.04, "{long}");
+    }
+
+    #[test]
+    fn the_fraction_is_the_tangent() {
+        for x in (1..=450u16).map(|it| PI * f32::from(it) / 1000.0) {
+            assert!((tangent(x) / x.tan() - 1.0).abs() < 1e-5, "{x}");
+        }
     }
 
     #[test]

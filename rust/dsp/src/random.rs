@@ -32,8 +32,16 @@ impl Random {
     }
 
     /// Uniform in [0, 1).
+    #[inline]
     pub fn unit(&mut self) -> f32 {
-        let Some(card) = self.card else { return self.generator.random() };
+        match self.card {
+            None => self.generator.random(),
+            Some(card) => self.deal(card),
+        }
+    }
+
+    #[cold]
+    fn deal(&mut self, card: usize) -> f32 {
         let mut deck: [f32; DECK] =
             std::array::from_fn(|tenth| tenth as f32 + 0.999 * self.generator.random::<f32>());
         deck.shuffle(&mut self.generator);
