@@ -19,6 +19,8 @@ pub enum Error {
     File { path: PathBuf, cause: String },
     #[error("no sound device: {0}")]
     Device(String),
+    #[error("an internal error ({0}); please report it")]
+    Panic(String),
 }
 
 impl Error {

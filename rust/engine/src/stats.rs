@@ -15,6 +15,8 @@ pub struct Stats {
     pub buffer: u32,
     /// Sounds that were left out or cut short: late, over the voice budget, or not physical.
     pub dropped: u64,
+    /// Jobs that the [`Worker`](crate::Worker) has yet to finish.
+    pub pending: u32,
 }
 
 #[derive(Debug, Default)]
@@ -56,6 +58,7 @@ impl Shared {
             underruns: self.underruns.load(Relaxed),
             buffer: self.buffer.load(Relaxed),
             dropped: self.dropped.load(Relaxed),
+            pending: 0,
         }
     }
 }

@@ -185,5 +185,6 @@ impl Drop for Engine {
         let own = self.listeners.iter_mut().filter_map(|(_, listener)| listener.recorder.take());
         // There is nobody left to tell of a failure.
         own.chain(self.recorder.take()).for_each(|recorder| drop(recorder.finish()));
+        self.worker.close();
     }
 }

@@ -30,7 +30,7 @@ use crate::recorder::Recorder;
 use crate::renderer::{MAX_LISTENERS, MAX_NODES};
 use crate::slots::{Key, Slots};
 use crate::stats::Shared;
-use crate::{Error, Renderer, Stats};
+use crate::{Error, Renderer, Stats, Worker};
 
 /// How many messages each ring holds.
 const RING: usize = 8192;
@@ -127,6 +127,7 @@ pub struct Engine {
     recorder: Option<Recorder>,
     recording_errors: Vec<Error>,
     rooms: Rooms,
+    worker: Worker,
 }
 
 impl Engine {
@@ -156,6 +157,7 @@ impl Engine {
             recorder: None,
             recording_errors: Vec::new(),
             rooms: Rooms::default(),
+            worker: Worker::new(settings.real_time),
         };
         Ok((engine, renderer))
     }
@@ -195,7 +197,12 @@ impl Engine {
     }
 
     pub fn stats(&self) -> Stats {
-        self.shared.stats()
+        Stats { pending: self.worker.pending(), ..self.shared.stats() }
+    }
+
+    /// What does the work that would stall a tick. Dropping the engine waits for its jobs.
+    pub fn worker(&self) -> &Worker {
+        &self.worker
     }
 
     /// Scales the output ahead of the limiter.
