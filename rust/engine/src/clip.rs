@@ -1,13 +1,13 @@
 //! Samples in memory, played through a node.
 
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, OnceLock};
 
 use clangor_dsp::{BLOCK, Block, cubic, mix_ramped};
 
-use crate::Voice;
 use crate::gate::{Gate, Switches};
 use crate::stats::AtomicFloat;
+use crate::{Voice, Worker};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Repeat {
@@ -31,6 +31,8 @@ struct Controls {
     switches: Switches,
     /// In frames.
     position: AtomicFloat,
+    /// Empty until they are decoded. Reading this never waits.
+    samples: OnceLock<Arc<[f32]>>,
 }
 
 /// Controls a clip that is playing. Dropping this fades the clip out.
@@ -40,14 +42,28 @@ pub struct Clip(Arc<Controls>);
 impl Clip {
     /// `samples` are finite, mono and at the engine's rate.
     pub fn new(samples: Arc<[f32]>, repeat: Repeat) -> (Self, Box<dyn Voice>) {
+        Self::decoded_by(&Worker::immediate(), move || samples, repeat)
+    }
+
+    /// As [`Self::new`], for samples that `worker` has yet to `decode`. Until then it is silent. A
+    /// locked loop keeps its place in time meanwhile, and any other starts late.
+    pub fn decoded_by(
+        worker: &Worker,
+        decode: impl FnOnce() -> Arc<[f32]> + Send + 'static,
+        repeat: Repeat,
+    ) -> (Self, Box<dyn Voice>) {
         let controls = Arc::new(Controls::default());
         controls.speed.set(1.0);
+        let shared = controls.clone();
+        worker.spawn(move || {
+            if !shared.switches.stopped.load(Relaxed) {
+                shared.samples.get_or_init(decode);
+            }
+        });
         // A locked loop starts in its middle.
         let gate = if matches!(repeat, Repeat::Locked(_)) { Gate::SHUT } else { Gate::OPEN };
-        (
-            Self(controls.clone()),
-            Box::new(ClipVoice { samples, repeat, controls, position: 0.0, late: 0, gate }),
-        )
+        let voice = ClipVoice { controls: controls.clone(), cursor: Cursor { repeat, position: 0.0, late: 0 }, gate };
+        (Self(controls), Box::new(voice))
     }
 
     /// Scales speed and pitch, unless it is locked.
@@ -75,54 +91,62 @@ impl Drop for Clip {
 }
 
 struct ClipVoice {
-    samples: Arc<[f32]>,
-    repeat: Repeat,
     controls: Arc<Controls>,
+    cursor: Cursor,
+    gate: Gate,
+}
+
+/// Where a clip is being read.
+struct Cursor {
+    repeat: Repeat,
     position: f64,
     /// The frames of silence before it, in the next block.
     late: usize,
-    gate: Gate,
 }
 
 impl Voice for ClipVoice {
     fn begin(&mut self, frame: u64) {
-        if let Repeat::Locked(length) = self.repeat {
-            self.position = frame as f64 % length.max(1.0);
+        if let Repeat::Locked(length) = self.cursor.repeat {
+            self.cursor.position = frame as f64 % length.max(1.0);
+        }
+        if self.controls.switches.paused.load(Relaxed) {
+            self.gate = Gate::SHUT;
         }
     }
 
     /// A locked loop's fade has to start with it.
     fn start_late(&mut self, frames: usize) -> bool {
-        let is_able = !matches!(self.repeat, Repeat::Locked(_));
-        self.late = if is_able { frames } else { 0 };
+        let is_able = !matches!(self.cursor.repeat, Repeat::Locked(_));
+        self.cursor.late = if is_able { frames } else { 0 };
         is_able
     }
 
     fn render(&mut self, output: &mut Block) -> bool {
-        let ([from, to], stopped) = self.gate.advance(&self.controls.switches);
-        let own_speed = if from + to == 0.0 { 0.0 } else { self.controls.speed.get() };
-        let (length, speed) = match self.repeat {
+        let Self { controls, cursor, gate } = self;
+        let Some(samples) = controls.samples.get() else {
+            if let Repeat::Locked(length) = cursor.repeat {
+                cursor.position = (cursor.position + BLOCK as f64) % length.max(1.0);
+            }
+            return !controls.switches.stopped.load(Relaxed);
+        };
+        let ([from, to], stopped) = gate.advance(&controls.switches);
+        let own_speed = if from + to == 0.0 { 0.0 } else { controls.speed.get() };
+        let (length, speed) = match cursor.repeat {
             Repeat::Once => (f64::INFINITY, own_speed),
-            Repeat::Loop => (self.samples.len().max(1) as f64, own_speed),
+            Repeat::Loop => (samples.len().max(1) as f64, own_speed),
             Repeat::Locked(length) => (length.max(1.0), 1.0),
         };
-        let start = self.position as usize;
-        let whole = self.samples.get(start..).and_then(<[f32]>::first_chunk);
-        match whole.filter(|_| {
-            self.late == 0
-                && speed == 1.0
-                && start as f64 == self.position
-                && self.position + BLOCK as f64 <= length
-        }) {
+        let (start, end) = (cursor.position as usize, cursor.position + BLOCK as f64);
+        let is_plain = cursor.late == 0 && speed == 1.0 && start as f64 == cursor.position && end <= length;
+        match samples.get(start..).and_then(<[f32]>::first_chunk).filter(|_| is_plain) {
             Some(block) => {
                 mix_ramped(output, block, from, to);
-                self.position =
-                    Some(self.position + BLOCK as f64).filter(|it| *it < length).unwrap_or(0.0);
+                cursor.position = if end < length { end } else { 0.0 };
             }
-            None => mix_ramped(output, &self.resample(length, speed), from, to),
+            None => mix_ramped(output, &cursor.resample(samples, length, speed), from, to),
         }
-        self.controls.position.set(self.position);
-        let ended = self.repeat == Repeat::Once && self.position > self.samples.len() as f64 + 1.0;
+        controls.position.set(cursor.position);
+        let ended = cursor.repeat == Repeat::Once && cursor.position > samples.len() as f64 + 1.0;
         !(ended || (stopped && to == 0.0))
     }
 
@@ -131,8 +155,8 @@ impl Voice for ClipVoice {
     }
 }
 
-impl ClipVoice {
-    fn resample(&mut self, length: f64, speed: f64) -> Block {
+impl Cursor {
+    fn resample(&mut self, samples: &[f32], length: f64, speed: f64) -> Block {
         let mut block = [0.0; BLOCK];
         for sample in &mut block[std::mem::take(&mut self.late)..] {
             let index = self.position as isize;
@@ -142,10 +166,10 @@ impl ClipVoice {
                 } else {
                     index
                 };
-                self.samples.get(wrapped as usize).copied().unwrap_or(0.0)
+                samples.get(wrapped as usize).copied().unwrap_or(0.0)
             };
             let inside =
-                self.samples.get((index - 1) as usize..).and_then(<[f32]>::first_chunk).copied();
+                samples.get((index - 1) as usize..).and_then(<[f32]>::first_chunk).copied();
             let points =
                 inside.unwrap_or_else(|| [at(index - 1), at(index), at(index + 1), at(index + 2)]);
             *sample = cubic(points, (self.position - index as f64) as f32);

@@ -2,6 +2,8 @@
 
 use clangor_dsp::filter::Colour;
 use clangor_dsp::{SPEED_OF_SOUND, decibels_to_gain};
+use clangor_macros::description;
+use clangor_properties::Description;
 use serde::{Deserialize, Serialize};
 
 use crate::{Error, ListenerId, NodeId};
@@ -15,39 +17,10 @@ pub enum Sink {
 }
 
 /// The features of a connection, each in percent. The default is nature.
+#[description(SOUND_CONNECTION)]
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Propagation {
-    /// `β` in the gain `(1 + d)^(−β/50)`, his eq. 6.2.
-    pub distance_decay: f32,
-    /// Scales the factors of the source's radiation and of the sink's sensitivity.
-    pub angular_rolloff: f32,
-    /// How much of the travel time applies, and with it of the Doppler shift.
-    pub doppler: f32,
-    /// More bass within half a metre.
-    pub proximity: f32,
-    /// What air, and any wall in the way, takes from the sound.
-    pub absorption: f32,
-    /// Less treble behind the source, and behind a sink that is a node.
-    pub incidence: f32,
-    /// How much goes to the rooms around the sink.
-    pub reverb: f32,
-}
-
-impl Default for Propagation {
-    /// `incidence` is off, since most things have no front.
-    fn default() -> Self {
-        Self {
-            distance_decay: 50.0,
-            angular_rolloff: 100.0,
-            doppler: 100.0,
-            proximity: 100.0,
-            absorption: 100.0,
-            incidence: 0.0,
-            reverb: 100.0,
-        }
-    }
-}
+pub struct Propagation {}
 
 /// Air takes about `1.6e-9 f²` dB a metre (ISO 9613-1), as a low-pass at this over `√distance` does.
 const AIR_CUTOFF: f32 = 52_000.0;
@@ -70,23 +43,15 @@ impl Propagation {
         reverb: 0.0,
     };
 
-    /// Each feature with its name and range.
+    /// Seven of its features, each with its name and range.
+    #[deprecated = "use Description::numbers_mut, which gives every feature"]
     pub fn numbers(&mut self) -> [(&'static str, &mut f32, [f32; 2]); 7] {
-        [
-            ("distance_decay", &mut self.distance_decay),
-            ("angular_rolloff", &mut self.angular_rolloff),
-            ("doppler", &mut self.doppler),
-            ("proximity", &mut self.proximity),
-            ("absorption", &mut self.absorption),
-            ("incidence", &mut self.incidence),
-            ("reverb", &mut self.reverb),
-        ]
-        .map(|(name, feature)| (name, feature, [0.0, 1000.0]))
+        self.numbers_at(["distance_decay", "angular_rolloff", "doppler", "proximity", "absorption", "incidence", "reverb"])
     }
 
     /// Names the first feature that is out of range.
     pub fn check(&self) -> Result<(), Error> {
-        Error::check_all({ *self }.numbers())
+        Ok(self.check_ranges()?)
     }
 
     /// The dullness after `distance` metres.
@@ -118,7 +83,7 @@ impl Propagation {
         self.proximity / 100.0 * (1.0 - distance / CLOSE).max(0.0)
     }
 
-    /// The amplitude left after `distance` metres.
+    /// The amplitude left after `distance` metres: `(1 + d)^(−β/50)`, his eq. 6.2.
     pub fn gain(&self, distance: f32) -> f32 {
         if self.distance_decay == 50.0 {
             (1.0 + distance).recip()
@@ -135,7 +100,7 @@ impl Propagation {
     /// Moves every feature `share` of the way to `wanted`, and all the way once it is close.
     pub(crate) fn approach(&mut self, wanted: &Self, share: f32) {
         for ((_, feature, _), (_, &mut wanted, _)) in
-            self.numbers().into_iter().zip({ *wanted }.numbers())
+            self.numbers_mut().zip({ *wanted }.numbers_mut())
         {
             let gap = wanted - *feature;
             *feature = if gap.abs() < 1e-3 { wanted } else { *feature + share * gap };

@@ -5,12 +5,39 @@ use std::sync::LazyLock;
 use clangor_dsp::crumple::{Crack, Crackle, Crumple, Crumpling, ENERGIES};
 use clangor_dsp::random::Random;
 use clangor_dsp::{BLOCK, Block};
+use clangor_macros::description;
+use clangor_properties::Description;
+use serde::{Deserialize, Serialize};
 
 use crate::presets::Presets;
 use crate::{Error, Voice};
 
 static PRESETS: LazyLock<Presets<Crumple>> =
     LazyLock::new(|| Presets::parse("crumple", include_str!("../presets/crumples.toml")));
+
+/// A preset of something that is crushed, and how it is changed from there.
+#[description(SOUND_CRUMPLE)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct CrumpleSpec {}
+
+impl CrumpleSpec {
+    /// The model's settings. A shift of 0 leaves the preset's own, and ±1 reach the model's ends.
+    ///
+    /// # Errors
+    /// Names an unknown preset, or a shift that is out of range.
+    pub fn crumple(&self) -> Result<Crumple, Error> {
+        let preset = Crush::preset(&self.preset)?;
+        self.check_ranges()?;
+        let shifted = |from: f32, by: f32| from + by * if by > 0.0 { 1.0 - from } else { from };
+        Ok(Crumple {
+            size: shifted(preset.size, self.size),
+            force: shifted(preset.force, self.force),
+            softness: shifted(preset.softness, self.softness),
+            ..preset
+        })
+    }
+}
 
 /// One object on its way from whole to flat.
 #[derive(Clone, Debug)]

@@ -25,7 +25,7 @@ impl Default for Directivity {
 }
 
 impl Directivity {
-    pub const FACTORS: [f32; 2] = [0.0, 1000.0];
+    pub const FACTORS: [f32; 2] = clangor_properties::tables::FACTORS;
 
     /// Names what is out of range.
     pub fn check(&self) -> Result<(), Error> {

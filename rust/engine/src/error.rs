@@ -4,7 +4,7 @@ use std::fmt::{Debug, Display};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
     #[error("there is no {kind} preset {name:?}; use one of: {known}")]
@@ -46,8 +46,18 @@ impl Error {
         if range.contains(&value) {
             return Ok(value);
         }
-        let [value, lowest, highest] = [&value, range.start(), range.end()]
-            .map(|number| format!("{number:?}").trim_end_matches(".0").to_owned());
+        let [value, lowest, highest] = [&value, range.start(), range.end()].map(figure);
         Err(Self::OutOfRange { name, value, lowest, highest })
     }
+}
+
+impl From<clangor_properties::OutOfRange> for Error {
+    fn from(clangor_properties::OutOfRange { name, value, range }: clangor_properties::OutOfRange) -> Self {
+        let [value, lowest, highest] = [&value, &range[0], &range[1]].map(figure);
+        Self::OutOfRange { name, value, lowest, highest }
+    }
+}
+
+fn figure(number: &impl Debug) -> String {
+    format!("{number:?}").trim_end_matches(".0").to_owned()
 }

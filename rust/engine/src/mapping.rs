@@ -2,6 +2,8 @@
 
 use std::f32::consts::TAU;
 
+use clangor_macros::description;
+use clangor_properties::Description;
 use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
@@ -23,43 +25,10 @@ pub enum MappingKind {
     Path,
 }
 
+#[description(SOUND_MAPPING)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Mapping {
-    pub kind: MappingKind,
-    pub source_property: String,
-    pub target_property: String,
-    /// The input is held within its range, which then spans the curve.
-    pub input_range: [f32; 2],
-    pub output_range: [f32; 2],
-    /// Shares of the output's range, at even steps. With none it is a straight line.
-    pub curve: Vec<f32>,
-    /// In s. A negative one runs backwards.
-    pub period: f32,
-    pub axis: [f32; 3],
-    /// Of an orbit, in the frame of the target's parent, as the path is.
-    pub centre: [f32; 3],
-    pub radius: f32,
-    pub path: Vec<[f32; 3]>,
-}
-
-impl Default for Mapping {
-    fn default() -> Self {
-        Self {
-            kind: MappingKind::Property,
-            source_property: "position:y".into(),
-            target_property: "volume_db".into(),
-            input_range: [0.0, 1.0],
-            output_range: [0.0, 1.0],
-            curve: Vec::new(),
-            period: 4.0,
-            axis: [0.0, 1.0, 0.0],
-            centre: [0.0; 3],
-            radius: 2.0,
-            path: Vec::new(),
-        }
-    }
-}
+pub struct Mapping {}
 
 /// What a mapping does to its target in one tick.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -75,18 +44,19 @@ impl Mapping {
     pub fn check(&self) -> Result<(), Error> {
         let [from, to] = self.input_range;
         Error::check("the span of input_range", (to - from).abs(), 1e-9..=1e9)?;
-        Error::check("the size of period", self.period.abs(), 0.01..=1e6)?;
+        Error::check("the size of period", self.period.abs(), 0.01..=f32::MAX)?;
         Error::check("the length of axis", Vec3::from(self.axis).length(), 1e-6..=1e9)?;
-        Error::check("radius", self.radius, 0.0..=1e6)?;
+        self.check_ranges()?;
         let least = if self.kind == MappingKind::Path { 2 } else { 0 };
         Error::check("the number of points in path", self.path.len(), least..=100_000)?;
-        for (name, values, [low, high]) in [
-            ("a value in curve", &self.curve[..], [0.0, 1.0]),
-            ("a value in output_range", &self.output_range, [-1e9, 1e9]),
-            ("a value in centre", &self.centre, [-1e9, 1e9]),
-            ("a value in path", self.path.as_flattened(), [-1e9, 1e9]),
-        ] {
-            values.iter().try_for_each(|&it| Error::check(name, it, low..=high).map(drop))?;
+        let lists = [
+            ("curve", "a value in curve", &self.curve[..]),
+            ("output_range", "a value in output_range", &self.output_range),
+            ("path", "a value in path", self.path.as_flattened()),
+        ];
+        for (key, name, values) in lists {
+            let [low, high] = Self::TABLE.property(key).expect("it is in the table").range;
+            values.iter().try_for_each(|&value| Error::check(name, value, low..=high).map(drop))?;
         }
         Ok(())
     }

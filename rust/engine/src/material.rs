@@ -5,6 +5,8 @@ use std::sync::LazyLock;
 
 use clangor_dsp::modal::{MAX_MODES, Mode};
 use clangor_dsp::shape::Solid;
+use clangor_macros::description;
+use clangor_properties::Description;
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -13,7 +15,9 @@ use crate::presets::Presets;
 static PRESETS: LazyLock<Presets<Material>> =
     LazyLock::new(|| Presets::parse("material", include_str!("../presets/materials.toml")));
 
-/// Everything about a substance that can be heard.
+/// Everything about a substance that can be heard. A material file has to give each figure that has
+/// no default here.
+#[description(SOUND_MATERIAL)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Material {
@@ -103,16 +107,7 @@ impl Material {
 
     /// Names the first figure that no real material has.
     pub fn check(&self) -> Result<(), Error> {
-        Error::check("density", self.density, 1.0..=30_000.0)?;
-        Error::check("youngs_modulus", self.youngs_modulus, 0.0001..=1500.0)?;
-        Error::check("damping", self.damping, 0.0..=1.0)?;
-        Error::check("support_decay", self.support_decay, 0.1..=1000.0)?;
-        Error::check("roughness", self.roughness, 0.0..=1.0)?;
-        Error::check("friction", self.friction, 0.0..=2.0)?;
-        Error::check("stickiness", self.stickiness, 0.0..=2.0)?;
-        Error::check("bounce", self.bounce, 0.0..=1.0)?;
-        Error::check("wall_thickness", self.wall_thickness, 0.0..=1.0)?;
-        Error::check("contact_stiffness", self.contact_stiffness, 0.0..=1e13)?;
+        self.check_ranges()?;
         Error::check("number of modes", self.modes.len(), 0..=MAX_MODES)?;
         for mode in &self.modes {
             Error::check("frequency of a mode", mode.frequency, 1.0..=96_000.0)?;

@@ -5,6 +5,8 @@ use std::sync::{Arc, LazyLock};
 
 use clangor_dsp::convolution::Convolver;
 use clangor_dsp::{SPEED_OF_SOUND, decibels_to_gain};
+use clangor_macros::description;
+use clangor_properties::Description;
 use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
@@ -18,72 +20,25 @@ static LININGS: LazyLock<Presets<[f32; 3]>> =
 const AIR: [f32; 3] = [0.0001, 0.0011, 0.0068];
 
 /// A box that reflects and reverberates.
+#[description(SOUND_ROOM)]
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Room {
-    /// In m.
-    pub size: [f32; 3],
-    pub walls: String,
-    pub floor: String,
-    pub ceiling: String,
-    /// The share of its surface that is missing.
-    pub openness: f32,
-    /// The share of its surface, of whatever lining, that furniture makes absorb.
-    pub furnishing: f32,
-    /// The time to fall by 60 dB, in s. With 0 it follows from the size and the linings.
-    pub decay_time: f32,
-    /// The same for bass and treble. With 0 they follow `decay_time`.
-    pub decay_time_low: f32,
-    pub decay_time_high: f32,
-    pub reflections_db: f32,
-    pub reverb_db: f32,
-    /// How far outside it is still heard, in m.
-    pub blend_distance: f32,
-    /// Whether an impulse response is scaled to the level that the size suggests.
-    pub normalize: bool,
-}
-
-impl Default for Room {
-    fn default() -> Self {
-        Self {
-            size: [6.0, 3.0, 8.0],
-            walls: "plasterboard".into(),
-            floor: "wood".into(),
-            ceiling: "plasterboard".into(),
-            openness: 0.0,
-            furnishing: 0.15,
-            decay_time: 0.0,
-            decay_time_low: 0.0,
-            decay_time_high: 0.0,
-            reflections_db: 0.0,
-            reverb_db: 0.0,
-            blend_distance: 1.0,
-            normalize: true,
-        }
-    }
-}
+pub struct Room {}
 
 impl Room {
     pub fn lining_names() -> impl Iterator<Item = &'static str> {
         LININGS.names()
     }
 
-    /// Each number with its name and range.
+    /// The share of bass, middle and treble that the lining `name` absorbs.
+    pub fn lining(name: &str) -> Result<&'static [f32; 3], Error> {
+        LININGS.get(name)
+    }
+
+    /// Eleven of its numbers, each with its name and range.
+    #[deprecated = "use Description::numbers_mut, which gives every number"]
     pub fn numbers(&mut self) -> [(&'static str, &mut f32, [f32; 2]); 11] {
-        let [x, y, z] = &mut self.size;
-        [
-            ("size:x", x, [0.5, 1000.0]),
-            ("size:y", y, [0.5, 1000.0]),
-            ("size:z", z, [0.5, 1000.0]),
-            ("openness", &mut self.openness, [0.0, 1.0]),
-            ("furnishing", &mut self.furnishing, [0.0, 1.0]),
-            ("decay_time", &mut self.decay_time, [0.0, 60.0]),
-            ("decay_time_low", &mut self.decay_time_low, [0.0, 60.0]),
-            ("decay_time_high", &mut self.decay_time_high, [0.0, 60.0]),
-            ("reflections_db", &mut self.reflections_db, [-200.0, 24.0]),
-            ("reverb_db", &mut self.reverb_db, [-200.0, 24.0]),
-            ("blend_distance", &mut self.blend_distance, [0.0, 100.0]),
-        ]
+        self.numbers_at(["size:x", "size:y", "size:z", "openness", "furnishing", "decay_time", "decay_time_low", "decay_time_high", "reflections_db", "reverb_db", "blend_distance"])
     }
 
     /// Works out how it sounds with its centre at `position`.
@@ -91,13 +46,13 @@ impl Room {
     /// # Errors
     /// Names a number that is out of range, or an unknown lining.
     pub fn acoustics(&self, position: Vec3, rotation: Quat) -> Result<Acoustics, Error> {
-        Error::check_all(self.clone().numbers())?;
+        self.check_ranges()?;
         let size @ Vec3 { x, y, z } = Vec3::from(self.size);
         let areas = [2.0 * y * (x + z), x * z, x * z];
         let (surface, left) =
             (areas.iter().sum::<f32>(), (1.0 - self.openness) * (1.0 - self.furnishing));
         let [walls, floor, ceiling] =
-            [&self.walls, &self.floor, &self.ceiling].map(|it| LININGS.get(it));
+            [&self.walls, &self.floor, &self.ceiling].map(|name| Self::lining(name));
         let kept = [walls?, floor?, ceiling?].map(|it| it.map(|absorbed| (1.0 - absorbed) * left));
         let mean = [0, 1, 2].map(|band| {
             (areas.iter().zip(kept).map(|(area, it)| area * it[band]).sum::<f32>() / surface)

@@ -5,6 +5,8 @@ use std::f32::consts::TAU;
 use clangor_dsp::Block;
 use clangor_dsp::random::Random;
 use clangor_dsp::sonar::{Grains, Timbre};
+use clangor_macros::description;
+use clangor_properties::Description;
 use glam::{Quat, Vec3};
 
 use crate::{ConnectionId, Engine, Error, ListenerId, NodeId, Propagation, Sink, Voice};
@@ -23,36 +25,14 @@ pub enum Scan {
     Random,
 }
 
+#[description(SONAR_DISPLAY)]
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct SonarSettings {
-    pub scan: Scan,
-    /// Amplitude falls with this power of distance.
-    pub distance_power: f32,
-    /// Anything nearer than this, in m, is at full level.
-    pub full_distance: f32,
-    /// Of the rotating plane, in degrees a second.
-    pub rotation_speed: f32,
-    pub volume_db: f32,
-}
-
-impl Default for SonarSettings {
-    fn default() -> Self {
-        Self {
-            scan: Scan::RotatingPlane,
-            distance_power: 4.0,
-            full_distance: 1.0,
-            rotation_speed: 45.0,
-            volume_db: 0.0,
-        }
-    }
-}
+pub struct SonarSettings {}
 
 impl SonarSettings {
-    /// Names the first setting that is out of range.
+    /// Names the first setting that is out of range. Any volume will do, since the engine limits it.
     pub fn check(&self) -> Result<(), Error> {
-        Error::check("distance_power", self.distance_power, 0.0..=8.0)?;
-        Error::check("full_distance", self.full_distance, 0.01..=1000.0)?;
-        Error::check("rotation_speed", self.rotation_speed, -720.0..=720.0).map(drop)
+        Ok(Self { volume_db: 0.0, ..*self }.check_ranges()?)
     }
 }
 

@@ -70,6 +70,12 @@ struct StreamVoice {
 }
 
 impl Voice for StreamVoice {
+    fn begin(&mut self, _frame: u64) {
+        if self.switches.paused.load(Relaxed) {
+            self.gate = Gate::SHUT;
+        }
+    }
+
     fn start_late(&mut self, frames: usize) -> bool {
         self.late = frames;
         true

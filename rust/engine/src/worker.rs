@@ -38,6 +38,13 @@ pub struct Worker(Arc<Shared>);
 pub struct Job<T>(Receiver<Result<T, Error>>);
 
 impl<T> Job<T> {
+    /// A job whose result is known already.
+    pub fn ready(value: T) -> Self {
+        let (sender, result) = mpsc::channel();
+        let _ = sender.send(Ok(value));
+        Self(result)
+    }
+
     /// Returns the result if it is ready, and never waits. A job that panicked gives an error.
     pub fn try_take(&mut self) -> Option<Result<T, Error>> {
         match self.0.try_recv() {

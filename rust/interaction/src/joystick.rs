@@ -1,34 +1,21 @@
 //! Travel by leaning: the head's offset from a centre sets a velocity (Wozniewski, chapter 7).
 
 use clangor_engine::Error;
+use clangor_macros::description;
+use clangor_properties::Description;
 use glam::Vec3;
 
+/// How the head's offset becomes a velocity.
+#[description(HUMAN_JOYSTICK)]
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Leaning {
-    /// The offsets at which travel begins and reaches full speed, in m.
-    pub dead_zone: f32,
-    pub full_lean: f32,
-    /// In m/s and m/s².
-    pub max_speed: f32,
-    pub acceleration: f32,
-    /// Whether rising and crouching count too.
-    pub flying: bool,
-}
-
-impl Default for Leaning {
-    /// Someone who stands and sways moves their head by up to 0.12 m.
-    fn default() -> Self {
-        Self { dead_zone: 0.15, full_lean: 0.4, max_speed: 2.0, acceleration: 4.0, flying: false }
-    }
-}
+pub struct Leaning {}
 
 impl Leaning {
     /// Names the first setting that is out of range.
     pub fn check(&self) -> Result<(), Error> {
-        Error::check("dead_zone", self.dead_zone, 0.0..=10.0)?;
-        Error::check("full_lean", self.full_lean, self.dead_zone + 0.001..=20.0)?;
-        Error::check("max_speed", self.max_speed, 0.0..=1000.0)?;
-        Error::check("acceleration", self.acceleration, 0.01..=1000.0).map(drop)
+        self.check_ranges()?;
+        let furthest = Self::TABLE.property("full_lean").expect("it is in the table").range[1];
+        Error::check("full_lean", self.full_lean, self.dead_zone + 0.001..=furthest).map(drop)
     }
 }
 

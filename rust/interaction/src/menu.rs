@@ -1,6 +1,11 @@
 //! The wedges of the default pieglass.
 
-use clangor_engine::{EffectKind, Material, Phrase, Propagation, Surface};
+use clangor_engine::{Material, Phrase, Surface};
+use clangor_properties::Property;
+use clangor_properties::tables::{EFFECT_KINDS, SOUND_CONNECTION, SOUND_NODE};
+
+/// The built-in actions of a wedge.
+pub const ACTIONS: &[&str] = &["create", "delete", "source", "effect", "material", "surface", "set", "toggle", "dial", "connect", "disconnect", "undo", "redo", "save", "load"];
 
 /// A ring with more wedges than this goes on under "More".
 const MOST: usize = 10;
@@ -42,23 +47,31 @@ fn dial(label: &str, property: &str, range: [f32; 2]) -> Wedge {
     Wedge { range, ..wedge(label, "dial", property) }
 }
 
+/// The ends of a property's slider in the inspector.
+fn slider(property: &Property) -> [f32; 2] {
+    property.slider.unwrap_or(property.range)
+}
+
 fn rolloffs(kind: &str) -> Wedge {
     let property = format!("{kind}_factor");
     let widths =
         [("All round", 0.0), ("Wide", 0.4), ("Cardioid", 1.0), ("Narrow", 4.0), ("Beam", 20.0)];
     let fixed = widths.map(|(label, value)| Wedge { value, ..wedge(label, "set", &property) });
-    menu(kind, fixed.into_iter().chain([dial("Factor", &property, [0.0, 20.0])]))
+    let range = slider(SOUND_NODE.property(&property).expect("it is in the table"));
+    menu(kind, fixed.into_iter().chain([dial("Factor", &property, range)]))
 }
 
 pub fn default_menu() -> Vec<Wedge> {
     let sources = || ["none", "microphone"].into_iter().chain(Phrase::preset_names());
-    let features = Propagation::default().numbers().map(|(name, ..)| name);
-    let features = features.map(|name| dial(name, &format!("connection:{name}"), [0.0, 200.0]));
-    let displays = ["radiation", "sensitivity", "laser", "spotlight", "meter", "label"]
-        .map(|name| wedge(name, "toggle", &format!("show_{name}")));
+    let features = SOUND_CONNECTION
+        .held_by("Propagation")
+        .map(|feature| dial(feature.name, &format!("connection:{}", feature.name), slider(feature)));
+    let displays = SOUND_NODE.properties.iter().filter_map(|property| {
+        Some(wedge(property.name.strip_prefix("show_")?, "toggle", property.name))
+    });
     let sound = [
         choices("Source", "source", sources()),
-        choices("Effect", "effect", ["none"].into_iter().chain(EffectKind::NAMES)),
+        choices("Effect", "effect", ["none"].into_iter().chain(EFFECT_KINDS.iter().copied())),
         choices("Material", "material", Material::preset_names()),
         choices("Surface", "surface", Surface::preset_names()),
         dial("Volume", "volume_db", [-40.0, 10.0]),
@@ -78,8 +91,27 @@ pub fn default_menu() -> Vec<Wedge> {
         wedge("Undo", "undo", ""),
         menu(
             "Show",
-            displays.into_iter().chain([wedge("Lines", "toggle", "connection:show_line")]),
+            displays.chain([wedge("Lines", "toggle", "connection:show_line")]),
         ),
         menu("Wiring", wiring),
     ]
+}
+
+#[test]
+fn every_wedge_sets_a_property_that_its_table_has_and_allows() {
+    let mut wedges = default_menu();
+    while let Some(Wedge { action, argument, value, range, submenu, .. }) = wedges.pop() {
+        assert!(ACTIONS.contains(&action) || !submenu.is_empty(), "{action}");
+        wedges.extend(submenu);
+        let property = match argument.strip_prefix("connection:") {
+            Some(name) => SOUND_CONNECTION.property(name),
+            None => SOUND_NODE.property(&argument),
+        };
+        match action {
+            "set" => assert_eq!(property.unwrap().check(value), Ok(())),
+            "dial" => assert_eq!(range.map(|end| property.unwrap().check(end)), [Ok(()); 2]),
+            "toggle" => assert_eq!(property.unwrap().kind, clangor_properties::Kind::Flag),
+            _ => {}
+        }
+    }
 }

@@ -1,12 +1,12 @@
 //! All that can be set from outside, and the values that each takes.
+//!
+//! These are the properties that the tables give a reach, with each node's place and its sensors.
 
 use std::sync::LazyLock;
 
-use clangor_engine::scene::{Facing, LONGEST_LOOP};
-use clangor_engine::{
-    Crush, Directivity, EffectSettings, Error, Format, Material, PatchParameters, Propagation,
-    Room, Surface, choose,
-};
+use clangor_engine::properties::check_name;
+use clangor_engine::{Crush, EffectSettings, Error, Material, PatchParameters};
+use clangor_properties::{self as properties, Description, Property, Table, tables};
 use serde::{Deserialize, Serialize};
 
 /// No text is longer, in bytes.
@@ -54,6 +54,8 @@ pub enum Kind {
     Chain,
     Material,
     Named,
+    /// A name that this property of a table takes.
+    Name(&'static Property),
 }
 
 /// Who may set it.
@@ -71,127 +73,106 @@ pub struct Parameter {
     pub reach: Reach,
 }
 
-const VECTOR: Kind = Kind::Numbers([3, 3], FAR);
-const ROLLOFF: Kind = Kind::Numbers([0, 361], SHARE);
-const VOLUME: Kind = Kind::Number([-1e9, 48.0]);
+/// The range of a property, without the infinities that no message may hold.
+fn finite(range: [f32; 2]) -> [f32; 2] {
+    range.map(|end| if end.is_finite() { end } else { end.clamp(FAR[0], FAR[1]) })
+}
+
+impl Parameter {
+    /// The parameter that sets `property`, if anyone may.
+    pub fn of(property: &'static Property) -> Option<Self> {
+        let reach = match property.reach {
+            properties::Reach::Nobody => return None,
+            properties::Reach::Osc => Reach::Osc,
+            properties::Reach::Peers => Reach::Peers,
+            properties::Reach::OscAndPeers => Reach::Both,
+        };
+        use properties::Kind::*;
+        let range = finite(property.range);
+        let kind = match property.kind {
+            Flag => Kind::Flag,
+            Number => Kind::Number(range),
+            Whole => Kind::Whole(range),
+            Vector2 => Kind::Numbers([2, 2], range),
+            Vector3 | Color => Kind::Numbers([3, 3], range),
+            Direction => Kind::Direction,
+            Curve => Kind::Numbers([0, 361], range),
+            Angles => Kind::Numbers([0, 128], range),
+            // A node goes by its path.
+            Text | Name | File(_) | Stream | Node(_) => Kind::Text,
+            Choice(_) | Preset(_) => Kind::Name(property),
+            Dictionary => Kind::Named,
+            Resource("SoundEffect") => Kind::Chain,
+            Resource("SoundMaterial") => Kind::Material,
+            Resource("SoundCrumple") => Kind::Choice(|name| if name == "none" { Ok(()) } else { Crush::preset(name).map(drop) }),
+            other => panic!("{} is a {other:?}, which no message can hold", property.name),
+        };
+        Some(Self { key: property.name, kind, reach })
+    }
+}
 
 fn list(class: Class) -> Vec<Parameter> {
     use Kind::*;
     let mut all = Vec::new();
-    let mut add = |reach, kind, keys: &[&'static str]| {
-        all.extend(keys.iter().map(|&key| Parameter { key, kind, reach }))
-    };
+    let mut add = |reach, kind, key| all.push(Parameter { key, kind, reach });
     if matches!(class, Class::Node | Class::Listener | Class::Room | Class::Hand) {
-        add(Reach::Both, VECTOR, &["position", "rotation_degrees"]);
-        add(Reach::Both, Numbers([3, 3], [1e-4, 1e4]), &["scale"]);
-        add(Reach::Osc, Numbers([7, 7], FAR), &["pose"]);
+        add(Reach::Both, Numbers([3, 3], FAR), "position");
+        add(Reach::Both, Numbers([3, 3], FAR), "rotation_degrees");
+        add(Reach::Both, Numbers([3, 3], [1e-4, 1e4]), "scale");
+        add(Reach::Osc, Numbers([7, 7], FAR), "pose");
     }
-    if matches!(class, Class::Node | Class::Listener) {
-        add(Reach::Both, Direction, &["sensitivity_direction"]);
-        add(Reach::Both, Number(Directivity::FACTORS), &["sensitivity_factor"]);
-        add(Reach::Both, ROLLOFF, &["sensitivity_rolloff"]);
-    }
-    if matches!(class, Class::Node | Class::Room | Class::Connection | Class::Surface) {
-        add(Reach::Peers, Number(FAR), &[BIRTH]);
+    if class.is_shared() {
+        add(Reach::Peers, Number(FAR), BIRTH);
     }
     match class {
-        Class::Node => {
-            add(Reach::Both, Direction, &["radiation_direction"]);
-            add(Reach::Both, Number(Directivity::FACTORS), &["radiation_factor"]);
-            add(Reach::Both, ROLLOFF, &["radiation_rolloff"]);
-            add(Reach::Both, VOLUME, &["volume_db"]);
-            add(Reach::Both, Number([0.01, 16.0]), &["pitch_scale"]);
-            add(Reach::Both, Number([0.0, LONGEST_LOOP]), &["loop_length"]);
-            let crumple =
-                |it: &str| if it == "none" { Ok(()) } else { Crush::preset(it).map(drop) };
-            add(Reach::Both, Choice(crumple), &["crumple"]);
-            add(
-                Reach::Both,
-                Number([-1.0, 1.0]),
-                &["crumple:size", "crumple:force", "crumple:softness"],
-            );
-            add(Reach::Both, Number(SHARE), &["state", "crush"]);
-            add(Reach::Both, Flag, &["loop"]);
-            add(Reach::Both, Flag, &["autoplay", "playing", "auto_connect", "state_follows_level"]);
-            add(Reach::Both, Flag, &["show_radiation", "show_sensitivity", "show_laser"]);
-            add(Reach::Both, Flag, &["show_spotlight", "show_meter", "show_label"]);
-            add(Reach::Both, Text, &["stream", "patch", "label"]);
-            add(
-                Reach::Both,
-                Choice(|it| choose::<Facing>("it", it).map(drop)),
-                &["display_direction"],
-            );
-            add(Reach::Both, Numbers([3, 3], [0.0, 100.0]), &["display_color"]);
-            add(Reach::Both, Chain, &["effect"]);
-            add(Reach::Both, Material, &["material"]);
-            add(Reach::Peers, Named, &["patch_parameters"]);
-            // A loose body's three axes, its origin, and its two velocities.
-            add(Reach::Peers, Numbers([18, 18], FAR), &["motion"]);
-            // No peer can open another's microphone.
-            add(Reach::Osc, Whole([0.0, 64.0]), &["input_channel"]);
-            add(Reach::Osc, Text, &["input_device"]);
-        }
-        Class::Listener => {
-            add(Reach::Osc, Choice(|it| choose::<Format>("it", it).map(drop)), &["format"]);
-            add(Reach::Osc, Numbers([0, 128], [-360.0, 360.0]), &["directions"]);
-            add(Reach::Osc, Number(Directivity::FACTORS), &["microphone_factor"]);
-            add(Reach::Osc, Whole([1.0, 3.0]), &["ambisonic_order"]);
-            add(Reach::Osc, Whole([0.0, 64.0]), &["first_channel"]);
-        }
-        Class::Room => {
-            for (key, _, range) in
-                Room::default().numbers().into_iter().filter(|it| !it.0.contains(':'))
-            {
-                add(Reach::Both, Number(range), &[key]);
-            }
-            add(Reach::Both, Numbers([3, 3], [0.5, 1000.0]), &["size"]);
-            let lining = |name: &str| {
-                Room { walls: name.into(), ..Room::default() }
-                    .acoustics(Default::default(), Default::default())
-                    .map(drop)
-            };
-            add(Reach::Both, Choice(lining), &["walls", "floor", "ceiling"]);
-        }
-        Class::Connection => {
-            for (key, _, range) in Propagation::default().numbers() {
-                add(Reach::Both, Number(range), &[key]);
-            }
-            add(Reach::Both, Flag, &["show_line"]);
-            add(Reach::Peers, Text, &["source", "sink"]);
-        }
-        Class::Surface => {
-            add(
-                Reach::Both,
-                Choice(|it| Surface::preset(it).map(drop)),
-                &["preset", "blend_preset"],
-            );
-            add(Reach::Both, Number(SHARE), &["blend"]);
-        }
+        // A loose body's three axes, its origin, and its two velocities.
+        Class::Node => add(Reach::Peers, Numbers([18, 18], FAR), "motion"),
         Class::Walker => {
-            add(Reach::Osc, Numbers([4, 4], FAR), &["insoles"]);
-            add(Reach::Osc, Number([0.0, 4.0]), &["ground_force"]);
-            add(Reach::Osc, VOLUME, &["volume_db"]);
+            add(Reach::Osc, Numbers([4, 4], FAR), "insoles");
+            add(Reach::Osc, Number([0.0, 4.0]), "ground_force");
         }
-        Class::Hand => {
-            add(Reach::Osc, Numbers([5, 5], SHARE), &["flexion"]);
-            add(Reach::Osc, Number(SHARE), &["grip", "pinch"]);
-        }
-        Class::Sonar => {
-            add(Reach::Osc, Numbers([1, 1024], FAR), &["ranges"]);
-            add(Reach::Osc, VOLUME, &["volume_db"]);
+        Class::Hand => add(Reach::Osc, Numbers([5, 5], SHARE), "flexion"),
+        Class::Sonar => add(Reach::Osc, Numbers([1, 1024], FAR), "ranges"),
+        _ => {}
+    }
+    for property in class.table().properties {
+        all.extend(Parameter::of(property));
+        if property.kind == properties::Kind::Resource("SoundCrumple") {
+            // This list is made once, so its keys can live for good.
+            let key = |inner: Parameter| &*format!("{}:{}", property.name, inner.key).leak();
+            let numbers = tables::SOUND_CRUMPLE.properties.iter().filter_map(Parameter::of);
+            all.extend(numbers.map(|inner| Parameter { key: key(inner), ..inner }));
         }
     }
     all
 }
 
 impl Class {
+    const ALL: [Self; 8] = [Self::Node, Self::Listener, Self::Room, Self::Connection, Self::Surface, Self::Walker, Self::Hand, Self::Sonar];
+
+    /// The property table of its Godot class.
+    pub fn table(self) -> &'static Table {
+        match self {
+            Self::Node => &tables::SOUND_NODE,
+            Self::Listener => &tables::SOUND_LISTENER,
+            Self::Room => &tables::SOUND_ROOM,
+            Self::Connection => &tables::SOUND_CONNECTION,
+            Self::Surface => &tables::FOOTSTEP_SURFACE,
+            Self::Walker => &tables::FOOTSTEP_WALKER,
+            Self::Hand => &tables::SOUND_HAND,
+            Self::Sonar => &tables::SONAR_DISPLAY,
+        }
+    }
+
+    /// Whether the peers of a session share nodes of this class.
+    pub fn is_shared(self) -> bool {
+        matches!(self, Self::Node | Self::Room | Self::Connection | Self::Surface)
+    }
+
     /// Those that one of the two kinds of sender can set.
     pub fn parameters(self, from: Reach) -> impl Iterator<Item = &'static Parameter> {
-        use Class::*;
-        static ALL: LazyLock<[Vec<Parameter>; 8]> = LazyLock::new(|| {
-            [Node, Listener, Room, Connection, Surface, Walker, Hand, Sonar].map(list)
-        });
-        ALL[self as usize].iter().filter(move |it| it.reach == Reach::Both || it.reach == from)
+        static LISTS: LazyLock<[Vec<Parameter>; 8]> = LazyLock::new(|| Class::ALL.map(list));
+        LISTS[self as usize].iter().filter(move |own| own.reach == Reach::Both || own.reach == from)
     }
 }
 
@@ -220,8 +201,9 @@ impl Parameter {
             ),
             (Kind::Text, Value::Text(it)) if it.len() <= LONGEST_TEXT => Ok(()),
             (Kind::Choice(check), Value::Text(it)) if it.len() <= LONGEST_TEXT => check(it),
+            (Kind::Name(property), Value::Text(name)) if name.len() <= LONGEST_TEXT => check_name(property, name),
             (Kind::Chain, Value::Chain(all)) if all.len() <= 32 => {
-                all.iter().try_for_each(|it| Error::check_all({ *it }.numbers()))
+                all.iter().try_for_each(|effect| Ok(effect.check_ranges()?))
             }
             (Kind::Material, Value::Material(Some(it))) => it.check(),
             (Kind::Named, Value::Named(all))
@@ -243,7 +225,7 @@ impl Kind {
             Self::Numbers([least, most], _) if least == most => format!("{least} numbers"),
             Self::Numbers([least, most], _) => format!("{least} to {most} numbers"),
             Self::Direction => "3 numbers".into(),
-            Self::Text | Self::Choice(_) | Self::Material => {
+            Self::Text | Self::Choice(_) | Self::Name(_) | Self::Material => {
                 format!("one text of up to {LONGEST_TEXT} bytes")
             }
             Self::Chain => "up to 32 kinds of effect".into(),

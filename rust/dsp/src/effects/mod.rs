@@ -4,6 +4,8 @@ mod delays;
 
 use std::f32::consts::TAU;
 
+use clangor_macros::description;
+use clangor_properties::{Description, tables};
 use serde::{Deserialize, Serialize};
 
 use self::delays::{Echo, PitchShift};
@@ -41,7 +43,8 @@ pub enum EffectKind {
 }
 
 impl EffectKind {
-    /// As files and Godot spell them.
+    /// The first nine kinds, as files and Godot spell them.
+    #[deprecated = "use clangor_properties::tables::EFFECT_KINDS, which lists every kind"]
     pub const NAMES: [&str; 9] = [
         "delay",
         "low_pass",
@@ -56,53 +59,13 @@ impl EffectKind {
 }
 
 /// The longest [`EffectSettings::time`], in s.
-pub const LONGEST_DELAY: f32 = 5.0;
+pub const LONGEST_DELAY: f32 = tables::LONGEST_DELAY;
 
 /// One of the built-in effects. Each kind reads the fields that name it, and `mix`.
+#[description(SOUND_EFFECT)]
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct EffectSettings {
-    pub kind: EffectKind,
-    /// From only the input to only the effect.
-    pub mix: f32,
-    /// Delay, in s.
-    pub time: f32,
-    /// Delay and flanger.
-    pub feedback: f32,
-    /// Filters and ring modulator, in Hz.
-    pub frequency: f32,
-    /// Filters: the quality factor.
-    pub resonance: f32,
-    /// Flanger: sweeps a second, and their share of 5 ms.
-    pub rate: f32,
-    pub depth: f32,
-    /// Pitch shift.
-    pub semitones: f32,
-    /// Distortion.
-    pub drive_db: f32,
-    /// Reverb: the time to fall by 60 dB, in s, and how much of that the treble loses.
-    pub decay_time: f32,
-    pub damping: f32,
-}
-
-impl Default for EffectSettings {
-    fn default() -> Self {
-        Self {
-            kind: EffectKind::Delay,
-            mix: 1.0,
-            time: 0.25,
-            feedback: 0.0,
-            frequency: 1000.0,
-            resonance: 0.707,
-            rate: 0.3,
-            depth: 0.7,
-            semitones: 7.0,
-            drive_db: 20.0,
-            decay_time: 2.0,
-            damping: 0.4,
-        }
-    }
-}
+pub struct EffectSettings {}
 
 impl EffectSettings {
     /// Settings with which `kind` is plainly heard.
@@ -121,21 +84,10 @@ impl EffectSettings {
         }
     }
 
-    /// Each number with its name and range.
+    /// Eleven of its numbers, each with its name and range.
+    #[deprecated = "use Description::numbers_mut, which gives every number"]
     pub fn numbers(&mut self) -> [(&'static str, &mut f32, [f32; 2]); 11] {
-        [
-            ("mix", &mut self.mix, [0.0, 1.0]),
-            ("time", &mut self.time, [0.0, LONGEST_DELAY]),
-            ("feedback", &mut self.feedback, [-0.99, 0.99]),
-            ("frequency", &mut self.frequency, [0.1, 24_000.0]),
-            ("resonance", &mut self.resonance, [0.1, 50.0]),
-            ("rate", &mut self.rate, [0.0, 50.0]),
-            ("depth", &mut self.depth, [0.0, 1.0]),
-            ("semitones", &mut self.semitones, [-24.0, 24.0]),
-            ("drive_db", &mut self.drive_db, [0.0, 60.0]),
-            ("decay_time", &mut self.decay_time, [0.1, 60.0]),
-            ("damping", &mut self.damping, [0.0, 0.95]),
-        ]
+        self.numbers_at(["mix", "time", "feedback", "frequency", "resonance", "rate", "depth", "semitones", "drive_db", "decay_time", "damping"])
     }
 
     /// The numbers have to be in their ranges.
@@ -180,7 +132,7 @@ impl Effect for BuiltIn {
         let (old, dry, rate) = (self.now, *block, self.rate);
         let share = smoothing(BLOCK as f32 / rate, 0.02);
         for ((_, now, _), (_, wanted, _)) in
-            self.now.numbers().into_iter().zip(self.wanted.numbers())
+            self.now.numbers_mut().zip(self.wanted.numbers_mut())
         {
             let next = *now + share * (*wanted - *now);
             *now = if next == *now || (next - *wanted).abs() < 1e-6 { *wanted } else { next };
@@ -222,8 +174,8 @@ impl Effect for BuiltIn {
                 filter.settle();
             }
             Model::Reverb(reverb) => {
-                reverb.set_decay([1.0, 1.0, 1.0 - new.damping].map(|it| it * new.decay_time));
-                *block = reverb.process(&dry)[0].map(|it| it * (OUTPUTS as f32).sqrt());
+                reverb.set_decay([1.0, 1.0, 1.0 - new.damping].map(|share| share * new.decay_time));
+                *block = reverb.process(&dry)[0].map(|sample| sample * (OUTPUTS as f32).sqrt());
             }
             _ => {}
         }

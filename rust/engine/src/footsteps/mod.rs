@@ -1,5 +1,6 @@
 //! The sound of a foot on the ground: a surface, a shoe, a body, and one force.
 
+mod floor;
 mod force;
 mod shoe;
 mod surface;
@@ -9,8 +10,10 @@ use clangor_dsp::footfall::ForceShape;
 use clangor_dsp::ground::{Ground, Layers};
 use clangor_dsp::phism::MAX_LAYERS;
 use clangor_dsp::random::{DECK, Random};
+use clangor_properties::tables::FOOTSTEP_WALKER;
 use serde::{Deserialize, Serialize};
 
+pub use self::floor::FloorSpec;
 pub use self::force::{FORCE_RATE, ForceWriter};
 use self::force::{Force, GroundVoice};
 pub use self::shoe::Shoe;
@@ -71,11 +74,11 @@ impl Wearer {
     /// # Errors
     /// Names an unknown shoe, or a figure that is out of range.
     pub fn new(shoe: &str, weight: f32, foot_length: f32) -> Result<Self, Error> {
-        Ok(Self {
-            shoe: Shoe::preset(shoe)?,
-            weight: Error::check("the weight", weight, 1.0..=1000.0)?,
-            foot_length: Error::check("the foot length", foot_length, 0.03..=1.0)?,
-        })
+        let shoe = Shoe::preset(shoe)?;
+        for (name, value) in [("weight", weight), ("foot_length", foot_length)] {
+            FOOTSTEP_WALKER.property(name).expect("it is in the table").check(value)?;
+        }
+        Ok(Self { shoe, weight, foot_length })
     }
 
     /// How long this foot takes on `surface` to roll from heel to toe, over an ordinary one's time.

@@ -2,6 +2,21 @@
 
 use std::path::{Component, Path, PathBuf};
 
+/// Why a scene may not read a file.
+#[derive(Debug, PartialEq, Eq, thiserror::Error)]
+pub enum AccessError {
+    #[error("{0:?} is in a Godot project; say which, with --project")]
+    NoProject(String),
+    #[error("{0:?} is outside the scene's folder and the project; move it there, or allow its folder")]
+    Outside(String),
+    #[error("there is no file {0:?}")]
+    Missing(String),
+    #[error("a patch is code; if you trust it, pass --allow-patches")]
+    UntrustedPatch,
+    #[error("a patch has to be a .pd file in the project, or with none in the scene's folder")]
+    MisplacedPatch,
+}
+
 /// A scene may come from anyone, so it reads only under its own folder, the project, and the
 /// folders that its caller allows.
 #[derive(Clone, Debug)]
@@ -36,39 +51,38 @@ impl Access {
         }
     }
 
-    pub(super) fn admit_patch(&self, path: PathBuf) -> Result<PathBuf, &'static str> {
+    pub(super) fn admit_patch(&self, path: PathBuf) -> Result<PathBuf, AccessError> {
         match &self.patches {
-            None => Err("a patch is code; if you trust it, pass --allow-patches"),
+            None => Err(AccessError::UntrustedPatch),
             Some(folder)
                 if path.starts_with(folder)
                     && path.extension().is_some_and(|it| it.eq_ignore_ascii_case("pd")) =>
             {
                 Ok(path)
             }
-            Some(_) => Err(
-                "a patch has to be a .pd file in the project, or with none in the scene's folder",
-            ),
+            Some(_) => Err(AccessError::MisplacedPatch),
         }
     }
 
-    /// The file that a scene means by `name`, with links followed.
+    /// As [`Self::locate`], with its error as a text.
     pub fn resolve(&self, name: &str) -> Result<PathBuf, String> {
+        self.locate(name).map_err(|error| error.to_string())
+    }
+
+    /// The file that a scene means by `name`, with links followed.
+    pub fn locate(&self, name: &str) -> Result<PathBuf, AccessError> {
         let slashed = name.replace('\\', "/");
         let path = match (slashed.strip_prefix("res://"), &self.project) {
             (Some(inner), Some(project)) => project.join(inner),
-            (Some(_), None) => {
-                return Err(format!("{name:?} is in a Godot project; say which, with --project"));
-            }
+            (Some(_), None) => return Err(AccessError::NoProject(name.into())),
             (None, _) => self.folder.join(slashed),
         };
         let real = path.canonicalize().ok();
         let path = real.clone().unwrap_or_else(|| normalise(&path));
         if !self.allowed.iter().any(|folder| path.starts_with(folder)) {
-            return Err(format!(
-                "{name:?} is outside the scene's folder and the project; move it there, or allow its folder"
-            ));
+            return Err(AccessError::Outside(name.into()));
         }
-        real.filter(|path| path.is_file()).ok_or_else(|| format!("there is no file {name:?}"))
+        real.filter(|path| path.is_file()).ok_or_else(|| AccessError::Missing(name.into()))
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Material};
+use crate::{Error, FloorSpec, Material};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -19,10 +19,28 @@ pub struct Anchor {
     pub body: Option<[f32; 12]>,
     /// A floor's preset, and its blend.
     pub surface: Option<(String, f32)>,
+    /// The rest of a floor. Where a file lacks one of these, the floor keeps what it has.
+    pub blend_preset: Option<String>,
+    pub grid_items: Option<Vec<String>>,
     pub material: Option<Material>,
 }
 
 impl Anchor {
+    /// The anchor of the floor at `path`.
+    pub fn of_floor(path: String, floor: FloorSpec) -> Self {
+        let FloorSpec { preset, blend_preset, blend, grid_items } = floor;
+        let (blend_preset, grid_items) = (Some(blend_preset), Some(grid_items));
+        Self { path, surface: Some((preset, blend)), blend_preset, grid_items, ..Self::default() }
+    }
+
+    /// What a floor that is now `current` becomes, if this is a floor's anchor.
+    pub fn floor(&self, current: FloorSpec) -> Option<FloorSpec> {
+        let (preset, blend) = self.surface.clone()?;
+        let blend_preset = self.blend_preset.clone().unwrap_or(current.blend_preset);
+        let grid_items = self.grid_items.clone().unwrap_or(current.grid_items);
+        Some(FloorSpec { preset, blend_preset, blend, grid_items })
+    }
+
     pub(super) fn check(&self) -> Result<(), Error> {
         for &number in self.transform.iter().chain(&self.body).flatten() {
             Error::check("a number of the transform", number, -1e9..=1e9)?;

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use clangor_dsp::hrtf::Hrtf;
 
 use super::{Access, Entry, Scene};
+use crate::driver::{Files, OpenedPatch};
 use crate::files::audio::AudioFile;
 use crate::files::sofa;
-use crate::{Error, Format, ImpulseResponse, Phrase};
+use crate::{Error, Format, ImpulseResponse, Job, PatchFile, Phrase, Worker};
 
 /// A stream is held in memory, and so may be at most this long, in s.
 const LONGEST_STREAM: f32 = 3.0 * 3600.0;
@@ -47,7 +48,7 @@ impl Assets {
         let mut new = Self::default();
         let mut find = |name: &str| {
             access
-                .resolve(name)
+                .locate(name)
                 .inspect(|path| inputs.extend((!inputs.contains(path)).then(|| path.clone())))
         };
         for Entry { body, lines, .. } in &scene.nodes {
@@ -84,4 +85,26 @@ impl Assets {
         }
         Ok(new)
     }
+}
+
+/// A scene's files are read before it plays, so that a fault in one can refuse the whole scene.
+impl Files for Assets {
+    fn open_patch(&self, name: &str, _: &Worker) -> Job<Result<OpenedPatch, Error>> {
+        let path = self.patches.get(name).ok_or_else(|| not_loaded(name));
+        let file = path.and_then(|path| PatchFile::open(path));
+        Job::ready(file.map(|file| OpenedPatch { file, unpacked: None }))
+    }
+
+    fn open_hrtf(&self, name: &str, _: u32, _: &Worker) -> Job<Result<Option<Arc<Hrtf>>, Error>> {
+        Job::ready(Ok(self.hrtfs.get(name).cloned()))
+    }
+
+    /// An offline render hears no microphone.
+    fn may_open_inputs(&self, is_real_time: bool) -> bool {
+        is_real_time
+    }
+}
+
+fn not_loaded(name: &str) -> Error {
+    Error::file(name.as_ref(), "it was not among the scene's files")
 }

@@ -3,10 +3,11 @@
 use std::collections::HashMap;
 
 use clangor_dsp::panning::MAX_CHANNELS;
+use clangor_properties::Description;
 use glam::{Quat, Vec3};
 
 use super::parameters::Member;
-use super::{Entry, LONGEST_LOOP, Lines, Scene, Subjects};
+use super::{Entry, Lines, Scene, Subjects};
 use crate::renderer::{MAX_LISTENERS, MAX_NODES};
 use crate::{Error, Mapping, MappingKind};
 
@@ -32,11 +33,15 @@ impl Scene {
             }
             self.check_settings(member).map_err(|cause| self.blame(lines, name, &cause))?;
             for (path, value, [low, high]) in copy.parameters(member) {
-                if !(low..=high).contains(value) {
+                if !(low..=high).contains(&value) {
                     let cause =
                         format!("{name}'s {path} is {value}; set it between {low} and {high}");
                     return Err(self.fault(lines, &key_of(&path), cause.trim_start_matches("'s ")));
                 }
+            }
+            if let Member::Node(at) = member {
+                let wholes = self.nodes[at].body.check_ranges();
+                wholes.map_err(|cause| self.blame(lines, name, &cause.into()))?;
             }
         }
         self.check_parents(&names)?;
@@ -93,8 +98,7 @@ impl Scene {
         match member {
             Member::Node(at) => {
                 let node = &self.nodes[at].body;
-                Error::check("loop_length", node.loop_length, 0.0..=LONGEST_LOOP)?;
-                Error::check("input_channel", usize::from(node.input_channel), 0..=MAX_CHANNELS)?;
+                node.crumple.iter().try_for_each(|crumple| crumple.crumple().map(drop))?;
                 Error::check("the length of the effect chain", node.effect.len(), 0..=32)?;
                 node.directivities(Quat::IDENTITY).iter().try_for_each(|it| it.check())
             }

@@ -8,44 +8,60 @@ use super::parameters::Member;
 use super::reader::PLACE;
 use super::{Scene, Shown};
 
+/// Why a key cannot be set.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum EditError {
+    #[error("only Godot has {0}")]
+    OnlyInGodot(String),
+    #[error("it has no such {0}")]
+    NoSuchPart(String),
+    #[error("it takes a number")]
+    NotANumber,
+    #[error("a patch can have 64 parameters")]
+    TooManyParameters,
+    #[error("{}", .0.message())]
+    WrongValue(#[from] toml::de::Error),
+    #[error(transparent)]
+    Unwritable(#[from] toml::ser::Error),
+    #[error(transparent)]
+    Scene(#[from] crate::Error),
+}
+
 /// Sets one field of anything that a scene file holds.
-fn assign<T: Serialize + DeserializeOwned>(
-    settings: &mut T,
-    key: &str,
-    value: Value,
-) -> Result<(), String> {
-    let mut table = toml::Table::try_from(&*settings).map_err(|it| it.to_string())?;
+fn assign<T: Serialize + DeserializeOwned>(settings: &mut T, key: &str, value: Value) -> Result<(), EditError> {
+    let mut table = toml::Table::try_from(&*settings)?;
     table.insert(key.into(), value);
-    let unknown = |error: toml::de::Error| match error.message() {
-        message if message.starts_with("unknown field") => format!("only Godot has {key}"),
-        message => message.to_owned(),
+    let explain = |error: toml::de::Error| match error.message().starts_with("unknown field") {
+        true => EditError::OnlyInGodot(key.into()),
+        false => error.into(),
     };
-    *settings = table.try_into().map_err(unknown)?;
+    *settings = table.try_into().map_err(explain)?;
     Ok(())
 }
 
 impl Scene {
     /// Sets a key of the file, or a number by its path. It is not checked.
-    pub(super) fn assign(&mut self, member: Member, key: &str, value: Value) -> Result<(), String> {
+    pub(super) fn assign(&mut self, member: Member, key: &str, value: Value) -> Result<(), EditError> {
         if let (Member::Node(at), Some(name)) = (member, key.strip_prefix("patch_parameters:")) {
-            let number = value.try_into().map_err(|_| "a patch takes numbers")?;
+            let number = value.try_into().map_err(|_| EditError::NotANumber)?;
             let all = &mut self.nodes[at].body.patch_parameters;
             if all.len() >= 64 && !all.contains_key(name) {
-                return Err("a patch can have 64 parameters".into());
+                return Err(EditError::TooManyParameters);
             }
             all.insert(name.into(), number);
             return Ok(());
         }
         if key.contains(':') {
-            let (_, number, _) = self.parameter(member, key).ok_or("it has no such effect")?;
-            *number = value.try_into().map_err(|_| "it takes a number")?;
+            let missing = || EditError::NoSuchPart(key.split(':').next().unwrap_or(key).into());
+            let number = self.parameter(member, key).ok_or_else(missing)?;
+            *number = value.try_into().map_err(|_| EditError::NotANumber)?;
             return Ok(());
         }
         if let Some(place) = self.place_mut(member).filter(|_| PLACE.contains(&key)) {
             return assign(place, key, value);
         }
         match member {
-            Member::Node(at) if Shown::KEYS.contains(&key) => {
+            Member::Node(at) if Shown::keys().contains(&key) => {
                 assign(&mut self.nodes[at].head.shown, key, value)
             }
             Member::Node(at) => assign(&mut self.nodes[at].body, key, value),

@@ -9,29 +9,28 @@ mod parameters;
 mod player;
 mod reader;
 mod shown;
-mod sounding;
+mod transport;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use glam::{EulerRot, Quat, Vec3};
+use glam::{EulerRot, Quat};
 use serde::{Deserialize, Serialize};
 
-pub use self::access::Access;
+pub use self::access::{Access, AccessError};
 pub use self::anchor::Anchor;
 pub use self::parameters::Member;
 pub use self::player::Player;
 pub use self::shown::{Facing, Shown};
 use crate::files::Staged;
-use crate::{
-    Directivity, EffectSettings, Error, Format, Layout, Mapping, PatchParameters, Propagation, Room,
-};
+pub use crate::spec::{ListenerSpec, NodeSpec};
+use crate::{Error, Mapping, Propagation, Room};
 
 /// The newest version of the format.
 pub const VERSION: i64 = 1;
 /// The longest [`NodeSpec::loop_length`], in s.
-pub const LONGEST_LOOP: f32 = 300.0;
+pub const LONGEST_LOOP: f32 = clangor_properties::tables::LONGEST_LOOP;
 
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Scene {
@@ -126,136 +125,6 @@ pub struct Subjects {
     #[serde(skip_serializing_if = "String::is_empty")]
     pub source: String,
     pub target: String,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct NodeSpec {
-    /// An audio file.
-    #[serde(skip_serializing_if = "String::is_empty")]
-    pub stream: String,
-    pub autoplay: bool,
-    #[serde(rename = "loop")]
-    pub looping: bool,
-    /// With more than 0 s, it loops in step with every other such node.
-    pub loop_length: f32,
-    pub pitch_scale: f32,
-    /// From 1, or 0 for none.
-    pub input_channel: u16,
-    pub input_device: String,
-    pub volume_db: f32,
-    pub auto_connect: bool,
-    pub radiation_direction: [f32; 3],
-    pub radiation_factor: f32,
-    pub radiation_rolloff: Vec<f32>,
-    pub sensitivity_direction: [f32; 3],
-    pub sensitivity_factor: f32,
-    pub sensitivity_rolloff: Vec<f32>,
-    /// A Pure Data file.
-    #[serde(skip_serializing_if = "String::is_empty")]
-    pub patch: String,
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
-    pub patch_parameters: PatchParameters,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub effect: Vec<EffectSettings>,
-}
-
-const AHEAD: [f32; 3] = [0.0, 0.0, -1.0];
-
-impl Default for NodeSpec {
-    fn default() -> Self {
-        Self {
-            stream: String::new(),
-            autoplay: true,
-            looping: false,
-            loop_length: 0.0,
-            pitch_scale: 1.0,
-            input_channel: 0,
-            input_device: String::new(),
-            volume_db: 0.0,
-            auto_connect: true,
-            radiation_direction: AHEAD,
-            radiation_factor: 0.0,
-            radiation_rolloff: Vec::new(),
-            sensitivity_direction: AHEAD,
-            sensitivity_factor: 0.0,
-            sensitivity_rolloff: Vec::new(),
-            patch: String::new(),
-            patch_parameters: PatchParameters::new(),
-            effect: Vec::new(),
-        }
-    }
-}
-
-fn directivity(direction: Vec3, factor: f32, rolloff: &[f32]) -> Directivity {
-    Directivity { direction, factor, rolloff: rolloff.into() }
-}
-
-impl NodeSpec {
-    /// Its radiation and its sensitivity, when it is turned by `rotation`.
-    fn directivities(&self, rotation: Quat) -> [Directivity; 2] {
-        [
-            directivity(
-                rotation * Vec3::from(self.radiation_direction),
-                self.radiation_factor,
-                &self.radiation_rolloff,
-            ),
-            directivity(
-                rotation * Vec3::from(self.sensitivity_direction),
-                self.sensitivity_factor,
-                &self.sensitivity_rolloff,
-            ),
-        ]
-    }
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub struct ListenerSpec {
-    pub format: Format,
-    /// A SOFA file.
-    #[serde(skip_serializing_if = "String::is_empty")]
-    pub hrtf_file: String,
-    /// The azimuth and elevation of each loudspeaker or microphone.
-    pub directions: Vec<[f32; 2]>,
-    pub microphone_factor: f32,
-    pub ambisonic_order: usize,
-    /// From 1, or 0 for its own recording alone.
-    pub first_channel: usize,
-    pub sensitivity_direction: [f32; 3],
-    pub sensitivity_factor: f32,
-    pub sensitivity_rolloff: Vec<f32>,
-}
-
-impl Default for ListenerSpec {
-    fn default() -> Self {
-        Self {
-            format: Format::Binaural,
-            hrtf_file: String::new(),
-            directions: Vec::new(),
-            microphone_factor: 1.0,
-            ambisonic_order: 1,
-            first_channel: 1,
-            sensitivity_direction: AHEAD,
-            sensitivity_factor: 0.0,
-            sensitivity_rolloff: Vec::new(),
-        }
-    }
-}
-
-impl ListenerSpec {
-    /// Without its own SOFA file.
-    pub fn layout(&self) -> Result<Layout, Error> {
-        Layout::new(self.format, &self.directions, self.microphone_factor, self.ambisonic_order)
-    }
-
-    pub fn sensitivity(&self) -> Directivity {
-        directivity(
-            self.sensitivity_direction.into(),
-            self.sensitivity_factor,
-            &self.sensitivity_rolloff,
-        )
-    }
 }
 
 impl Scene {

@@ -1,7 +1,8 @@
 //! The numbers of a scene that mappings can read and set, by their Godot property paths.
 
-use super::{ListenerSpec, NodeSpec, Place, Scene};
-use crate::Directivity;
+use clangor_properties::Description;
+
+use super::{NodeSpec, Place, Scene};
 
 /// A number with its path and range.
 pub(super) type Parameter<'a> = (String, &'a mut f32, [f32; 2]);
@@ -23,17 +24,9 @@ fn vector<'a>(name: &str, values: &'a mut [f32; 3]) -> Vec<Parameter<'a>> {
         .collect()
 }
 
-fn beam<'a>(name: &str, direction: &'a mut [f32; 3], factor: &'a mut f32) -> Vec<Parameter<'a>> {
-    let mut all = vector(&format!("{name}_direction"), direction);
-    all.push((format!("{name}_factor"), factor, Directivity::FACTORS));
-    all
-}
-
-fn named<'a>(
-    prefix: String,
-    numbers: impl IntoIterator<Item = (&'static str, &'a mut f32, [f32; 2])>,
-) -> impl Iterator<Item = Parameter<'a>> {
-    numbers.into_iter().map(move |(name, value, range)| (format!("{prefix}{name}"), value, range))
+/// The numbers of a description, each with `prefix` before its path.
+fn numbers(prefix: String, description: &mut impl Description) -> impl Iterator<Item = Parameter<'_>> {
+    description.numbers_mut().map(move |(path, value, range)| (format!("{prefix}{path}"), value, range))
 }
 
 fn placed<'a>(
@@ -44,29 +37,15 @@ fn placed<'a>(
     vector("position", &mut place.position).into_iter().chain(turn).chain(own).collect()
 }
 
-impl NodeSpec {
-    fn parameters(&mut self) -> Vec<Parameter<'_>> {
-        let mut all = beam("radiation", &mut self.radiation_direction, &mut self.radiation_factor);
-        all.extend(beam(
-            "sensitivity",
-            &mut self.sensitivity_direction,
-            &mut self.sensitivity_factor,
-        ));
-        all.push(("volume_db".into(), &mut self.volume_db, [f32::NEG_INFINITY, 48.0]));
-        all.push(("pitch_scale".into(), &mut self.pitch_scale, [0.01, 16.0]));
-        let own = self.patch_parameters.iter_mut();
-        all.extend(own.map(|(name, it)| (format!("patch_parameters:{name}"), it, [-1e30, 1e30])));
-        for (index, effect) in self.effect.iter_mut().enumerate() {
-            all.extend(named(format!("effect:{}", "next:".repeat(index)), effect.numbers()));
-        }
-        all
-    }
-}
-
-impl ListenerSpec {
-    fn parameters(&mut self) -> Vec<Parameter<'_>> {
-        beam("sensitivity", &mut self.sensitivity_direction, &mut self.sensitivity_factor)
-    }
+/// The numbers in the node's resources, and the parameters of its patch.
+fn nested(node: &mut NodeSpec) -> Vec<Parameter<'_>> {
+    let range = NodeSpec::TABLE.property("patch_parameters").expect("it is in the table").range;
+    let patch = node.patch_parameters.iter_mut();
+    let patch = patch.map(|(name, value)| (format!("patch_parameters:{name}"), value, range));
+    let effects = node.effect.iter_mut().enumerate();
+    let effects = effects.flat_map(|(index, effect)| numbers(format!("effect:{}", "next:".repeat(index)), effect));
+    let crumple = node.crumple.iter_mut().flat_map(|crumple| numbers("crumple:".into(), crumple));
+    patch.chain(effects).chain(crumple).collect()
 }
 
 impl Scene {
@@ -95,28 +74,40 @@ impl Scene {
         }
     }
 
-    pub(super) fn parameters(&mut self, member: Member) -> Vec<Parameter<'_>> {
+    /// The member's own numbers, or with `is_nested` those that lie within its properties.
+    fn numbers(&mut self, member: Member, is_nested: bool) -> Vec<Parameter<'_>> {
         match member {
+            Member::Node(at) if is_nested => nested(&mut self.nodes[at].body),
+            _ if is_nested => Vec::new(),
             Member::Node(at) => {
                 let node = &mut self.nodes[at];
-                let state = ("state".into(), &mut node.head.shown.state, [0.0, 1.0]);
-                placed(&mut node.head.place, node.body.parameters().into_iter().chain([state]))
+                let own = numbers(String::new(), &mut node.body);
+                placed(&mut node.head.place, own.chain(numbers(String::new(), &mut node.head.shown)))
             }
             Member::Listener(at) => {
                 let listener = &mut self.listeners[at];
-                placed(&mut listener.head, listener.body.parameters())
+                placed(&mut listener.head, numbers(String::new(), &mut listener.body))
             }
             Member::Room(at) => {
                 let room = &mut self.rooms[at];
-                placed(&mut room.head.place, named(String::new(), room.body.numbers()))
+                placed(&mut room.head.place, numbers(String::new(), &mut room.body))
             }
-            Member::Connection(at) => {
-                named(String::new(), self.connections[at].body.numbers()).collect()
-            }
+            Member::Connection(at) => numbers(String::new(), &mut self.connections[at].body).collect(),
         }
     }
 
-    pub(super) fn parameter(&mut self, member: Member, path: &str) -> Option<Parameter<'_>> {
-        self.parameters(member).into_iter().find(|it| it.0 == path)
+    /// The path, the value and the range of each of the member's numbers.
+    pub(super) fn parameters(&mut self, member: Member) -> Vec<(String, f32, [f32; 2])> {
+        let copies = [false, true].map(|is_nested| {
+            let all = self.numbers(member, is_nested).into_iter();
+            Vec::from_iter(all.map(|(path, value, range)| (path, *value, range)))
+        });
+        copies.concat()
+    }
+
+    pub(super) fn parameter(&mut self, member: Member, path: &str) -> Option<&mut f32> {
+        let is_nested = ["effect:", "crumple:", "patch_parameters:"].iter().any(|key| path.starts_with(key));
+        let mut all = self.numbers(member, is_nested).into_iter();
+        all.find(|(own, ..)| own == path).map(|(_, value, _)| value)
     }
 }

@@ -1,60 +1,66 @@
 //! Plays a scene on an engine, with no Godot.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::PathBuf;
 
+use clangor_properties::Kind;
+use clangor_properties::tables::{SOUND_LISTENER, SOUND_NODE};
 use glam::{Quat, Vec3};
 
 use super::assets::Assets;
+use super::edit::EditError;
 use super::parameters::Member;
-use super::sounding::Sounding;
-use super::{Access, Entry, ListenerSpec, Place, Scene};
-use crate::{Change, ConnectionId, Engine, Error, Layout, ListenerId, MappingKind, RoomId, Sink};
+use super::transport::Transport;
+use super::{Access, Entry, Place, Scene};
+use crate::device::Notice;
+use crate::driver::{
+    ConnectionDriver, Feeder, ListenerDriver, NodeDriver, NodeState, Problem, RoomDriver, Surroundings,
+};
+use crate::{Change, Engine, Error, Job, ListenerId, MappingKind, Sink};
 
-/// Setting any of these starts or stops something, may read a file, or may break a mapping.
-const STARTING: [&str; 13] = [
-    "effect",
-    "stream",
-    "autoplay",
-    "loop",
-    "loop_length",
-    "patch",
-    "input_channel",
-    "input_device",
-    "format",
-    "directions",
-    "microphone_factor",
-    "ambisonic_order",
-    "first_channel",
-];
+/// One node of the scene.
+struct PlayingNode {
+    driver: NodeDriver,
+    state: NodeState,
+    transport: Transport,
+    /// What was wrong at its last update. Each problem is reported once.
+    problem: Option<Problem>,
+}
 
+/// Plays a [`Scene`] through the same drivers as Godot's nodes have.
 pub struct Player {
     scene: Scene,
     pub access: Access,
     assets: Assets,
+    feeder: Feeder,
     names: HashMap<String, Member>,
     /// These are in the scene's order.
-    nodes: Vec<Sounding>,
-    listeners: Vec<ListenerId>,
-    rooms: Vec<RoomId>,
-    connections: Vec<ConnectionId>,
+    nodes: Vec<PlayingNode>,
+    listeners: Vec<ListenerDriver>,
+    rooms: Vec<RoomDriver>,
+    connections: Vec<ConnectionDriver>,
     /// What listens while the scene has no listener.
-    stand_in: Option<ListenerId>,
+    default_listener: Option<ListenerDriver>,
     /// Every file that it has read.
     pub inputs: Vec<PathBuf>,
     time: f64,
 }
 
-/// What decides a listener's channels.
-fn outlet(spec: &ListenerSpec) -> impl PartialEq + use<> {
-    (
-        spec.format,
-        spec.hrtf_file.clone(),
-        spec.directions.clone(),
-        spec.microphone_factor,
-        spec.ambisonic_order,
-        spec.first_channel,
-    )
+/// Takes the `drivers` out, each by the name of its place.
+fn by_name<'a, T>(places: impl Iterator<Item = &'a Place>, drivers: &mut Vec<T>) -> BTreeMap<&'a String, T> {
+    places.map(|place| &place.name).zip(drivers.drain(..)).collect()
+}
+
+/// Whether setting `key` can start a stream, read a file, or break a mapping or a layout, so that the
+/// whole scene has to be checked.
+fn needs_check(member: Member, key: &str) -> bool {
+    let (table, starts_stream) = match member {
+        Member::Node(_) => (&SOUND_NODE, ["autoplay", "loop", "loop_length"].contains(&key)),
+        Member::Listener(_) => (&SOUND_LISTENER, false),
+        Member::Room(_) | Member::Connection(_) => return false,
+    };
+    let is_plain = |kind| matches!(kind, Kind::Flag | Kind::Number | Kind::Direction | Kind::Color | Kind::Curve);
+    starts_stream || table.property(key).is_some_and(|property| !is_plain(property.kind))
 }
 
 impl Player {
@@ -63,20 +69,18 @@ impl Player {
     /// # Errors
     /// Gives the line and the cause.
     pub fn new(scene: Scene, access: &Access, engine: &mut Engine) -> Result<Self, Error> {
-        let (assets, names, nodes, listeners, rooms, connections, stand_in, inputs) =
-            Default::default();
-        let (empty, access) = (Scene::default(), access.clone());
         let mut player = Self {
-            scene: empty,
-            access,
-            assets,
-            names,
-            nodes,
-            listeners,
-            rooms,
-            connections,
-            stand_in,
-            inputs,
+            scene: Scene::default(),
+            access: access.clone(),
+            assets: Assets::default(),
+            feeder: Feeder::new(engine),
+            names: HashMap::new(),
+            nodes: Vec::new(),
+            listeners: Vec::new(),
+            rooms: Vec::new(),
+            connections: Vec::new(),
+            default_listener: None,
+            inputs: Vec::new(),
             time: 0.0,
         };
         player.replace(scene, engine).map(|()| player)
@@ -95,70 +99,43 @@ impl Player {
         self.assets = self.assets.updated(&scene, &self.access, engine.rate(), &mut self.inputs)?;
         let old = std::mem::replace(&mut self.scene, scene);
         self.names = self.scene.members().map(|(name, member)| (name.to_owned(), member)).collect();
-        let mut nodes = HashMap::<_, _>::from_iter(
-            old.nodes.iter().map(|it| &it.head.place.name).zip(self.nodes.drain(..)),
-        );
-        let heads = old.listeners.iter().zip(self.listeners.drain(..));
-        let mut listeners = HashMap::<_, _>::from_iter(
-            heads.map(|(it, id)| (&it.head.name, (id, outlet(&it.body)))),
-        );
-        let mut rooms = HashMap::<_, _>::from_iter(
-            old.rooms.iter().map(|it| &it.head.place.name).zip(self.rooms.drain(..)),
-        );
+        let mut nodes = by_name(old.nodes.iter().map(|node| &node.head.place), &mut self.nodes);
+        let mut listeners = by_name(old.listeners.iter().map(|listener| &listener.head), &mut self.listeners);
+        let mut rooms = by_name(old.rooms.iter().map(|room| &room.head.place), &mut self.rooms);
         self.map(engine, 0.0);
 
-        let mut outcome = Ok(());
-        for Entry { head, body, lines } in &self.scene.nodes {
-            let fresh = || engine.add_node(self.pose(&head.place).0).map(Sounding::new);
-            let mut node = nodes.remove(&head.place.name).map_or_else(fresh, Ok)?;
-            outcome = outcome.and(
-                node.start(body, &self.assets, engine)
-                    .map_err(|it| self.scene.fault(lines, "patch", it)),
-            );
+        for Entry { head, body, .. } in &self.scene.nodes {
+            let mut node = match nodes.remove(&head.place.name) {
+                Some(node) => node,
+                None => {
+                    let (state, transport, problem) = Default::default();
+                    let driver = NodeDriver::new(engine, self.pose(&head.place).0)?;
+                    PlayingNode { driver, state, transport, problem }
+                }
+            };
+            node.state.request = node.transport.follow(body, &self.assets);
             self.nodes.push(node);
         }
-        for Entry { head, body, .. } in &self.scene.listeners {
-            let (id, had) = listeners.remove(&head.name).unzip();
-            let id = id.map_or_else(|| engine.add_listener(self.pose(head).0), Ok)?;
-            if had != Some(outlet(body)) {
-                let layout = match body.layout()? {
-                    Layout::Binaural(_) => {
-                        Layout::Binaural(self.assets.hrtfs.get(&body.hrtf_file).cloned())
-                    }
-                    other => other,
-                };
-                engine.set_layout(id, layout, body.first_channel.checked_sub(1))?;
-            }
-            self.listeners.push(id);
+        for Entry { head, .. } in &self.scene.listeners {
+            let add = || ListenerDriver::new(engine, self.pose(head).0);
+            self.listeners.push(listeners.remove(&head.name).map_or_else(add, Ok)?);
         }
-        if self.listeners.is_empty() && self.stand_in.is_none() {
-            self.stand_in = Some(engine.add_listener(Vec3::ZERO)?);
+        if self.listeners.is_empty() && self.default_listener.is_none() {
+            self.default_listener = Some(ListenerDriver::new(engine, Vec3::ZERO)?);
         }
-        for Entry { head, body, .. } in &self.scene.rooms {
-            let room = body.acoustics(Vec3::ZERO, Quat::IDENTITY)?;
-            self.rooms.push(
-                rooms.remove(&head.place.name).unwrap_or_else(|| engine.add_room(room, None)),
-            );
+        for Entry { head, .. } in &self.scene.rooms {
+            let mut room = rooms.remove(&head.place.name).unwrap_or_default();
+            room.set_response(Job::ready(Ok(self.assets.responses.get(&head.impulse_response).cloned())));
+            self.rooms.push(room);
         }
-        self.connections.drain(..).for_each(|id| engine.disconnect(id));
-        for Entry { head, body, .. } in &self.scene.connections {
-            let [source, sink] = [&head.source, &head.sink].map(|name| match self.names[name] {
-                Member::Node(at) => Some(Sink::Node(self.nodes[at].id)),
-                Member::Listener(at) => Some(Sink::Listener(self.listeners[at])),
-                _ => None,
-            });
-            if let (Some(Sink::Node(source)), Some(sink)) = (source, sink) {
-                self.connections.push(engine.connect(source, sink, *body));
-            }
-        }
-        nodes.into_values().for_each(|node| engine.remove_node(node.id));
-        let replaced = self.stand_in.take_if(|_| !self.listeners.is_empty());
-        listeners
-            .into_values()
-            .map(|it| it.0)
-            .chain(replaced)
-            .for_each(|id| engine.remove_listener(id));
-        rooms.into_values().for_each(|id| engine.remove_room(id));
+        self.connections.drain(..).for_each(|mut connection| connection.remove(engine));
+        self.connections.resize_with(self.scene.connections.len(), ConnectionDriver::default);
+        let outcome = self.update(engine, engine.time(), 0.0);
+
+        nodes.values_mut().for_each(|node| node.driver.remove(engine));
+        let replaced = self.default_listener.take_if(|_| !self.listeners.is_empty());
+        listeners.into_values().chain(replaced).for_each(|mut listener| listener.remove(engine));
+        rooms.values_mut().for_each(|room| room.remove(engine));
         outcome
     }
 
@@ -184,27 +161,28 @@ impl Player {
         value: toml::Value,
         engine: &mut Engine,
     ) -> Result<(), String> {
-        if !STARTING.contains(&key) {
+        self.edit(member, key, value, engine).map_err(|error| error.to_string())
+    }
+
+    fn edit(&mut self, member: Member, key: &str, value: toml::Value, engine: &mut Engine) -> Result<(), EditError> {
+        if !needs_check(member, key) {
             return self.scene.assign(member, key, value);
         }
         let mut scene = self.scene.clone();
         scene.assign(member, key, value)?;
-        self.replace(scene, engine).map_err(|it| it.to_string())
+        Ok(self.replace(scene, engine)?)
     }
 
     /// Each node of the scene, with the level that it has just emitted, in dBFS.
     pub fn levels(&self, engine: &Engine) -> Vec<(&str, f32)> {
-        let names = self.scene.nodes.iter().map(|it| it.head.place.name.as_str());
-        names.zip(self.nodes.iter().map(|it| engine.level(it.id))).collect()
+        let names = self.scene.nodes.iter().map(|node| node.head.place.name.as_str());
+        names.zip(self.nodes.iter().map(|node| engine.level(node.driver.id()))).collect()
     }
 
     /// Each listener of the scene, with its name.
     pub fn listeners(&self) -> impl Iterator<Item = (&str, ListenerId)> {
-        self.scene
-            .listeners
-            .iter()
-            .map(|it| it.head.name.as_str())
-            .zip(self.listeners.iter().copied())
+        let names = self.scene.listeners.iter().map(|listener| listener.head.name.as_str());
+        names.zip(self.listeners.iter().map(ListenerDriver::id))
     }
 
     /// In the world.
@@ -226,37 +204,51 @@ impl Player {
         engine.begin_tick(duration);
         self.time += duration;
         self.map(engine, duration as f32);
-        let mut problem = None;
-        for (at, Entry { head, body, .. }) in self.scene.nodes.iter().enumerate() {
-            let ((position, rotation), id) = (self.pose(&head.place), self.nodes[at].id);
-            let [radiation, sensitivity] = body.directivities(rotation);
-            engine.move_node(id, position);
-            engine.set_volume(id, body.volume_db);
-            engine.set_auto_connect(id, body.auto_connect);
-            engine.set_radiation(id, &radiation);
-            engine.set_sensitivity(id, &sensitivity);
-            problem = problem
-                .or(engine.set_effects(id, &body.effect).err())
-                .or(self.nodes[at].keep_up(body));
-        }
-        for (Entry { head, body, .. }, &id) in self.scene.listeners.iter().zip(&self.listeners) {
-            let (position, rotation) = self.pose(head);
-            engine.move_listener(id, position);
-            engine.turn_listener(id, rotation);
-            engine.set_listener_sensitivity(id, &body.sensitivity());
-        }
-        for (Entry { head, body, .. }, &id) in self.scene.rooms.iter().zip(&self.rooms) {
-            let (position, rotation) = self.pose(&head.place);
-            let response = self.assets.responses.get(&head.impulse_response).cloned();
-            body.acoustics(position, rotation)
-                .into_iter()
-                .for_each(|it| engine.set_room(id, it, response.clone()));
-        }
-        for (connection, &id) in self.scene.connections.iter().zip(&self.connections) {
-            engine.set_propagation(id, connection.body);
-        }
+        let outcome = self.update(engine, engine.tick_start(), duration as f32);
         engine.end_tick();
-        problem.map_or(Ok(()), Err)
+        outcome
+    }
+
+    /// Hands every driver its description. Returns the first problem that is new.
+    fn update(&mut self, engine: &mut Engine, time: f64, duration: f32) -> Result<(), Error> {
+        let mut outcome = Ok(());
+        for (at, Entry { head, body, lines }) in self.scene.nodes.iter().enumerate() {
+            let (position, rotation) = self.pose(&head.place);
+            let plain = Surroundings::new(engine, &self.assets, &self.feeder);
+            let surroundings = Surroundings { position, rotation, time, duration, ..plain };
+            let PlayingNode { driver, state, problem, .. } = &mut self.nodes[at];
+            let known = std::mem::replace(problem, driver.update(engine, body, &surroundings, state).err());
+            let lost = state.notices.drain(..).find_map(|notice| match notice {
+                Notice::Lost(error) => Some(error),
+                Notice::Restored => None,
+            });
+            let new = problem.clone().filter(|_| *problem != known).map(|problem| match problem {
+                Problem::Engine(error) => error,
+                Problem::Patch(error) => self.scene.fault(lines, "patch", error),
+                other => self.scene.fault(lines, "", other),
+            });
+            outcome = outcome.and(lost.or(new).map_or(Ok(()), Err));
+        }
+        // The scene has been checked, so a fault below is a mapping's, and passes as that moves on.
+        for (at, Entry { head, body, .. }) in self.scene.listeners.iter().enumerate() {
+            let (position, rotation) = self.pose(head);
+            let _ = self.listeners[at].update(engine, body, &self.assets);
+            self.listeners[at].place(engine, position, rotation);
+        }
+        for (at, Entry { head, body, .. }) in self.scene.rooms.iter().enumerate() {
+            let (position, rotation) = self.pose(&head.place);
+            let _ = self.rooms[at].update(engine, body, position, rotation);
+        }
+        for (Entry { head, body, .. }, driver) in self.scene.connections.iter().zip(&mut self.connections) {
+            let [source, sink] = [&head.source, &head.sink].map(|name| match self.names[name] {
+                Member::Node(at) => Some(Sink::Node(self.nodes[at].driver.id())),
+                Member::Listener(at) => Some(Sink::Listener(self.listeners[at].id())),
+                _ => None,
+            });
+            let source = if let Some(Sink::Node(source)) = source { Some(source) } else { None };
+            driver.update(engine, source.zip(sink), *body);
+        }
+        outcome
     }
 
     fn map(&mut self, engine: &Engine, duration: f32) {
@@ -266,9 +258,9 @@ impl Player {
             let source = if head.source.is_empty() { target } else { self.names[&head.source] };
             let input = match (body.kind, source) {
                 (MappingKind::Level, Member::Node(at)) => {
-                    self.nodes.get(at).map_or(-120.0, |it| engine.level(it.id))
+                    self.nodes.get(at).map_or(-120.0, |node| engine.level(node.driver.id()))
                 }
-                _ => self.scene.parameter(source, &body.source_property).map_or(0.0, |it| *it.1),
+                _ => self.scene.parameter(source, &body.source_property).map_or(0.0, |number| *number),
             };
             match (body.evaluate(input, self.time, duration), self.scene.place_mut(target)) {
                 (Change::Position(position), Some(place)) => place.position = position.into(),
@@ -277,7 +269,7 @@ impl Player {
                     .scene
                     .parameter(target, &body.target_property)
                     .into_iter()
-                    .for_each(|it| *it.1 = value),
+                    .for_each(|number| *number = value),
                 _ => {}
             }
         }

@@ -63,7 +63,7 @@ impl Scene {
                 };
                 match kind {
                     "node" => {
-                        let shown = reader.take(&mut table, &span, Shown::KEYS)?;
+                        let shown = reader.take(&mut table, &span, &Shown::keys())?;
                         let Entry { head: place, body, lines } =
                             reader.entry(table, span, PLACE, lines)?;
                         scene.nodes.push(Entry { head: NodePlace { place, shown }, body, lines });

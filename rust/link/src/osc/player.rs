@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use clangor_engine::scene::{self, Ends, Entry, NodePlace, Place, Player, RoomPlace, Scene};
-use clangor_engine::{Engine, Phrase};
+use clangor_engine::{CrumpleSpec, Engine, Phrase};
+use clangor_properties::Kind;
 use glam::Quat;
 
 use super::{Member, Stage};
@@ -135,6 +136,13 @@ impl Stage for PlayerStage<'_> {
     }
 
     fn set(&mut self, member: &Self::Id, key: &str, value: Value) -> Result<(), String> {
+        let class = match member {
+            scene::Member::Node(_) => Class::Node,
+            scene::Member::Listener(_) => Class::Listener,
+            scene::Member::Room(_) => Class::Room,
+            scene::Member::Connection(_) => Class::Connection,
+        };
+        let kind = class.table().property(key).map(|property| property.kind);
         match (key, value) {
             ("pose", Value::Numbers(all)) => {
                 let rotation =
@@ -150,10 +158,15 @@ impl Stage for PlayerStage<'_> {
             ("stream", Value::Text(name)) if name.starts_with(Phrase::PREFIX) => {
                 self.assign(member, key, name).and_then(|()| self.assign(member, "loop", true))
             }
-            ("directions", Value::Numbers(all)) => self.assign(member, key, all.as_chunks::<2>().0),
-            ("input_channel" | "first_channel" | "ambisonic_order", Value::Number(it)) => {
-                self.assign(member, key, it as i64)
-            }
+            ("crumple", Value::Text(preset)) => self.edit(|scene| {
+                if let &scene::Member::Node(at) = member {
+                    let crumple = &mut scene.nodes[at].body.crumple;
+                    let old = crumple.take().unwrap_or_default();
+                    *crumple = (preset != "none").then_some(CrumpleSpec { preset, ..old });
+                }
+            }),
+            (_, Value::Numbers(all)) if kind == Some(Kind::Angles) => self.assign(member, key, all.as_chunks::<2>().0),
+            (_, Value::Number(number)) if kind == Some(Kind::Whole) => self.assign(member, key, number as i64),
             (_, Value::Flag(it)) => self.assign(member, key, it),
             (_, Value::Number(it)) => self.assign(member, key, it),
             (_, Value::Numbers(it)) => self.assign(member, key, it),

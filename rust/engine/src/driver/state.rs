@@ -1,0 +1,89 @@
+//! What passes between a front end and the driver of a node, beside the description.
+
+use std::sync::Arc;
+
+use glam::{Quat, Vec3};
+
+use super::feeder::{Decoder, Feeder};
+use super::files::Files;
+use super::problem::Problem;
+use crate::device::Notice;
+use crate::{Crush, Engine, Shape};
+
+/// The sound of a stream.
+pub enum Audio {
+    /// All of it, mono and at the engine's rate.
+    Samples(Arc<[f32]>),
+    /// What decodes it as it plays.
+    Decoder(Box<dyn Decoder>),
+}
+
+/// What has been asked of a node's stream.
+pub enum Request {
+    Play(Audio),
+    Stop,
+}
+
+/// What a node is asked to do, and what it reports. The front end keeps this, so that scripts can
+/// use it between ticks.
+#[derive(Default)]
+pub struct NodeState {
+    /// The driver takes this.
+    pub request: Option<Request>,
+    /// How far into its stream it is, in s.
+    pub playback_position: f64,
+    /// How far it has given way. Taking this out makes it whole.
+    pub crushing: Option<Crush>,
+    /// The fields below tell of the last update alone. Whether its stream has played to its end.
+    pub has_finished: bool,
+    /// The amplitude of its strongest crack, up to 1, if there was any.
+    pub strongest_crack: Option<f32>,
+    /// What has happened to its input device.
+    pub notices: Vec<Notice>,
+    /// Whether it needs an update in the next tick, even if nothing about it changes.
+    pub is_busy: bool,
+}
+
+/// The physics body that a node is under.
+#[derive(Clone, Debug)]
+pub struct BodyAbove {
+    /// Whether that is the node's own parent.
+    pub is_parent: bool,
+    /// What it rings as. `None` while that is not known yet.
+    pub shape: Result<Option<Shape>, Problem>,
+}
+
+/// What the front end knows of a node in one tick, and its description does not say.
+pub struct Surroundings<'a> {
+    pub position: Vec3,
+    pub rotation: Quat,
+    /// When what it starts now is to start, and how long the tick lasts, in s.
+    pub time: f64,
+    pub duration: f32,
+    /// Whether the game has paused this node, and whether it has paused the physics.
+    pub is_paused: bool,
+    pub is_world_paused: bool,
+    /// Whether it has a stream that the description has no name for.
+    pub has_stream: bool,
+    pub body: Option<BodyAbove>,
+    pub files: &'a dyn Files,
+    pub feeder: &'a Feeder,
+}
+
+impl<'a> Surroundings<'a> {
+    /// Those of a node at the origin, with no body, in the engine's current tick.
+    pub fn new(engine: &Engine, files: &'a dyn Files, feeder: &'a Feeder) -> Self {
+        Self {
+            position: Vec3::ZERO,
+            rotation: Quat::IDENTITY,
+            time: engine.tick_start(),
+            duration: (engine.time() - engine.tick_start()) as f32,
+            is_paused: false,
+            is_world_paused: false,
+            has_stream: false,
+            body: None,
+            files,
+            feeder,
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Plain data whose fields are the properties of a table.
+
+use crate::table::Table;
+
+/// A number's path as a mapping spells it, the number itself, and its range.
+pub type NamedNumber<'a> = (&'static str, &'a mut f32, [f32; 2]);
+
+/// A value that its property's range does not allow.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct OutOfRange {
+    pub name: &'static str,
+    pub value: f32,
+    pub range: [f32; 2],
+}
+
+impl OutOfRange {
+    /// Passes a `value` that is in `range`, which NaN never is.
+    #[inline]
+    pub fn check(name: &'static str, value: f32, range: [f32; 2]) -> Result<(), Self> {
+        if (range[0]..=range[1]).contains(&value) { Ok(()) } else { Err(Self { name, value, range }) }
+    }
+}
+
+/// The settings of a node or a resource, as plain data. `#[description]` implements this.
+pub trait Description {
+    /// The table that its fields come from.
+    const TABLE: &'static Table;
+
+    /// Each number and each component of a vector, which are what mappings read and set.
+    fn numbers_mut(&mut self) -> impl Iterator<Item = NamedNumber<'_>>;
+
+    /// Names the first number that is outside its range.
+    fn check_ranges(&self) -> Result<(), OutOfRange>;
+
+    /// The numbers with these `paths`, in that order.
+    ///
+    /// # Panics
+    /// If it lacks one.
+    fn numbers_at<const COUNT: usize>(&mut self, paths: [&str; COUNT]) -> [NamedNumber<'_>; COUNT] {
+        let mut found = paths.map(|_| None);
+        for number in self.numbers_mut() {
+            if let Some(index) = paths.iter().position(|path| *path == number.0) {
+                found[index] = Some(number);
+            }
+        }
+        found.map(|number| number.expect("the table has each path"))
+    }
+}
+
+/// Whether a value is empty, false or zero, so that a file can leave it out.
+pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
