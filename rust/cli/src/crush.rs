@@ -40,10 +40,14 @@ pub struct Arguments {
 
 impl Arguments {
     fn crumple(&self) -> Result<Crumple, Error> {
-        let [size, force, softness] = [self.size, self.force, self.softness].map(|shift| shift.filter(|_| self.relative).unwrap_or(0.0));
-        let shifted = CrumpleSpec { preset: self.object.clone(), size, force, softness }.crumple()?;
+        let [size, force, softness] = [self.size, self.force, self.softness]
+            .map(|shift| shift.filter(|_| self.relative).unwrap_or(0.0));
+        let shifted =
+            CrumpleSpec { preset: self.object.clone(), size, force, softness }.crumple()?;
         let absolute = |flag, given: Option<f32>, own| {
-            given.filter(|_| !self.relative).map_or(Ok(own), |value| Error::check(flag, value, 0.0..=1.0))
+            given
+                .filter(|_| !self.relative)
+                .map_or(Ok(own), |value| Error::check(flag, value, 0.0..=1.0))
         };
         Ok(Crumple {
             size: absolute("--size", self.size, shifted.size)?,

@@ -62,7 +62,11 @@ impl Clip {
         });
         // A locked loop starts in its middle.
         let gate = if matches!(repeat, Repeat::Locked(_)) { Gate::SHUT } else { Gate::OPEN };
-        let voice = ClipVoice { controls: controls.clone(), cursor: Cursor { repeat, position: 0.0, late: 0 }, gate };
+        let voice = ClipVoice {
+            controls: controls.clone(),
+            cursor: Cursor { repeat, position: 0.0, late: 0 },
+            gate,
+        };
         (Self(controls), Box::new(voice))
     }
 
@@ -137,7 +141,8 @@ impl Voice for ClipVoice {
             Repeat::Locked(length) => (length.max(1.0), 1.0),
         };
         let (start, end) = (cursor.position as usize, cursor.position + BLOCK as f64);
-        let is_plain = cursor.late == 0 && speed == 1.0 && start as f64 == cursor.position && end <= length;
+        let is_plain =
+            cursor.late == 0 && speed == 1.0 && start as f64 == cursor.position && end <= length;
         match samples.get(start..).and_then(<[f32]>::first_chunk).filter(|_| is_plain) {
             Some(block) => {
                 mix_ramped(output, block, from, to);

@@ -46,7 +46,15 @@ impl Propagation {
     /// Seven of its features, each with its name and range.
     #[deprecated = "use Description::numbers_mut, which gives every feature"]
     pub fn numbers(&mut self) -> [(&'static str, &mut f32, [f32; 2]); 7] {
-        self.numbers_at(["distance_decay", "angular_rolloff", "doppler", "proximity", "absorption", "incidence", "reverb"])
+        self.numbers_at([
+            "distance_decay",
+            "angular_rolloff",
+            "doppler",
+            "proximity",
+            "absorption",
+            "incidence",
+            "reverb",
+        ])
     }
 
     /// Names the first feature that is out of range.

@@ -19,6 +19,8 @@ pub enum Error {
     File { path: PathBuf, cause: String },
     #[error("no sound device: {0}")]
     Device(String),
+    #[error("the impulse response has no length; use an audio file")]
+    EndlessResponse,
     #[error("an internal error ({0}); please report it")]
     Panic(String),
 }
@@ -52,7 +54,9 @@ impl Error {
 }
 
 impl From<clangor_properties::OutOfRange> for Error {
-    fn from(clangor_properties::OutOfRange { name, value, range }: clangor_properties::OutOfRange) -> Self {
+    fn from(
+        clangor_properties::OutOfRange { name, value, range }: clangor_properties::OutOfRange,
+    ) -> Self {
         let [value, lowest, highest] = [&value, &range[0], &range[1]].map(figure);
         Self::OutOfRange { name, value, lowest, highest }
     }

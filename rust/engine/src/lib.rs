@@ -72,7 +72,9 @@ pub use self::crush::{Cracks, CrumpleSpec, Crush};
 pub use self::directivity::Directivity;
 pub use self::engine::{ConnectionId, Engine, ListenerId, NodeId, RoomId, Settings, Sightline};
 pub use self::error::Error;
-pub use self::footsteps::{FORCE_RATE, FloorSpec, Footfall, ForceWriter, Part, Shoe, Surface, Wearer};
+pub use self::footsteps::{
+    FORCE_RATE, FloorSpec, Footfall, ForceWriter, Part, Shoe, Surface, Wearer,
+};
 pub use self::layout::{Format, Layout};
 pub use self::mapping::{Change, Mapping, MappingKind};
 pub use self::material::{Finish, Material};

@@ -38,7 +38,19 @@ impl Room {
     /// Eleven of its numbers, each with its name and range.
     #[deprecated = "use Description::numbers_mut, which gives every number"]
     pub fn numbers(&mut self) -> [(&'static str, &mut f32, [f32; 2]); 11] {
-        self.numbers_at(["size:x", "size:y", "size:z", "openness", "furnishing", "decay_time", "decay_time_low", "decay_time_high", "reflections_db", "reverb_db", "blend_distance"])
+        self.numbers_at([
+            "size:x",
+            "size:y",
+            "size:z",
+            "openness",
+            "furnishing",
+            "decay_time",
+            "decay_time_low",
+            "decay_time_high",
+            "reflections_db",
+            "reverb_db",
+            "blend_distance",
+        ])
     }
 
     /// Works out how it sounds with its centre at `position`.

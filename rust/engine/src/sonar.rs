@@ -16,7 +16,7 @@ pub const RAYS: usize = 16;
 /// The track is raised in front and lowered behind by this many degrees.
 const TILT: f32 = 30.0;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Scan {
     /// The voices keep their spacing and turn together. Narrow things pulse, and wide ones do not.

@@ -4,8 +4,8 @@ use clangor_engine::{Directivity, PatchParameters};
 use clangor_interaction::Stance;
 use clangor_physics::Pose;
 use glam::{Affine3A, Quat, Vec3};
-use godot::classes::Curve;
 use godot::classes::curve::TangentMode;
+use godot::classes::{Curve, Curve3D};
 use godot::prelude::*;
 
 pub fn vec3(vector: Vector3) -> Vec3 {
@@ -84,4 +84,28 @@ pub fn dictionary(numbers: &PatchParameters) -> VarDictionary {
     let mut all = VarDictionary::new();
     numbers.iter().for_each(|(name, value)| all.set(name.as_str(), *value));
     all
+}
+
+/// The numbers in a dictionary, by their keys. Other values are passed over.
+pub fn named_numbers(dictionary: &VarDictionary) -> PatchParameters {
+    if dictionary.is_empty() {
+        return PatchParameters::new();
+    }
+    let entries = dictionary.iter_shared();
+    entries
+        .filter_map(|(name, value)| Some((name.to_string(), value.try_to_relaxed().ok()?)))
+        .collect()
+}
+
+/// Points at even steps along a curve.
+pub fn points(path: &Option<Gd<Curve3D>>) -> Vec<[f32; 3]> {
+    let points = path.as_ref().map(|path| path.get_baked_points()).unwrap_or_default();
+    points.as_slice().iter().map(|point| point.to_array()).collect()
+}
+
+/// Straight lines through `points`.
+pub fn path(points: &[[f32; 3]]) -> Gd<Curve3D> {
+    let mut path = Curve3D::new_gd();
+    points.iter().for_each(|&point| path.add_point(Vector3::from_array(point)));
+    path
 }

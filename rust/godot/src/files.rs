@@ -1,10 +1,13 @@
 //! Reads through Godot, which also sees inside an exported pack.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use clangor_engine::Error;
-use clangor_engine::files::text;
-use godot::classes::{FileAccess, ProjectSettings};
+use clangor_dsp::hrtf::Hrtf;
+use clangor_engine::driver::{Files, OpenedPatch};
+use clangor_engine::files::{sofa, text};
+use clangor_engine::{Error, Job, PatchFile, Worker};
+use godot::classes::{DirAccess, FileAccess, ProjectSettings};
 use godot::prelude::*;
 
 pub fn read(path: &GString) -> Result<Vec<u8>, Error> {
@@ -50,10 +53,58 @@ pub fn in_project(name: &str) -> Option<String> {
     inner.split('/').all(is_name).then(|| format!("res://{inner}"))
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("there is no patch {0:?} in the project")]
+pub struct NoSuchPatch(String);
+
 /// A patch is code, so whoever is not the project's author can choose only among its own.
-pub fn project_patch(name: &str) -> Result<GString, String> {
+pub fn project_patch(name: &str) -> Result<GString, NoSuchPatch> {
     let path = in_project(name)
         .filter(|it| it.to_lowercase().ends_with(".pd") && FileAccess::file_exists(it));
     let path = if name.is_empty() { Some(String::new()) } else { path };
-    path.map(|it| GString::from(&it)).ok_or(format!("there is no patch {name:?} in the project"))
+    path.map(|it| GString::from(&it)).ok_or_else(|| NoSuchPatch(name.into()))
+}
+
+/// The files that nodes name, read on the worker.
+pub struct ProjectFiles;
+
+impl Files for ProjectFiles {
+    fn open_patch(&self, name: &str, worker: &Worker) -> Job<Result<OpenedPatch, Error>> {
+        let path = unalias(&name.into()).to_string();
+        worker.spawn(move || open_patch(&GString::from(&path)))
+    }
+
+    fn open_hrtf(
+        &self,
+        name: &str,
+        rate: u32,
+        worker: &Worker,
+    ) -> Job<Result<Option<Arc<Hrtf>>, Error>> {
+        let name = name.to_owned();
+        worker.spawn(move || {
+            Ok(Some(sofa::from_bytes(name.as_ref(), &read(&GString::from(&name))?, rate)?.into()))
+        })
+    }
+}
+
+/// A patch in an exported pack is unpacked, with all the patches beside it.
+fn open_patch(path: &GString) -> Result<OpenedPatch, Error> {
+    let (text, beside) = (read_text(path)?, path.get_base_dir());
+    let failed = |cause: std::io::Error| Error::File {
+        path: path.to_string().into(),
+        cause: cause.to_string(),
+    };
+    let unpacked =
+        (!globalize(path).is_file()).then(tempfile::tempdir).transpose().map_err(failed)?;
+    if let Some(folder) = &unpacked {
+        for name in
+            DirAccess::get_files_at(&beside).as_slice().iter().filter(|name| name.ends_with(".pd"))
+        {
+            std::fs::write(folder.path().join(name.to_string()), read(&beside.path_join(name))?)
+                .map_err(failed)?;
+        }
+    }
+    let folder =
+        unpacked.as_ref().map_or_else(|| globalize(&beside), |folder| folder.path().into());
+    Ok(OpenedPatch { file: PatchFile { path: path.to_string().into(), text, folder }, unpacked })
 }

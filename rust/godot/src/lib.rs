@@ -1,27 +1,42 @@
 //! Clangor's GDExtension.
 //!
-//! `classes` are what users see: properties, signals and warnings. They do no work of their own.
-//! Once a physics tick the `runtime` reads them, drives the crates below, and then tells them what
-//! happened. So a node can be made, loaded or changed on any thread until it enters the tree.
+//! Its modules are layers, and each uses only those below it:
+//!
+//! - `controls` are the classes that act on a scene: menus, manipulators, links and the singleton.
+//! - `links`, `editing` and `scenes` do their work.
+//! - `runtime` reads the scene once a physics tick, drives the crates below, and emits signals.
+//! - `classes` are the nodes and resources that it reads. They hold properties and do no work, so
+//!   they can be made, loaded or changed on any thread until they enter the tree.
 
 mod audition;
 mod classes;
+mod colliders;
+mod controls;
 mod convert;
+mod describe;
 mod displays;
 mod editing;
 mod editor;
 mod files;
 mod links;
 mod output;
+mod overlays;
+mod parts;
+mod problem_log;
+mod rays;
+mod registry;
+mod rig;
 mod runtime;
 mod scenes;
+mod services;
 mod settings;
 mod streams;
+mod tree;
 
 use godot::classes::Engine;
 use godot::prelude::*;
 
-use crate::classes::SoundEngine;
+use crate::controls::SoundEngine;
 
 struct Clangor;
 
@@ -30,6 +45,8 @@ struct Clangor;
 unsafe impl ExtensionLibrary for Clangor {
     fn on_stage_init(stage: InitStage) {
         if stage == InitStage::Scene {
+            clangor_engine::panics::report_only_once();
+            services::install(runtime::SERVICES);
             settings::register();
             Engine::singleton().register_singleton("SoundEngine", &SoundEngine::new_alloc());
         }

@@ -5,7 +5,23 @@ use clangor_properties::Property;
 use clangor_properties::tables::{EFFECT_KINDS, SOUND_CONNECTION, SOUND_NODE};
 
 /// The built-in actions of a wedge.
-pub const ACTIONS: &[&str] = &["create", "delete", "source", "effect", "material", "surface", "set", "toggle", "dial", "connect", "disconnect", "undo", "redo", "save", "load"];
+pub const ACTIONS: &[&str] = &[
+    "create",
+    "delete",
+    "source",
+    "effect",
+    "material",
+    "surface",
+    "set",
+    "toggle",
+    "dial",
+    "connect",
+    "disconnect",
+    "undo",
+    "redo",
+    "save",
+    "load",
+];
 
 /// A ring with more wedges than this goes on under "More".
 const MOST: usize = 10;
@@ -63,9 +79,9 @@ fn rolloffs(kind: &str) -> Wedge {
 
 pub fn default_menu() -> Vec<Wedge> {
     let sources = || ["none", "microphone"].into_iter().chain(Phrase::preset_names());
-    let features = SOUND_CONNECTION
-        .held_by("Propagation")
-        .map(|feature| dial(feature.name, &format!("connection:{}", feature.name), slider(feature)));
+    let features = SOUND_CONNECTION.held_by("Propagation").map(|feature| {
+        dial(feature.name, &format!("connection:{}", feature.name), slider(feature))
+    });
     let displays = SOUND_NODE.properties.iter().filter_map(|property| {
         Some(wedge(property.name.strip_prefix("show_")?, "toggle", property.name))
     });
@@ -89,10 +105,7 @@ pub fn default_menu() -> Vec<Wedge> {
         wedge("Redo", "redo", ""),
         menu("File", [wedge("Save", "save", ""), wedge("Load", "load", "")]),
         wedge("Undo", "undo", ""),
-        menu(
-            "Show",
-            displays.chain([wedge("Lines", "toggle", "connection:show_line")]),
-        ),
+        menu("Show", displays.chain([wedge("Lines", "toggle", "connection:show_line")])),
         menu("Wiring", wiring),
     ]
 }

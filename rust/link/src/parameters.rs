@@ -89,24 +89,27 @@ impl Parameter {
         };
         use properties::Kind::*;
         let range = finite(property.range);
-        let kind = match property.kind {
-            Flag => Kind::Flag,
-            Number => Kind::Number(range),
-            Whole => Kind::Whole(range),
-            Vector2 => Kind::Numbers([2, 2], range),
-            Vector3 | Color => Kind::Numbers([3, 3], range),
-            Direction => Kind::Direction,
-            Curve => Kind::Numbers([0, 361], range),
-            Angles => Kind::Numbers([0, 128], range),
-            // A node goes by its path.
-            Text | Name | File(_) | Stream | Node(_) => Kind::Text,
-            Choice(_) | Preset(_) => Kind::Name(property),
-            Dictionary => Kind::Named,
-            Resource("SoundEffect") => Kind::Chain,
-            Resource("SoundMaterial") => Kind::Material,
-            Resource("SoundCrumple") => Kind::Choice(|name| if name == "none" { Ok(()) } else { Crush::preset(name).map(drop) }),
-            other => panic!("{} is a {other:?}, which no message can hold", property.name),
-        };
+        let kind =
+            match property.kind {
+                Flag => Kind::Flag,
+                Number => Kind::Number(range),
+                Whole => Kind::Whole(range),
+                Vector2 => Kind::Numbers([2, 2], range),
+                Vector3 | Color => Kind::Numbers([3, 3], range),
+                Direction => Kind::Direction,
+                Curve => Kind::Numbers([0, 361], range),
+                Angles => Kind::Numbers([0, 128], range),
+                // A node goes by its path.
+                Text | Name | File(_) | Stream | Node(_) => Kind::Text,
+                Choice(_) | Preset(_) => Kind::Name(property),
+                Dictionary => Kind::Named,
+                Resource("SoundEffect") => Kind::Chain,
+                Resource("SoundMaterial") => Kind::Material,
+                Resource("SoundCrumple") => Kind::Choice(|name| {
+                    if name == "none" { Ok(()) } else { Crush::preset(name).map(drop) }
+                }),
+                other => panic!("{} is a {other:?}, which no message can hold", property.name),
+            };
         Some(Self { key: property.name, kind, reach })
     }
 }
@@ -148,7 +151,16 @@ fn list(class: Class) -> Vec<Parameter> {
 }
 
 impl Class {
-    const ALL: [Self; 8] = [Self::Node, Self::Listener, Self::Room, Self::Connection, Self::Surface, Self::Walker, Self::Hand, Self::Sonar];
+    const ALL: [Self; 8] = [
+        Self::Node,
+        Self::Listener,
+        Self::Room,
+        Self::Connection,
+        Self::Surface,
+        Self::Walker,
+        Self::Hand,
+        Self::Sonar,
+    ];
 
     /// The property table of its Godot class.
     pub fn table(self) -> &'static Table {
@@ -201,7 +213,9 @@ impl Parameter {
             ),
             (Kind::Text, Value::Text(it)) if it.len() <= LONGEST_TEXT => Ok(()),
             (Kind::Choice(check), Value::Text(it)) if it.len() <= LONGEST_TEXT => check(it),
-            (Kind::Name(property), Value::Text(name)) if name.len() <= LONGEST_TEXT => check_name(property, name),
+            (Kind::Name(property), Value::Text(name)) if name.len() <= LONGEST_TEXT => {
+                check_name(property, name)
+            }
             (Kind::Chain, Value::Chain(all)) if all.len() <= 32 => {
                 all.iter().try_for_each(|effect| Ok(effect.check_ranges()?))
             }

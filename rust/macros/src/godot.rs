@@ -14,6 +14,7 @@ pub fn expand(descriptions: &str, item: Item) -> TokenStream {
     let mut items = format!(
         "impl {class} {{
             /// Names the first number or choice that its table does not allow.
+            #[allow(dead_code, reason = "a class that has a description may be checked through that")]
             pub fn check_properties(&self) -> Result<(), clangor_engine::Error> {{ {checks} Ok(()) }}
         }}"
     );

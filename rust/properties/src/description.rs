@@ -17,7 +17,11 @@ impl OutOfRange {
     /// Passes a `value` that is in `range`, which NaN never is.
     #[inline]
     pub fn check(name: &'static str, value: f32, range: [f32; 2]) -> Result<(), Self> {
-        if (range[0]..=range[1]).contains(&value) { Ok(()) } else { Err(Self { name, value, range }) }
+        if (range[0]..=range[1]).contains(&value) {
+            Ok(())
+        } else {
+            Err(Self { name, value, range })
+        }
     }
 }
 

@@ -28,9 +28,8 @@ pub fn refresh(page: &str) -> (String, Vec<&'static str>) {
 
 fn markdown(table: &Table) -> String {
     let has_places = table.properties.iter().any(|row| !places(table, row).is_empty());
-    let line = |cells: [&str; 5]| {
-        format!("| {} |\n", cells[..4 + usize::from(has_places)].join(" | "))
-    };
+    let line =
+        |cells: [&str; 5]| format!("| {} |\n", cells[..4 + usize::from(has_places)].join(" | "));
     let rows = table.properties.iter().map(|row| {
         let (name, users) = (format!("`{}`", row.name), code(row.used_by));
         let users = if users.is_empty() { users } else { format!(" For {users}.") };

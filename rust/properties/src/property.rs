@@ -151,6 +151,12 @@ impl Property {
         OutOfRange::check(self.name, value, self.range)
     }
 
+    /// `value`, or the nearest end of the range if the property is clamped. NaN stays NaN.
+    #[inline]
+    pub fn clamp(&self, value: f32) -> f32 {
+        if self.is_clamped { value.clamp(self.range[0], self.range[1]) } else { value }
+    }
+
     /// The names that a choice takes.
     pub fn choices(&self) -> &'static [&'static str] {
         if let Kind::Choice(names) = self.kind { names } else { &[] }

@@ -87,7 +87,19 @@ impl EffectSettings {
     /// Eleven of its numbers, each with its name and range.
     #[deprecated = "use Description::numbers_mut, which gives every number"]
     pub fn numbers(&mut self) -> [(&'static str, &mut f32, [f32; 2]); 11] {
-        self.numbers_at(["mix", "time", "feedback", "frequency", "resonance", "rate", "depth", "semitones", "drive_db", "decay_time", "damping"])
+        self.numbers_at([
+            "mix",
+            "time",
+            "feedback",
+            "frequency",
+            "resonance",
+            "rate",
+            "depth",
+            "semitones",
+            "drive_db",
+            "decay_time",
+            "damping",
+        ])
     }
 
     /// The numbers have to be in their ranges.
@@ -131,9 +143,7 @@ impl Effect for BuiltIn {
     fn process(&mut self, block: &mut Block) {
         let (old, dry, rate) = (self.now, *block, self.rate);
         let share = smoothing(BLOCK as f32 / rate, 0.02);
-        for ((_, now, _), (_, wanted, _)) in
-            self.now.numbers_mut().zip(self.wanted.numbers_mut())
-        {
+        for ((_, now, _), (_, wanted, _)) in self.now.numbers_mut().zip(self.wanted.numbers_mut()) {
             let next = *now + share * (*wanted - *now);
             *now = if next == *now || (next - *wanted).abs() < 1e-6 { *wanted } else { next };
         }

@@ -17,7 +17,8 @@ const PERIOD: Duration = Duration::from_millis(10);
 
 /// A stream that a front end decodes. It is called from any thread, but from one at a time.
 pub trait Decoder: Send {
-    /// The next `frames` mono samples at `rate`, sped up by `pitch`. Fewer come if it has no more now.
+    /// The next `frames` samples at `rate`, mono, finite and sped up by `pitch`. Fewer come if it has no
+    /// more now.
     fn decode(&mut self, frames: usize, pitch: f32, rate: u32) -> Vec<f32>;
 
     /// How far it has been read, in s.
@@ -33,8 +34,7 @@ pub trait Decoder: Send {
 /// All of a stream, or its first `longest` seconds.
 pub(super) fn decode_all(decoder: &mut dyn Decoder, longest: f64, rate: u32) -> Vec<f32> {
     let seconds = decoder.length().map_or(longest, |length| length.min(longest));
-    let samples = decoder.decode((seconds * f64::from(rate)).round() as usize, 1.0, rate);
-    samples.into_iter().map(|sample| if sample.is_finite() { sample } else { 0.0 }).collect()
+    decoder.decode((seconds * f64::from(rate)).round() as usize, 1.0, rate)
 }
 
 struct Pipe {
@@ -120,8 +120,14 @@ impl Feeder {
     }
 
     /// `tick` is the length of a physics tick, in s.
-    pub(super) fn start(&self, decoder: Box<dyn Decoder>, pitch: f32, tick: f32) -> (Feed, Box<dyn Voice>) {
-        self.thread.get_or_init(|| self.is_real_time.then(|| spawn(Arc::downgrade(&self.pipes)))?);
+    pub(super) fn start(
+        &self,
+        decoder: Box<dyn Decoder>,
+        pitch: f32,
+        tick: f32,
+    ) -> (Feed, Box<dyn Voice>) {
+        self.thread
+            .get_or_init(|| self.is_real_time.then(|| spawn(Arc::downgrade(&self.pipes)))?);
         let (read_to, rate) = (decoder.position(), self.rate);
         let (writer, voice) = stream::stream((READ_AHEAD.max(2.0 * tick) * rate as f32) as usize);
         let mut pipe = Pipe { decoder: Some(decoder), writer: Some(writer), pitch, read_to, rate };

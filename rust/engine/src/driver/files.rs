@@ -18,7 +18,12 @@ pub trait Files {
     fn open_patch(&self, name: &str, worker: &Worker) -> Job<Result<OpenedPatch, Error>>;
 
     /// With `None`, the default responses are used.
-    fn open_hrtf(&self, name: &str, rate: u32, worker: &Worker) -> Job<Result<Option<Arc<Hrtf>>, Error>>;
+    fn open_hrtf(
+        &self,
+        name: &str,
+        rate: u32,
+        worker: &Worker,
+    ) -> Job<Result<Option<Arc<Hrtf>>, Error>>;
 
     /// Whether a node may open an input device.
     fn may_open_inputs(&self, _is_real_time: bool) -> bool {

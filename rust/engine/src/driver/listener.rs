@@ -67,6 +67,11 @@ impl ListenerDriver {
 
     pub fn place(&self, engine: &mut Engine, position: Vec3, rotation: Quat) {
         engine.move_listener(self.id, position);
+        self.turn(engine, rotation);
+    }
+
+    /// This takes effect at once, so call it for every frame that is drawn.
+    pub fn turn(&self, engine: &mut Engine, rotation: Quat) {
         engine.turn_listener(self.id, rotation);
     }
 
@@ -74,7 +79,12 @@ impl ListenerDriver {
     ///
     /// # Errors
     /// Gives the first thing that is wrong, for as long as it is.
-    pub fn update(&mut self, engine: &mut Engine, spec: &ListenerSpec, files: &dyn Files) -> Result<(), Problem> {
+    pub fn update(
+        &mut self,
+        engine: &mut Engine,
+        spec: &ListenerSpec,
+        files: &dyn Files,
+    ) -> Result<(), Problem> {
         self.read_hrtf(engine, &spec.hrtf_file, files);
         let channels = Some(Channels::of(spec));
         if channels != self.channels {
@@ -83,7 +93,8 @@ impl ListenerDriver {
                 other => other,
             };
             let first = spec.first_channel.checked_sub(1);
-            (self.channels, self.last_channel) = (channels, first.map(|first| first + layout.channels()));
+            (self.channels, self.last_channel) =
+                (channels, first.map(|first| first + layout.channels()));
             engine.set_layout(self.id, layout, first)?;
         }
         let sensitivity = spec.sensitivity();

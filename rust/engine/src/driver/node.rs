@@ -40,7 +40,9 @@ impl NodeDriver {
         let id = self.id;
         engine.move_node(id, surroundings.position);
         engine.set_auto_connect(id, spec.auto_connect);
-        if std::mem::replace(&mut self.volume_db, spec.volume_db).to_bits() != spec.volume_db.to_bits() {
+        if std::mem::replace(&mut self.volume_db, spec.volume_db).to_bits()
+            != spec.volume_db.to_bits()
+        {
             engine.set_volume(id, spec.volume_db);
         }
         let mut outcome = spec.check_ranges().map_err(Error::from);

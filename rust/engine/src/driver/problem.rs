@@ -17,7 +17,9 @@ pub enum Problem {
     Hrtf(Error),
     #[error("the material's {0}")]
     Material(Error),
-    #[error("a material needs a body to voice; put this node under a physics body, a CSG shape or a GridMap")]
+    #[error(
+        "a material needs a body to voice; put this node under a physics body, a CSG shape or a GridMap"
+    )]
     NoBody,
     /// With what the front end finds wrong with the body's shape.
     #[error("the body cannot ring: {0}")]

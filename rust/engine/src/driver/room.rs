@@ -28,7 +28,13 @@ impl RoomDriver {
     ///
     /// # Errors
     /// Says what is wrong, for as long as it is. The room stays as it was.
-    pub fn update(&mut self, engine: &mut Engine, room: &Room, position: Vec3, rotation: Quat) -> Result<(), Error> {
+    pub fn update(
+        &mut self,
+        engine: &mut Engine,
+        room: &Room,
+        position: Vec3,
+        rotation: Quat,
+    ) -> Result<(), Error> {
         if let Some(response) = Job::take_from(&mut self.preparing) {
             self.response = response.flatten();
         }

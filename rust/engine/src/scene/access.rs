@@ -7,7 +7,9 @@ use std::path::{Component, Path, PathBuf};
 pub enum AccessError {
     #[error("{0:?} is in a Godot project; say which, with --project")]
     NoProject(String),
-    #[error("{0:?} is outside the scene's folder and the project; move it there, or allow its folder")]
+    #[error(
+        "{0:?} is outside the scene's folder and the project; move it there, or allow its folder"
+    )]
     Outside(String),
     #[error("there is no file {0:?}")]
     Missing(String),

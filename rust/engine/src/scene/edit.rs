@@ -28,7 +28,11 @@ pub(super) enum EditError {
 }
 
 /// Sets one field of anything that a scene file holds.
-fn assign<T: Serialize + DeserializeOwned>(settings: &mut T, key: &str, value: Value) -> Result<(), EditError> {
+fn assign<T: Serialize + DeserializeOwned>(
+    settings: &mut T,
+    key: &str,
+    value: Value,
+) -> Result<(), EditError> {
     let mut table = toml::Table::try_from(&*settings)?;
     table.insert(key.into(), value);
     let explain = |error: toml::de::Error| match error.message().starts_with("unknown field") {
@@ -41,7 +45,12 @@ fn assign<T: Serialize + DeserializeOwned>(settings: &mut T, key: &str, value: V
 
 impl Scene {
     /// Sets a key of the file, or a number by its path. It is not checked.
-    pub(super) fn assign(&mut self, member: Member, key: &str, value: Value) -> Result<(), EditError> {
+    pub(super) fn assign(
+        &mut self,
+        member: Member,
+        key: &str,
+        value: Value,
+    ) -> Result<(), EditError> {
         if let (Member::Node(at), Some(name)) = (member, key.strip_prefix("patch_parameters:")) {
             let number = value.try_into().map_err(|_| EditError::NotANumber)?;
             let all = &mut self.nodes[at].body.patch_parameters;

@@ -142,6 +142,15 @@ impl Scene {
             .chain(self.rooms.iter().map(|it| (&it.head.place, &it.lines)))
     }
 
+    /// The name of each stream, patch, SOFA file and impulse response, to change. Some are empty.
+    pub fn file_names_mut(&mut self) -> impl Iterator<Item = &mut String> {
+        let nodes =
+            self.nodes.iter_mut().flat_map(|node| [&mut node.body.stream, &mut node.body.patch]);
+        nodes
+            .chain(self.listeners.iter_mut().map(|listener| &mut listener.body.hrtf_file))
+            .chain(self.rooms.iter_mut().map(|room| &mut room.head.impulse_response))
+    }
+
     /// How many channels its listeners fill.
     pub fn channels(&self) -> usize {
         let heard = self.listeners.iter().map(|it| &it.body).filter(|it| it.first_channel > 0);

@@ -25,8 +25,13 @@ fn vector<'a>(name: &str, values: &'a mut [f32; 3]) -> Vec<Parameter<'a>> {
 }
 
 /// The numbers of a description, each with `prefix` before its path.
-fn numbers(prefix: String, description: &mut impl Description) -> impl Iterator<Item = Parameter<'_>> {
-    description.numbers_mut().map(move |(path, value, range)| (format!("{prefix}{path}"), value, range))
+fn numbers(
+    prefix: String,
+    description: &mut impl Description,
+) -> impl Iterator<Item = Parameter<'_>> {
+    description
+        .numbers_mut()
+        .map(move |(path, value, range)| (format!("{prefix}{path}"), value, range))
 }
 
 fn placed<'a>(
@@ -43,7 +48,8 @@ fn nested(node: &mut NodeSpec) -> Vec<Parameter<'_>> {
     let patch = node.patch_parameters.iter_mut();
     let patch = patch.map(|(name, value)| (format!("patch_parameters:{name}"), value, range));
     let effects = node.effect.iter_mut().enumerate();
-    let effects = effects.flat_map(|(index, effect)| numbers(format!("effect:{}", "next:".repeat(index)), effect));
+    let effects = effects
+        .flat_map(|(index, effect)| numbers(format!("effect:{}", "next:".repeat(index)), effect));
     let crumple = node.crumple.iter_mut().flat_map(|crumple| numbers("crumple:".into(), crumple));
     patch.chain(effects).chain(crumple).collect()
 }
@@ -82,7 +88,10 @@ impl Scene {
             Member::Node(at) => {
                 let node = &mut self.nodes[at];
                 let own = numbers(String::new(), &mut node.body);
-                placed(&mut node.head.place, own.chain(numbers(String::new(), &mut node.head.shown)))
+                placed(
+                    &mut node.head.place,
+                    own.chain(numbers(String::new(), &mut node.head.shown)),
+                )
             }
             Member::Listener(at) => {
                 let listener = &mut self.listeners[at];
@@ -92,7 +101,9 @@ impl Scene {
                 let room = &mut self.rooms[at];
                 placed(&mut room.head.place, numbers(String::new(), &mut room.body))
             }
-            Member::Connection(at) => numbers(String::new(), &mut self.connections[at].body).collect(),
+            Member::Connection(at) => {
+                numbers(String::new(), &mut self.connections[at].body).collect()
+            }
         }
     }
 
@@ -106,7 +117,8 @@ impl Scene {
     }
 
     pub(super) fn parameter(&mut self, member: Member, path: &str) -> Option<&mut f32> {
-        let is_nested = ["effect:", "crumple:", "patch_parameters:"].iter().any(|key| path.starts_with(key));
+        let is_nested =
+            ["effect:", "crumple:", "patch_parameters:"].iter().any(|key| path.starts_with(key));
         let mut all = self.numbers(member, is_nested).into_iter();
         all.find(|(own, ..)| own == path).map(|(_, value, _)| value)
     }

@@ -14,7 +14,8 @@ use super::transport::Transport;
 use super::{Access, Entry, Place, Scene};
 use crate::device::Notice;
 use crate::driver::{
-    ConnectionDriver, Feeder, ListenerDriver, NodeDriver, NodeState, Problem, RoomDriver, Surroundings,
+    ConnectionDriver, Feeder, ListenerDriver, NodeDriver, NodeState, Problem, RoomDriver,
+    Surroundings,
 };
 use crate::{Change, Engine, Error, Job, ListenerId, MappingKind, Sink};
 
@@ -47,7 +48,10 @@ pub struct Player {
 }
 
 /// Takes the `drivers` out, each by the name of its place.
-fn by_name<'a, T>(places: impl Iterator<Item = &'a Place>, drivers: &mut Vec<T>) -> BTreeMap<&'a String, T> {
+fn by_name<'a, T>(
+    places: impl Iterator<Item = &'a Place>,
+    drivers: &mut Vec<T>,
+) -> BTreeMap<&'a String, T> {
     places.map(|place| &place.name).zip(drivers.drain(..)).collect()
 }
 
@@ -59,7 +63,9 @@ fn needs_check(member: Member, key: &str) -> bool {
         Member::Listener(_) => (&SOUND_LISTENER, false),
         Member::Room(_) | Member::Connection(_) => return false,
     };
-    let is_plain = |kind| matches!(kind, Kind::Flag | Kind::Number | Kind::Direction | Kind::Color | Kind::Curve);
+    let is_plain = |kind| {
+        matches!(kind, Kind::Flag | Kind::Number | Kind::Direction | Kind::Color | Kind::Curve)
+    };
     starts_stream || table.property(key).is_some_and(|property| !is_plain(property.kind))
 }
 
@@ -100,7 +106,8 @@ impl Player {
         let old = std::mem::replace(&mut self.scene, scene);
         self.names = self.scene.members().map(|(name, member)| (name.to_owned(), member)).collect();
         let mut nodes = by_name(old.nodes.iter().map(|node| &node.head.place), &mut self.nodes);
-        let mut listeners = by_name(old.listeners.iter().map(|listener| &listener.head), &mut self.listeners);
+        let mut listeners =
+            by_name(old.listeners.iter().map(|listener| &listener.head), &mut self.listeners);
         let mut rooms = by_name(old.rooms.iter().map(|room| &room.head.place), &mut self.rooms);
         self.map(engine, 0.0);
 
@@ -125,7 +132,11 @@ impl Player {
         }
         for Entry { head, .. } in &self.scene.rooms {
             let mut room = rooms.remove(&head.place.name).unwrap_or_default();
-            room.set_response(Job::ready(Ok(self.assets.responses.get(&head.impulse_response).cloned())));
+            room.set_response(Job::ready(Ok(self
+                .assets
+                .responses
+                .get(&head.impulse_response)
+                .cloned())));
             self.rooms.push(room);
         }
         self.connections.drain(..).for_each(|mut connection| connection.remove(engine));
@@ -164,7 +175,13 @@ impl Player {
         self.edit(member, key, value, engine).map_err(|error| error.to_string())
     }
 
-    fn edit(&mut self, member: Member, key: &str, value: toml::Value, engine: &mut Engine) -> Result<(), EditError> {
+    fn edit(
+        &mut self,
+        member: Member,
+        key: &str,
+        value: toml::Value,
+        engine: &mut Engine,
+    ) -> Result<(), EditError> {
         if !needs_check(member, key) {
             return self.scene.assign(member, key, value);
         }
@@ -217,7 +234,8 @@ impl Player {
             let plain = Surroundings::new(engine, &self.assets, &self.feeder);
             let surroundings = Surroundings { position, rotation, time, duration, ..plain };
             let PlayingNode { driver, state, problem, .. } = &mut self.nodes[at];
-            let known = std::mem::replace(problem, driver.update(engine, body, &surroundings, state).err());
+            let known =
+                std::mem::replace(problem, driver.update(engine, body, &surroundings, state).err());
             let lost = state.notices.drain(..).find_map(|notice| match notice {
                 Notice::Lost(error) => Some(error),
                 Notice::Restored => None,
@@ -239,7 +257,9 @@ impl Player {
             let (position, rotation) = self.pose(&head.place);
             let _ = self.rooms[at].update(engine, body, position, rotation);
         }
-        for (Entry { head, body, .. }, driver) in self.scene.connections.iter().zip(&mut self.connections) {
+        for (Entry { head, body, .. }, driver) in
+            self.scene.connections.iter().zip(&mut self.connections)
+        {
             let [source, sink] = [&head.source, &head.sink].map(|name| match self.names[name] {
                 Member::Node(at) => Some(Sink::Node(self.nodes[at].driver.id())),
                 Member::Listener(at) => Some(Sink::Listener(self.listeners[at].id())),
@@ -260,7 +280,10 @@ impl Player {
                 (MappingKind::Level, Member::Node(at)) => {
                     self.nodes.get(at).map_or(-120.0, |node| engine.level(node.driver.id()))
                 }
-                _ => self.scene.parameter(source, &body.source_property).map_or(0.0, |number| *number),
+                _ => self
+                    .scene
+                    .parameter(source, &body.source_property)
+                    .map_or(0.0, |number| *number),
             };
             match (body.evaluate(input, self.time, duration), self.scene.place_mut(target)) {
                 (Change::Position(position), Some(place)) => place.position = position.into(),

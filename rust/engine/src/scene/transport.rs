@@ -16,6 +16,8 @@ impl Transport {
             return None;
         }
         let samples = assets.streams.get(&spec.stream).filter(|_| spec.autoplay);
-        Some(samples.map_or(Request::Stop, |samples| Request::Play(Audio::Samples(samples.clone()))))
+        Some(
+            samples.map_or(Request::Stop, |samples| Request::Play(Audio::Samples(samples.clone()))),
+        )
     }
 }

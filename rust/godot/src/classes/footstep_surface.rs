@@ -1,12 +1,12 @@
 use std::path::Path;
 
-use clangor_engine::{Error, Surface};
+use clangor_engine::{Error, FloorSpec, Surface};
+use clangor_macros::godot_properties;
 use godot::classes::{Area3D, AudioStream};
 use godot::prelude::*;
-use godot::register::info::PropertyInfo;
 
-use crate::files;
-use crate::runtime::physics;
+use crate::describe::Describe;
+use crate::{colliders, files};
 
 /// The preset `name`, or the surface in the file of that name.
 pub fn find_surface(name: &GString) -> Result<Surface, Error> {
@@ -19,43 +19,18 @@ pub fn find_surface(name: &GString) -> Result<Surface, Error> {
 
 /// Says what its parent is to walk on: a body, one of its collision shapes, a CSG shape or a GridMap.
 /// Under an Area3D, it overrides the floor inside that area.
+#[godot_properties(FloorSpec)]
 #[derive(GodotClass)]
 #[class(base = Node3D, init, tool)]
 pub struct FootstepSurface {
-    /// A preset, or the path of a .toml file.
-    #[export]
-    #[var(set)]
-    #[init(val = "wood".into())]
-    pub preset: GString,
-    /// A second surface to mix in.
-    #[export]
-    #[var(set)]
-    blend_preset: GString,
-    /// From only the first surface to only the second.
-    #[export(range = (0.0, 1.0, 0.01))]
-    pub blend: f32,
-    /// Under a GridMap, the names or numbers of the items that this is for. With none, it is for
-    /// all items that no other FootstepSurface names.
-    #[export]
-    pub grid_items: PackedStringArray,
     base: Base<Node3D>,
 }
 
 impl FootstepSurface {
     /// Each surface and its gain, the stronger first. Their powers add up to one.
     pub fn mixture(&self) -> Vec<(GString, f32)> {
-        let blend = if self.blend > 0.0 && !self.blend_preset.is_empty() {
-            self.blend.min(1.0)
-        } else {
-            0.0
-        };
-        let mut parts = vec![
-            (self.preset.clone(), (1.0 - blend).sqrt()),
-            (self.blend_preset.clone(), blend.sqrt()),
-        ];
-        parts.retain(|(_, gain)| *gain > 0.0);
-        parts.sort_by(|a, b| b.1.total_cmp(&a.1));
-        parts
+        let mixture = self.description().mixture().into_iter();
+        mixture.map(|(name, gain)| (GString::from(&name), gain)).collect()
     }
 
     fn report(&mut self, name: &GString) {
@@ -67,14 +42,9 @@ impl FootstepSurface {
 
 #[godot_api]
 impl INode3D for FootstepSurface {
-    fn on_validate_property(&self, property: &mut PropertyInfo) {
-        super::suggest(property, "preset", Surface::preset_names());
-        super::suggest(property, "blend_preset", Surface::preset_names());
-    }
-
     fn get_configuration_warnings(&self) -> PackedStringArray {
         let in_area = self.base().get_parent().is_some_and(|it| it.try_cast::<Area3D>().is_ok());
-        let homeless = !in_area && physics::body_above(&self.base()).is_none();
+        let homeless = !in_area && colliders::body_above(&self.base()).is_none();
         let place =
             homeless.then(|| "put this under a floor's body, or under an Area3D".to_owned());
         let names =
@@ -87,7 +57,7 @@ impl INode3D for FootstepSurface {
 
 #[godot_api]
 impl FootstepSurface {
-    /// Four steps on this surface, peaking at −6 dBFS.
+    /// Returns a stream of four steps on this surface, peaking at −6 dBFS.
     #[func]
     fn audition(&self) -> Option<Gd<AudioStream>> {
         crate::audition::walk(
@@ -95,7 +65,7 @@ impl FootstepSurface {
         )
     }
 
-    /// The names that `preset` takes.
+    /// Returns the names that `preset` takes.
     #[func]
     fn get_preset_names() -> PackedStringArray {
         Surface::preset_names().map(GString::from).collect()

@@ -1,66 +1,16 @@
-use clangor_engine::{Error, Shoe, Surface, Wearer};
+use clangor_engine::{Error, Wearer};
 use clangor_interaction::Source;
+use clangor_macros::godot_properties;
 use godot::classes::notify::Node3DNotification;
 use godot::prelude::*;
-use godot::register::info::PropertyInfo;
 
-use crate::runtime;
-
-const AUTO: &str = "auto";
+use crate::services;
 
 /// Makes footsteps. Put it under an XROrigin3D or under a character.
+#[godot_properties]
 #[derive(GodotClass)]
 #[class(base = Node3D, init, tool)]
 pub struct FootstepWalker {
-    /// Where the steps come from. With `auto` it is the best source that is present.
-    #[export]
-    #[init(val = AUTO.into())]
-    source: GString,
-    /// What is on the feet.
-    #[export]
-    #[init(val = "boot".into())]
-    pub shoe: GString,
-    /// Heavier is louder and lower.
-    #[export(range = (1.0, 300.0, 0.5, or_greater, suffix = "kg"))]
-    #[init(val = Wearer::default().weight)]
-    weight: f32,
-    /// A longer foot takes longer from heel to toe.
-    #[export(range = (0.03, 1.0, 0.005, suffix = "m"))]
-    #[init(val = Wearer::default().foot_length)]
-    foot_length: f32,
-    /// The surface of a floor that has no FootstepSurface.
-    #[export]
-    #[init(val = "wood".into())]
-    pub default_surface: GString,
-    /// Of the steps.
-    #[export(range = (-80.0, 24.0, 0.1, suffix = "dB"))]
-    pub volume_db: f32,
-    /// The layers in which floors and areas are looked for.
-    #[export(flags_3d_physics)]
-    #[init(val = u32::MAX)]
-    pub collision_mask: u32,
-    /// While this is on, moving is heard as a slide and not as steps.
-    #[export]
-    pub sliding: bool,
-
-    #[export_group(name = "Feet")]
-    /// Any two nodes that move as feet do, such as a character's BoneAttachment3Ds. With none, foot,
-    /// ankle and body trackers are found by themselves.
-    #[export]
-    #[var(get)]
-    left_foot: Option<Gd<Node3D>>,
-    /// As `left_foot`.
-    #[export]
-    #[var(get)]
-    right_foot: Option<Gd<Node3D>>,
-
-    #[export_group(name = "Microphones")]
-    /// How many floor microphones or contact sensors to listen to. Zero opens no input.
-    #[export(range = (0.0, 4.0, 1.0))]
-    pub microphone_channels: u8,
-    /// Part of the input device's name. Empty is the default input.
-    #[export]
-    pub microphone_device: GString,
     pub insoles: Option<[[f32; 2]; 2]>,
     /// The values of the ground force since the last tick.
     pub forces: Vec<f32>,
@@ -74,40 +24,24 @@ impl FootstepWalker {
     }
 
     /// The source that is asked for, unless that is left open.
-    pub fn only(&self) -> Result<Option<Source>, Error> {
-        let found = Source::ALL.into_iter().find(|source| self.source == source.name());
-        (found.is_some() || self.source == AUTO).then_some(found).ok_or_else(|| {
-            Error::UnknownPreset {
-                kind: "source",
-                name: self.source.to_string(),
-                known: sources().collect::<Vec<_>>().join(", "),
-            }
-        })
+    pub fn only(&self) -> Option<Source> {
+        Source::ALL.into_iter().find(|source| self.source == source.name())
     }
 
     pub fn problem(&self) -> Option<String> {
-        let lame = self.get_left_foot().is_some() != self.get_right_foot().is_some();
-        let error = self.wearer().err().or(self.only().err()).map(|error| error.to_string());
-        error.or(lame.then(|| "set both left_foot and right_foot, or neither".into()))
+        let has_one_foot = self.get_left_foot().is_some() != self.get_right_foot().is_some();
+        let error =
+            self.wearer().err().or(self.check_properties().err()).map(|error| error.to_string());
+        error.or(has_one_foot.then(|| "set both left_foot and right_foot, or neither".into()))
     }
-}
-
-fn sources() -> impl Iterator<Item = &'static str> {
-    [AUTO].into_iter().chain(Source::ALL.map(Source::name))
 }
 
 #[godot_api]
 impl INode3D for FootstepWalker {
     fn on_notification(&mut self, what: Node3DNotification) {
         if what == Node3DNotification::ENTER_TREE {
-            runtime::start();
+            services::start();
         }
-    }
-
-    fn on_validate_property(&self, property: &mut PropertyInfo) {
-        super::suggest(property, "source", sources());
-        super::suggest(property, "shoe", Shoe::preset_names());
-        super::suggest(property, "default_surface", Surface::preset_names());
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {
@@ -137,7 +71,7 @@ impl FootstepWalker {
         self.forces.extend((self.forces.len() < 1000).then_some(force));
     }
 
-    /// The source in use: "shoes", "insoles", "microphones", "head" or "gait".
+    /// Returns the source that is in use: "shoes", "insoles", "microphones", "head" or "gait".
     #[func]
     fn get_active_source(&self) -> GString {
         self.active.name().into()

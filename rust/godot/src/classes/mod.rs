@@ -1,50 +1,42 @@
-//! The classes that users see.
+//! The nodes and resources that the runtime reads. Their properties come from their tables.
 
 mod footstep_surface;
 mod footstep_walker;
-mod human_joystick;
-mod osc_link;
 mod pie_menu;
-mod pieglass;
 mod sonar_display;
 mod sound_body;
 mod sound_connection;
 mod sound_crumple;
 mod sound_effect;
-mod sound_engine;
 mod sound_hand;
 mod sound_listener;
-mod sound_manipulator;
 mod sound_mapping;
 mod sound_material;
 mod sound_node;
 mod sound_room;
-mod telepresence;
 
+use clangor_properties::Table;
 use godot::prelude::*;
+use godot::register::info::{PropertyInfo, PropertyUsageFlags};
 
 pub use self::footstep_surface::{FootstepSurface, find_surface};
 pub use self::footstep_walker::FootstepWalker;
-pub use self::pie_menu::{PieMenu, PieWedge};
-pub use self::pieglass::Pieglass;
+pub use self::pie_menu::{PieMenu, PieWedge, WedgeAction};
 pub use self::sonar_display::SonarDisplay;
 pub use self::sound_body::SoundBody;
 pub use self::sound_connection::SoundConnection;
 pub use self::sound_crumple::SoundCrumple;
 pub use self::sound_effect::SoundEffect;
-pub use self::sound_engine::SoundEngine;
 pub use self::sound_hand::SoundHand;
 pub use self::sound_listener::SoundListener;
-pub use self::sound_manipulator::SoundManipulator;
-pub use self::sound_mapping::SoundMapping;
+pub use self::sound_mapping::{MissingSource, SoundMapping};
 pub use self::sound_material::SoundMaterial;
-pub use self::sound_node::{Request, SoundNode};
+pub use self::sound_node::SoundNode;
 pub use self::sound_room::SoundRoom;
-pub use self::telepresence::Telepresence;
 
 /// For the editor's warning icon.
-fn warnings(problems: impl IntoIterator<Item = String>) -> PackedStringArray {
-    problems.into_iter().map(|problem| GString::from(&sentence(&problem))).collect()
+pub fn warnings(problems: impl IntoIterator<Item = impl ToString>) -> PackedStringArray {
+    problems.into_iter().map(|problem| GString::from(&sentence(&problem.to_string()))).collect()
 }
 
 fn sentence(clause: &str) -> String {
@@ -52,20 +44,15 @@ fn sentence(clause: &str) -> String {
     letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).chain(['.']).collect()
 }
 
-/// Offers `names` for the property `name` in the inspector.
-fn suggest(
-    property: &mut godot::register::info::PropertyInfo,
-    name: &str,
-    names: impl Iterator<Item = &'static str>,
-) {
-    if property.property_name == name {
-        property.hint_info.hint = godot::register::info::PropertyHint::ENUM_SUGGESTION;
-        property.hint_info.hint_string = GString::from(&names.collect::<Vec<_>>().join(","));
+/// Hides a property from the inspector while the resource's `kind` does not use it.
+fn hide_if_unused(property: &mut PropertyInfo, table: &Table, kind: &GString) {
+    if table.is_unused(&property.property_name.to_string(), &kind.to_string()) {
+        property.usage = PropertyUsageFlags::STORAGE;
     }
 }
 
 /// A node property's value, unless that node has been freed.
-fn alive<T: GodotClass>(node: &Option<Gd<T>>) -> Option<Gd<T>> {
+pub fn alive<T: GodotClass>(node: &Option<Gd<T>>) -> Option<Gd<T>> {
     node.as_ref().filter(|node| node.is_instance_valid()).cloned()
 }
 
@@ -96,7 +83,7 @@ fn placement(node: &Node3D) -> Transform3D {
 }
 
 /// What a call to start or stop a recording returns.
-fn recorded(result: Option<Result<(), clangor_engine::Error>>) -> godot::global::Error {
+pub fn recorded(result: Option<Result<(), clangor_engine::Error>>) -> godot::global::Error {
     match result {
         Some(Ok(())) => godot::global::Error::OK,
         Some(Err(error)) => {

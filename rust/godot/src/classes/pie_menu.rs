@@ -1,17 +1,21 @@
 use clangor_interaction::menu::{Wedge, default_menu};
-use godot::classes::AudioStream;
+use clangor_macros::godot_properties;
 use godot::prelude::*;
-use godot::register::info::PropertyInfo;
 
-use crate::editing::actions::{self, Order};
+/// What a wedge says to do.
+#[derive(Clone)]
+pub struct WedgeAction {
+    pub label: String,
+    pub action: String,
+    pub argument: String,
+    pub value: f32,
+}
 
-/// One ring of a Pieglass.
+/// Holds the wedges of one ring of a Pieglass.
+#[godot_properties]
 #[derive(GodotClass)]
 #[class(base = Resource, init, tool)]
 pub struct PieMenu {
-    /// Clockwise from the top. Up to ten are easy to read.
-    #[export]
-    wedges: Array<Option<Gd<PieWedge>>>,
     base: Base<Resource>,
 }
 
@@ -50,39 +54,18 @@ impl IResource for PieMenu {
 
 #[godot_api]
 impl PieMenu {
-    /// A new copy of the default menu, to change or add to.
+    /// Returns a new copy of the default menu, to change or add to.
     #[func]
     pub fn make_default() -> Gd<Self> {
         Self::of(&default_menu())
     }
 }
 
-/// One choice in a PieMenu.
+/// Describes one choice in a PieMenu.
+#[godot_properties]
 #[derive(GodotClass)]
 #[class(base = Resource, init, tool)]
 pub struct PieWedge {
-    /// What is shown and spoken, after translation.
-    #[export]
-    label: GString,
-    /// One of the built-in actions, or a name of your own for the Pieglass's `picked` signal.
-    #[export]
-    pub action: GString,
-    /// The preset, property or file that the action is about.
-    #[export]
-    pub argument: GString,
-    /// What `set` sets, and where a dial with no `argument` stands.
-    #[export]
-    pub value: f32,
-    /// The two ends of a dial.
-    #[export]
-    #[init(val = Vector2::DOWN)]
-    range: Vector2,
-    /// With one, picking the wedge opens it.
-    #[export]
-    pub submenu: Option<Gd<PieMenu>>,
-    /// Plays as the hand comes on to the wedge. With none it is a note that rises clockwise.
-    #[export]
-    pub sound: Option<Gd<AudioStream>>,
     base: Base<Resource>,
 }
 
@@ -105,15 +88,8 @@ impl PieWedge {
             .map_or(0.0, |it| it.min(1.0))
     }
 
-    pub fn order(&self) -> Order {
+    pub fn order(&self) -> WedgeAction {
         let (action, argument) = (self.action.to_string(), self.argument.to_string());
-        Order { label: self.title(), action, argument, value: self.value }
-    }
-}
-
-#[godot_api]
-impl IResource for PieWedge {
-    fn on_validate_property(&self, property: &mut PropertyInfo) {
-        super::suggest(property, "action", actions::NAMES.into_iter());
+        WedgeAction { label: self.title(), action, argument, value: self.value }
     }
 }

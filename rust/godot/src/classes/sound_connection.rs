@@ -1,84 +1,20 @@
 use clangor_engine::Propagation;
+use clangor_macros::godot_properties;
 use godot::classes::notify::NodeNotification;
 use godot::prelude::*;
 
 use super::{SoundListener, SoundNode};
-use crate::runtime;
+use crate::services;
 
 /// Carries sound from a SoundNode to another, or to a SoundListener.
+#[godot_properties(Propagation)]
 #[derive(GodotClass)]
 #[class(base = Node, init, tool)]
 pub struct SoundConnection {
-    /// The node whose sound it carries.
-    #[export]
-    #[var(get, set)]
-    source: Option<Gd<SoundNode>>,
-    /// A SoundNode, or a SoundListener. To a listener this replaces the automatic connection.
-    #[export]
-    #[var(get, set)]
-    sink: Option<Gd<Node3D>>,
-    /// How much quieter distance makes the sound. 0 is not at all, and 50 is nature.
-    #[export_group(name = "Features")]
-    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
-    #[init(val = Propagation::default().distance_decay)]
-    distance_decay: f32,
-    /// Scales the source's radiation factor and the sink's sensitivity factor.
-    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
-    #[init(val = Propagation::default().angular_rolloff)]
-    angular_rolloff: f32,
-    /// How much of the travel time applies, and with it of the Doppler shift.
-    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
-    #[init(val = Propagation::default().doppler)]
-    doppler: f32,
-    /// More bass within half a metre.
-    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
-    #[init(val = Propagation::default().proximity)]
-    proximity: f32,
-    /// What air, and any wall in the way, takes from the sound.
-    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
-    #[init(val = Propagation::default().absorption)]
-    absorption: f32,
-    /// Less treble behind the source, and behind a sink that is a SoundNode.
-    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
-    #[init(val = Propagation::default().incidence)]
-    incidence: f32,
-    /// How much goes to the rooms around the sink.
-    #[export(range = (0.0, 200.0, 0.1, or_greater, suffix = "%"))]
-    #[init(val = Propagation::default().reverb)]
-    reverb: f32,
-    /// Draws a line, with arrows that travel while the source sounds.
-    #[export_group(name = "Display and Mappings")]
-    #[export]
-    pub show_line: bool,
-    /// What drives its properties.
-    #[export]
-    pub mappings: super::Mappings,
     base: Base<Node>,
 }
 
 impl SoundConnection {
-    pub fn propagation(&self) -> Propagation {
-        let &Self {
-            distance_decay,
-            angular_rolloff,
-            doppler,
-            proximity,
-            absorption,
-            incidence,
-            reverb,
-            ..
-        } = self;
-        Propagation {
-            distance_decay,
-            angular_rolloff,
-            doppler,
-            proximity,
-            absorption,
-            incidence,
-            reverb,
-        }
-    }
-
     /// What is wrong with the settings. An end that is missing may have been freed, and is not.
     pub fn problem(&self) -> Option<String> {
         let hears = |sink: &Gd<Node3D>| {
@@ -92,7 +28,7 @@ impl SoundConnection {
             (Some(source), Some(sink)) if source.instance_id() == sink.instance_id() => Some(
                 "the source is also the sink; for feedback, go through a second SoundNode".into(),
             ),
-            _ => self.propagation().check().err().map(|error| error.to_string()),
+            _ => self.check_properties().err().map(|error| error.to_string()),
         }
     }
 }
@@ -101,7 +37,7 @@ impl SoundConnection {
 impl INode for SoundConnection {
     fn on_notification(&mut self, what: NodeNotification) {
         if what == NodeNotification::ENTER_TREE {
-            runtime::start();
+            services::start();
         }
     }
 

@@ -1,41 +1,18 @@
 use clangor_interaction::Glove;
+use clangor_macros::godot_properties;
 use godot::classes::notify::Node3DNotification;
 use godot::prelude::*;
 
 use super::SoundMaterial;
-use crate::runtime;
+use crate::describe::Describe;
+use crate::services;
 
 /// A hand that touches, strikes, holds and throws. Put it under an XRController3D, or move it
 /// yourself.
+#[godot_properties]
 #[derive(GodotClass)]
 #[class(base = Node3D, init, tool)]
 pub struct SoundHand {
-    /// The hand touches as a ball of this radius.
-    #[export(range = (0.005, 0.2, 0.001, suffix = "m"))]
-    #[init(val = 0.04)]
-    pub radius: f32,
-    /// What it touches with. Without one, it is a knuckle.
-    #[export]
-    pub material: Option<Gd<SoundMaterial>>,
-    /// The layers that it touches and grasps.
-    #[export(flags_3d_physics)]
-    #[init(val = 1)]
-    pub collision_mask: u32,
-    /// The controller's action that closes the hand.
-    #[export]
-    #[init(val = "grip".into())]
-    pub grip_action: StringName,
-    /// Closes the hand from a script, from 0 to 1. Past 0.6 it grasps what is in reach, and past
-    /// 0.8 it squeezes.
-    #[export(range = (0.0, 1.0, 0.01))]
-    pub grip: f32,
-    /// Pinches from a script, from 0 to 1, as a controller's trigger does.
-    #[export(range = (0.0, 1.0, 0.01))]
-    pub pinch: f32,
-    /// Scales the controller's vibration. Zero turns it off.
-    #[export(range = (0.0, 2.0, 0.01))]
-    #[init(val = 1.0)]
-    pub haptic_strength: f32,
     pub held: Option<InstanceId>,
     /// What a glove of the user's own says of each finger.
     sensors: [f32; 5],
@@ -59,15 +36,21 @@ impl SoundHand {
 impl INode3D for SoundHand {
     fn on_notification(&mut self, what: Node3DNotification) {
         if what == Node3DNotification::ENTER_TREE {
-            runtime::start();
+            services::start();
         }
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {
-        let material = self.material.as_ref().and_then(|it| it.bind().describe().check().err());
-        let numb = (self.collision_mask == 0)
+        let material = self.material.as_ref().and_then(|it| it.bind().description().check().err());
+        let untouchable = (self.collision_mask == 0)
             .then(|| "it touches nothing; tick a layer of collision_mask".into());
-        super::warnings(material.map(|it| format!("the material's {it}")).into_iter().chain(numb))
+        super::warnings(
+            material
+                .map(|it| format!("the material's {it}"))
+                .into_iter()
+                .chain(untouchable)
+                .chain(self.check_properties().err().map(|error| error.to_string())),
+        )
     }
 
     /// So that a mapping can read them.
@@ -95,7 +78,7 @@ impl SoundHand {
     #[signal]
     pub fn grasped(body: Gd<Node3D>);
 
-    /// It has let go of `body`.
+    /// The hand has let go of `body`.
     #[signal]
     pub fn released(body: Gd<Node3D>);
 
@@ -103,13 +86,13 @@ impl SoundHand {
     #[signal]
     pub fn gesture_changed(gesture: GString);
 
-    /// "open", "point", "pinch" or "grasp".
+    /// Returns the hand's gesture: "open", "point", "pinch" or "grasp".
     #[func]
     fn get_gesture(&self) -> GString {
         self.glove.gesture().into()
     }
 
-    /// How far each finger is bent, from 0 to 1, from the thumb on. A mapping can read these as
+    /// Returns how far each finger is bent, from 0 to 1, from the thumb on. A mapping can read these as
     /// `flexion_thumb`, `flexion_index`, `flexion_middle`, `flexion_ring` and `flexion_little`, beside
     /// `pinch_strength` and `grasp_strength`.
     #[func]
@@ -123,7 +106,7 @@ impl SoundHand {
         self.sensors = [thumb, index, middle, ring, little];
     }
 
-    /// The body that the hand has closed on, if any.
+    /// Returns the body that the hand has closed on, if any.
     #[func]
     fn get_held_body(&self) -> Option<Gd<Node3D>> {
         Gd::try_from_instance_id(self.held?).ok()

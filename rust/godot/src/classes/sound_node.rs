@@ -1,173 +1,37 @@
-use clangor_engine::scene::{Facing, NodeSpec, Shown};
-use clangor_engine::{Crush, Directivity, Error, PatchParameters, choose};
+use clangor_engine::driver::{Audio, NodeState, Problem, Request};
+use clangor_engine::scene::{NodeSpec, Shown};
+use clangor_engine::{Crush, Error};
+use clangor_macros::godot_properties;
+use clangor_properties::Description;
+use glam::Quat;
 use godot::classes::notify::Node3DNotification;
-use godot::classes::{AnimationPlayer, AudioStream, AudioStreamPlayback, Curve};
+use godot::classes::{AnimationPlayer, AudioStream, AudioStreamPlayback};
 use godot::prelude::*;
 
-use super::{Mappings, SoundCrumple, SoundEffect, SoundMaterial};
-use crate::convert::directivity;
-use crate::runtime::{self, physics};
-use crate::streams;
-
-/// What a script has asked of the stream since the last tick.
-pub enum Request {
-    Play(Gd<AudioStreamPlayback>),
-    Stop,
-}
+use super::{SoundCrumple, SoundEffect, SoundMapping, SoundMaterial};
+use crate::describe::Describe;
+use crate::streams::{self, Playback};
+use crate::{colliders, files, services};
 
 /// A place that sounds. It emits what it hears through connections, its `stream`, and the contacts
 /// of its parent body.
+#[godot_properties(NodeSpec, Shown)]
 #[derive(GodotClass)]
 #[class(base = Node3D, init, tool)]
 pub struct SoundNode {
-    /// Voices the contacts of the body above this node. With neither a material nor a stream, a
-    /// body's own child sounds as wood.
-    #[export]
-    #[var(set)]
-    pub material: Option<Gd<SoundMaterial>>,
-    /// Any audio stream. Its channels are mixed to one.
-    #[export]
-    #[var(set)]
-    pub stream: Option<Gd<AudioStream>>,
-    /// Plays the stream when the node enters the tree.
-    #[export]
-    pub autoplay: bool,
-    /// Whether the stream is playing. Setting it plays from the start, or stops.
-    #[var(get = is_playing, set)]
-    playing: PhantomVar<bool>,
-    /// Of all that it emits.
-    #[export(range = (-80.0, 24.0, 0.1, suffix = "dB"))]
-    pub volume_db: f32,
-    /// What all that it emits goes through.
-    #[export]
-    pub effect: Option<Gd<SoundEffect>>,
-    /// Whether every listener hears this node without a SoundConnection.
-    #[export]
-    #[init(val = true)]
-    pub auto_connect: bool,
-    /// Makes it crushable.
-    #[export]
-    pub crumple: Option<Gd<SoundCrumple>>,
-    /// What drives its properties.
-    #[export]
-    pub mappings: Mappings,
-
-    #[export_group(name = "Playback")]
-    /// Scales the stream's speed and pitch.
-    #[export(range = (0.01, 4.0, 0.01, or_greater))]
-    #[init(val = 1.0)]
-    pub pitch_scale: f32,
-    /// With more than 0, the stream plays as a loop of this length, in step with every other.
-    #[export(range = (0.0, 300.0, 0.001, suffix = "s"))]
-    pub loop_length: f32,
-
-    #[export_group(name = "Input")]
-    /// Plays this channel of an input device, counted from 1.
-    #[export(range = (0.0, 64.0, 1.0))]
-    pub input_channel: u8,
-    /// Part of that device's name. With none, the default input.
-    #[export]
-    pub input_device: GString,
-
-    #[export_group(name = "Pure Data")]
-    /// A Pure Data patch that comes before `effect`. Its [inlet~] gets all that the node hears and
-    /// plays. It needs libpd.
-    #[export(file = "*.pd")]
-    pub patch: GString,
-    /// Numbers for the patch's [receive] objects, by their names.
-    #[export]
-    patch_parameters: VarDictionary,
-    #[export_group(name = "Radiation", prefix = "radiation_")]
-    /// Where it sounds best, in its own frame.
-    #[export]
-    #[init(val = Vector3::FORWARD)]
-    radiation_direction: Vector3,
-    /// From 0 for all round, through 1 for the roll-off itself, to ever narrower.
-    #[export(range = (0.0, 20.0, 0.01, or_greater))]
-    radiation_factor: f32,
-    /// The gain from 0° to 180°. With none it is a cardioid.
-    #[export]
-    radiation_rolloff: Option<Gd<Curve>>,
-    #[export_group(name = "Sensitivity", prefix = "sensitivity_")]
-    /// Where it hears best, in its own frame.
-    #[export]
-    #[init(val = Vector3::FORWARD)]
-    sensitivity_direction: Vector3,
-    /// From 0 for all round, through 1 for the roll-off itself, to ever narrower.
-    #[export(range = (0.0, 20.0, 0.01, or_greater))]
-    sensitivity_factor: f32,
-    /// The gain from 0° to 180°. With none it is a cardioid.
-    #[export]
-    sensitivity_rolloff: Option<Gd<Curve>>,
-    #[export_group(name = "Displays")]
-    /// Draws the roll-off of its radiation as an orange wireframe.
-    #[export]
-    show_radiation: bool,
-    /// Draws that of its sensitivity in blue.
-    #[export]
-    show_sensitivity: bool,
-    /// Draws a beam along `display_direction`.
-    #[export]
-    show_laser: bool,
-    /// Shines along it, as widely as it sounds, and more brightly the louder it is.
-    #[export]
-    show_spotlight: bool,
-    /// Draws its level.
-    #[export]
-    show_meter: bool,
-    /// Draws `label`, facing the viewer.
-    #[export]
-    show_label: bool,
-    /// With none, the node's name.
-    #[export]
-    pub label: GString,
-    /// The direction that the laser and the spotlight show, and that a rolling hand focuses.
-    #[var(hint = ENUM, hint_string = "radiation,sensitivity")]
-    #[export]
-    #[init(val = "radiation".into())]
-    pub display_direction: GString,
-    /// Of the laser and the spotlight.
-    #[export(color_no_alpha)]
-    #[init(val = { let [r, g, b] = Shown::default().display_color; Color::from_rgb(r, g, b) })]
-    display_color: Color,
-    /// How far through `animation` the `animation_player` is held.
-    #[export(range = (0.0, 1.0, 0.001))]
-    pub state: f32,
-    /// Sets `state` from the level: 0 at −60 dB, and 1 at 0 dB.
-    #[export]
-    pub state_follows_level: bool,
-    /// What holds `animation`.
-    #[export]
-    #[var(get)]
-    animation_player: Option<Gd<AnimationPlayer>>,
-    /// The one that `state` scrubs.
-    #[export]
-    pub animation: StringName,
     #[init(val = -120.0)]
     pub held_level_db: f32,
     #[init(val = -120.0)]
     pub level_db: f32,
-    pub playback_position: f64,
-    pub request: Option<Request>,
+    /// What its driver is asked to do, and what that reports.
+    pub driven: NodeState,
     pub playback: Option<Gd<AudioStreamPlayback>>,
-    /// How far it has been pressed, and how far it has given way.
+    /// How far it has been pressed, from 0 to 1.
     pub pressure: f32,
-    pub crushing: Option<Crush>,
     base: Base<Node3D>,
 }
 
 impl SoundNode {
-    /// Its radiation and its sensitivity, in its own frame.
-    pub fn directivities(&self) -> [Directivity; 2] {
-        self.beams().map(|(direction, factor, rolloff)| directivity(direction, factor, rolloff))
-    }
-
-    pub fn parameters(&self) -> PatchParameters {
-        let all = self.patch_parameters.iter_shared();
-        all.filter_map(|(name, value)| Some((name.to_string(), value.try_to_relaxed().ok()?)))
-            .collect()
-    }
-
     pub fn shows_anything(&self) -> bool {
         self.show_radiation
             || self.show_sensitivity
@@ -177,81 +41,36 @@ impl SoundNode {
             || self.show_label
     }
 
-    fn nudge(&self) {
-        runtime::nudge(self.to_gd().instance_id());
+    fn mark_dirty(&self) {
+        services::mark_dirty(self.to_gd().instance_id());
     }
 
     /// Whether it has mappings, displays or a state that moves.
-    pub fn is_adorned(&self) -> bool {
+    pub fn needs_update_each_tick(&self) -> bool {
         self.shows_anything()
             || self.state_follows_level
             || self.animation_player.is_some()
             || !self.mappings.is_empty()
     }
 
-    /// The direction, factor and roll-off of its radiation and of its sensitivity.
-    pub fn beams(&self) -> [(Vector3, f32, &Option<Gd<Curve>>); 2] {
-        [
-            (self.radiation_direction, self.radiation_factor, &self.radiation_rolloff),
-            (self.sensitivity_direction, self.sensitivity_factor, &self.sensitivity_rolloff),
-        ]
-    }
-
-    pub fn facing(&self) -> Result<Facing, Error> {
-        choose("display_direction", &self.display_direction.to_string())
-    }
-
-    pub fn shown(&self) -> Result<Shown, Error> {
-        let &Self {
-            show_radiation,
-            show_sensitivity,
-            show_laser,
-            show_spotlight,
-            show_meter,
-            show_label,
-            state,
-            state_follows_level,
-            display_color: Color { r, g, b, .. },
-            ..
-        } = self;
-        Ok(Shown {
-            show_radiation,
-            show_sensitivity,
-            show_laser,
-            show_spotlight,
-            show_meter,
-            show_label,
-            label: self.label.to_string(),
-            display_direction: self.facing()?,
-            display_color: [r, g, b],
-            state,
-            state_follows_level,
-        })
-    }
-
-    /// All but the name of its stream. One that is playing starts again when it is loaded.
-    pub fn describe(&self) -> Result<NodeSpec, Error> {
-        let [radiation, sensitivity] = self.directivities();
+    /// Its description as a file has it, but for the name of its stream. One that is playing starts
+    /// again when it is loaded.
+    pub fn saved(&self) -> Result<NodeSpec, Error> {
         Ok(NodeSpec {
-            stream: String::new(),
             autoplay: self.autoplay || self.is_playing(),
             looping: self.stream.as_ref().is_some_and(streams::loops),
-            loop_length: self.loop_length,
-            pitch_scale: self.pitch_scale,
-            input_channel: self.input_channel.into(),
-            input_device: self.input_device.to_string(),
-            volume_db: self.volume_db,
-            auto_connect: self.auto_connect,
-            radiation_direction: radiation.direction.into(),
-            radiation_factor: radiation.factor,
-            radiation_rolloff: radiation.rolloff,
-            sensitivity_direction: sensitivity.direction.into(),
-            sensitivity_factor: sensitivity.factor,
-            sensitivity_rolloff: sensitivity.rolloff,
-            patch: crate::files::unalias(&self.patch).to_string(),
-            patch_parameters: self.parameters(),
-            effect: SoundEffect::chain(&self.effect)?,
+            patch: files::unalias(&self.patch).to_string(),
+            ..self.describe()?
         })
+    }
+
+    /// What keeps its material from sounding.
+    fn material_problems(&self, spec: &NodeSpec) -> Vec<Problem> {
+        let Some(material) = &spec.material else { return Vec::new() };
+        let shape = colliders::body_above(&self.base()).map_or(Some(Problem::NoBody), |body| {
+            colliders::acoustic_problem(&body).map(|cause| Problem::CannotRing(cause.to_string()))
+        });
+        material.check().err().map(Problem::Material).into_iter().chain(shape).collect()
     }
 }
 
@@ -259,7 +78,7 @@ impl SoundNode {
 impl INode3D for SoundNode {
     fn on_notification(&mut self, what: Node3DNotification) {
         if what == Node3DNotification::ENTER_TREE
-            && runtime::start()
+            && services::start()
             && self.autoplay
             && self.stream.is_some()
             && self.playback.is_none()
@@ -272,33 +91,30 @@ impl INode3D for SoundNode {
         let name = property.to_string();
         // Where a silent node is does not matter.
         if !["position", "rotation", "transform"].iter().any(|it| name.ends_with(it)) {
-            self.nudge();
+            self.mark_dirty();
         }
         name == "mappings" && super::set_untyped(&mut self.mappings, &value)
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {
-        let crumple = self.crumple.as_ref().and_then(|it| it.bind().describe().err());
-        let mut problems = Vec::from_iter(crumple.map(|error| format!("in its crumple, {error}")));
+        let spec: NodeSpec = self.description();
+        let crumple = spec.crumple.as_ref().and_then(|crumple| crumple.crumple().err());
         let effects = SoundEffect::chain(&self.effect)
-            .and_then(|all| all.into_iter().try_for_each(|mut it| Error::check_all(it.numbers())));
-        problems.extend(effects.err().map(|error| format!("in its effect, {error}")));
+            .and_then(|chain| chain.iter().try_for_each(|effect| Ok(effect.check_ranges()?)));
+        let faults = [
+            self.check_properties().err().map(Problem::from),
+            crumple.map(|error| Problem::Within("crumple", error)),
+            effects.err().map(|error| Problem::Within("effect", error)),
+        ];
+        let mut problems = Vec::from_iter(faults.iter().flatten().map(Problem::to_string));
         let is_mute = self.autoplay && self.stream.is_none();
         problems.extend(
             is_mute.then(|| "there is nothing to play; set stream, or turn off autoplay".into()),
         );
-        if let Some(material) = &self.material {
-            problems.extend(
-                material.bind().describe().check().err().map(|it| format!("the material's {it}")),
-            );
-            problems.extend(match physics::body_above(&self.base()) {
-                Some(body) => {
-                    physics::acoustic_problem(&body).map(|it| format!("the body cannot ring: {it}"))
-                }
-                None => Some(runtime::NO_BODY.to_owned()),
-            });
-        }
-        for (directivity, name) in self.directivities().iter().zip(["radiation", "sensitivity"]) {
+        problems.extend(self.material_problems(&spec).iter().map(Problem::to_string));
+        for (directivity, name) in
+            spec.directivities(Quat::IDENTITY).iter().zip(["radiation", "sensitivity"])
+        {
             problems.extend(directivity.check().err().map(|error| error.to_string()));
             let idle = directivity.factor == 0.0 && !directivity.rolloff.is_empty();
             problems.extend(
@@ -319,43 +135,43 @@ impl SoundNode {
     #[signal]
     pub fn finished();
 
-    /// It has given way some more. At a `progress` of 1 it is flat.
+    /// The crumple has given way some more. At a `progress` of 1 it is flat.
     #[signal]
     pub fn crushed(progress: f32);
 
-    /// Presses hard enough to crush it this far, from 0 to 1. It needs a `crumple`.
+    /// Presses hard enough to crush this node's `crumple` this far, from 0 to 1.
     #[func]
     pub fn crush(&mut self, #[opt(default = 1.0)] amount: f32) {
         if self.crumple.is_some() {
-            self.pressure = self.pressure.max(amount);
-            self.nudge();
+            self.pressure = self.pressure.max(amount).min(1.0);
+            self.mark_dirty();
         }
     }
 
-    /// How far it is crushed, from 0 to 1.
+    /// Returns how far the crumple is crushed, from 0 to 1.
     #[func]
     pub fn get_crush_progress(&self) -> f32 {
-        self.crushing.as_ref().map_or(0.0, Crush::progress)
+        self.driven.crushing.as_ref().map_or(0.0, Crush::progress)
     }
 
-    /// Makes it whole again.
+    /// Makes the crumple whole again.
     #[func]
     pub fn uncrush(&mut self) {
-        (self.pressure, self.crushing) = (0.0, None);
+        (self.pressure, self.driven.crushing) = (0.0, None);
     }
 
     /// Plays the stream, from `from_position` seconds into it.
     #[func]
     pub fn play(&mut self, #[opt(default = 0.0)] from_position: f64) {
-        self.nudge();
-        self.playback = self.stream.as_mut().and_then(|stream| stream.instantiate_playback());
-        match &mut self.playback {
+        self.mark_dirty();
+        let is_seekable = from_position.is_finite() && self.loop_length <= 0.0;
+        let from = if is_seekable { from_position.max(0.0) } else { 0.0 };
+        let playback = self.stream.as_ref().and_then(|stream| Playback::start(stream, from));
+        self.playback = playback.as_ref().map(Playback::object);
+        match playback {
             Some(playback) => {
-                let from = if from_position.is_finite() { from_position.max(0.0) } else { 0.0 };
-                let from = if self.loop_length > 0.0 { 0.0 } else { from };
-                playback.start_ex().from_pos(from).done();
-                self.playback_position = from;
-                self.request = Some(Request::Play(playback.clone()));
+                self.driven.playback_position = from;
+                self.driven.request = Some(Request::Play(Audio::Decoder(Box::new(playback))));
             }
             None => godot_error!(
                 "Clangor: {} has nothing to play; set its stream.",
@@ -372,13 +188,13 @@ impl SoundNode {
         }
     }
 
-    /// How far into the stream it is, in seconds.
+    /// Returns how far into its stream this node is, in seconds.
     #[func]
     fn get_playback_position(&self) -> f64 {
-        if self.is_playing() { self.playback_position } else { 0.0 }
+        if self.is_playing() { self.driven.playback_position } else { 0.0 }
     }
 
-    /// The RMS level of what it has just emitted, in dBFS, from −120.
+    /// Returns the RMS level of what this node has emitted in the last 30 ms or so, in dBFS, from −120.
     #[func]
     fn get_level_db(&self) -> f32 {
         self.level_db
@@ -387,17 +203,17 @@ impl SoundNode {
     /// Fades the stream out.
     #[func]
     fn stop(&mut self) {
-        (self.request, self.playback) = (Some(Request::Stop), None);
-        self.nudge();
+        (self.driven.request, self.playback) = (Some(Request::Stop), None);
+        self.mark_dirty();
     }
 
-    /// Whether the stream is playing.
+    /// Returns whether the stream is playing.
     #[func]
     pub fn is_playing(&self) -> bool {
         self.playback.is_some()
     }
 
-    /// The playback of the stream while it plays, as an AudioStreamGenerator needs.
+    /// Returns the playback of the stream while it plays, as an AudioStreamGenerator needs.
     #[func]
     fn get_stream_playback(&self) -> Option<Gd<AudioStreamPlayback>> {
         self.playback.clone()
@@ -416,7 +232,7 @@ impl SoundNode {
     #[func]
     fn set_material(&mut self, material: Option<Gd<SoundMaterial>>) {
         self.material = material;
-        self.nudge();
+        self.mark_dirty();
         self.base_mut().update_configuration_warnings();
     }
 

@@ -1,11 +1,7 @@
 //! Draws what nodes and connections are asked to show. This runs between ticks, since adding a child
 //! or seeking an animation can run a script.
 
-mod comfort;
-mod glass;
-mod markers;
 mod node;
-mod parts;
 
 use std::cell::RefCell;
 
@@ -13,15 +9,13 @@ use clangor_interaction::display::activity;
 use godot::classes::MeshInstance3D;
 use godot::prelude::*;
 
-pub use self::comfort::Comfort;
-pub use self::glass::{GlassView, Look, WedgeLook, figure};
-pub use self::markers::{Mark, Markers};
 pub use self::node::NODE_RADIUS;
 use self::node::NodeDisplays;
-pub use self::parts::{Part, label};
-use self::parts::{glowing, instance};
 use crate::classes::{SoundConnection, SoundNode};
-use crate::runtime::roster::{Entry, Roster, is_present};
+use crate::describe::Describe;
+use crate::parts::{self, HiddenChild, glowing, instance};
+use crate::registry::{Entry, Registry};
+use crate::tree::is_present;
 
 const LINE_COLOUR: Color = Color::from_rgb(0.55, 1.0, 0.8);
 /// How long an arrow takes from source to sink, in s.
@@ -30,15 +24,15 @@ const JOURNEY: f32 = 2.0;
 /// Arrows travel along it while its source sounds, and stand dim while that is silent.
 #[derive(Default)]
 struct Line {
-    rod: Part<MeshInstance3D>,
-    arrows: [Part<MeshInstance3D>; 4],
+    rod: HiddenChild<MeshInstance3D>,
+    arrows: [HiddenChild<MeshInstance3D>; 4],
     travelled: f32,
 }
 
 #[derive(Default)]
 struct Displays {
-    nodes: Roster<SoundNode, NodeDisplays>,
-    lines: Roster<SoundConnection, Line>,
+    nodes: Registry<SoundNode, NodeDisplays>,
+    lines: Registry<SoundConnection, Line>,
 }
 
 thread_local! {
@@ -53,29 +47,33 @@ pub fn forget_all() {
 pub fn update(arrivals: &[Gd<Node>], duration: f32) {
     let Displays { mut nodes, mut lines } = DISPLAYS.take();
     for node in arrivals.iter().filter(|node| is_present(node)) {
-        nodes.welcome(node, |it| it.bind().is_adorned().then(NodeDisplays::default));
-        lines.welcome(node, |_| Some(Line::default()));
+        nodes.register(node, |it| it.bind().needs_update_each_tick().then(NodeDisplays::default));
+        lines.register(node, |_| Some(Line::default()));
     }
     nodes.prune(|_, _| {});
     lines.prune(|_, _| {});
-    for Entry { node, state, complaint } in nodes.iter_mut().filter(|it| is_present(&it.node)) {
-        let sound = node.bind();
-        let (wanted, unknown) = (sound.shows_anything(), sound.facing().err());
-        drop(sound);
-        if wanted {
-            state.update(node);
-        } else {
-            *state = NodeDisplays::default();
+    nodes.update_each("its display", |Entry { node, state, problem_log }| {
+        if !is_present(node) {
+            return;
         }
-        let problem = node::scrub(node).err().or(unknown.map(|error| error.to_string()));
+        let shown = node.bind().describe();
+        match &shown {
+            Ok(shown) if node.bind().shows_anything() => state.update(node, shown),
+            _ => *state = NodeDisplays::default(),
+        }
+        let problem = node::scrub(node)
+            .err()
+            .map(|error| error.to_string())
+            .or(shown.err().map(|error| error.to_string()));
         if is_present(node) {
-            complaint.set(node, problem);
+            problem_log.set(node, problem);
         }
-    }
-    lines
-        .iter_mut()
-        .filter(|it| is_present(&it.node))
-        .for_each(|it| it.state.update(&it.node, duration));
+    });
+    lines.update_each("its line", |Entry { node, state, .. }| {
+        if is_present(node) {
+            state.update(node, duration);
+        }
+    });
     DISPLAYS.set(Displays { nodes, lines });
 }
 
@@ -95,7 +93,7 @@ impl Line {
         let colour = LINE_COLOUR.with_alpha(0.3 + 0.7 * flow);
         self.travelled =
             (self.travelled + if flow > 0.0 { duration / JOURNEY } else { 0.0 }).fract();
-        let lay = |part: &mut Part<MeshInstance3D>, radii: [f32; 2], from, to| {
+        let lay = |part: &mut HiddenChild<MeshInstance3D>, radii: [f32; 2], from, to| {
             let make = || instance(Some(&parts::rod(radii[0], radii[1])), &glowing(colour));
             if let Some(rod) = part.keep(node, true, make) {
                 parts::tint(rod, colour);

@@ -1,7 +1,7 @@
 //! The displays of a `SoundNode`.
 
 use clangor_engine::Directivity;
-use clangor_engine::scene::Facing;
+use clangor_engine::scene::{Facing, Shown};
 use clangor_interaction::display::{LAMPS, Lamp, activity, half_angle, wireframe};
 use glam::{Quat, Vec3};
 use godot::classes::base_material_3d::BillboardMode;
@@ -10,9 +10,9 @@ use godot::classes::mesh::PrimitiveType;
 use godot::classes::{Label3D, Mesh, MeshInstance3D, SpotLight3D};
 use godot::prelude::*;
 
-use super::parts::{self, Part, glowing, instance};
 use crate::classes::SoundNode;
-use crate::convert::{pose, transform, vector3};
+use crate::convert::{directivity, pose, transform, vector3};
+use crate::parts::{self, HiddenChild, glowing, instance};
 
 /// In m.
 pub const NODE_RADIUS: f32 = 0.3;
@@ -23,22 +23,30 @@ const WIREFRAME_COLOURS: [Color; 2] =
 #[derive(Default)]
 pub struct NodeDisplays {
     /// Each with the roll-off that it was drawn for.
-    wireframes: [(Part<MeshInstance3D>, Option<Directivity>); 2],
-    laser: Part<MeshInstance3D>,
-    spotlight: Part<SpotLight3D>,
+    wireframes: [(HiddenChild<MeshInstance3D>, Option<Directivity>); 2],
+    laser: HiddenChild<MeshInstance3D>,
+    spotlight: HiddenChild<SpotLight3D>,
     /// With how many of its lamps are lit.
-    meter: (Part<MeshInstance3D>, Option<usize>),
-    label: Part<Label3D>,
+    meter: (HiddenChild<MeshInstance3D>, Option<usize>),
+    label: HiddenChild<Label3D>,
 }
 
 impl NodeDisplays {
-    pub fn update(&mut self, node: &Gd<SoundNode>) {
-        // Adding a child can run a script, which may use the node.
-        let Some((shown, directivities, level)) = ({
+    pub fn update(&mut self, node: &Gd<SoundNode>, shown: &Shown) {
+        // Adding a child can run a script, which may use the node, so it is not kept bound.
+        let (directivities, level) = {
             let sound = node.bind();
-            sound.shown().ok().map(|shown| (shown, sound.directivities(), sound.held_level_db))
-        }) else {
-            return;
+            let radiation = directivity(
+                sound.radiation_direction,
+                sound.radiation_factor,
+                &sound.radiation_rolloff,
+            );
+            let sensitivity = directivity(
+                sound.sensitivity_direction,
+                sound.sensitivity_factor,
+                &sound.sensitivity_rolloff,
+            );
+            ([radiation, sensitivity], sound.held_level_db)
         };
         let (own, visible) = (pose(node.get_global_transform()), node.is_visible_in_tree());
         let place = vector3(own.translation);
@@ -103,16 +111,26 @@ impl NodeDisplays {
             None => self.meter.1 = None,
         }
         if let Some(label) = self.label.keep(node, shown.show_label && visible, make_label) {
-            let text =
-                if shown.label.is_empty() { node.get_name().to_string() } else { shown.label };
+            let text = if shown.label.is_empty() {
+                node.get_name().to_string()
+            } else {
+                shown.label.clone()
+            };
             label.set_text(&text);
             label.set_position(place + Vector3::UP * (radius + 0.04));
         }
     }
 }
 
+#[derive(Debug, thiserror::Error)]
+#[error("{player} has no animation \"{name}\"")]
+pub struct MissingAnimation {
+    player: StringName,
+    name: StringName,
+}
+
 /// Shows the frame of the node's animation that its `state` stands for.
-pub fn scrub(node: &mut Gd<SoundNode>) -> Result<(), String> {
+pub fn scrub(node: &mut Gd<SoundNode>) -> Result<(), MissingAnimation> {
     let (player, name, state) = {
         let mut sound = node.bind_mut();
         if sound.state_follows_level {
@@ -122,7 +140,7 @@ pub fn scrub(node: &mut Gd<SoundNode>) -> Result<(), String> {
     };
     let Some(mut player) = player.filter(|_| !name.is_empty()) else { return Ok(()) };
     if !player.has_animation(&name) {
-        return Err(format!("{} has no animation \"{name}\"", player.get_name()));
+        return Err(MissingAnimation { player: player.get_name(), name });
     }
     // Its type differs between versions of Godot.
     player.set("assigned_animation", &name.to_variant());

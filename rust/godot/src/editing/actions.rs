@@ -3,36 +3,20 @@
 use clangor_engine::{EffectKind, EffectSettings, Material, Phrase, choose};
 use godot::prelude::*;
 
+use super::file_job::FileJob;
 use super::history::{Edit, History, Step};
-use super::targets::{FIXED, is_fixed};
+use super::refusal::{Outcome, Refusal};
+use super::wiring::{
+    connection_between, connections, holds_protected_node, new_connection, removal, touches,
+};
 use crate::classes::{
     FootstepSurface, SoundConnection, SoundEffect, SoundListener, SoundMaterial, SoundNode,
-    find_surface,
+    WedgeAction, find_surface,
 };
-use crate::runtime::rays::Hit;
-use crate::runtime::roster::is_present;
+use crate::rays::Hit;
 use crate::runtime::walkers::own_surface;
-use crate::runtime::{self, physics};
-use crate::{scenes, streams};
-
-pub const NAMES: [&str; 15] = [
-    "create",
-    "delete",
-    "source",
-    "effect",
-    "material",
-    "surface",
-    "set",
-    "toggle",
-    "dial",
-    "connect",
-    "disconnect",
-    "undo",
-    "redo",
-    "save",
-    "load",
-];
-const NO_NODE: &str = "Aim at a node first";
+use crate::tree::is_present;
+use crate::{colliders, streams};
 
 /// What the crosshairs are on.
 #[derive(Clone)]
@@ -46,71 +30,23 @@ pub struct Aim {
     pub player: Gd<Node3D>,
 }
 
-/// What a wedge says to do.
-#[derive(Clone)]
-pub struct Order {
-    pub label: String,
-    pub action: String,
-    pub argument: String,
-    pub value: f32,
-}
-
-/// What to tell the player, either way.
-pub type Outcome = Result<String, String>;
-
-fn connections() -> Vec<Gd<SoundConnection>> {
-    runtime::members_of::<SoundConnection>().into_iter().filter(|it| !is_fixed(it)).collect()
-}
-
-fn touches(connection: &Gd<SoundConnection>, node: &Gd<Node>) -> bool {
-    let (source, sink) = (connection.bind().get_source(), connection.bind().get_sink());
-    let mut ends = source.map(Gd::upcast::<Node>).into_iter().chain(sink.map(Gd::upcast));
-    ends.any(|end| end == *node || node.is_ancestor_of(&end))
-}
-
-/// Takes `nodes` out, with every connection to them but those that are `spared`.
-/// What has a player or a fixed node under it stays.
-pub fn removal(nodes: &[Gd<Node>], spared: &[Gd<Node>]) -> Vec<Edit> {
-    let nodes = &Vec::from_iter(nodes.iter().filter(|it| !bears_what_stays(it)).cloned());
-    let is_lost = |it: &Gd<SoundNode>| {
-        nodes.iter().any(|node| node.instance_id() == it.instance_id() || node.is_ancestor_of(it))
-    };
-    let playing = runtime::members_of::<SoundNode>()
-        .into_iter()
-        .filter(|it| it.bind().is_playing() && is_lost(it));
-    let lines = connections().into_iter().filter(|line| nodes.iter().any(|it| touches(line, it)));
-    let lines = lines.map(Gd::upcast).filter(|it| !nodes.contains(it) && !spared.contains(it));
-    let removals = lines.chain(nodes.iter().cloned()).filter_map(|it| Edit::remove(&it));
-    playing.map(|it| Edit::set(&it, "playing", false)).chain(removals).collect()
-}
-
-pub fn bears_what_stays(node: &Gd<Node>) -> bool {
-    let below = node.find_children_ex("*").owned(false).done();
-    below.iter_shared().any(|it| it.is_class("Camera3D") || it.is_in_group(FIXED))
-}
-
-pub fn new_connection(source: &Gd<SoundNode>, sink: &Gd<Node3D>) -> Gd<SoundConnection> {
-    let mut connection = SoundConnection::new_alloc();
-    connection.set_name(&format!("{}To{}", source.get_name(), sink.get_name()));
-    connection.set("source", &source.to_variant());
-    connection.set("sink", &sink.to_variant());
-    connection
-}
-
-pub fn connection_between(
-    source: &Gd<SoundNode>,
-    sink: &Gd<Node3D>,
-) -> Option<Gd<SoundConnection>> {
-    connections().into_iter().find(|it| {
-        it.bind().get_source().as_ref() == Some(source)
-            && it.bind().get_sink().as_ref() == Some(sink)
-    })
+impl WedgeAction {
+    /// Starts the action if it is a save or a load, which end in a later tick.
+    pub fn start_file_job(&self, stage: &Gd<Node>, file: &GString) -> Option<FileJob> {
+        let file =
+            if self.argument.is_empty() { file.clone() } else { GString::from(&self.argument) };
+        match self.action.as_str() {
+            "save" => Some(FileJob::save(stage, &file)),
+            "load" => Some(FileJob::load(&file)),
+            _ => None,
+        }
+    }
 }
 
 impl Aim {
-    fn sounds(&self) -> Result<Vec<Gd<SoundNode>>, String> {
+    fn sounds(&self) -> Result<Vec<Gd<SoundNode>>, Refusal> {
         let all = Vec::from_iter(self.targets.iter().filter_map(|it| it.clone().try_cast().ok()));
-        if all.is_empty() { Err(NO_NODE.into()) } else { Ok(all) }
+        if all.is_empty() { Err(Refusal::NoNode) } else { Ok(all) }
     }
 
     /// Those that have `property`, and its path on them. "connection:" leads from a node to the
@@ -129,14 +65,14 @@ impl Aim {
     }
 
     /// Sets `property` on all its owners. A node that has no connection gets one to the player.
-    pub fn setting(&self, property: &str, value: &Variant) -> Result<Vec<Edit>, String> {
+    pub fn setting(&self, property: &str, value: &Variant) -> Result<Vec<Edit>, Refusal> {
         let ((mut owners, path), mut edits) = (self.owners(property), Vec::new());
         if owners.is_empty() && path != property {
             let sounds = self.sounds()?;
             let listeners =
                 self.player.find_children_ex("*").type_("SoundListener").owned(false).done();
             let ears = listeners.front().and_then(|it| it.try_cast::<SoundListener>().ok());
-            let ears = ears.ok_or("Connect it to something first")?.upcast();
+            let ears = ears.ok_or(Refusal::NoConnection)?.upcast();
             for line in sounds.iter().map(|it| new_connection(it, &ears)) {
                 owners.push(line.clone().upcast());
                 edits.push(Edit::add(line, &self.stage));
@@ -145,16 +81,16 @@ impl Aim {
         owners.retain(|it| it.get_indexed(path).get_type() == value.get_type());
         if owners.is_empty() {
             return Err(if self.targets.is_empty() {
-                NO_NODE.into()
+                Refusal::NoNode
             } else {
-                format!("It has no {path}")
+                Refusal::NoProperty(path.into())
             });
         }
         edits.extend(owners.iter().map(|it| Edit::set(it, path, value.clone())));
         Ok(edits)
     }
 
-    fn create(&self, source: &str) -> Result<Vec<Edit>, String> {
+    fn create(&self, source: &str) -> Result<Vec<Edit>, Refusal> {
         let stream = (!source.is_empty()).then(|| stream(source)).transpose()?;
         let mut node = SoundNode::new_alloc();
         node.set_name("Sound");
@@ -167,7 +103,7 @@ impl Aim {
         Ok(vec![Edit::add(node, &self.stage)])
     }
 
-    fn source(&self, name: &str) -> Result<Vec<Edit>, String> {
+    fn source(&self, name: &str) -> Result<Vec<Edit>, Refusal> {
         let (sounds, is_live) = (self.sounds()?, name == "microphone");
         let stream = (!is_live && name != "none").then(|| stream(name)).transpose()?;
         // Phrases are all in one tempo, and so start in step.
@@ -185,17 +121,17 @@ impl Aim {
         Ok(edits.collect())
     }
 
-    fn effect(&self, name: &str) -> Result<Vec<Edit>, String> {
+    fn effect(&self, name: &str) -> Result<Vec<Edit>, Refusal> {
         let kind = (name != "none").then(|| choose::<EffectKind>("the effect", name)).transpose();
-        let settings = kind.map_err(|it| it.to_string())?.map(EffectSettings::typical);
+        let settings = kind?.map(EffectSettings::typical);
         let effect = || SoundEffect::from_chain(settings.as_slice()).to_variant();
         Ok(self.sounds()?.iter().map(|it| Edit::set(it, "effect", effect())).collect())
     }
 
-    fn material(&self, name: &str) -> Result<Vec<Edit>, String> {
-        let material = Material::preset(name).map_err(|it| it.to_string())?;
+    fn material(&self, name: &str) -> Result<Vec<Edit>, Refusal> {
+        let material = Material::preset(name)?;
         let mut sounds = self.sounds().unwrap_or_default();
-        sounds.retain(|it| physics::body_above(it).is_some());
+        sounds.retain(|it| colliders::body_above(it).is_some());
         let mut edits = Vec::new();
         if sounds.is_empty() {
             let body = self
@@ -203,7 +139,7 @@ impl Aim {
                 .as_ref()
                 .and_then(|it| it.collider.clone())
                 .filter(|_| self.targets.is_empty());
-            let body = body.ok_or("Aim at something solid")?;
+            let body = body.ok_or(Refusal::NoBody)?;
             sounds.push(SoundNode::new_alloc());
             edits.push(Edit::add(sounds[0].clone(), &body));
         }
@@ -213,11 +149,11 @@ impl Aim {
         Ok(edits)
     }
 
-    fn surface(&self, name: &str) -> Result<Vec<Edit>, String> {
-        find_surface(&name.into()).map_err(|it| it.to_string())?;
+    fn surface(&self, name: &str) -> Result<Vec<Edit>, Refusal> {
+        find_surface(&name.into())?;
         let hit = self.hit.as_ref().filter(|it| it.normal.y > 0.3);
         let (hit, floor) =
-            hit.and_then(|it| Some((it, it.collider.as_ref()?))).ok_or("Aim at a floor")?;
+            hit.and_then(|it| Some((it, it.collider.as_ref()?))).ok_or(Refusal::NoFloor)?;
         let old = own_surface(hit);
         let surface = old.clone().unwrap_or_else(FootstepSurface::new_alloc);
         let added = old.is_none().then(|| Edit::add(surface.clone(), floor));
@@ -227,7 +163,7 @@ impl Aim {
             .collect())
     }
 
-    fn connect(&self, source: &Gd<SoundNode>) -> Result<Vec<Edit>, String> {
+    fn connect(&self, source: &Gd<SoundNode>) -> Result<Vec<Edit>, Refusal> {
         let sinks = self.targets.iter().filter_map(|it| it.clone().try_cast::<Node3D>().ok());
         let sinks = Vec::from_iter(sinks.filter(|it| it.instance_id() != source.instance_id()));
         let fresh = sinks.iter().filter(|sink| connection_between(source, sink).is_none());
@@ -238,12 +174,12 @@ impl Aim {
         }));
         match (edits.is_empty(), sinks.is_empty()) {
             (false, _) => Ok(edits),
-            (_, true) => Err("Not connected".into()),
-            _ => Err("They are connected already".into()),
+            (_, true) => Err(Refusal::NoSink),
+            _ => Err(Refusal::AlreadyConnected),
         }
     }
 
-    fn disconnect(&self) -> Result<Vec<Edit>, String> {
+    fn disconnect(&self) -> Result<Vec<Edit>, Refusal> {
         let mut lines = connections();
         lines.retain(|line| {
             self.targets
@@ -251,27 +187,21 @@ impl Aim {
                 .any(|it| it.instance_id() == line.instance_id() || touches(line, it))
         });
         let edits = Vec::from_iter(lines.iter().filter_map(Edit::remove));
-        if edits.is_empty() {
-            Err("Aim at a line, or a node that has one".into())
-        } else {
-            Ok(edits)
-        }
+        if edits.is_empty() { Err(Refusal::NoLine) } else { Ok(edits) }
     }
 
-    /// Carries out `order`. `source` is the first end of a connection that is being made.
+    /// Carries out any action but a save or a load. `source` is the first end of a connection that is being made.
     pub fn perform(
         &self,
-        Order { label, action, argument, value }: &Order,
+        WedgeAction { label, action, argument, value }: &WedgeAction,
         source: &mut Option<Gd<SoundNode>>,
         history: &History,
-        file: &GString,
     ) -> Outcome {
-        let file = if argument.is_empty() { file.clone() } else { argument.into() };
         let edits = match (action.as_str(), source.take().filter(is_present)) {
             ("create", _) => self.create(argument)?,
-            ("delete", _) if self.targets.is_empty() => return Err(NO_NODE.into()),
-            ("delete", _) if self.targets.iter().any(bears_what_stays) => {
-                return Err("It carries you, or something fixed".into());
+            ("delete", _) if self.targets.is_empty() => return Err(Refusal::NoNode),
+            ("delete", _) if self.targets.iter().any(holds_protected_node) => {
+                return Err(Refusal::Protected);
             }
             ("delete", _) => removal(&self.targets, &[]),
             ("source", _) => self.source(argument)?,
@@ -297,22 +227,13 @@ impl Aim {
                 return history
                     .undo()
                     .map(|it| format!("Undone: {it}"))
-                    .ok_or("Nothing to undo".into());
+                    .ok_or(Refusal::NothingToUndo);
             }
             ("redo", _) => {
                 return history
                     .redo()
                     .map(|it| format!("Redone: {it}"))
-                    .ok_or("Nothing to redo".into());
-            }
-            ("save", _) => {
-                scenes::save_level(&self.stage, &file).map_err(|it| format!("Cannot save {it}"))?;
-                return Ok("Saved".into());
-            }
-            ("load", _) => {
-                scenes::restore(&self.stage, &file, history)
-                    .map_err(|it| format!("Cannot load {it}"))?
-                    .0
+                    .ok_or(Refusal::NothingToRedo);
             }
             _ => Vec::new(),
         };
@@ -332,9 +253,9 @@ impl Aim {
 }
 
 /// A phrase by its name, or an audio resource by its path.
-fn stream(name: &str) -> Result<Gd<godot::classes::AudioStream>, String> {
+fn stream(name: &str) -> Result<Gd<godot::classes::AudioStream>, Refusal> {
     if name.contains("://") {
-        return try_load(name).map_err(|_| format!("{name} is not an audio file"));
+        return try_load(name).map_err(|_| Refusal::NotAudio(name.into()));
     }
-    streams::phrase(name).map_err(|it| it.to_string())
+    Ok(streams::phrase(name, streams::rate())?)
 }

@@ -6,12 +6,19 @@ use godot::classes::{AudioStream, DisplayServer, TranslationServer};
 use godot::prelude::*;
 
 use crate::convert::vec3;
-use crate::{runtime, streams};
+use crate::runtime;
+use crate::streams::Playback;
 
 /// A wedge's own sound is cut after this long, in s.
 const LONGEST: f64 = 2.0;
 /// From the top, clockwise, in semitones.
 const SCALE: [f64; 5] = [0.0, 3.0, 5.0, 7.0, 10.0];
+
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error(
+    "there is no voice to speak with; turn on audio/general/text_to_speech, and on Linux install speech-dispatcher"
+)]
+pub struct NoVoice;
 
 pub enum Cue {
     Note(f64),
@@ -38,19 +45,23 @@ pub struct Feedback {
 
 impl Feedback {
     pub fn sound(&mut self, cue: Cue, place: Vector3, volume_db: f32) {
-        let Some(rate) = runtime::with(|it| it.engine.rate()) else { return };
-        let samples = match cue {
-            Cue::Note(semitones) => Phrase::cue(semitones).render(rate),
-            Cue::Own(mut stream) => {
-                let Some(mut playback) = stream.instantiate_playback() else { return };
-                playback.start();
-                streams::decode_mono(&mut playback, LONGEST, rate)
-            }
+        // A script's stream may call the runtime, so this comes first.
+        let (semitones, playback) = match cue {
+            Cue::Note(semitones) => (semitones, None),
+            Cue::Own(stream) => (0.0, Playback::start(&stream, 0.0)),
         };
         runtime::with(|runtime| {
-            let (now, engine) = (runtime.engine.time(), &mut runtime.engine);
+            let (now, rate, engine) =
+                (runtime.engine.time(), runtime.engine.rate(), &mut runtime.engine);
             self.node = self.node.or_else(|| engine.add_node(vec3(place)).ok());
-            let (clip, voice) = Clip::new(samples.into(), Repeat::Once);
+            let (clip, voice) = match playback {
+                Some(mut playback) => Clip::decoded_by(
+                    engine.worker(),
+                    move || playback.read_mono(LONGEST, rate).into(),
+                    Repeat::Once,
+                ),
+                None => Clip::new(Phrase::cue(semitones).render(rate).into(), Repeat::Once),
+            };
             if let Some(node) = self.node {
                 engine.place_node(node, vec3(place), now);
                 engine.set_volume(node, volume_db);
@@ -61,7 +72,7 @@ impl Feedback {
     }
 
     /// Says `text` in place of whatever is being said. Returns why it cannot.
-    pub fn speak(&mut self, text: &str) -> Result<(), String> {
+    pub fn speak(&mut self, text: &str) -> Result<(), NoVoice> {
         let mut display = DisplayServer::singleton();
         if self.voice.is_none() && display.has_feature(Feature::TEXT_TO_SPEECH) {
             let language = TranslationServer::singleton().get_locale().left(2);
@@ -69,9 +80,7 @@ impl Feedback {
                 [language, GString::new()].map(|it| display.tts_get_voices_for_language(&it));
             self.voice = voices.iter().find_map(|it| it.get(0));
         }
-        let voice = self.voice.as_ref().ok_or(
-            "there is no voice to speak with; turn on audio/general/text_to_speech, and on Linux install speech-dispatcher",
-        )?;
+        let voice = self.voice.as_ref().ok_or(NoVoice)?;
         display.tts_speak_ex(text, voice).interrupt(true).done();
         Ok(())
     }

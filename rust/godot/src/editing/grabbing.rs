@@ -1,6 +1,6 @@
 //! One tick of a `SoundManipulator`: what is targeted, and where what is held goes.
 
-mod desk;
+mod mouse_control;
 
 use clangor_interaction::manipulation::{head_focus, refocused};
 use clangor_interaction::selection::{Candidate, Technique};
@@ -9,14 +9,14 @@ use glam::Affine3A;
 use godot::classes::RigidBody3D;
 use godot::prelude::*;
 
-pub use self::desk::Desk;
+pub use self::mouse_control::MouseControl;
 use super::history::{Edit, Step};
-use super::rig::Rig;
 use super::targets::{GRABBED, Targets, find, subject};
 use crate::classes::{SoundBody, SoundNode};
 use crate::convert::{affine, from_affine};
-use crate::displays::{Mark, Markers};
-use crate::runtime::roster::is_present;
+use crate::overlays::{Mark, Markers};
+use crate::rig::Rig;
+use crate::tree::is_present;
 
 /// Something that is being moved.
 struct Held {
@@ -30,7 +30,7 @@ struct Held {
 
 /// What the node has to do once nothing is bound.
 #[derive(Default)]
-pub struct Deeds {
+pub struct Changes {
     pub edits: Vec<Edit>,
     pub finished: Vec<Step>,
     pub selection_changed: bool,
@@ -41,7 +41,7 @@ pub struct Deeds {
 #[derive(Default)]
 pub struct Grabbing {
     pub manipulator: Manipulator,
-    pub desk: Desk,
+    pub mouse_control: MouseControl,
     announced: Vec<i64>,
     held: Vec<Held>,
     /// The number of the hold that they are in.
@@ -71,11 +71,11 @@ impl Grabbing {
         mut hands: [Option<Hand>; 2],
         mut manner: Manner,
         duration: f32,
-    ) -> Deeds {
+    ) -> Changes {
         let mut targets = Targets::new(rig, stage);
         if rig.by_mouse {
             manner.technique = Technique::Ray;
-            hands = self.desk.hands(rig, &mut manner);
+            hands = self.mouse_control.hands(rig, &mut manner);
         }
         for (hand, reach) in hands.iter().zip(&mut manner.reach) {
             let Some(ray) = hand.map(|it| manner.technique.ray(rig.head.position, &it)) else {
@@ -92,23 +92,27 @@ impl Grabbing {
             }
         }
         self.manipulator.advance(rig.head, hands, &targets.all, &manner, duration);
-        let nudged = if rig.by_mouse { self.desk.nudge(rig, &mut self.manipulator) } else { None };
+        let wheel_focus = if rig.by_mouse {
+            self.mouse_control.apply_wheel(rig, &mut self.manipulator)
+        } else {
+            None
+        };
 
-        let mut deeds = Deeds::default();
+        let mut changes = Changes::default();
         if self.announced != self.manipulator.selection {
             self.announced.clone_from(&self.manipulator.selection);
-            deeds.selection_changed = true;
+            changes.selection_changed = true;
         }
-        self.carry(rig, &mut deeds);
-        self.focus(nudged.or(self.manipulator.focus), &mut deeds);
+        self.carry(rig, &mut changes);
+        self.focus(wheel_focus.or(self.manipulator.focus), &mut changes);
         self.mark(node, rig, &hands, &targets.all, &manner);
-        deeds
+        changes
     }
 
-    fn carry(&mut self, rig: &Rig, deeds: &mut Deeds) {
+    fn carry(&mut self, rig: &Rig, changes: &mut Changes) {
         let is_new = std::mem::replace(&mut self.hold, self.manipulator.holds) != self.hold;
         let Some(hold) = self.manipulator.hold.filter(|_| !is_new || self.held.is_empty()) else {
-            return self.let_go(deeds);
+            return self.let_go(changes);
         };
         if self.held.is_empty() {
             let mut all = Vec::from_iter(self.selection().iter().filter_map(subject));
@@ -117,9 +121,9 @@ impl Grabbing {
                 if self.held.iter().all(|it| it.node != *node) {
                     let start = rig.frame().inverse() * affine(node.get_global_transform());
                     let thaws = node.get("freeze") == false.to_variant();
-                    deeds.edits.extend(thaws.then(|| Edit::set(node, "freeze", true)));
+                    changes.edits.extend(thaws.then(|| Edit::set(node, "freeze", true)));
                     node.clone().add_to_group(GRABBED);
-                    deeds.grabbed.push(node.clone());
+                    changes.grabbed.push(node.clone());
                     self.held.push(Held {
                         node: node.clone(),
                         start,
@@ -135,49 +139,49 @@ impl Grabbing {
             if node.clone().try_cast::<RigidBody3D>().is_ok() {
                 wanted.basis = wanted.basis.orthonormalized();
             }
-            deeds
+            changes
                 .edits
                 .extend(wanted.is_finite().then(|| Edit::set(node, "global_transform", wanted)));
         }
     }
 
     /// Leaves what is held where it is, at rest.
-    pub fn let_go(&mut self, deeds: &mut Deeds) {
+    pub fn let_go(&mut self, changes: &mut Changes) {
         let mut edits = Vec::new();
         for Held { node, before, thaws, .. } in
             self.held.drain(..).filter(|it| it.node.is_instance_valid())
         {
             if thaws {
-                deeds.edits.push(Edit::set(&node, "freeze", false));
+                changes.edits.push(Edit::set(&node, "freeze", false));
                 let is_body =
                     node.clone().try_cast::<SoundBody>().is_ok() || node.is_class("RigidBody3D");
                 let still = ["linear_velocity", "angular_velocity"]
                     .map(|it| Edit::set(&node, it, Vector3::ZERO));
-                deeds.edits.extend(still.into_iter().filter(|_| is_body));
+                changes.edits.extend(still.into_iter().filter(|_| is_body));
             }
             edits.extend(
                 (!affine(before).abs_diff_eq(affine(node.get_transform()), 1e-4))
                     .then(|| Edit::set(&node, "transform", before)),
             );
             node.clone().remove_from_group(GRABBED);
-            deeds.released.push(node);
+            changes.released.push(node);
         }
-        deeds.finished.push(Step { name: "Move".into(), edits });
+        changes.finished.push(Step { name: "Move".into(), edits });
     }
 
     /// Ends all that the hands were doing.
-    pub fn stop(&mut self) -> Deeds {
-        let mut deeds = Deeds::default();
-        self.let_go(&mut deeds);
-        self.focus(None, &mut deeds);
-        deeds.selection_changed = !std::mem::take(&mut self.announced).is_empty();
+    pub fn stop(&mut self) -> Changes {
+        let mut changes = Changes::default();
+        self.let_go(&mut changes);
+        self.focus(None, &mut changes);
+        changes.selection_changed = !std::mem::take(&mut self.announced).is_empty();
         (self.manipulator, self.markers) = Default::default();
-        deeds
+        changes
     }
 
-    fn focus(&mut self, change: Option<f32>, deeds: &mut Deeds) {
+    fn focus(&mut self, change: Option<f32>, changes: &mut Changes) {
         let Some(change) = change else {
-            return deeds
+            return changes
                 .finished
                 .push(Step { name: "Focus".into(), edits: std::mem::take(&mut self.focused) });
         };
@@ -186,7 +190,7 @@ impl Grabbing {
             let property = factor_of(node);
             let factor = node.get(&property).try_to().unwrap_or(0.0);
             self.focused.extend(is_first.then(|| Edit::set(node, &property, factor)));
-            deeds.edits.push(Edit::set(node, &property, refocused(factor, change)));
+            changes.edits.push(Edit::set(node, &property, refocused(factor, change)));
         }
     }
 

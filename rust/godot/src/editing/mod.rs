@@ -2,9 +2,12 @@
 
 pub mod actions;
 mod feedback;
+pub mod file_job;
 pub mod grabbing;
 pub mod history;
-pub mod menuing;
+pub mod level;
+pub mod menu_state;
 mod mouse;
-pub mod rig;
+pub mod refusal;
 pub mod targets;
+pub mod wiring;

@@ -6,12 +6,12 @@ use clangor_link::parameters::Class;
 use godot::classes::{Camera3D, RigidBody3D, XrOrigin3D};
 use godot::prelude::*;
 
-use super::rig::Rig;
 use crate::classes::{SoundBody, SoundConnection, SoundNode};
 use crate::displays::NODE_RADIUS;
-use crate::runtime::rays::{Hit, Rays, is_wall};
-use crate::runtime::roster::{ancestor, children, is_present};
-use crate::runtime::{self, physics};
+use crate::rays::{Hit, Rays, is_wall};
+use crate::rig::Rig;
+use crate::tree::{ancestor, children, is_present};
+use crate::{colliders, runtime};
 
 /// Nodes in this group are left alone.
 pub const FIXED: &str = "clangor_fixed";
@@ -42,7 +42,7 @@ pub fn is_fixed(node: &Node) -> bool {
 }
 
 /// Whether it is part of a player.
-pub fn is_worn(node: &Node) -> bool {
+pub fn is_on_player(node: &Node) -> bool {
     ancestor::<XrOrigin3D>(node).is_some() || ancestor::<Camera3D>(node).is_some()
 }
 
@@ -50,7 +50,7 @@ pub fn is_worn(node: &Node) -> bool {
 pub fn title(node: &Gd<Node>) -> String {
     let (name, is_part) = (
         node.get_name().to_string(),
-        node.is_class("SoundHand") || node.get_parent().is_some_and(|it| physics::is_body(&it)),
+        node.is_class("SoundHand") || node.get_parent().is_some_and(|it| colliders::is_body(&it)),
     );
     let is_unnamed = name.starts_with('@') || name == "SoundNode" || name == "SoundHand";
     node.get_parent().filter(|_| is_unnamed && is_part).map_or(name, |it| it.get_name().to_string())
@@ -63,7 +63,7 @@ pub fn find<T: Inherits<Node>>(id: i64) -> Option<Gd<T>> {
 /// What moves when `node` is moved: itself, or the loose body that it is on. Scenery stays.
 pub fn subject(node: &Gd<Node3D>) -> Option<Gd<Node3D>> {
     let Some(body) =
-        node.clone().try_cast::<SoundNode>().ok().and_then(|it| physics::body_above(&it))
+        node.clone().try_cast::<SoundNode>().ok().and_then(|it| colliders::body_above(&it))
     else {
         return Some(node.clone());
     };
@@ -106,7 +106,7 @@ impl<'a> Targets<'a> {
     fn is_open(&self, node: &Gd<impl Inherits<Node>>) -> bool {
         let node = &node.clone().upcast::<Node>();
         self.stage.is_ancestor_of(node)
-            && !is_worn(node)
+            && !is_on_player(node)
             && !is_fixed(node)
             && !node.is_in_group(HELD)
     }

@@ -1,5 +1,6 @@
 //! The scene's nodes, as other programs see them.
 
+mod error;
 pub mod osc;
 pub mod presence;
 mod values;

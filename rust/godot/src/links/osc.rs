@@ -7,45 +7,76 @@ use clangor_link::osc::{Member, Sender, Stage};
 use clangor_link::parameters::{Class, Value};
 use godot::prelude::*;
 
+use super::error::LinkError;
 use super::values;
 use crate::classes::{SoundConnection, SoundListener, SoundNode, SoundRoom};
-use crate::editing::actions::{bears_what_stays, new_connection, removal};
+use crate::editing::file_job::{FileJob, Finished};
 use crate::editing::history::{Edit, History};
-use crate::editing::targets::{is_fixed, is_worn, title};
-use crate::runtime::roster::is_present;
-use crate::{runtime, scenes};
+use crate::editing::level::contents;
+use crate::editing::targets::{is_fixed, is_on_player, title};
+use crate::editing::wiring::{holds_protected_node, new_connection, removal};
+use crate::runtime;
+use crate::tree::is_present;
 
-pub struct Level(pub Gd<Node>);
-
-fn find(id: InstanceId) -> Result<Gd<Node>, String> {
-    Gd::try_from_instance_id(id).ok().filter(is_present).ok_or("it is gone".into())
+pub struct Level<'a> {
+    pub root: Gd<Node>,
+    pub file_job: &'a mut Option<FileJob>,
 }
 
-fn carry_out(edits: Vec<Edit>) -> Result<(), String> {
+fn find(id: InstanceId) -> Result<Gd<Node>, LinkError> {
+    Gd::try_from_instance_id(id).ok().filter(is_present).ok_or(LinkError::Gone)
+}
+
+fn carry_out(edits: Vec<Edit>) {
     edits.into_iter().for_each(|mut edit| edit.flip());
-    Ok(())
 }
 
-impl Level {
-    fn stage(&self) -> Result<&Gd<Node>, String> {
-        Some(&self.0).filter(|it| is_present(it)).ok_or("the scene is gone".into())
+impl Level<'_> {
+    fn stage(&self) -> Result<&Gd<Node>, LinkError> {
+        Some(&self.root).filter(|root| is_present(root)).ok_or(LinkError::SceneGone)
+    }
+
+    /// Listeners and floors stay.
+    fn remove_all(&self) -> Result<(), LinkError> {
+        let mut all = contents(self.stage()?);
+        all.retain(|node| !node.is_class("SoundListener") && !node.is_class("FootstepSurface"));
+        carry_out(removal(&all, &[]));
+        Ok(())
+    }
+
+    /// Concludes the save or the load that is under way, if the worker is done with it.
+    pub fn finish_file_job(&mut self) -> Result<(), LinkError> {
+        let Some(mut job) = self.file_job.take() else { return Ok(()) };
+        match job.try_finish(self.stage()?, &History::default()) {
+            None => *self.file_job = Some(job),
+            Some(Finished::Saving(saved)) => saved?,
+            Some(Finished::Loading(loaded)) => {
+                let restoration = loaded?;
+                if !restoration.is_anchored {
+                    self.remove_all()?;
+                }
+                carry_out(restoration.edits);
+            }
+        }
+        Ok(())
     }
 
     fn reaches(&self, node: &Gd<Node>) -> bool {
-        self.stage().is_ok_and(|it| it.is_ancestor_of(node) || is_worn(node)) && !is_fixed(node)
+        self.stage().is_ok_and(|it| it.is_ancestor_of(node) || is_on_player(node))
+            && !is_fixed(node)
     }
 
     /// Sends the last tick's impacts and steps, and with `levels` those of all nodes.
     pub fn report(&self, sender: &Sender, levels: bool) {
-        let entries = runtime::with(|it| it.journal.read()).unwrap_or_default();
+        let entries = runtime::with(|it| it.event_log.read()).unwrap_or_default();
         let name = |id| find(id).ok().filter(|it| self.reaches(it)).map(|it| title(&it));
-        for happening in entries.contacts {
+        for logged in entries.contacts {
             let (Motion::Impact { speed, .. }, at) =
-                (happening.contact.motion, happening.contact.position)
+                (logged.contact.motion, logged.contact.position)
             else {
                 continue;
             };
-            for name in happening.nodes.into_iter().flatten().filter_map(name) {
+            for name in logged.nodes.into_iter().flatten().filter_map(name) {
                 sender.send(&[&name, "impact"], &[], &[speed, at.x, at.y, at.z]);
             }
         }
@@ -59,7 +90,7 @@ impl Level {
     }
 }
 
-impl Stage for Level {
+impl Stage for Level<'_> {
     type Id = InstanceId;
 
     fn members(&self) -> Vec<Member<InstanceId>> {
@@ -78,7 +109,7 @@ impl Stage for Level {
 
     fn create(&mut self, name: &str, class: Class) -> Result<(), String> {
         if self.stage()?.has_node(name) {
-            return Err(format!("something else is called {name:?}"));
+            return Err(LinkError::NameTaken(name.into()).into());
         }
         let mut node: Gd<Node> = match class {
             Class::Listener => SoundListener::new_alloc().upcast(),
@@ -87,53 +118,48 @@ impl Stage for Level {
         };
         node.set_name(name);
         node.set("autoplay", &true.to_variant());
-        carry_out(vec![Edit::add(node, &self.0)])
+        carry_out(vec![Edit::add(node, &self.root)]);
+        Ok(())
     }
 
     fn destroy(&mut self, members: &[Member<InstanceId>]) -> Result<(), String> {
         let (all, allowed) =
-            (members.iter().filter_map(|it| find(it.id).ok()), scenes::contents(self.stage()?));
-        let nodes = Vec::from_iter(all.filter(|it| allowed.contains(it) && !bears_what_stays(it)));
+            (members.iter().filter_map(|it| find(it.id).ok()), contents(self.stage()?));
+        let nodes =
+            Vec::from_iter(all.filter(|it| allowed.contains(it) && !holds_protected_node(it)));
         if nodes.is_empty() {
-            Err("it is part of a player, or carries one or something fixed".into())
-        } else {
-            carry_out(removal(&nodes, &[]))
+            return Err(LinkError::Protected.into());
         }
+        carry_out(removal(&nodes, &[]));
+        Ok(())
     }
 
     fn connect(&mut self, source: &InstanceId, sink: &InstanceId) -> Result<(), String> {
-        carry_out(vec![Edit::add(
-            new_connection(&find(*source)?.cast(), &find(*sink)?.cast()),
-            self.stage()?,
-        )])
+        let connection = new_connection(&find(*source)?.cast(), &find(*sink)?.cast());
+        carry_out(vec![Edit::add(connection, self.stage()?)]);
+        Ok(())
     }
 
-    /// Listeners and floors stay.
     fn clear(&mut self) -> Result<(), String> {
-        let mut all = scenes::contents(self.stage()?);
-        all.retain(|it| !it.is_class("SoundListener") && !it.is_class("FootstepSurface"));
-        carry_out(removal(&all, &[]))
+        Ok(self.remove_all()?)
     }
 
     fn save(&mut self, file: &Path) -> Result<(), String> {
-        scenes::save_level(self.stage()?, &GString::from(&*file.to_string_lossy()))
-            .map_err(|it| it.to_string())
+        *self.file_job =
+            Some(FileJob::save(self.stage()?, &GString::from(&*file.to_string_lossy())));
+        Ok(self.finish_file_job()?)
     }
 
     fn load(&mut self, file: &Path) -> Result<(), String> {
-        let restored = scenes::restore(
-            self.stage()?,
-            &GString::from(&*file.to_string_lossy()),
-            &History::default(),
-        );
-        let (edits, is_anchored) = restored.map_err(|it| it.to_string())?;
-        if !is_anchored {
-            self.clear()?;
-        }
-        carry_out(edits)
+        *self.file_job = Some(FileJob::load(&GString::from(&*file.to_string_lossy())));
+        Ok(self.finish_file_job()?)
     }
 
     fn set(&mut self, member: &InstanceId, key: &str, value: Value) -> Result<(), String> {
-        values::write(&mut find(*member)?, key, &value)
+        Ok(values::write(&mut find(*member)?, key, &value)?)
+    }
+
+    fn is_busy(&self) -> bool {
+        self.file_job.is_some()
     }
 }

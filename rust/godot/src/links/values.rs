@@ -2,14 +2,17 @@
 
 use clangor_engine::Phrase;
 use clangor_link::parameters::{Kind, Parameter, Value};
+use clangor_properties::{self as properties, Property, tables};
 use glam::{Affine3A, Quat, Vec3};
 use godot::classes::AudioStream;
 use godot::prelude::*;
 
+use super::error::LinkError;
 use crate::classes::{
     FootstepWalker, SonarDisplay, SoundCrumple, SoundEffect, SoundHand, SoundMaterial, SoundNode,
 };
-use crate::convert::{affine, curve, from_affine, table};
+use crate::convert::{affine, curve, from_affine, named_numbers, table};
+use crate::describe::Describe;
 use crate::editing::targets::subject;
 use crate::{files, streams};
 
@@ -19,6 +22,11 @@ const VELOCITIES: [&str; 2] = ["linear_velocity", "angular_velocity"];
 pub fn body_of(node: &Gd<Node>) -> Option<Gd<Node3D>> {
     let own = node.clone().try_cast().ok()?;
     subject(&own).filter(|it| *it != own)
+}
+
+/// The row for `key` in the table of the node's class. A place or a sensor has none.
+fn property(node: &Gd<Node>, key: &str) -> Option<&'static Property> {
+    tables::of_class(&node.get_class().to_string())?.property(key)
 }
 
 /// `None` for what cannot be told to another program, such as a stream that has no file.
@@ -42,8 +50,7 @@ pub fn read(node: &Gd<Node>, Parameter { key, kind, .. }: &Parameter) -> Option<
             Value::Number(node.get_indexed(*key).try_to().ok()?)
         }
         ("patch", _) => Value::Text(files::unalias(&sound()?.bind().patch).to_string()),
-        ("volume_db", _) => Value::Number(sound()?.bind().volume_db.clamp(-1e9, 48.0)),
-        ("crush", _) => Value::Number(sound()?.bind().pressure.min(1.0)),
+        ("crush", _) => Value::Number(sound()?.bind().pressure),
         ("motion", _) => {
             let body = body_of(node)?;
             let velocities = VELOCITIES
@@ -54,22 +61,29 @@ pub fn read(node: &Gd<Node>, Parameter { key, kind, .. }: &Parameter) -> Option<
         }
         (_, Kind::Chain) => Value::Chain(SoundEffect::chain(&sound()?.bind().effect).ok()?),
         (_, Kind::Material) => {
-            Value::Material(sound()?.bind().material.as_ref().map(|it| it.bind().describe()))
+            Value::Material(sound()?.bind().material.as_ref().map(|it| it.bind().description()))
         }
-        (_, Kind::Named) => Value::Named(sound()?.bind().parameters()),
+        (_, Kind::Named) => Value::Named(named_numbers(&sound()?.bind().patch_parameters)),
         (_, Kind::Flag) => Value::Flag(node.get(*key).booleanize()),
-        (_, Kind::Number(_) | Kind::Whole(_)) => {
-            Value::Number(node.get(*key).try_to_relaxed().ok()?)
+        (_, &(Kind::Number([low, high]) | Kind::Whole([low, high]))) => {
+            let number: f32 = node.get(*key).try_to_relaxed().ok()?;
+            let is_clamped = || property(node, key).is_some_and(|property| property.is_clamped);
+            Value::Number(if !(low..=high).contains(&number) && is_clamped() {
+                number.clamp(low, high)
+            } else {
+                number
+            })
         }
-        (_, Kind::Text | Kind::Choice(_)) => {
-            Value::Text(node.get(*key).try_to::<GString>().ok()?.to_string())
-        }
-        ("display_color", _) => {
-            node.get(*key).try_to().ok().map(|it: Color| Value::Numbers(vec![it.r, it.g, it.b]))?
+        (_, Kind::Text | Kind::Choice(_) | Kind::Name(_)) => {
+            Value::Text(node.get(*key).try_to_relaxed::<GString>().ok()?.to_string())
         }
         (_, Kind::Numbers([0, _], _)) => Value::Numbers(table(&node.get(*key).try_to().ok())),
         (_, Kind::Numbers(..) | Kind::Direction) => {
-            Value::Numbers(node.get(*key).try_to::<Vector3>().ok()?.to_array().into())
+            let value = node.get(*key);
+            let colour = || value.try_to().map(|colour: Color| vec![colour.r, colour.g, colour.b]);
+            let pair = || value.try_to().map(|pair: Vector2| pair.to_array().into());
+            let vector = value.try_to().map(|vector: Vector3| vector.to_array().into());
+            Value::Numbers(vector.or_else(|_| colour()).or_else(|_| pair()).ok()?)
         }
     })
 }
@@ -80,31 +94,30 @@ fn shared_name(stream: &Gd<AudioStream>) -> Option<String> {
         .then_some(name)
 }
 
-fn stream(name: &str) -> Result<Option<Gd<AudioStream>>, String> {
+fn stream(name: &str) -> Result<Option<Gd<AudioStream>>, LinkError> {
     match name.strip_prefix(Phrase::PREFIX) {
         _ if name.is_empty() => Ok(None),
-        Some(phrase) => streams::phrase(phrase).map(Some).map_err(|it| it.to_string()),
+        Some(phrase) => Ok(Some(streams::phrase(phrase, streams::rate())?)),
         None => {
             let path = files::in_project(name).filter(|it| {
                 streams::is_audio(it) && godot::classes::ResourceLoader::singleton().exists(it)
             });
-            let missing =
-                || format!("{name:?} is neither a phrase nor an audio file in the project");
+            let missing = || LinkError::NotAudio(name.into());
             path.and_then(|it| try_load(&it).ok()).map(Some).ok_or_else(missing)
         }
     }
 }
 
 /// `value` has passed the check of its parameter.
-pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), String> {
+pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), LinkError> {
     let variant = match (key, value) {
         ("stream", Value::Text(name)) => return replace_stream(node, stream(name)?),
         ("loop", &Value::Flag(on)) => {
-            let old = node.get("stream").try_to().map_err(|_| "it has no stream")?;
+            let old = node.get("stream").try_to().map_err(|_| LinkError::Lacks("stream".into()))?;
             return replace_stream(node, Some(streams::looped(old, on)));
         }
         ("playing", Value::Flag(true)) if node.get("stream").is_nil() => {
-            return Err("it has no stream".into());
+            return Err(LinkError::Lacks("stream".into()));
         }
         ("crumple", Value::Text(name)) if name == "none" => Variant::nil(),
         ("crumple", Value::Text(name)) => {
@@ -121,25 +134,25 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), String
         }
         ("pose", Value::Numbers(all)) => {
             let rotation = Some(Quat::from_slice(&all[3..])).filter(|it| it.length().is_normal());
-            let [x, y, z, w] =
-                rotation.ok_or("a quaternion cannot be all zeros")?.normalize().to_array();
+            let [x, y, z, w] = rotation.ok_or(LinkError::ZeroQuaternion)?.normalize().to_array();
             node.set("quaternion", &Quaternion::new(x, y, z, w).to_variant());
             return write(node, "position", &Value::Numbers(all[..3].into()));
         }
-        ("input_channel" | "first_channel" | "ambisonic_order", Value::Number(it)) => {
-            (*it as i64).to_variant()
+        (_, Value::Numbers(all)) => match property(node, key).map(|property| property.kind) {
+            Some(properties::Kind::Color) => Color::from_rgb(all[0], all[1], all[2]).to_variant(),
+            Some(properties::Kind::Vector2) => Vector2::new(all[0], all[1]).to_variant(),
+            Some(properties::Kind::Curve) => (!all.is_empty()).then(|| curve(all)).to_variant(),
+            Some(properties::Kind::Angles) => PackedVector2Array::from_iter(
+                all.as_chunks().0.iter().copied().map(Vector2::from_array),
+            )
+            .to_variant(),
+            _ => crate::convert::vector3(Vec3::from_slice(all)).to_variant(),
+        },
+        (_, Value::Number(number))
+            if property(node, key).is_some_and(|row| row.kind == properties::Kind::Whole) =>
+        {
+            (*number as i64).to_variant()
         }
-        ("display_color", Value::Numbers(all)) => {
-            Color::from_rgb(all[0], all[1], all[2]).to_variant()
-        }
-        ("directions", Value::Numbers(all)) => PackedVector2Array::from_iter(
-            all.as_chunks().0.iter().map(|&it| Vector2::from_array(it)),
-        )
-        .to_variant(),
-        (_, Value::Numbers(all)) if key.ends_with("rolloff") => {
-            (!all.is_empty()).then(|| curve(all)).to_variant()
-        }
-        (_, Value::Numbers(all)) => crate::convert::vector3(Vec3::from_slice(all)).to_variant(),
         (_, Value::Number(number)) if key.contains(':') => return write_within(node, key, *number),
         (_, Value::Number(it)) => it.to_variant(),
         (_, Value::Flag(it)) => it.to_variant(),
@@ -153,7 +166,7 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), String
 }
 
 /// A new stream plays if the node plays by itself or was playing.
-fn replace_stream(node: &mut Gd<Node>, stream: Option<Gd<AudioStream>>) -> Result<(), String> {
+fn replace_stream(node: &mut Gd<Node>, stream: Option<Gd<AudioStream>>) -> Result<(), LinkError> {
     let plays =
         stream.is_some() && ["autoplay", "playing"].iter().any(|it| node.get(*it).booleanize());
     node.set("stream", &stream.to_variant());
@@ -161,21 +174,21 @@ fn replace_stream(node: &mut Gd<Node>, stream: Option<Gd<AudioStream>>) -> Resul
     Ok(())
 }
 
-fn write_within(node: &mut Gd<Node>, path: &str, number: f32) -> Result<(), String> {
+fn write_within(node: &mut Gd<Node>, path: &str, number: f32) -> Result<(), LinkError> {
     if let Some(name) = path.strip_prefix("patch_parameters:") {
-        let mut all = node.clone().cast::<SoundNode>().bind().parameters();
+        let mut all = named_numbers(&node.clone().cast::<SoundNode>().bind().patch_parameters);
         all.insert(name.into(), number);
         return (all.len() <= 64)
             .then(|| write(node, "patch_parameters", &Value::Named(all)))
-            .ok_or("a patch can have 64 parameters")?;
+            .ok_or(LinkError::TooManyParameters)?;
     }
     (!node.get_indexed(path).is_nil())
         .then(|| node.set_indexed(path, &number.to_variant()))
-        .ok_or_else(|| format!("it has no such {}", path.split(':').next().unwrap_or(path)))
+        .ok_or_else(|| LinkError::NoSuchPart(path.split(':').next().unwrap_or(path).into()))
 }
 
 /// Gives a sensor's values to its node.
-fn act(node: &Gd<Node>, key: &str, all: &[f32]) -> Result<(), String> {
+fn act(node: &Gd<Node>, key: &str, all: &[f32]) -> Result<(), LinkError> {
     match_class! { node.clone(),
         mut it @ SoundNode => if all[0] > 0.0 { it.bind_mut().crush(all[0]) } else { it.bind_mut().uncrush() },
         mut it @ FootstepWalker => match key {
@@ -184,15 +197,15 @@ fn act(node: &Gd<Node>, key: &str, all: &[f32]) -> Result<(), String> {
         },
         mut it @ SoundHand => it.bind_mut().set_flexion(all[0], all[1], all[2], all[3], all[4]),
         mut it @ SonarDisplay => it.bind_mut().set_ranges(all.into()),
-        _ => return Err(format!("it has no {key}")),
+        _ => return Err(LinkError::Lacks(key.into())),
     }
     Ok(())
 }
 
-fn propel(mut body: Gd<Node3D>, numbers: &[f32]) -> Result<(), String> {
+fn propel(mut body: Gd<Node3D>, numbers: &[f32]) -> Result<(), LinkError> {
     let place = Affine3A::from_cols_slice(numbers);
     if !(1e-9..1e9).contains(&place.matrix3.determinant().abs()) {
-        return Err("its body would have no size".into());
+        return Err(LinkError::NoSize);
     }
     body.set_transform(from_affine(place));
     for (name, velocity) in VELOCITIES.into_iter().zip(numbers[12..].chunks(3)) {

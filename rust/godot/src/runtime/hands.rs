@@ -11,12 +11,14 @@ use glam::{Affine3A, Vec3};
 use godot::classes::{PhysicsBody3D, XrNode3D};
 use godot::prelude::*;
 
-use super::physics::{self, Physics};
-use super::roster::{Entry, Roster, ancestor};
+use super::physics::{self, Physics, Sounds};
 use super::sources::Sources;
 use super::tick::Tick;
 use super::tracking;
 use crate::classes::SoundHand;
+use crate::describe::Describe;
+use crate::registry::{Entry, Registry};
+use crate::tree::ancestor;
 
 /// The mass behind a blow of the hand, in kg.
 const MASS: f32 = 0.4;
@@ -40,10 +42,10 @@ struct Hand {
 }
 
 #[derive(Default)]
-pub struct Hands(Roster<SoundHand, Hand>);
+pub struct Hands(Registry<SoundHand, Hand>);
 
 impl Hands {
-    pub fn welcome(&mut self, node: &Gd<Node>) {
+    pub fn register(&mut self, node: &Gd<Node>) {
         let follower = Follower::new(Pose::IDENTITY);
         let hand = Hand {
             follower,
@@ -53,7 +55,7 @@ impl Hands {
             held: None,
             wearer: None,
         };
-        if let Some(entry) = self.0.welcome(node, |_| Some(hand)) {
+        if let Some(entry) = self.0.register(node, |_| Some(hand)) {
             entry.state.wearer = ancestor::<PhysicsBody3D>(node).map(|body| physics::key(&body));
         }
     }
@@ -91,14 +93,14 @@ impl Hands {
             }
         });
         let mut taken = Vec::new();
-        for entry in self.0.iter_mut() {
+        self.0.update_each("this hand", |entry| {
             let key = physics::key(&entry.node);
             let tracked = tracking::read(&entry.node);
             let glove = tracked.as_ref().map(|it| it.glove).unwrap_or_default();
             if std::mem::replace(&mut entry.node.bind_mut().glove, glove).gesture()
                 != glove.gesture()
             {
-                tick.afterwards(&entry.node, move |it| {
+                tick.defer(&entry.node, move |it| {
                     it.signals().gesture_changed().emit(glove.gesture())
                 });
             }
@@ -115,10 +117,10 @@ impl Hands {
             if entry.state.held.is_some_and(|it| barred.contains(&it.0)) {
                 entry.state.let_go(key, physics, sources, tick);
             }
-            entry.complaint.set(&entry.node, problem);
+            entry.problem_log.set(&entry.node, problem);
             announce(entry, held, tick);
             taken.extend(entry.state.held.filter(|it| Some(it.0) != held).map(|it| (it.0, key)));
-        }
+        });
         // What one hand grasps, any other gives up.
         let mut served = Vec::new();
         for (body, taker) in taken {
@@ -154,7 +156,7 @@ impl Hands {
             };
             let amplitude = (amplitude * node.bind().haptic_strength).min(1.0);
             if amplitude > 0.0 {
-                tick.afterwards(node, move |node| {
+                tick.defer(node, move |node| {
                     if let Some(mut controller) = ancestor::<XrNode3D>(&node) {
                         controller.trigger_haptic_pulse(
                             "haptic",
@@ -179,7 +181,7 @@ fn follow(
     tick: &mut Tick,
 ) -> Result<(), clangor_physics::GeometryError> {
     let (key, hand) = (physics::key(node), node.bind());
-    let material = hand.material.as_ref().map(|material| material.bind().describe());
+    let material = hand.material.as_ref().map(|material| material.bind().description());
     state.finish = material.filter(|it| it.check().is_ok()).map_or(Finish::HAND, |it| it.finish());
     let dynamics =
         Dynamics { mass: MASS, gravity: Vec3::ZERO, linear_damping: 0.0, angular_damping: 0.0 };
@@ -292,10 +294,10 @@ fn announce(
     let [before, now] = [before, now].map(|body| body.and_then(physics::instance));
     node.bind_mut().held = now;
     let find = |id: Option<InstanceId>| Gd::<Node3D>::try_from_instance_id(id?).ok();
-    tick.afterwards(node, move |node| {
+    tick.defer(node, move |node| {
         find(before).iter().for_each(|body| node.signals().released().emit(body))
     });
-    tick.afterwards(node, move |node| {
+    tick.defer(node, move |node| {
         find(now).iter().for_each(|body| node.signals().grasped().emit(body))
     });
 }

@@ -5,13 +5,28 @@ use std::cell::RefCell;
 use clangor_engine::{Change, MappingKind};
 use godot::prelude::*;
 
-use super::roster::{Entry, Roster, is_present};
-use crate::classes::{SoundMapping, SoundNode, mappings_of};
+use crate::classes::{MissingSource, SoundMapping, SoundNode, mappings_of};
 use crate::convert::vector3;
+use crate::registry::{Entry, Registry};
+use crate::tree::is_present;
+
+#[derive(Debug, thiserror::Error)]
+enum MappingError {
+    #[error(transparent)]
+    Property(#[from] clangor_engine::Error),
+    #[error(transparent)]
+    Source(#[from] MissingSource),
+    #[error("{0} has no number {1:?}")]
+    NoNumber(StringName, String),
+    #[error("only a SoundNode has a level")]
+    NoLevel,
+    #[error("a connection has no place to move")]
+    NoPlace,
+}
 
 thread_local! {
     /// Every node that can have mappings, with the time for which they have run, in s.
-    static OWNERS: RefCell<Roster<Node, f64>> = RefCell::default();
+    static OWNERS: RefCell<Registry<Node, f64>> = RefCell::default();
 }
 
 pub fn forget_all() {
@@ -26,20 +41,20 @@ pub fn apply(arrivals: &[Gd<Node>], duration: f32) {
         let is_plain = |node: &Gd<Node>| {
             node.clone().try_cast::<SoundNode>().is_ok_and(|it| it.bind().mappings.is_empty())
         };
-        owners.welcome(node, |node| mappings_of(node).filter(|_| !is_plain(node)).map(|_| 0.0));
+        owners.register(node, |node| mappings_of(node).filter(|_| !is_plain(node)).map(|_| 0.0));
     }
     owners.prune(|_, _| {});
-    for Entry { node, state: time, complaint } in owners.iter_mut() {
+    owners.update_each("mapping", |Entry { node, state: time, problem_log }| {
         let mappings = is_present(node).then(|| mappings_of(node)).flatten().unwrap_or_default();
         if !mappings.is_empty() && node.can_process() {
             *time += f64::from(duration);
             let problems: Vec<_> =
                 mappings.iter().filter_map(|it| drive(node, it, *time, duration).err()).collect();
             if is_present(node) {
-                complaint.set(node, problems.first().map(|it| format!("in a mapping, {it}")));
+                problem_log.set(node, problems.first().map(|it| format!("in a mapping, {it}")));
             }
         }
-    }
+    });
     OWNERS.set(owners);
 }
 
@@ -48,29 +63,24 @@ fn drive(
     resource: &Gd<SoundMapping>,
     time: f64,
     duration: f32,
-) -> Result<(), String> {
+) -> Result<(), MappingError> {
     if !is_present(target) {
         return Ok(());
     }
-    let mapping = resource.bind().describe().map_err(|it| it.to_string())?;
+    let mapping = resource.bind().checked()?;
     let source = || resource.bind().source_for(target);
     let number = |node: &Gd<Node>, property: &str| {
         let value = node.get_indexed(property).try_to_relaxed::<f32>();
-        value.map_err(|_| format!("{} has no number {property:?}", node.get_name()))
+        value.map_err(|_| MappingError::NoNumber(node.get_name(), property.into()))
     };
     let input = match mapping.kind {
         MappingKind::Property => number(&source()?, &mapping.source_property)?,
         MappingKind::Level => {
-            source()?
-                .try_cast::<SoundNode>()
-                .map_err(|_| "only a SoundNode has a level")?
-                .bind()
-                .level_db
+            source()?.try_cast::<SoundNode>().map_err(|_| MappingError::NoLevel)?.bind().level_db
         }
         _ => 0.0,
     };
-    let placed =
-        || target.clone().try_cast::<Node3D>().map_err(|_| "a connection has no place to move");
+    let placed = || target.clone().try_cast::<Node3D>().map_err(|_| MappingError::NoPlace);
     match mapping.evaluate(input, time, duration) {
         Change::Value(value) => {
             number(target, &mapping.target_property)?;

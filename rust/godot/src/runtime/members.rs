@@ -5,11 +5,12 @@ use std::cell::RefCell;
 use clangor_link::parameters::Class;
 use godot::prelude::*;
 
-use super::roster::{Roster, is_present};
 use crate::classes::*;
+use crate::registry::Registry;
+use crate::tree::is_present;
 
 thread_local! {
-    static MEMBERS: RefCell<Roster<Node, Class>> = RefCell::default();
+    static MEMBERS: RefCell<Registry<Node, Class>> = RefCell::default();
 }
 
 fn class_of(node: &Gd<Node>) -> Option<Class> {
@@ -26,13 +27,13 @@ fn class_of(node: &Gd<Node>) -> Option<Class> {
     })
 }
 
-pub(super) fn welcome(arrivals: &[Gd<Node>]) {
+pub(super) fn register(arrivals: &[Gd<Node>]) {
     MEMBERS.with_borrow_mut(|all| {
         if !arrivals.is_empty() {
             all.prune(|_, _| {});
         }
         for node in arrivals {
-            all.welcome(node, class_of);
+            all.register(node, class_of);
         }
     });
 }
@@ -44,7 +45,7 @@ pub(super) fn forget_all() {
 /// In the order in which they came, with those that have come since the last tick.
 pub fn members() -> Vec<(Gd<Node>, Class)> {
     super::start();
-    welcome(&super::arrivals());
+    register(&super::arrivals());
     let is_there = |node: &Gd<Node>| is_present(node) && !node.is_queued_for_deletion();
     MEMBERS.with_borrow(|all| {
         all.iter().filter(|it| is_there(&it.node)).map(|it| (it.node.clone(), it.state)).collect()

@@ -2,46 +2,43 @@
 //! Clangor node that enters a running game.
 
 mod connections;
-mod feeder;
+pub mod event_log;
 mod hands;
-pub mod journal;
 mod listeners;
 mod mappings;
 mod members;
 mod monitors;
 mod occlusion;
 pub mod physics;
-pub mod rays;
 mod rooms;
-pub mod roster;
 mod sonars;
 mod sources;
+mod stages;
 mod tick;
 pub mod tracking;
 pub mod walkers;
 
 use std::cell::{Cell, RefCell};
 
-use clangor_engine::{Engine, ListenerId};
+use clangor_engine::Engine;
 use godot::classes::{self, Os};
 use godot::prelude::*;
 
 use self::connections::Connections;
+use self::event_log::EventLog;
 use self::hands::Hands;
-use self::journal::Journal;
 use self::listeners::Listeners;
 pub use self::members::{members, members_of};
 use self::physics::Physics;
 use self::rooms::Rooms;
-pub use self::rooms::survey;
 use self::sonars::Sonars;
 use self::sources::Sources;
-pub use self::sources::{NO_BODY, nudge};
-use self::tick::Tick;
+use self::stages::stage;
+use self::tick::{Deferred, Tick};
 use self::walkers::Walkers;
-use crate::classes::SoundListener;
 use crate::output::Output;
-use crate::settings;
+use crate::services::Services;
+use crate::{displays, registry, settings};
 
 thread_local! {
     static RUNTIME: RefCell<Option<Runtime>> = const { RefCell::new(None) };
@@ -50,11 +47,20 @@ thread_local! {
     static ARRIVALS: RefCell<Vec<InstanceId>> = const { RefCell::new(Vec::new()) };
 }
 
+pub const SERVICES: Services = Services {
+    start,
+    with_engine: |work| with(|runtime| work(&mut runtime.engine)).unwrap_or(()),
+    with_listener: |node, work| {
+        with(|Runtime { listeners, engine, .. }| {
+            listeners.prepare(node, engine).map(|id| work(engine, id))
+        });
+    },
+};
+
 pub struct Runtime {
-    pub engine: Engine,
     pub output: Output,
     tree: Gd<SceneTree>,
-    pub journal: Journal,
+    pub event_log: EventLog,
     /// While this is above zero, nothing is heard.
     pub mutes: u32,
     pub sources: Sources,
@@ -67,19 +73,13 @@ pub struct Runtime {
     sonars: Sonars,
     /// The physics layers whose colliders block sound.
     wall_layers: u32,
+    /// This is dropped last, since it waits for the jobs that the others leave behind.
+    pub engine: Engine,
 }
 
 /// Runs `work` on the runtime, unless this is the editor or another thread than the main one.
 pub fn with<R>(work: impl FnOnce(&mut Runtime) -> R) -> Option<R> {
     start().then(|| RUNTIME.with(|runtime| runtime.try_borrow_mut().ok()?.as_mut().map(work)))?
-}
-
-/// As [`with`], for a listener that is in the tree.
-pub fn with_listener<R>(
-    node: &Gd<SoundListener>,
-    work: impl FnOnce(&mut Engine, ListenerId) -> R,
-) -> Option<R> {
-    with(|it| it.listeners.prepare(node, &mut it.engine).map(|id| work(&mut it.engine, id)))?
 }
 
 /// The nodes of `ids` that are still in the tree.
@@ -93,19 +93,20 @@ fn arrivals() -> Vec<Gd<Node>> {
     ARRIVALS.with_borrow(|ids| present(ids))
 }
 
-fn adorned() -> Vec<Gd<Node>> {
-    with(|it| present(&it.sources.adorned)).unwrap_or_default()
+/// The `SoundNode`s that had mappings or displays in the last tick.
+fn animated() -> Vec<Gd<Node>> {
+    with(|runtime| present(&runtime.sources.animated)).unwrap_or_default()
 }
 
 pub fn shut_down() {
     members::forget_all();
     mappings::forget_all();
-    crate::displays::forget_all();
+    displays::forget_all();
     drop(RUNTIME.take());
 }
 
 /// Starts the runtime if need be. Returns false in the editor, and off the main thread.
-pub fn start() -> bool {
+fn start() -> bool {
     if STARTED.get() {
         return true;
     }
@@ -128,6 +129,22 @@ fn note_subtree(node: &Gd<Node>) {
     node.get_children().iter_shared().for_each(|child| note_subtree(&child));
 }
 
+fn physics_frame() {
+    let godot = classes::Engine::singleton();
+    let step = godot.get_time_scale() as f32 / godot.get_physics_ticks_per_second() as f32;
+    stage("mapping", || mappings::apply(&[arrivals(), animated()].concat(), step));
+    let arrivals = arrivals();
+    members::register(&arrivals);
+    // Scripts run only now that the runtime is free again, so that they may call it.
+    for work in stage("all sound", || with(Runtime::tick)).flatten().into_iter().flatten() {
+        stages::once(work);
+    }
+    // A script may have freed some, and those cannot be cloned.
+    stage("drawing displays", || {
+        displays::update(&Vec::from_iter(arrivals.into_iter().chain(animated())), step)
+    });
+}
+
 impl Runtime {
     fn new(tree: Gd<SceneTree>, engine: Engine, output: Output) -> Self {
         tree.get_root().inspect(|root| note_subtree(&root.clone().upcast()));
@@ -135,23 +152,15 @@ impl Runtime {
             ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
         });
         monitors::add();
-        tree.signals().node_removed().connect(|_| roster::count_departure());
-        tree.signals().physics_frame().connect(|| {
-            let godot = classes::Engine::singleton();
-            let step = godot.get_time_scale() as f32 / godot.get_physics_ticks_per_second() as f32;
-            mappings::apply(&[arrivals(), adorned()].concat(), step);
-            let arrivals = arrivals();
-            members::welcome(&arrivals);
-            // Scripts run only now that the runtime is free again, so that they may call it.
-            with(Self::tick).into_iter().flatten().for_each(|news| news());
-            // A script may have freed some, and those cannot be cloned.
-            crate::displays::update(&Vec::from_iter(arrivals.into_iter().chain(adorned())), step);
-        });
+        tree.signals().node_removed().connect(|_| registry::count_departure());
+        tree.signals().physics_frame().connect(physics_frame);
         tree.signals().process_frame().connect(|| {
-            with(|runtime| runtime.listeners.turn(&mut runtime.engine));
+            stage("turning heads between ticks", || {
+                with(|runtime| runtime.listeners.turn(&mut runtime.engine))
+            });
         });
         Self {
-            journal: Journal::default(),
+            event_log: EventLog::default(),
             mutes: 0,
             sources: Sources::new(&engine),
             listeners: Listeners::default(),
@@ -168,40 +177,56 @@ impl Runtime {
         }
     }
 
-    fn tick(&mut self) -> Vec<Box<dyn FnOnce()>> {
-        let mut tick = Tick::begin(&mut self.engine, &self.tree);
-        self.journal.begin_tick();
+    fn tick(&mut self) -> Vec<Deferred> {
+        let Self {
+            tree,
+            event_log,
+            sources,
+            listeners,
+            connections,
+            physics,
+            hands,
+            walkers,
+            rooms,
+            sonars,
+            ..
+        } = self;
+        let mut tick = Tick::begin(&mut self.engine, tree);
+        event_log.begin_tick();
         tick.engine.set_world_scale(classes::XrServer::singleton().get_world_scale());
         for node in present(&ARRIVALS.take()) {
-            self.physics.welcome(&node);
-            self.sources.welcome(&node, &mut tick);
-            self.listeners.welcome(&node, tick.engine);
-            self.rooms.welcome(&node);
-            self.sonars.welcome(&node);
-            self.connections.welcome(&node);
-            self.hands.welcome(&node);
-            self.walkers.welcome(&node, &mut tick);
+            stages::once(|| {
+                physics.register(&node);
+                sources.register(&node, &mut tick);
+                listeners.register(&node, tick.engine);
+                rooms.register(&node);
+                sonars.register(&node);
+                connections.register(&node);
+                hands.register(&node);
+                walkers.register(&node, &mut tick);
+            });
         }
-        self.physics.read_scene(&self.sources, self.hands.is_in_use(), &mut tick);
-        self.sources.update(&self.physics, &mut tick);
-        self.listeners.update(&self.tree, &mut tick);
-        self.connections.update(&mut self.sources, &self.physics, &self.listeners, &mut tick);
+        stage("reading colliders", || physics.read_scene(sources, hands.is_in_use(), &mut tick));
+        stage("reading sound nodes", || sources.update(physics, &mut tick));
+        stage("moving listeners", || listeners.update(tree, &mut tick));
+        stage("connecting nodes", || connections.update(sources, physics, listeners, &mut tick));
         if tick.simulated > 0.0 {
-            self.hands.steer(&mut self.physics, &self.sources, &self.journal.taken, &mut tick);
-            let mut collisions = self.physics.step(&self.sources, &self.hands, &mut tick);
-            self.journal.note(&mut collisions, &self.sources, &self.physics, &self.hands);
-            self.sources.hear(&collisions, &self.physics, &mut tick);
-            self.hands.feel(&collisions, &self.sources, &mut tick);
-            self.walkers.update(&self.sources, &mut self.journal.entries, &mut tick);
+            stage("moving hands", || hands.steer(physics, sources, &event_log.taken, &mut tick));
+            let step = || physics.step(sources, &|key| hands.voicing(key), &mut tick);
+            let mut collisions = stage("the physics step", step).unwrap_or_default();
+            stage("sharing contacts", || event_log.note(&mut collisions, sources, physics, hands));
+            stage("sounding contacts", || sources.hear(&collisions, physics, &mut tick));
+            stage("haptics", || hands.feel(&collisions, sources, &mut tick));
+            stage("walking", || walkers.update(sources, &mut event_log.entries, &mut tick));
         }
-        self.rooms.update(&mut tick);
-        self.sonars.update(&self.listeners, &mut tick);
-        occlusion::update(&self.tree, self.wall_layers, tick.engine);
-        let news = tick.end();
+        stage("updating rooms", || rooms.update(&mut tick));
+        stage("the sonar", || sonars.update(listeners, &mut tick));
+        stage("finding walls", || occlusion::update(tree, self.wall_layers, tick.engine));
+        let deferred = tick.end();
         self.output.keep_up(&mut self.engine, f32::from(self.mutes == 0));
         if let Some(error) = self.engine.take_recording_error() {
             godot_error!("Clangor: the recording has stopped: {error}");
         }
-        news
+        deferred
     }
 }

@@ -3,7 +3,7 @@
 use clangor_engine::{Engine, walls};
 use godot::prelude::*;
 
-use super::rays::Rays;
+use crate::rays::Rays;
 
 /// Once a tick has cast this many rays, the other connections wait for the next.
 const BUDGET: usize = 96;

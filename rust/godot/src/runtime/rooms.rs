@@ -1,43 +1,39 @@
-//! Keeps an engine room in step with each `SoundRoom`, and measures rooms by ray casting.
+//! Keeps an engine room in step with each `SoundRoom`.
 
-use clangor_engine::walls::{self, Survey};
-use clangor_engine::{ImpulseResponse, RoomId};
+use clangor_engine::driver::{Decoder, RoomDriver};
+use clangor_engine::{Engine, Error, ImpulseResponse, Job};
 use godot::classes::AudioStream;
 use godot::prelude::*;
 
-use super::rays::Rays;
-use super::roster::{Entry, Roster};
 use super::tick::Tick;
 use crate::classes::SoundRoom;
-use crate::convert::vec3;
-use crate::{settings, streams};
+use crate::registry::{Entry, Registry};
+use crate::streams::Playback;
 
 #[derive(Default)]
 struct State {
-    id: Option<RoomId>,
+    driver: RoomDriver,
     ticks: u32,
-    /// The stream that the response was made from, and the response or what is wrong with it.
-    recorded: Option<(Gd<AudioStream>, Result<ImpulseResponse, String>)>,
+    /// The stream that the driver's impulse response is made from.
+    recording: Option<Gd<AudioStream>>,
 }
 
 #[derive(Default)]
-pub struct Rooms(Roster<SoundRoom, State>);
+pub struct Rooms(Registry<SoundRoom, State>);
 
 impl Rooms {
-    pub fn welcome(&mut self, node: &Gd<Node>) {
-        self.0.welcome(node, |_| Some(State::default()));
+    pub fn register(&mut self, node: &Gd<Node>) {
+        self.0.register(node, |_| Some(State::default()));
     }
 
     pub fn update(&mut self, tick: &mut Tick) {
-        self.0.prune(|_, entry| {
-            entry.state.id.into_iter().for_each(|id| tick.engine.remove_room(id))
-        });
-        for Entry { node, state, complaint } in self.0.iter_mut() {
-            let (room, rate) = (node.bind(), tick.engine.rate());
+        self.0.prune(|_, entry| entry.state.driver.remove(tick.engine));
+        self.0.update_each("this room", |Entry { node, state, problem_log }| {
+            let room = node.bind();
             state.ticks = state.ticks.saturating_add(1);
             // By its second tick, the colliders that came with it are in the physics space.
             if room.auto_measure && state.ticks == 2 {
-                tick.afterwards(node, |room| {
+                tick.defer(node, |room| {
                     if !SoundRoom::measure(room.clone()) {
                         godot_warn!(
                             "Clangor: {}: there are no walls around it to measure.",
@@ -46,44 +42,32 @@ impl Rooms {
                     }
                 });
             }
-            if state.recorded.as_ref().map(|it| &it.0) != room.impulse_response.as_ref() {
-                state.recorded =
-                    room.impulse_response.clone().map(|it| (it.clone(), respond(it, rate)));
+            if state.recording != room.impulse_response {
+                state.recording.clone_from(&room.impulse_response);
+                state.driver.set_response(prepare(state.recording.as_ref(), tick.engine));
             }
-            let response = state.recorded.as_ref().map(|it| it.1.clone()).transpose();
-            let wanted =
-                response.and_then(|it| Ok((room.acoustics().map_err(|it| it.to_string())?, it)));
-            complaint.set(node, wanted.as_ref().err());
-            match (wanted, state.id) {
-                (Ok((room, response)), Some(id)) => tick.engine.set_room(id, room, response),
-                (Ok((room, response)), None) => {
-                    state.id = Some(tick.engine.add_room(room, response))
-                }
-                (Err(_), _) => {}
-            }
-        }
+            let (description, pose) = room.placed();
+            let outcome =
+                state.driver.update(tick.engine, &description, pose.translation, pose.rotation);
+            problem_log.set(node, outcome.err());
+        });
     }
 }
 
-fn respond(mut stream: Gd<AudioStream>, rate: u32) -> Result<ImpulseResponse, String> {
-    // One that is too long is read just far enough to be refused.
-    let seconds = stream.get_length().min(f64::from(ImpulseResponse::LONGEST) + 1.0);
-    let mut playback = stream
-        .instantiate_playback()
-        .filter(|_| seconds > 0.0)
-        .ok_or("the impulse response has no length; use an audio file")?;
-    playback.start();
-    let frames = streams::decode(&mut playback, seconds, rate);
-    let (left, right): (Vec<_>, Vec<_>) = frames.iter().map(|it| (it.x, it.y)).unzip();
-    ImpulseResponse::new([&left, &right], rate).map_err(|error| error.to_string())
-}
-
-/// The box of walls around `node`, along its own axes.
-pub fn survey(node: &Gd<Node3D>) -> Option<Survey> {
-    let world = node.is_inside_tree().then(|| node.get_world_3d())?;
-    let mut rays =
-        Rays::new(world, Some(settings::wall_layers()).filter(|&it| it != 0).unwrap_or(u32::MAX))?;
-    let Transform3D { basis, origin } = node.get_global_transform();
-    let axes = basis.to_cols().map(|axis| vec3(axis).normalize_or_zero());
-    walls::survey(vec3(origin), axes, rays.at_walls())
+/// Has the worker decode `recording` and make it ready for convolution.
+fn prepare(
+    recording: Option<&Gd<AudioStream>>,
+    engine: &Engine,
+) -> Job<Result<Option<ImpulseResponse>, Error>> {
+    let Some(stream) = recording else { return Job::ready(Ok(None)) };
+    let (playback, rate) = (Playback::start(stream, 0.0), engine.rate());
+    engine.worker().spawn(move || {
+        let length = playback.as_ref().and_then(Playback::length);
+        let (mut playback, length) = playback.zip(length).ok_or(Error::EndlessResponse)?;
+        // One that is too long is read just far enough to be refused.
+        let frames =
+            playback.read_stereo(length.min(f64::from(ImpulseResponse::LONGEST) + 1.0), rate);
+        let (left, right): (Vec<_>, Vec<_>) = frames.into_iter().map(<(f32, f32)>::from).unzip();
+        ImpulseResponse::new([&left, &right], rate).map(Some)
+    })
 }

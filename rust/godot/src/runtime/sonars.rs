@@ -6,24 +6,24 @@ use glam::{EulerRot, Quat};
 use godot::prelude::*;
 
 use super::listeners::Listeners;
-use super::rays::Rays;
-use super::roster::{Entry, Roster};
 use super::tick::Tick;
 use crate::classes::SonarDisplay;
 use crate::convert::{pose, vec3, vector3};
+use crate::rays::Rays;
+use crate::registry::{Entry, Registry};
 
 #[derive(Default)]
-pub struct Sonars(Roster<SonarDisplay, Option<(Sonar, Timbre)>>);
+pub struct Sonars(Registry<SonarDisplay, Option<(Sonar, Timbre)>>);
 
 impl Sonars {
-    pub fn welcome(&mut self, node: &Gd<Node>) {
-        self.0.welcome(node, |_| Some(None));
+    pub fn register(&mut self, node: &Gd<Node>) {
+        self.0.register(node, |_| Some(None));
     }
 
     pub fn update(&mut self, listeners: &Listeners, tick: &mut Tick) {
         self.0.prune(|_, entry| entry.state.iter_mut().for_each(|it| it.0.remove(tick.engine)));
-        for Entry { node, state, complaint } in self.0.iter_mut() {
-            let described = node.bind().describe();
+        self.0.update_each("this sonar", |Entry { node, state, problem_log }| {
+            let described = node.bind().settings();
             let wanted = described
                 .as_ref()
                 .ok()
@@ -41,12 +41,12 @@ impl Sonars {
                     .ok()
                     .map(|it| (it, timbre));
             }
-            complaint.set(node, problem);
-            let (Some((sonar, _)), Some((settings, _))) = (state, wanted) else { continue };
+            problem_log.set(node, problem);
+            let (Some((sonar, _)), Some((settings, _))) = (state, wanted) else { return };
             let place = node.get_global_position();
-            let Some((listener, head)) = listeners.nearest(place) else { continue };
+            let Some((listener, head)) = listeners.nearest(place) else { return };
             let Some(mut rays) = Rays::new(node.get_world_3d(), node.bind().collision_mask) else {
-                continue;
+                return;
             };
             let heading = Quat::from_rotation_y(
                 pose(node.get_global_transform()).rotation.to_euler(EulerRot::YXZ).0,
@@ -69,6 +69,6 @@ impl Sonars {
             sonar.update(tick.engine, (listener, vec3(head), heading), &ranges, &settings);
             let mut own = node.bind_mut();
             (own.ranges, own.given) = (ranges.into(), given);
-        }
+        });
     }
 }

@@ -3,68 +3,49 @@
 //! A node that is at work is read in every tick. The rest are read when they are played, struck or
 //! set, and otherwise in turn, since Godot does not announce every change to a property.
 
-mod aiming;
 mod crushing;
-mod patching;
-mod playing;
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 
-use clangor_engine::{Body, Engine, Error, Material, Motion, NodeId, Shape};
+use clangor_engine::driver::{BodyAbove, Feeder, NodeDriver, Problem, Surroundings};
+use clangor_engine::scene::NodeSpec;
+use clangor_engine::{Engine, Material, Motion, NodeId};
 use clangor_interaction::display::held_level;
 use clangor_physics::{BodyKey, Collision};
 use godot::prelude::*;
-use indexmap::IndexSet;
 
-use self::aiming::Aiming;
-use self::patching::Patching;
-use self::playing::Playing;
-use super::feeder::Feeder;
-use super::physics::{self, Physics};
-use super::roster::{Entry, Roster, made};
+use super::physics::{self, Physics, Sounds};
 use super::tick::Tick;
-use crate::classes::{SoundEffect, SoundNode};
-use crate::convert::{vec3, vector3};
-
-pub const NO_BODY: &str = "a material needs a body to voice; put this node under a physics body, a CSG shape or a GridMap";
+use crate::classes::SoundNode;
+use crate::convert::{pose, vec3, vector3};
+use crate::describe::{CurveCache, Describe};
+use crate::files::ProjectFiles;
+use crate::output::announce;
+use crate::problem_log::or_report;
+use crate::registry::{Entry, Registry};
+use crate::{colliders, services};
 
 /// A node that is not at work is read this often, in s.
-const TURN: f32 = 0.25;
-
-thread_local! {
-static NUDGED: RefCell<IndexSet<InstanceId>> = RefCell::default();
-}
-
-/// Has a `SoundNode` read in the next tick.
-pub fn nudge(node: InstanceId) {
-    if super::STARTED.get() {
-        NUDGED.with_borrow_mut(|all| all.insert(node));
-    }
-}
+const IDLE_PERIOD: f32 = 0.25;
 
 struct Source {
     /// A second handle on its node, to use while the first is bound.
     node: Gd<SoundNode>,
-    /// The last tick in which it was read.
+    driver: NodeDriver,
+    /// Its description as it was last read, and the tick in which that was.
+    spec: NodeSpec,
+    curves: CurveCache,
     read: u64,
-    is_crushable: bool,
-    id: NodeId,
-    volume_db: f32,
     /// The body above it, and whether that is its own parent.
     body: Option<(BodyKey, bool)>,
+    /// What it rings as, if it voices that body.
     material: Option<Material>,
-    /// What the engine's body was made from.
-    built: Option<(Material, Shape)>,
-    aiming: Aiming,
-    playing: Playing,
-    patching: Patching,
     /// The amplitude of its strongest crack in this tick.
     cracking: f32,
 }
 
 pub struct Sources {
-    roster: Roster<SoundNode, Source>,
+    registry: Registry<SoundNode, Source>,
     /// The nodes under each body.
     by_body: HashMap<BodyKey, Vec<InstanceId>>,
     by_id: HashMap<NodeId, InstanceId>,
@@ -73,46 +54,60 @@ pub struct Sources {
     ticks: u64,
     feeder: Feeder,
     /// Those that had mappings or displays in the last tick. The rest need no second look.
-    pub adorned: Vec<InstanceId>,
+    pub animated: Vec<InstanceId>,
+}
+
+impl Sounds for Sources {
+    fn has_bodies(&self) -> bool {
+        !self.by_body.is_empty()
+    }
+
+    fn has_node_under(&self, body: BodyKey) -> bool {
+        self.by_body.contains_key(&body)
+    }
+
+    fn voice_of(&self, body: BodyKey) -> Option<(NodeId, &Material)> {
+        self.under(body)
+            .find_map(|entry| Some((entry.state.driver.id(), entry.state.material.as_ref()?)))
+    }
 }
 
 impl Sources {
     pub fn new(engine: &Engine) -> Self {
         Self {
-            roster: Roster::default(),
+            registry: Registry::default(),
             by_body: HashMap::new(),
             by_id: HashMap::new(),
             busy: Vec::new(),
             ticks: 0,
             feeder: Feeder::new(engine),
-            adorned: Vec::new(),
+            animated: Vec::new(),
         }
     }
 
-    pub fn welcome(&mut self, node: &Gd<Node>, tick: &mut Tick) {
-        let entry = self.roster.welcome(node, |it| {
-            let id = made(node, tick.engine.add_node(vec3(it.get_global_position())))?;
-            self.by_id.insert(id, it.instance_id());
+    pub fn register(&mut self, node: &Gd<Node>, tick: &mut Tick) {
+        let entry = self.registry.register(node, |sound| {
+            let driver =
+                or_report(node, NodeDriver::new(tick.engine, vec3(sound.get_global_position())))?;
+            self.by_id.insert(driver.id(), sound.instance_id());
+            let (spec, curves, read, body, material, cracking) = Default::default();
             Some(Source {
-                node: it.clone(),
-                read: 0,
-                is_crushable: false,
-                id,
-                volume_db: 0.0,
-                body: None,
-                material: None,
-                built: None,
-                aiming: Aiming::default(),
-                playing: Playing::default(),
-                patching: Patching::default(),
-                cracking: 0.0,
+                node: sound.clone(),
+                driver,
+                spec,
+                curves,
+                read,
+                body,
+                material,
+                cracking,
             })
         });
         let Some(Entry { state, .. }) = entry else { return };
         self.busy.push(node.instance_id());
         forget(&mut self.by_body, node.instance_id(), state);
         let is_parent = |body: &Gd<Node3D>| node.get_parent() == Some(body.clone().upcast());
-        state.body = physics::body_above(node).map(|body| (physics::key(&body), is_parent(&body)));
+        state.body =
+            colliders::body_above(node).map(|body| (physics::key(&body), is_parent(&body)));
         if let Some((body, _)) = state.body {
             self.by_body.entry(body).or_default().push(node.instance_id());
         }
@@ -120,91 +115,54 @@ impl Sources {
 
     /// The `SoundNode` that voices `body`.
     pub fn node_of(&self, body: BodyKey) -> Option<InstanceId> {
-        self.under(body).find(|it| it.state.built.is_some()).map(|it| it.node.instance_id())
+        self.under(body).find(|it| it.state.material.is_some()).map(|it| it.node.instance_id())
     }
 
     pub fn id(&self, node: InstanceId) -> Option<NodeId> {
-        self.roster.get(node).map(|entry| entry.state.id)
+        self.registry.get(node).map(|entry| entry.state.driver.id())
     }
 
     fn under(&self, body: BodyKey) -> impl Iterator<Item = &Entry<SoundNode, Source>> {
-        self.by_body.get(&body).into_iter().flatten().filter_map(|&node| self.roster.get(node))
-    }
-
-    /// Whether any node is under a body.
-    pub fn has_bodies(&self) -> bool {
-        !self.by_body.is_empty()
-    }
-
-    pub fn has_node_under(&self, body: BodyKey) -> bool {
-        self.by_body.contains_key(&body)
-    }
-
-    /// The node that voices `body`, and its material. Of several, the first does.
-    pub fn voice_of(&self, body: BodyKey) -> Option<(NodeId, &Material)> {
-        self.under(body).find_map(|entry| Some((entry.state.id, &entry.state.built.as_ref()?.0)))
+        self.by_body.get(&body).into_iter().flatten().filter_map(|&node| self.registry.get(node))
     }
 
     pub fn update(&mut self, physics: &Physics, tick: &mut Tick) {
-        self.roster.prune(|id, entry| {
-            tick.engine.remove_node(entry.state.id);
-            self.by_id.remove(&entry.state.id);
-            forget(&mut self.by_body, id, &entry.state);
-            if entry.node.is_instance_valid()
-                && entry.state.playing.has_stream()
-                && entry.node.bind().request.is_none()
-            {
-                entry.node.bind_mut().playback = None;
+        self.registry.prune(|id, Entry { node, state, .. }| {
+            state.driver.remove(tick.engine);
+            self.by_id.remove(&state.driver.id());
+            forget(&mut self.by_body, id, state);
+            if node.is_instance_valid() && node.bind().driven.request.is_none() {
+                node.bind_mut().playback = None;
             }
         });
-        self.adorned.clear();
+        self.animated.clear();
         self.ticks += 1;
         let mut due = std::mem::take(&mut self.busy);
-        due.extend(NUDGED.take());
+        due.extend(services::take_dirty());
         due.extend(tick.engine.live_nodes().iter().filter_map(|id| self.by_id.get(id)));
-        due.extend(self.roster.in_turn((TURN / tick.duration).ceil() as u64, self.ticks));
+        due.extend(self.registry.in_turn((IDLE_PERIOD / tick.duration).ceil() as u64, self.ticks));
         due.into_iter().for_each(|node| self.read(node, physics, tick));
         self.feeder.tick();
     }
 
-    /// Reads a node, unless that has been done in this tick.
+    /// Reads a node and drives it, unless that has been done in this tick.
     pub fn read(&mut self, id: InstanceId, physics: &Physics, tick: &mut Tick) {
-        let Some(Entry { node, state, complaint }) =
-            self.roster.get_mut(id).filter(|it| it.state.read != self.ticks)
-        else {
-            return;
-        };
-        let transform = node.get_global_transform();
-        // Binding a node takes a lock, and so does each use of the guard.
-        let mut guard = node.bind_mut();
-        let sound = &mut *guard;
-        tick.engine.move_node(state.id, vec3(transform.origin));
-        let problems = [
-            read_properties(sound, state, tick).err().map(|error| error.to_string()),
-            state.aiming.update(sound, transform, state.id, tick),
-            state.playing.update(&state.node, sound, state.id, &self.feeder, tick),
-            state.patching.update(sound, state.id, tick.engine),
-        ];
-        let lacks_body = state.material.is_some() && state.built.is_none();
-        let later =
-            [build_body(state, physics, tick.engine), crushing::advance(sound, state, tick)];
-        let lacks_body = lacks_body && later[0].is_none();
-        let problem = problems.into_iter().chain(later).flatten().next();
-        let is_pressed = state.is_crushable && sound.get_crush_progress() < sound.pressure.min(1.0);
-        let (is_adorned, is_fed) =
-            (sound.is_adorned(), sound.playback.is_some() || sound.input_channel > 0);
-        self.adorned.extend(is_adorned.then_some(id));
-        if is_adorned
-            || is_fed
-            || is_pressed
-            || lacks_body
-            || sound.held_level_db > -120.0
-            || state.cracking > 0.0
-        {
-            self.busy.push(id);
-        }
-        state.read = self.ticks;
-        complaint.set(&state.node, problem);
+        self.registry.update(id, "its sound", |Entry { node, state, problem_log }| {
+            if std::mem::replace(&mut state.read, self.ticks) == self.ticks {
+                return;
+            }
+            // Binding a node takes a lock, and so does each use of the guard.
+            let mut guard = node.bind_mut();
+            let sound = &mut *guard;
+            let outcome = state.drive(sound, physics, &self.feeder, tick);
+            state.report(sound, tick);
+            let is_animated = sound.needs_update_each_tick();
+            self.animated.extend(is_animated.then_some(id));
+            if is_animated || sound.driven.is_busy || sound.held_level_db > -120.0 {
+                self.busy.push(id);
+            }
+            problem_log.set(&state.node, outcome.err());
+        });
     }
 
     /// Sounds `collisions`, and tells the nodes of each impact.
@@ -218,7 +176,7 @@ impl Sources {
         for (body, travel) in physics.moved() {
             for entry in self.under(body).filter(|it| it.state.read == self.ticks) {
                 let position = travel.transform_point(vec3(entry.node.get_global_position()));
-                tick.engine.move_node(entry.state.id, position);
+                tick.engine.move_node(entry.state.driver.id(), position);
             }
         }
         for Collision { bodies, contact, .. } in collisions {
@@ -226,7 +184,7 @@ impl Sources {
             if let Motion::Impact { speed, .. } = contact.motion {
                 let position = vector3(contact.position);
                 for entry in bodies.iter().flat_map(|&body| self.under(body)) {
-                    tick.afterwards(&entry.node, move |node| {
+                    tick.defer(&entry.node, move |node| {
                         node.signals().impacted().emit(speed, position)
                     });
                 }
@@ -246,49 +204,58 @@ fn forget(by_body: &mut HashMap<BodyKey, Vec<InstanceId>>, node: InstanceId, sou
     }
 }
 
-fn read_properties(node: &mut SoundNode, state: &mut Source, tick: &mut Tick) -> Result<(), Error> {
-    let engine = &mut *tick.engine;
-    node.level_db = engine.level(state.id);
-    node.held_level_db = held_level(node.held_level_db, node.level_db, tick.duration);
-    engine.set_auto_connect(state.id, node.auto_connect);
-    if state.volume_db.to_bits() != node.volume_db.to_bits() {
-        state.volume_db = node.volume_db;
-        engine.set_volume(state.id, node.volume_db);
-    }
-    let has_purpose = || node.stream.is_some() || node.input_channel > 0 || !node.patch.is_empty();
-    state.material = match &node.material {
-        Some(material) => Some(material.bind().describe()),
-        None if matches!(state.body, Some((_, true))) && !has_purpose() => {
-            Some(Material::default())
+impl Source {
+    /// Hands the driver the node's description, and what the scene says of it.
+    fn drive(
+        &mut self,
+        sound: &mut SoundNode,
+        physics: &Physics,
+        feeder: &Feeder,
+        tick: &mut Tick,
+    ) -> Result<(), Problem> {
+        self.curves.now = tick.start();
+        let described = sound.describe_into(&mut self.spec, &mut self.curves);
+        self.spec.crush = sound.pressure;
+        let body = self.body.map(|(key, is_parent)| {
+            let acoustic =
+                physics.acoustic(key).map_err(|cause| Problem::CannotRing(cause.to_string()));
+            BodyAbove {
+                is_parent,
+                shape: acoustic.map(|acoustic| acoustic.map(|known| known.shape)),
+            }
+        });
+        let (transform, is_fed) =
+            (self.node.get_global_transform(), sound.playback.is_some() || sound.input_channel > 0);
+        let surroundings = Surroundings {
+            position: vec3(transform.origin),
+            rotation: pose(transform).rotation,
+            is_paused: is_fed && !self.node.can_process(),
+            is_world_paused: tick.simulated <= 0.0,
+            has_stream: sound.stream.is_some(),
+            body,
+            ..Surroundings::new(tick.engine, &ProjectFiles, feeder)
+        };
+        let driven = self.driver.update(tick.engine, &self.spec, &surroundings, &mut sound.driven);
+        let material = tick.engine.body(self.driver.id()).map(|body| body.material());
+        if self.material.as_ref() != material {
+            self.material = material.cloned();
         }
-        None => None,
-    };
-    if node.effect.is_some() || engine.has_effects(state.id) {
-        engine.set_effects(state.id, &SoundEffect::chain(&node.effect)?)?;
+        described.map_err(Problem::from).and(driven)
     }
-    Ok(())
-}
 
-/// Makes the engine's body anew when the material or the shape has changed. Returns what is wrong.
-fn build_body(state: &mut Source, physics: &Physics, engine: &mut Engine) -> Option<String> {
-    let wanted = state.material.take().map(|material| {
-        let (body, _) = state.body.ok_or(NO_BODY.to_owned())?;
-        material.check().map_err(|error| format!("the material's {error}"))?;
-        let acoustic =
-            physics.acoustic(body).map_err(|error| format!("the body cannot ring: {error}"))?;
-        Ok::<_, String>(acoustic.map(|acoustic| (material, acoustic.shape)))
-    });
-    let (wanted, mut problem) = match wanted.transpose() {
-        Ok(wanted) => (wanted.flatten(), None),
-        Err(problem) => (None, Some(problem)),
-    };
-    if wanted != state.built {
-        let body = wanted.clone().map(|(material, shape)| Body::new(material, shape)).transpose();
-        problem = problem.or(body.as_ref().err().map(ToString::to_string));
-        state.built = wanted.filter(|_| body.is_ok());
-        if state.built.is_some() || engine.body(state.id).is_some() {
-            engine.set_body(state.id, body.ok().flatten());
+    /// Tells the node, and its scripts, what has happened.
+    fn report(&mut self, sound: &mut SoundNode, tick: &mut Tick) {
+        sound.level_db = tick.engine.level(self.driver.id());
+        sound.held_level_db = held_level(sound.held_level_db, sound.level_db, tick.duration);
+        sound.driven.notices.drain(..).for_each(|notice| announce(notice, "The input"));
+        if sound.driven.has_finished {
+            sound.playback = None;
+            tick.defer(&self.node, |node| node.signals().finished().emit());
+        }
+        self.cracking = sound.driven.strongest_crack.unwrap_or(0.0);
+        if sound.driven.strongest_crack.is_some() {
+            let progress = sound.get_crush_progress();
+            tick.defer(&self.node, move |node| node.signals().crushed().emit(progress));
         }
     }
-    problem
 }

@@ -4,13 +4,16 @@ use clangor_engine::Engine;
 use godot::classes;
 use godot::prelude::*;
 
+/// Work that waits until the tick is over.
+pub type Deferred = Box<dyn FnOnce()>;
+
 pub struct Tick<'a> {
     pub engine: &'a mut Engine,
     /// How far the game's world moves on, in s: scaled by `Engine.time_scale`, and zero in a pause.
     pub simulated: f32,
     /// How long the tick lasts for the ear, in s.
     pub duration: f32,
-    news: Vec<Box<dyn FnOnce()>>,
+    deferred: Vec<Deferred>,
 }
 
 impl<'a> Tick<'a> {
@@ -19,7 +22,12 @@ impl<'a> Tick<'a> {
         let duration = 1.0 / f64::from(godot.get_physics_ticks_per_second());
         let simulated = if tree.is_paused() { 0.0 } else { duration * godot.get_time_scale() };
         engine.begin_tick(duration);
-        Self { engine, simulated: simulated as f32, duration: duration as f32, news: Vec::new() }
+        Self {
+            engine,
+            simulated: simulated as f32,
+            duration: duration as f32,
+            deferred: Vec::new(),
+        }
     }
 
     /// When the tick began, on the engine's clock.
@@ -29,21 +37,17 @@ impl<'a> Tick<'a> {
 
     /// Does `work` on `object` after the tick, if it is still there. Whatever can run a script, as
     /// a signal does, has to wait until then.
-    pub fn afterwards<T: GodotClass>(
-        &mut self,
-        object: &Gd<T>,
-        work: impl FnOnce(Gd<T>) + 'static,
-    ) {
+    pub fn defer<T: GodotClass>(&mut self, object: &Gd<T>, work: impl FnOnce(Gd<T>) + 'static) {
         let object = object.clone();
-        self.news.push(Box::new(move || {
+        self.deferred.push(Box::new(move || {
             if object.is_instance_valid() {
                 work(object);
             }
         }));
     }
 
-    pub fn end(self) -> Vec<Box<dyn FnOnce()>> {
+    pub fn end(self) -> Vec<Deferred> {
         self.engine.end_tick();
-        self.news
+        self.deferred
     }
 }

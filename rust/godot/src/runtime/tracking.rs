@@ -7,9 +7,9 @@ use godot::classes::xr_hand_tracker::{HandJoint, HandTrackingSource};
 use godot::classes::{XrHandTracker, XrNode3D, XrOrigin3D, XrPositionalTracker, XrServer};
 use godot::prelude::*;
 
-use super::roster::ancestor;
 use crate::classes::SoundHand;
 use crate::convert::{pose, stance, vec3};
+use crate::tree::ancestor;
 
 pub struct Tracked {
     pub pose: Pose,

@@ -1,9 +1,11 @@
-//! Between scene files and Godot's nodes.
+//! Between scene files and Godot's nodes. Each direction has a part that reads or makes nodes, and a
+//! part that takes long and can be done on the worker.
 
-mod level;
+mod attachment;
 mod load;
+mod read;
 mod save;
 
-pub use self::level::{LOADED, contents, restore, save_level};
-pub use self::load::{filled, load};
-pub use self::save::save;
+pub use self::load::{Loaded, build};
+pub use self::read::{SceneFiles, read};
+pub use self::save::{Snapshot, members, snapshot};

@@ -3,36 +3,82 @@
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use clangor_engine::files::wav::WavFile;
-use clangor_engine::files::{Staged, file_name};
-use clangor_engine::scene::{Ends, Entry, NodePlace, NodeSpec, Place, RoomPlace, Scene, Subjects};
+use clangor_engine::driver::Decoder;
+use clangor_engine::files::Staged;
+use clangor_engine::scene::{
+    Ends, Entry, ListenerSpec, NodePlace, NodeSpec, Place, RoomPlace, Scene, Subjects,
+};
 use clangor_engine::{Error, MappingKind, Phrase};
 use godot::classes::AudioStream;
 use godot::prelude::*;
 
+use super::attachment::{Attachment, Contents};
 use crate::classes::{
-    SonarDisplay, SoundConnection, SoundListener, SoundMapping, SoundNode, SoundRoom, Telepresence,
-    mappings_of,
+    MissingSource, SonarDisplay, SoundConnection, SoundListener, SoundMapping, SoundNode,
+    SoundRoom, mappings_of,
 };
 use crate::convert::pose;
-use crate::runtime::roster::ancestor;
-use crate::{files, streams};
+use crate::describe::Describe;
+use crate::files;
+use crate::streams::{self, Playback};
 
-/// Saves every sound node, listener, room and connection from `root` down, with their mappings.
-pub fn save(root: &Gd<Node>, path: &GString) -> Result<(), Error> {
-    save_with(root, members(root), path, None)
+/// Until an attachment is written, the scene names it by this and its number. No path holds this.
+const ATTACHED: char = '\0';
+
+#[derive(Debug, thiserror::Error)]
+enum SaveError {
+    #[error(transparent)]
+    Property(#[from] Error),
+    #[error(transparent)]
+    Source(#[from] MissingSource),
+    #[error("{node} is not a sound node, listener or room under {root}")]
+    NotSaved { node: StringName, root: StringName },
+}
+
+/// A scene as it was at one moment, which has yet to be written.
+pub struct Snapshot {
+    scene: Scene,
+    file: PathBuf,
+    rate: u32,
+    attachments: Vec<Attachment>,
+}
+
+impl Snapshot {
+    /// Replaces the file whole or not at all. This can be done on any thread.
+    pub fn write(mut self) -> Result<(), Error> {
+        let staged = self.attachments.into_iter().map(|attachment| {
+            let owner = attachment.owner.clone();
+            attachment
+                .stage(&self.file, self.rate)
+                .map_err(|cause| within(&self.scene, &owner, cause))
+        });
+        let staged = staged.collect::<Result<Vec<_>, _>>()?;
+        for name in self.scene.file_names_mut() {
+            if let Some(Ok(index)) = name.strip_prefix(ATTACHED).map(str::parse::<usize>) {
+                *name =
+                    staged[index].path().file_name().unwrap_or_default().to_string_lossy().into();
+            }
+        }
+        staged.into_iter().try_for_each(Staged::commit)?;
+        self.scene.save(&self.file)
+    }
+}
+
+fn within(scene: &Scene, owner: &str, cause: impl std::fmt::Display) -> Error {
+    Error::File { path: scene.path.clone(), cause: format!("in {owner}, {cause}") }
 }
 
 /// Adds anchors to a scene, given each of its members by name.
-pub(super) type Anchoring<'a> = &'a dyn Fn(&mut Scene, Vec<(String, Gd<Node>)>);
+type Anchoring<'a> = &'a dyn Fn(&mut Scene, Vec<(String, Gd<Node>)>);
 
-pub(super) fn save_with(
+/// Describes `members` and their mappings, in the frame of `root`, for the file at `path`.
+pub fn snapshot(
     root: &Gd<Node>,
     members: Vec<Gd<Node>>,
     path: &GString,
     anchoring: Option<Anchoring>,
-) -> Result<(), Error> {
-    let (rate, is_anchored) = (streams::rate(), anchoring.is_some());
+) -> Result<Snapshot, Error> {
+    let is_anchored = anchoring.is_some();
     let (mut names, mut used) = (HashMap::new(), HashSet::new());
     for node in &members {
         let numbered = (2..).map(|number| format!("{}{number}", node.get_name()));
@@ -42,13 +88,11 @@ pub(super) fn save_with(
     }
     let file = files::globalize(path);
     let scene = Scene { path: path.to_string().into(), ..Scene::default() };
-    let mut saver = Saver { scene, root, names, file: &file, rate, is_anchored, baked: Vec::new() };
+    let mut saver = Saver { scene, root, names, file: &file, is_anchored, attachments: Vec::new() };
     for node in &members {
-        let named = |cause| Error::File {
-            path: path.to_string().into(),
-            cause: format!("in {}, {cause}", node.get_name()),
-        };
-        saver.add(node).map_err(named)?;
+        saver
+            .add(node)
+            .map_err(|cause| within(&saver.scene, &node.get_name().to_string(), cause))?;
     }
     let named = members.into_iter().map(|it| (saver.names[&it.instance_id()].clone(), it));
     anchoring.inspect(|add| add(&mut saver.scene, named.collect()));
@@ -60,15 +104,19 @@ pub(super) fn save_with(
         }
     }
     saver.scene.check()?;
-    saver.baked.into_iter().try_for_each(|(_, staged)| staged.commit())?;
-    saver.scene.save(&file)
+    let attachments = saver.attachments.into_iter().map(|(_, attachment)| attachment).collect();
+    Ok(Snapshot { scene: saver.scene, attachments, rate: streams::rate(), file })
 }
 
 /// What has a table of its own: Clangor's nodes, and any other that a mapping reads or moves within.
-pub(super) fn members(root: &Gd<Node>) -> Vec<Gd<Node>> {
+pub fn members(root: &Gd<Node>) -> Vec<Gd<Node>> {
     let below = root.find_children_ex("*").owned(false).done();
     let mut all: Vec<_> = [root.clone()].into_iter().chain(below.iter_shared()).collect();
-    all.retain(|node| !node.is_queued_for_deletion() && ancestor::<Telepresence>(node).is_none());
+    let is_avatar = |node: &Gd<Node>| {
+        std::iter::successors(node.get_parent(), |above| above.get_parent())
+            .any(|above| above.is_class("Telepresence"))
+    };
+    all.retain(|node| !node.is_queued_for_deletion() && !is_avatar(node));
     let mut needed = HashSet::new();
     for node in &all {
         for mapping in mappings_of(node).unwrap_or_default() {
@@ -98,14 +146,9 @@ struct Saver<'a> {
     root: &'a Gd<Node>,
     names: HashMap<InstanceId, String>,
     file: &'a Path,
-    rate: u32,
     is_anchored: bool,
     /// The files to put beside the scene, each with its stream if that had no file.
-    baked: Vec<(Option<Gd<AudioStream>>, Staged)>,
-}
-
-fn name(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into()
+    attachments: Vec<(Option<Gd<AudioStream>>, Attachment)>,
 }
 
 fn entry<H, B>(head: H, body: B) -> Entry<H, B> {
@@ -113,33 +156,33 @@ fn entry<H, B>(head: H, body: B) -> Entry<H, B> {
 }
 
 impl Saver<'_> {
-    fn add(&mut self, node: &Gd<Node>) -> Result<(), String> {
+    fn add(&mut self, node: &Gd<Node>) -> Result<(), SaveError> {
         let name = self.names[&node.instance_id()].clone();
         if let Ok(sound) = node.clone().try_cast::<SoundNode>() {
             let sound = sound.bind();
-            let mut spec = sound.describe().map_err(|error| error.to_string())?;
-            spec.stream = self.stream(&sound.stream, &name)?;
+            let mut spec = sound.saved()?;
+            spec.stream = self.stream(&sound.stream, &name);
             if sound.stream.as_ref().is_some_and(streams::has_loop_points) {
                 godot_warn!(
                     "Clangor: {name} is saved without its loop points: a scene file loops all of a stream."
                 );
             }
-            if !self.is_anchored && (sound.material.is_some() || sound.crumple.is_some()) {
+            if !self.is_anchored && sound.material.is_some() {
                 godot_warn!(
                     "Clangor: {name} is saved without its material: a scene file holds no bodies."
                 );
             }
-            let shown = sound.shown().map_err(|error| error.to_string())?;
+            let shown = sound.describe()?;
             self.scene.nodes.push(entry(NodePlace { place: self.place(node), shown }, spec));
         } else if let Ok(listener) = node.clone().try_cast::<SoundListener>() {
-            let mut spec = listener.bind().describe().map_err(|error| error.to_string())?;
-            spec.hrtf_file = self.reference(&GString::from(&spec.hrtf_file), &name)?;
+            let mut spec: ListenerSpec = listener.bind().describe()?;
+            spec.hrtf_file = self.reference(&GString::from(&spec.hrtf_file), &name);
             self.scene.listeners.push(entry(self.place(node), spec));
         } else if let Ok(room) = node.clone().try_cast::<SoundRoom>() {
-            let impulse_response = self.stream(&room.bind().impulse_response, &name)?;
+            let impulse_response = self.stream(&room.bind().impulse_response, &name);
             self.scene.rooms.push(entry(
                 RoomPlace { place: self.place(node), impulse_response },
-                room.bind().describe(),
+                room.bind().placed().0,
             ));
         } else if let Ok(connection) = node.clone().try_cast::<SoundConnection>() {
             let connection = connection.bind();
@@ -154,7 +197,7 @@ impl Saver<'_> {
             let (source, sink) = (self.name_of(&source.upcast())?, self.name_of(&sink.upcast())?);
             self.scene.connections.push(entry(
                 Ends { name: name.clone(), source, sink, show_line: connection.show_line },
-                connection.propagation(),
+                connection.description(),
             ));
         } else {
             self.scene.nodes.push(entry(
@@ -169,8 +212,8 @@ impl Saver<'_> {
         Ok(())
     }
 
-    fn add_mapping(&mut self, node: &Gd<Node>, mapping: &SoundMapping) -> Result<(), String> {
-        let mut body = mapping.describe().map_err(|it| it.to_string())?;
+    fn add_mapping(&mut self, node: &Gd<Node>, mapping: &SoundMapping) -> Result<(), SaveError> {
+        let mut body = mapping.checked()?;
         in_degrees(&mut body.source_property, &mut body.input_range);
         in_degrees(&mut body.target_property, &mut body.output_range);
         let mut head = Subjects { source: String::new(), target: self.name_of(node)? };
@@ -183,14 +226,11 @@ impl Saver<'_> {
         Ok(())
     }
 
-    fn name_of(&self, node: &Gd<Node>) -> Result<String, String> {
+    fn name_of(&self, node: &Gd<Node>) -> Result<String, SaveError> {
         let name = self.names.get(&node.instance_id()).cloned();
-        name.ok_or_else(|| {
-            format!(
-                "{} is not a sound node, listener or room under {}",
-                node.get_name(),
-                self.root.get_name()
-            )
+        name.ok_or_else(|| SaveError::NotSaved {
+            node: node.get_name(),
+            root: self.root.get_name(),
         })
     }
 
@@ -227,65 +267,49 @@ impl Saver<'_> {
 
     /// From the scene's folder, or as it is in the project. A file that is in neither is copied, so
     /// that the scene may read it.
-    fn reference(&mut self, path: &GString, owner: &str) -> Result<String, String> {
+    fn reference(&mut self, path: &GString, owner: &str) -> String {
         let (place, folder) = (files::globalize(path), self.file.parent().unwrap_or(self.file));
         let local = files::localize(path);
         match place.strip_prefix(folder) {
-            _ if path.is_empty() => Ok(String::new()),
-            Ok(inner) if folder.is_absolute() => Ok(inner.to_string_lossy().replace('\\', "/")),
-            _ if local.begins_with("res://") => Ok(local.to_string()),
-            _ => {
-                let bytes = files::read(path).map_err(|error| error.to_string())?;
-                let copy = self.beside(
-                    owner,
-                    bytes.iter().map(|&it| it.into()),
-                    &path.get_extension().to_string(),
-                );
-                self.baked.push((
-                    None,
-                    Staged::with_contents(&copy, &bytes).map_err(|it| it.to_string())?,
-                ));
-                Ok(name(&copy))
-            }
+            _ if path.is_empty() => String::new(),
+            Ok(inner) if folder.is_absolute() => inner.to_string_lossy().replace('\\', "/"),
+            _ if local.begins_with("res://") => local.to_string(),
+            _ => self.attach(None, owner, Contents::Copy(path.to_string())),
         }
     }
 
-    /// The contents are in the name, so that no file that another scene uses is replaced.
-    fn beside(&self, owner: &str, contents: impl Iterator<Item = u32>, kind: &str) -> PathBuf {
-        let sum = contents.fold(0u32, |sum, it| (sum ^ it).wrapping_mul(16_777_619).rotate_left(5));
-        self.file.with_extension(format!("{}.{sum:08x}.{kind}", file_name(owner)))
+    fn attach(
+        &mut self,
+        stream: Option<Gd<AudioStream>>,
+        owner: &str,
+        contents: Contents,
+    ) -> String {
+        self.attachments.push((stream, Attachment { owner: owner.into(), contents }));
+        format!("{ATTACHED}{}", self.attachments.len() - 1)
     }
 
     /// The name of a stream's file. One that has none is written beside the scene.
-    fn stream(&mut self, stream: &Option<Gd<AudioStream>>, owner: &str) -> Result<String, String> {
-        let Some(mut stream) = stream.clone() else { return Ok(String::new()) };
-        let path = streams::origin(&stream);
+    fn stream(&mut self, stream: &Option<Gd<AudioStream>>, owner: &str) -> String {
+        let Some(stream) = stream else { return String::new() };
+        let path = streams::origin(stream);
         if path.begins_with(Phrase::PREFIX) {
-            return Ok(path.to_string());
+            return path.to_string();
         }
         if !path.is_empty() && !path.contains("::") && !path.ends_with("res") {
             return self.reference(&path, owner);
         }
-        if let Some((_, staged)) = self.baked.iter().find(|it| it.0.as_ref() == Some(&stream)) {
-            return Ok(name(staged.path()));
+        if let Some(index) =
+            self.attachments.iter().position(|(own, _)| own.as_ref() == Some(stream))
+        {
+            return format!("{ATTACHED}{index}");
         }
-        let seconds = stream.get_length();
-        let Some(mut playback) = (seconds > 0.0).then(|| stream.instantiate_playback()).flatten()
+        let playback = (stream.get_length() > 0.0).then(|| Playback::start(stream, 0.0)).flatten();
+        let Some((seconds, playback)) =
+            playback.and_then(|playback| Some((playback.length()?, playback)))
         else {
             godot_warn!("Clangor: {owner} is saved without its stream, which is made as it plays.");
-            return Ok(String::new());
+            return String::new();
         };
-        playback.start();
-        let samples: Vec<_> = streams::decode(&mut playback, seconds, self.rate)
-            .iter()
-            .flat_map(|it| it.to_array())
-            .collect();
-        let path = self.beside(owner, samples.iter().map(|it| it.to_bits()), "wav");
-        let mut file =
-            WavFile::create(&path, 2, 0, self.rate).map_err(|error| error.to_string())?;
-        let staged =
-            file.write(&samples).and_then(|()| file.finish()).map_err(|error| error.to_string())?;
-        self.baked.push((Some(stream), staged));
-        Ok(name(&path))
+        self.attach(Some(stream.clone()), owner, Contents::Stream(playback, seconds))
     }
 }

@@ -109,12 +109,8 @@ impl Stage for PlayerStage<'_> {
         let (mut scene, there) = (self.player.scene().clone(), self.player.access.moved_to(file));
         // They would put back in Godot what has been changed here.
         scene.anchors.clear();
-        let nodes = scene.nodes.iter_mut().flat_map(|it| [&mut it.body.stream, &mut it.body.patch]);
-        let names = nodes
-            .chain(scene.listeners.iter_mut().map(|it| &mut it.body.hrtf_file))
-            .chain(scene.rooms.iter_mut().map(|it| &mut it.head.impulse_response));
         // A name that would mean another file from the new folder is written out in full.
-        for name in names {
+        for name in scene.file_names_mut() {
             if let Some(path) = self
                 .player
                 .access
@@ -165,8 +161,12 @@ impl Stage for PlayerStage<'_> {
                     *crumple = (preset != "none").then_some(CrumpleSpec { preset, ..old });
                 }
             }),
-            (_, Value::Numbers(all)) if kind == Some(Kind::Angles) => self.assign(member, key, all.as_chunks::<2>().0),
-            (_, Value::Number(number)) if kind == Some(Kind::Whole) => self.assign(member, key, number as i64),
+            (_, Value::Numbers(all)) if kind == Some(Kind::Angles) => {
+                self.assign(member, key, all.as_chunks::<2>().0)
+            }
+            (_, Value::Number(number)) if kind == Some(Kind::Whole) => {
+                self.assign(member, key, number as i64)
+            }
             (_, Value::Flag(it)) => self.assign(member, key, it),
             (_, Value::Number(it)) => self.assign(member, key, it),
             (_, Value::Numbers(it)) => self.assign(member, key, it),

@@ -21,7 +21,8 @@ pub struct StreamSource(Option<Playback>);
 
 /// `value` if the property called `name` may have it, and otherwise `fallback`.
 fn valid(name: &str, value: f32, fallback: f32) -> f32 {
-    let is_valid = value == fallback || NodeSpec::TABLE.property(name).is_some_and(|row| row.check(value).is_ok());
+    let is_valid = value == fallback
+        || NodeSpec::TABLE.property(name).is_some_and(|row| row.check(value).is_ok());
     if is_valid { value } else { fallback }
 }
 
@@ -39,7 +40,8 @@ fn start(audio: Audio, pitch: f32, node: &Context) -> (Playback, Box<dyn Voice>)
             Clip::decoded_by(node.engine.worker(), decode, repeat)
         }
         Audio::Decoder(decoder) => {
-            let (feed, voice) = node.surroundings.feeder.start(decoder, pitch, node.surroundings.duration);
+            let (feed, voice) =
+                node.surroundings.feeder.start(decoder, pitch, node.surroundings.duration);
             return (Playback::Fed(feed), voice);
         }
     };
@@ -55,7 +57,9 @@ impl Source for StreamSource {
         let is_paused = node.surroundings.is_paused;
         let mut new_voice = None;
         match node.state.request.take() {
-            Some(Request::Play(audio)) => (self.0, new_voice) = Some(start(audio, pitch, node)).unzip(),
+            Some(Request::Play(audio)) => {
+                (self.0, new_voice) = Some(start(audio, pitch, node)).unzip()
+            }
             Some(Request::Stop) => self.0 = None,
             None => {}
         }

@@ -11,8 +11,8 @@ use super::mirror::LOCAL;
 use super::sending::stance_of;
 use crate::classes::SoundNode;
 use crate::convert::{placed, stance};
-use crate::displays::{Part, label};
 use crate::editing::targets::FIXED;
+use crate::parts::{HiddenChild, label};
 
 /// Playing together gets hard past this, in s.
 pub const TOO_LATE: f32 = 0.05;
@@ -22,7 +22,7 @@ const PARTS: [&str; 3] = ["Head", "Left", "Right"];
 
 #[derive(Default)]
 pub struct Avatar {
-    pub root: Part<Node3D>,
+    pub root: HiddenChild<Node3D>,
     /// Whether its voice has been started, and whether it has been warned of.
     pub speaks: bool,
     pub is_late: bool,

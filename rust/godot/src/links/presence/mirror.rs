@@ -11,13 +11,14 @@ use godot::prelude::*;
 use crate::classes::{
     FootstepSurface, SoundConnection, SoundListener, SoundNode, SoundRoom, mappings_of,
 };
-use crate::editing::actions::bears_what_stays;
 use crate::editing::history::Edit;
-use crate::editing::targets::{is_in, is_worn};
+use crate::editing::level::LOADED;
+use crate::editing::targets::{is_in, is_on_player};
+use crate::editing::wiring::holds_protected_node;
+use crate::links::error::LinkError;
 use crate::links::values;
 use crate::runtime;
-use crate::runtime::roster::is_present;
-use crate::scenes::LOADED;
+use crate::tree::is_present;
 
 /// Nodes in or under this group are not shared.
 pub const LOCAL: &str = "clangor_local";
@@ -30,9 +31,11 @@ pub type Nodes = BTreeMap<String, (Gd<Node>, Class)>;
 
 /// The nodes that are shared, by their paths.
 pub fn shared(stage: &Gd<Node>) -> Nodes {
-    let kinds = [Class::Node, Class::Room, Class::Connection, Class::Surface];
     let members = runtime::members().into_iter().filter(|(node, class)| {
-        kinds.contains(class) && stage.is_ancestor_of(node) && !is_worn(node) && !is_in(node, LOCAL)
+        class.is_shared()
+            && stage.is_ancestor_of(node)
+            && !is_on_player(node)
+            && !is_in(node, LOCAL)
     });
     // Godot names a node that was added with no name of its own differently on each machine.
     let mut all = Nodes::from_iter(
@@ -66,7 +69,7 @@ fn end_name(end: &Gd<Node>, paths: &BTreeMap<InstanceId, String>) -> Option<Stri
 /// The keys that each peer works out for itself.
 fn driven(node: &Gd<Node>) -> Vec<String> {
     let mappings = mappings_of(node).unwrap_or_default();
-    let keys = mappings.iter().filter_map(|it| it.bind().describe().ok()).map(|it| match it.kind {
+    let keys = mappings.iter().filter_map(|it| it.bind().checked().ok()).map(|it| match it.kind {
         MappingKind::Orbit | MappingKind::Path => "position".into(),
         MappingKind::Spin => "rotation".into(),
         _ => it.target_property.split(':').next().unwrap_or_default().to_owned(),
@@ -80,7 +83,7 @@ pub struct Mirror {
     /// Each with its path and class.
     removed: VecDeque<(String, Class, Gd<Node>, Edit)>,
     /// Those that the session has removed, and that stay here because they carry the player.
-    stranded: Vec<Gd<Node>>,
+    undeletable: Vec<Gd<Node>>,
     /// For each node, a number that all peers agree on. It tells one that is brought back from a new
     /// one of the same name.
     births: HashMap<InstanceId, f32>,
@@ -152,7 +155,7 @@ impl Mirror {
                         let ears = || {
                             runtime::members_of::<SoundListener>()
                                 .into_iter()
-                                .min_by_key(|it| !is_worn(it))
+                                .min_by_key(|it| !is_on_player(it))
                         };
                         let found = nodes
                             .get(end)
@@ -189,12 +192,12 @@ impl Mirror {
         Vec::from_iter(faults).into_iter().next()
     }
 
-    fn remove(&mut self, path: &str, class: Class, mut node: Gd<Node>) -> Result<(), String> {
-        if bears_what_stays(&node) {
+    fn remove(&mut self, path: &str, class: Class, mut node: Gd<Node>) -> Result<(), LinkError> {
+        if holds_protected_node(&node) {
             node.add_to_group(LOCAL);
             node.set("playing", &false.to_variant());
-            self.stranded.push(node);
-            return Err("a peer has deleted what carries a player here; it stays, unshared".into());
+            self.undeletable.push(node);
+            return Err(LinkError::Undeletable);
         }
         if let Some(mut edit) = Edit::remove(&node) {
             edit.flip();
@@ -210,13 +213,12 @@ impl Mirror {
         path: &str,
         class: Class,
         birth: Option<&f32>,
-    ) -> Result<Gd<Node>, String> {
+    ) -> Result<Gd<Node>, LinkError> {
         let (above, name) = split(path);
-        let parent = holder(stage, above)
-            .ok_or("its parent is not here; every peer needs the same level")?;
+        let parent = holder(stage, above).ok_or(LinkError::NoParent)?;
         if let Some(mut old) = parent.get_node_or_null(name) {
-            self.stranded.retain(|it| it.is_instance_valid());
-            if self.stranded.extract_if(.., |it| *it == old).count() > 0 {
+            self.undeletable.retain(|it| it.is_instance_valid());
+            if self.undeletable.extract_if(.., |it| *it == old).count() > 0 {
                 old.remove_from_group(LOCAL);
             }
             // It came back with its parent, or never left.
@@ -224,7 +226,7 @@ impl Mirror {
                 .get(path)
                 .filter(|it| it.1 == class)
                 .map(|_| old)
-                .ok_or("something else here has that name".into());
+                .ok_or_else(|| LinkError::NameTaken(name.into()));
         }
         let is_same = |node: &Gd<Node>| {
             node.is_instance_valid() && self.births.get(&node.instance_id()) == birth
@@ -254,7 +256,7 @@ fn split(path: &str) -> (&str, &str) {
 /// The node at `path`, if shared nodes can go under it. The root of a loaded file is made as needed.
 fn holder(stage: &Gd<Node>, path: &str) -> Option<Gd<Node>> {
     let (above, name) = split(path);
-    let is_open = |node: &Gd<Node>| !is_worn(node) && !is_in(node, LOCAL);
+    let is_open = |node: &Gd<Node>| !is_on_player(node) && !is_in(node, LOCAL);
     let made = || {
         let parent =
             stage.get_node_or_null(above).filter(|it| name.starts_with(LOADED) && is_open(it))?;

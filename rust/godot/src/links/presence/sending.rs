@@ -10,53 +10,62 @@ use glam::{Quat, Vec3};
 use godot::prelude::*;
 
 use super::sharing::Sharing;
-use super::wire::{Feed, Wire};
+use super::transport::{Feed, Transport};
 use crate::convert::{affine, placed, stance};
-use crate::editing::rig::Rig;
-use crate::editing::targets::is_worn;
+use crate::editing::targets::is_on_player;
 use crate::output::announce;
+use crate::rig::Rig;
 use crate::runtime;
 
 /// No more contacts than this are sent in a tick, the fastest first.
 const MOST_CONTACTS: usize = 16;
 
 #[derive(Clone, PartialEq)]
-pub enum Wish {
+pub enum VoiceSource {
     Silence,
     Node(InstanceId),
     /// Part of its name, and its channel from 1.
     Device(String, u8),
 }
 
-/// Keeps the wire fed with the sound that is wished for.
+/// Keeps the transport fed with the sound that is asked for.
 #[derive(Default)]
-pub struct Mouth {
-    current: Option<(Wish, u32)>,
-    /// A node that hears the source, and copies that to the wire.
+pub struct VoiceSender {
+    current: Option<(VoiceSource, u32)>,
+    /// A node that hears the source, and copies that to the transport.
     listener: Option<NodeId>,
 }
 
-impl Mouth {
-    pub fn update(&mut self, wish: Wish, bitrate: u32, wire: &Wire) -> Result<(), String> {
-        if let Some((Feed::Device(input, _), _)) = &wire.lock().voice {
+impl VoiceSender {
+    pub fn update(
+        &mut self,
+        voice_source: VoiceSource,
+        bitrate: u32,
+        transport: &Transport,
+    ) -> Result<(), clangor_engine::Error> {
+        if let Some((Feed::Device(input, _), _)) = &transport.lock().voice {
             input.notices().for_each(|notice| announce(notice, "The microphone"));
         }
-        let source = if let Wish::Node(node) = wish {
+        let source = if let VoiceSource::Node(node) = voice_source {
             runtime::with(|it| it.sources.id(node)).flatten()
         } else {
             None
         };
-        let wish =
-            if matches!(wish, Wish::Node(_)) && source.is_none() { Wish::Silence } else { wish };
-        if self.current.as_ref() == Some(&(wish.clone(), bitrate)) {
+        let voice_source = if matches!(voice_source, VoiceSource::Node(_)) && source.is_none() {
+            VoiceSource::Silence
+        } else {
+            voice_source
+        };
+        if self.current.as_ref() == Some(&(voice_source.clone(), bitrate)) {
             return Ok(());
         }
-        *self = Self { current: Some((wish.clone(), bitrate)), listener: None };
-        let old = wire.lock().voice.take();
-        drop(old);
-        let feed = match (wish, source) {
-            (Wish::Device(name, channel), _) => Some(Feed::Device(
-                Input::start(&name, channel.max(2).into()).map_err(|it| it.to_string())?,
+        *self = Self { current: Some((voice_source.clone(), bitrate)), listener: None };
+        let old = transport.lock().voice.take();
+        // Closing a device waits for its thread.
+        old.into_iter().for_each(|voice| crate::services::worker().discard(voice));
+        let feed = match (voice_source, source) {
+            (VoiceSource::Device(name, channel), _) => Some(Feed::Device(
+                Input::start(&name, channel.max(2).into())?,
                 usize::from(channel.max(1) - 1),
             )),
             (_, Some(source)) => runtime::with(|runtime| {
@@ -72,12 +81,12 @@ impl Mouth {
             .flatten(),
             _ => None,
         };
-        wire.lock().voice = feed.map(|it| (it, Encoder::new(bitrate)));
+        transport.lock().voice = feed.map(|it| (it, Encoder::new(bitrate)));
         Ok(())
     }
 }
 
-impl Drop for Mouth {
+impl Drop for VoiceSender {
     fn drop(&mut self) {
         self.listener.map(|node| runtime::with(|it| it.engine.remove_node(node)));
     }
@@ -101,7 +110,7 @@ pub fn body(rig: &Rig, frame: Transform3D) -> [Option<Pose>; 3] {
 /// The last tick's contacts on shared nodes, and the player's steps.
 pub fn events(sharing: &Sharing, frame: Transform3D, rig: Option<&Rig>) -> Vec<Up> {
     let (mut entries, into) =
-        (runtime::with(|it| it.journal.read()).unwrap_or_default(), affine(frame).inverse());
+        (runtime::with(|it| it.event_log.read()).unwrap_or_default(), affine(frame).inverse());
     let path = |id: InstanceId| {
         sharing.nodes.iter().find(|it| it.1.0.instance_id_unchecked() == id).map(|it| it.0.clone())
     };
@@ -117,7 +126,7 @@ pub fn events(sharing: &Sharing, frame: Transform3D, rig: Option<&Rig>) -> Vec<U
                     .iter()
                     .flatten()
                     .filter(|_| it.by_hand)
-                    .flat_map(|path| sharing.with_kin(path))
+                    .flat_map(|path| sharing.on_same_body(path))
                     .map(|path| Up::Claim(path, Grip::Touch)),
             );
             it.contact.position = into.transform_point3(it.contact.position);
@@ -129,7 +138,7 @@ pub fn events(sharing: &Sharing, frame: Transform3D, rig: Option<&Rig>) -> Vec<U
     }
     for (walker, time, tread) in entries.treads {
         let Ok(walker) = Gd::<Node>::try_from_instance_id(walker) else { continue };
-        if is_worn(&walker)
+        if is_on_player(&walker)
             || walker.get_parent().zip(rig).is_some_and(|(it, rig)| it.is_ancestor_of(&rig.camera))
         {
             let tread = Tread { position: into.transform_point3(tread.position), ..tread };

@@ -7,13 +7,13 @@ use clangor_link::session::graph::MOST;
 use clangor_link::session::message::{Grip, HOST, Peer, Up};
 use godot::prelude::*;
 
-use super::Wire;
 use super::mirror::{self, Mirror, Nodes};
+use super::transport::Transport;
 use crate::classes::SoundHand;
 use crate::editing::targets::{GRABBED, HELD};
 use crate::links::values::body_of;
-use crate::runtime::roster::is_present;
 use crate::runtime::{self, physics};
+use crate::tree::is_present;
 
 /// Bodies are put back where their owners have them this often.
 const DOUBT: Duration = Duration::from_secs(1);
@@ -30,13 +30,18 @@ pub struct Sharing {
 
 impl Sharing {
     /// `path`, and every other on the same body. A body has one owner.
-    pub fn with_kin(&self, path: &String) -> Vec<String> {
+    pub fn on_same_body(&self, path: &String) -> Vec<String> {
         self.bodies.iter().find(|it| it.contains(path)).cloned().unwrap_or(vec![path.clone()])
     }
 
     /// Returns what could not be applied here.
-    pub fn synchronise(&mut self, wire: &Wire, stage: &Gd<Node>, id: Peer) -> Option<String> {
-        if wire.lock().session.guest.is_behind() {
+    pub fn synchronise(
+        &mut self,
+        transport: &Transport,
+        stage: &Gd<Node>,
+        id: Peer,
+    ) -> Option<String> {
+        if transport.lock().session.guest.is_behind() {
             return None;
         }
         self.nodes = mirror::shared(stage);
@@ -45,10 +50,10 @@ impl Sharing {
                 "a session can have {MOST} nodes; put the rest in the group {}",
                 mirror::LOCAL
             );
-            wire.lock().session.ended.get_or_insert(reason);
+            transport.lock().session.ended.get_or_insert(reason);
             return None;
         }
-        let owners = wire.lock().session.guest.owners.clone();
+        let owners = transport.lock().session.guest.owners.clone();
         let is_taken =
             |path: &String| owners.get(path).is_some_and(|it| it.is_held && it.peer != id);
         let (mut holding, mut bodies) = (BTreeSet::new(), BTreeMap::<_, Vec<String>>::new());
@@ -85,10 +90,10 @@ impl Sharing {
         }
         holding.retain(|it| !is_taken(it));
         self.bodies = bodies.into_values().collect();
-        runtime::with(|it| (it.journal.foreign, it.journal.taken) = (foreign, taken));
+        runtime::with(|it| (it.event_log.foreign, it.event_log.taken) = (foreign, taken));
         let graph = self.mirror.read(&self.nodes, &moved);
         let corrections = {
-            let guest = &mut wire.lock().session.guest;
+            let guest = &mut transport.lock().session.guest;
             // A body that is another's may have been pushed here.
             if self.doubted.is_none_or(|it| it.elapsed() > DOUBT) {
                 self.doubted = Some(Instant::now());
@@ -111,7 +116,7 @@ impl Sharing {
         if is_present(stage) {
             self.nodes = mirror::shared(stage);
             let graph = self.mirror.read(&self.nodes, &moved);
-            wire.lock().session.guest.replica.settle(graph);
+            transport.lock().session.guest.replica.settle(graph);
         }
         problem
     }
@@ -122,6 +127,6 @@ impl Drop for Sharing {
         let nodes = self.nodes.values_mut().map(|it| &mut it.0);
         let taken = nodes.filter(|it| it.is_instance_valid() && it.is_in_group(HELD));
         taken.for_each(|node| node.remove_from_group(HELD));
-        runtime::with(|it| (it.journal.foreign, it.journal.taken) = Default::default());
+        runtime::with(|it| (it.event_log.foreign, it.event_log.taken) = Default::default());
     }
 }

@@ -8,8 +8,8 @@ use glam::Vec3;
 use godot::classes::*;
 use godot::prelude::*;
 
-use super::shapes;
 use crate::classes::SoundBody;
+use crate::colliders;
 use crate::convert::pose_and_scale;
 
 /// Reading this many points of a mesh takes about as long as reading one simple body.
@@ -120,7 +120,7 @@ impl Collider {
         now: u64,
         world: Option<&mut World>,
     ) {
-        let pieces = shapes::pieces(node, self.scale);
+        let pieces = colliders::pieces(node, self.scale);
         let unbuilt = |csg: Gd<CsgShape3D>| {
             csg.is_using_collision() && self.pieces.is_none() && self.due == 0
         };

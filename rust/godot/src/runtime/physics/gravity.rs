@@ -5,19 +5,19 @@ use godot::classes::physics_server_3d::AreaParameter;
 use godot::classes::{Area3D, PhysicsServer3D};
 use godot::prelude::*;
 
-use crate::runtime::roster::Roster;
+use crate::registry::Registry;
 
 #[derive(Default)]
 pub struct Gravity {
-    areas: Roster<Area3D, ()>,
+    areas: Registry<Area3D, ()>,
     /// The areas that change gravity during this tick, the most important first.
     fields: Vec<Gd<Area3D>>,
     world: Option<Vector3>,
 }
 
 impl Gravity {
-    pub fn welcome(&mut self, node: &Gd<Node>) {
-        self.areas.welcome(node, |_| Some(()));
+    pub fn register(&mut self, node: &Gd<Node>) {
+        self.areas.register(node, |_| Some(()));
     }
 
     pub fn refresh(&mut self) {

@@ -5,19 +5,19 @@ use glam::Vec3;
 use godot::classes::rigid_body_3d::FreezeMode;
 use godot::prelude::*;
 
+use super::HandVoicing;
 use super::collider::Kind;
 use super::{Physics, instance};
 use crate::convert::{vec3, vector3};
-use crate::runtime::hands::Hands;
-use crate::runtime::roster::Entry;
+use crate::registry::Entry;
 
 /// A body that is let go of passes through the hand for this long, in s, to get clear.
 const PARTING: f64 = 0.25;
 
 impl Physics {
     /// A `RigidBody3D` is immovable in the rapier world, so a hand's push is passed on to Godot.
-    pub(super) fn push_back(&mut self, touch: &Touch, hands: &Hands) {
-        let Some(side) = (0..2).find(|side| hands.voicing(touch.bodies[1 - side]).is_some()) else {
+    pub(super) fn push_back(&mut self, touch: &Touch, hands: HandVoicing) {
+        let Some(side) = (0..2).find(|side| hands(touch.bodies[1 - side]).is_some()) else {
             return;
         };
         let Some(Entry { state, .. }) =

@@ -4,23 +4,19 @@ mod collider;
 mod gravity;
 mod handling;
 mod native;
-mod shapes;
 mod sound_bodies;
 
-use clangor_engine::Finish;
+use clangor_engine::{Finish, Material, NodeId};
 use clangor_physics::{
     Acoustic, BodyKey, BodySettings, Collision, GeometryError, Pose, Tracker, Voicing, World,
 };
-use godot::classes::CsgShape3D;
 use godot::prelude::*;
 
 use self::collider::{Collider, Kind};
 use self::gravity::Gravity;
-use super::hands::Hands;
-use super::roster::{Entry, Roster};
-use super::sources::Sources;
 use super::tick::Tick;
 use crate::convert::pose_and_scale;
+use crate::registry::{Entry, Registry};
 
 /// Godot does not announce every change to a shape or a layer, so each tick reads this many
 /// colliders again, in turn.
@@ -34,23 +30,19 @@ pub fn instance(key: BodyKey) -> Option<InstanceId> {
     InstanceId::try_from_i64(key as i64)
 }
 
-pub fn is_body(node: &Gd<Node>) -> bool {
-    Kind::of(node).is_some()
+/// What the physics needs to know of the sound nodes.
+pub trait Sounds {
+    /// Whether any node is under a body.
+    fn has_bodies(&self) -> bool;
+
+    fn has_node_under(&self, body: BodyKey) -> bool;
+
+    /// The node that voices `body`, and its material. Of several, the first does.
+    fn voice_of(&self, body: BodyKey) -> Option<(NodeId, &Material)>;
 }
 
-/// The nearest collider above `node`.
-pub fn body_above(node: &Node) -> Option<Gd<Node3D>> {
-    let mut above = std::iter::successors(node.get_parent(), |it| it.get_parent());
-    above.find(is_body)?.try_cast().ok()
-}
-
-/// Why `body` has no shape to ring as, for the editor.
-pub fn acoustic_problem(body: &Gd<Node3D>) -> Option<GeometryError> {
-    let unbuilt = body.clone().try_cast::<CsgShape3D>().is_ok_and(|csg| csg.is_using_collision());
-    Acoustic::of(&shapes::pieces(body, pose_and_scale(body.get_transform()).1))
-        .err()
-        .filter(|_| !unbuilt)
-}
+/// Tells how the hand with a key sounds, if the key is a hand's.
+pub type HandVoicing<'a> = &'a dyn Fn(BodyKey) -> Option<Voicing>;
 
 fn is_close(a: Transform3D, b: Transform3D) -> bool {
     let reach = 1e-5 * (1.0 + a.origin.length());
@@ -60,7 +52,7 @@ fn is_close(a: Transform3D, b: Transform3D) -> bool {
 #[derive(Default)]
 pub struct Physics {
     pub world: World,
-    colliders: Roster<Node3D, Collider>,
+    colliders: Registry<Node3D, Collider>,
     gravity: Gravity,
     tracker: Tracker,
     /// Whether anything needs the rapier world. Until then nothing is mirrored.
@@ -69,7 +61,7 @@ pub struct Physics {
     /// The game's own time, in s, which the tracker goes by.
     time: f64,
     /// The bodies that have come in this tick.
-    newcomers: Vec<BodyKey>,
+    new_bodies: Vec<BodyKey>,
     /// Pairs that will collide again, and when.
     parting: Vec<([BodyKey; 2], f64)>,
     /// The `SoundBody`s that moved in this tick, each with its move.
@@ -77,14 +69,14 @@ pub struct Physics {
 }
 
 impl Physics {
-    pub fn welcome(&mut self, node: &Gd<Node>) {
-        self.gravity.welcome(node);
+    pub fn register(&mut self, node: &Gd<Node>) {
+        self.gravity.register(node);
         if let Some(entry) =
-            self.colliders.welcome(node, |it| Some(Collider::new(Kind::of(node)?, it)))
+            self.colliders.register(node, |it| Some(Collider::new(Kind::of(node)?, it)))
         {
             self.simulating |= matches!(entry.state.kind, Kind::Sound(_));
             entry.state.stale = true;
-            self.newcomers.push(key(node));
+            self.new_bodies.push(key(node));
         } else if let Some(parent) =
             node.get_parent().and_then(|it| self.colliders.get_mut(it.instance_id()))
         {
@@ -107,7 +99,7 @@ impl Physics {
     }
 
     /// Catches up with what has been added, moved, changed or freed.
-    pub fn read_scene(&mut self, sources: &Sources, has_hands: bool, tick: &mut Tick) {
+    pub fn read_scene(&mut self, sources: &dyn Sounds, has_hands: bool, tick: &mut Tick) {
         self.colliders.prune(|id, entry| {
             self.world.remove(id.to_i64() as BodyKey);
             entry.state.thaw();
@@ -115,11 +107,14 @@ impl Physics {
         self.simulating |= has_hands;
         self.ticks += 1;
         let turns = self.colliders.len().div_ceil(REREAD_PER_TICK) as u64;
-        for (index, Entry { node, state, .. }) in (0..).zip(self.colliders.iter_mut()) {
+        let mut index = 0;
+        self.colliders.update_each("its collider", |Entry { node, state, .. }| {
+            let its_turn = index % turns == self.ticks % turns;
+            index += 1;
             let key = key(node);
             let in_use = self.simulating || sources.has_node_under(key);
             if !in_use && (matches!(state.kind, Kind::Scenery) || !sources.has_bodies()) {
-                continue;
+                return;
             }
             let (transform, old) = (node.get_global_transform(), state.stride.pose);
             let mut pose = old;
@@ -153,7 +148,6 @@ impl Physics {
                 self.world.carry(key, pose);
             }
 
-            let its_turn = index % turns == self.ticks % turns;
             let new = state.stale || (self.simulating && !state.mirrored);
             if in_use && (its_turn || new) && !matches!(state.kind, Kind::Sound(_)) {
                 let settings = BodySettings {
@@ -170,11 +164,16 @@ impl Physics {
                     self.simulating.then_some(&mut self.world),
                 );
             }
-        }
+        });
     }
 
     /// Steps the rapier world. Returns its contacts and those of Godot's own last step.
-    pub fn step(&mut self, sources: &Sources, hands: &Hands, tick: &mut Tick) -> Vec<Collision> {
+    pub fn step(
+        &mut self,
+        sources: &dyn Sounds,
+        hands: HandVoicing,
+        tick: &mut Tick,
+    ) -> Vec<Collision> {
         let mut touches = native::touches(&self.colliders, sources, tick.simulated);
         self.moved.clear();
         if self.simulating {
@@ -183,7 +182,7 @@ impl Physics {
             }
             self.read_sound_bodies(sources);
         }
-        self.introduce_newcomers();
+        self.introduce_new_bodies();
         if self.simulating {
             let own = self.world.step(tick.simulated);
             own.iter().for_each(|touch| self.push_back(touch, hands));
@@ -192,7 +191,7 @@ impl Physics {
         let voicing = |key| {
             let Some(collider) = self.colliders.get(instance(key)?).map(|entry| &entry.state)
             else {
-                return hands.voicing(key);
+                return hands(key);
             };
             let voice = sources.voice_of(key);
             let acoustic = collider.acoustic.clone().and_then(Result::ok);
@@ -215,8 +214,8 @@ impl Physics {
     }
 
     /// Tells the tracker where each new body that falls by itself has started from.
-    fn introduce_newcomers(&mut self) {
-        for key in std::mem::take(&mut self.newcomers) {
+    fn introduce_new_bodies(&mut self) {
+        for key in std::mem::take(&mut self.new_bodies) {
             let simulated = |it: &Collider| {
                 if it.is_simulated() { self.world.kinetics(key) } else { Some(it.motion[1]) }
             };

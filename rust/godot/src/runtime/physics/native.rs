@@ -11,10 +11,10 @@ use godot::classes::{
 };
 use godot::prelude::*;
 
+use super::Sounds;
 use super::collider::{Collider, Kind};
 use crate::convert::vec3;
-use crate::runtime::roster::{Entry, Roster};
-use crate::runtime::sources::Sources;
+use crate::registry::{Entry, Registry};
 
 /// How many contacts a `RigidBody3D` is made to report, at least.
 const REPORTED: i32 = 8;
@@ -47,7 +47,11 @@ pub fn watch(body: &mut Gd<RigidBody3D>) -> Option<Kinetics> {
 }
 
 /// The touches in which a body with a `SoundNode` takes part. `step` is the length of a step, in s.
-pub fn touches(colliders: &Roster<Node3D, Collider>, sources: &Sources, step: f32) -> Vec<Touch> {
+pub fn touches(
+    colliders: &Registry<Node3D, Collider>,
+    sources: &dyn Sounds,
+    step: f32,
+) -> Vec<Touch> {
     let mut reader = Reader { colliders, sources, step, touches: BTreeMap::new() };
     for Entry { node, state, .. } in colliders.iter() {
         let key = super::key(node);
@@ -85,8 +89,8 @@ fn overlap(body: &mut Gd<PhysicsBody3D>) -> Option<Gd<KinematicCollision3D>> {
 }
 
 struct Reader<'a> {
-    colliders: &'a Roster<Node3D, Collider>,
-    sources: &'a Sources,
+    colliders: &'a Registry<Node3D, Collider>,
+    sources: &'a dyn Sounds,
     step: f32,
     /// With the body whose report each comes from, since both may report it.
     touches: BTreeMap<[BodyKey; 2], (BodyKey, Touch)>,

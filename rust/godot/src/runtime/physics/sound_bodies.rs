@@ -3,17 +3,17 @@
 use clangor_physics::{BodySettings, Dynamics, Stride};
 use godot::prelude::*;
 
+use super::Sounds;
 use super::collider::{self, Kind};
 use super::{Physics, key};
 use crate::convert::{self, vec3, vector3};
-use crate::runtime::roster::Entry;
-use crate::runtime::sources::Sources;
+use crate::registry::Entry;
 use crate::runtime::tick::Tick;
 
 impl Physics {
-    pub(super) fn read_sound_bodies(&mut self, sources: &Sources) {
+    pub(super) fn read_sound_bodies(&mut self, sources: &dyn Sounds) {
         self.gravity.refresh();
-        for Entry { node, state, complaint } in self.colliders.iter_mut() {
+        for Entry { node, state, problem_log } in self.colliders.iter_mut() {
             let Kind::Sound(body) = &mut state.kind else { continue };
             let (key, gravity) = (key(node), vec3(self.gravity.at(node)));
             let settings =
@@ -22,7 +22,7 @@ impl Physics {
             let mut body = body.bind_mut();
             let mass = body.checked_mass();
             let shapes = state.problem.as_ref().map(ToString::to_string);
-            complaint.set(node, mass.as_ref().err().map(ToString::to_string).or(shapes));
+            problem_log.set(node, mass.as_ref().err().map(ToString::to_string).or(shapes));
             let dynamics = mass.ok().filter(|_| running && !body.freeze).map(|mass| Dynamics {
                 mass,
                 gravity: gravity * body.gravity_scale,
@@ -65,9 +65,7 @@ impl Physics {
                 self.moved.push((key, pose * state.stride.pose.inverse()));
                 let transform = convert::transform(pose, state.scale);
                 (state.stride, state.transform) = (Stride::new(pose), transform);
-                tick.afterwards(node, move |mut node: Gd<Node3D>| {
-                    node.set_global_transform(transform)
-                });
+                tick.defer(node, move |mut node: Gd<Node3D>| node.set_global_transform(transform));
             }
         }
     }

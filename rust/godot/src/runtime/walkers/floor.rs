@@ -6,8 +6,8 @@ use godot::classes::{
 use godot::prelude::*;
 
 use crate::classes::{FootstepSurface, FootstepWalker};
-use crate::runtime::rays::{Hit, Rays};
-use crate::runtime::roster::{ancestor, children};
+use crate::rays::{Hit, Rays};
+use crate::tree::{ancestor, children};
 
 /// The floor is looked for from this far above a point to this far below, in m.
 const ABOVE: f32 = 0.4;

@@ -1,7 +1,7 @@
 //! Plays the steps of each `FootstepWalker` on the surface under each heel and toe.
 
 mod floor;
-mod listening;
+mod microphones;
 mod senses;
 
 use std::collections::HashMap;
@@ -14,14 +14,15 @@ use godot::prelude::*;
 
 use self::floor::Floors;
 pub use self::floor::own_surface;
-use self::listening::Listening;
-use self::senses::Before;
-use super::journal::Entries;
-use super::roster::{Entry, Roster, made};
+use self::microphones::StepMicrophones;
+use self::senses::PreviousPose;
+use super::event_log::Entries;
 use super::sources::Sources;
 use super::tick::Tick;
 use crate::classes::{FootstepWalker, find_surface};
 use crate::convert::{vec3, vector3};
+use crate::problem_log::or_report;
+use crate::registry::{Entry, Registry};
 
 struct State {
     /// For each foot, the heel's node and the toe's.
@@ -29,66 +30,69 @@ struct State {
     walker: Walker,
     /// The number of the last step.
     step: u64,
-    before: Before,
-    listening: Listening,
+    previous: PreviousPose,
+    microphones: StepMicrophones,
     given: GivenForce,
     /// A microphone cannot tell the feet apart, so they take turns.
     heard_foot: Foot,
     /// What was wrong with the last surface that was stepped on.
-    trouble: Option<String>,
+    last_problem: Option<String>,
     /// Those that it has met, so that a file is read once.
     surfaces: HashMap<GString, Result<Rc<Surface>, Error>>,
 }
 
 #[derive(Default)]
-pub struct Walkers(Roster<FootstepWalker, State>);
+pub struct Walkers(Registry<FootstepWalker, State>);
 
 impl Walkers {
-    pub fn welcome(&mut self, node: &Gd<Node>, tick: &mut Tick) {
-        self.0.welcome(node, |it| {
-            let mut add = || made(node, tick.engine.add_node(vec3(it.get_global_position())));
-            let (nodes, (walker, before, listening)) =
+    pub fn register(&mut self, node: &Gd<Node>, tick: &mut Tick) {
+        self.0.register(node, |it| {
+            let mut add = || or_report(node, tick.engine.add_node(vec3(it.get_global_position())));
+            let (nodes, (walker, previous, microphones)) =
                 ([[add()?, add()?], [add()?, add()?]], Default::default());
             let step = Footfall::first_step(&mut tick.engine.random());
             Some(State {
                 nodes,
                 step,
                 walker,
-                before,
-                listening,
+                previous,
+                microphones,
                 given: GivenForce::default(),
                 heard_foot: Foot::Right,
-                trouble: None,
+                last_problem: None,
                 surfaces: HashMap::new(),
             })
         });
     }
 
-    pub fn update(&mut self, sources: &Sources, journal: &mut Option<Entries>, tick: &mut Tick) {
+    pub fn update(&mut self, sources: &Sources, event_log: &mut Option<Entries>, tick: &mut Tick) {
         self.0.prune(|_, entry| {
-            entry.state.nodes.as_flattened().iter().for_each(|&id| tick.engine.remove_node(id))
+            entry.state.nodes.as_flattened().iter().for_each(|&id| tick.engine.remove_node(id));
+            entry.state.microphones.close(tick.engine.worker());
         });
-        for Entry { node, state, complaint } in
-            self.0.iter_mut().filter(|entry| entry.node.can_process())
-        {
-            let Some(mut floors) = Floors::of(node) else { continue };
+        self.0.update_each("this walker", |Entry { node, state, problem_log }| {
+            let Some(mut floors) = node.can_process().then(|| Floors::of(node)).flatten() else {
+                return;
+            };
             let forces = std::mem::take(&mut node.bind_mut().forces);
-            let heard =
-                state.given.advance(&forces, tick.duration).or(state.listening.poll(&node.bind()));
-            let mut senses = senses::read(node, &mut floors, &mut state.before);
+            let heard = state
+                .given
+                .advance(&forces, tick.duration)
+                .or(state.microphones.poll(&node.bind(), tick.engine.worker()));
+            let mut senses = senses::read(node, &mut floors, &mut state.previous);
             senses.microphones = heard.is_some();
-            state.walker.only = node.bind().only().unwrap_or(None);
+            state.walker.only = node.bind().only();
             let steps = state.walker.advance(tick.start(), tick.duration, &senses);
             node.bind_mut().active = state.walker.source();
 
             let wearer = node.bind().wearer().unwrap_or_default();
-            let mut feet = Feet { node, state, floors, wearer, sources, journal, tick };
+            let mut feet = Feet { node, state, floors, wearer, sources, event_log, tick };
             steps.into_iter().for_each(|step| feet.play(step));
             if feet.state.walker.source() == Source::Microphones {
                 feet.follow(&heard.unwrap_or_default(), senses.place);
             }
-            complaint.set(node, node.bind().problem().or(state.trouble.clone()));
-        }
+            problem_log.set(node, node.bind().problem().or(state.last_problem.clone()));
+        });
     }
 }
 
@@ -99,12 +103,12 @@ struct Feet<'a, 'b> {
     floors: Floors,
     wearer: Wearer,
     sources: &'a Sources,
-    journal: &'a mut Option<Entries>,
+    event_log: &'a mut Option<Entries>,
     tick: &'a mut Tick<'b>,
 }
 
 /// A heel or a toe on the floor: the node that sounds there, and each surface with its gain.
-struct Print {
+struct Footprint {
     node: NodeId,
     position: Vector3,
     /// Which of the walker's nodes that is.
@@ -114,25 +118,25 @@ struct Print {
 }
 
 impl Feet<'_, '_> {
-    fn print(&mut self, step: &Step, part: Part) -> Print {
+    fn footprint(&mut self, step: &Step, part: Part) -> Footprint {
         let (position, surface) =
             self.floors.surface(vector3(step.place_of(part, self.wearer.foot_length)));
         let walker = self.node.bind();
         let mixture = surface
             .map_or_else(|| vec![(walker.default_surface.clone(), 1.0)], |it| it.bind().mixture());
         let mut surfaces = Vec::new();
-        self.state.trouble = None;
+        self.state.last_problem = None;
         for (name, gain) in &mixture {
             let known = self.state.surfaces.entry(name.clone());
             match known.or_insert_with(|| find_surface(name).map(Rc::new)) {
                 Ok(surface) => surfaces.push((surface.clone(), *gain)),
-                Err(error) => self.state.trouble = Some(format!("under its feet, {error}")),
+                Err(error) => self.state.last_problem = Some(format!("under its feet, {error}")),
             }
         }
         let node = self.state.nodes[step.foot as usize][usize::from(part != Part::Heel)];
         self.tick.engine.place_node(node, vec3(position), step.time);
         self.tick.engine.set_volume(node, walker.volume_db);
-        Print {
+        Footprint {
             node,
             position,
             number: 2 * step.foot as u8 + u8::from(part != Part::Heel),
@@ -141,27 +145,27 @@ impl Feet<'_, '_> {
         }
     }
 
-    fn announce(&mut self, step: Step, print: &Print) {
+    fn announce(&mut self, step: Step, footprint: &Footprint) {
         self.state.step += 1;
-        self.sources.tread(print.position, step.strength);
-        let (name, id) = (print.mixture[0].0.clone(), self.node.instance_id());
-        self.journal
+        self.sources.tread(footprint.position, step.strength);
+        let (name, id) = (footprint.mixture[0].0.clone(), self.node.instance_id());
+        self.event_log
             .iter_mut()
             .for_each(|it| it.steps.push((id, step.foot.name(), name.to_string(), step.strength)));
-        self.tick.afterwards(self.node, move |node| {
+        self.tick.defer(self.node, move |node| {
             node.signals().stepped().emit(step.foot.name(), &name, step.strength)
         });
     }
 
-    fn note(&mut self, print: &Print, time: f64, footfall: Footfall) {
-        let (Some(journal), walker) = (self.journal.as_mut(), self.node.bind()) else { return };
+    fn note(&mut self, footprint: &Footprint, time: f64, footfall: Footfall) {
+        let (Some(event_log), walker) = (self.event_log.as_mut(), self.node.bind()) else { return };
         let Wearer { weight, foot_length, .. } = self.wearer;
-        for (name, gain) in &print.mixture {
+        for (name, gain) in &footprint.mixture {
             let (surface, shoe) = (name.to_string(), walker.shoe.to_string());
             let gain = gain * clangor_dsp::decibels_to_gain(walker.volume_db);
             let tread = Tread {
-                position: vec3(print.position),
-                print: print.number,
+                position: vec3(footprint.position),
+                print: footprint.number,
                 surface,
                 gain,
                 footfall,
@@ -169,7 +173,7 @@ impl Feet<'_, '_> {
                 weight,
                 foot_length,
             };
-            journal.treads.push((self.node.instance_id(), time, tread));
+            event_log.treads.push((self.node.instance_id(), time, tread));
         }
     }
 
@@ -180,18 +184,19 @@ impl Feet<'_, '_> {
             }
             Landing::Scuff => Part::Scuff,
         };
-        let mut print = self.print(&step, first);
+        let mut footprint = self.footprint(&step, first);
         if step.is_new() {
-            self.announce(step, &print);
+            self.announce(step, &footprint);
         }
-        let slowness = print.surfaces.first().map_or(1.0, |(surface, _)| self.wearer.roll(surface));
+        let slowness =
+            footprint.surfaces.first().map_or(1.0, |(surface, _)| self.wearer.roll(surface));
         for (time, footfall) in step.footfalls(slowness, self.state.step) {
             if footfall.part != first {
-                print = self.print(&step, footfall.part);
+                footprint = self.footprint(&step, footfall.part);
             }
-            self.note(&print, time, footfall);
+            self.note(&footprint, time, footfall);
             let engine = &mut *self.tick.engine;
-            for (surface, gain) in &print.surfaces {
+            for (surface, gain) in &footprint.surfaces {
                 let voice = self.wearer.voice(
                     surface,
                     footfall,
@@ -199,7 +204,7 @@ impl Feet<'_, '_> {
                     engine.rate() as f32,
                     engine.random(),
                 );
-                engine.play(print.node, time, voice);
+                engine.play(footprint.node, time, voice);
             }
         }
     }
@@ -217,28 +222,28 @@ impl Feet<'_, '_> {
                     position: place,
                     ..Step::at_tempo(time, self.state.heard_foot, 110.0)
                 };
-                let print = self.print(&step, Part::Scuff);
-                self.announce(step, &print);
+                let footprint = self.footprint(&step, Part::Scuff);
+                self.announce(step, &footprint);
                 // Other peers get an ordinary heel.
                 self.note(
-                    &print,
+                    &footprint,
                     time,
                     Footfall { part: Part::Heel, strength, duration: 0.0, step: self.state.step },
                 );
                 let engine = &mut *self.tick.engine;
-                let writers = print.surfaces.iter().map(|(surface, gain)| {
+                let writers = footprint.surfaces.iter().map(|(surface, gain)| {
                     let (writer, voice) = self.wearer.live_voice(
                         surface,
                         *gain,
                         engine.rate() as f32,
                         engine.random(),
                     );
-                    engine.play(print.node, time, voice);
+                    engine.play(footprint.node, time, voice);
                     writer
                 });
-                self.state.listening.begin(writers.collect());
+                self.state.microphones.begin(writers.collect());
             }
-            self.state.listening.write(value.force);
+            self.state.microphones.write(value.force);
         }
     }
 }

@@ -11,8 +11,8 @@ use godot::prelude::*;
 use super::floor::Floors;
 use crate::classes::FootstepWalker;
 use crate::convert::{affine, pose, vec3, vector3};
-use crate::runtime::roster::{ancestor, children, is_present};
 use crate::runtime::tracking;
+use crate::tree::{ancestor, children, is_present};
 
 /// An XR origin that is higher than this over the floor, in m, flies.
 const FLYING: f32 = 0.4;
@@ -21,12 +21,16 @@ const LEAN: f32 = 0.6;
 
 /// Where the walker and the floor under it were at the last tick.
 #[derive(Default)]
-pub struct Before {
+pub struct PreviousPose {
     rig: Option<Transform3D>,
     floor: Option<(Gd<Node3D>, Transform3D)>,
 }
 
-pub fn read(walker: &Gd<FootstepWalker>, floors: &mut Floors, before: &mut Before) -> Senses {
+pub fn read(
+    walker: &Gd<FootstepWalker>,
+    floors: &mut Floors,
+    previous: &mut PreviousPose,
+) -> Senses {
     let character = ancestor::<CharacterBody3D>(walker);
     let origin = ancestor::<XrOrigin3D>(walker).or_else(|| children(character.as_ref()?).next());
     let head = origin.as_ref().and_then(|origin| children::<XrCamera3D>(origin).next());
@@ -70,15 +74,15 @@ pub fn read(walker: &Gd<FootstepWalker>, floors: &mut Floors, before: &mut Befor
         }
     };
     // How far the point under the head went with the rig, less how far the floor took it.
-    let was = before.rig.replace(rig).map_or(vec3(place), |old| carry(rig, old, vec3(place)));
-    let ridden = before.floor.take().filter(|(floor, _)| is_present(floor) && !airborne);
+    let was = previous.rig.replace(rig).map_or(vec3(place), |old| carry(rig, old, vec3(place)));
+    let ridden = previous.floor.take().filter(|(floor, _)| is_present(floor) && !airborne);
     let carried = ridden.map_or(was, |(floor, old)| carry(old, floor.get_global_transform(), was));
-    before.floor =
+    previous.floor =
         floor.and_then(|it| it.collider).map(|it| (it.clone(), it.get_global_transform()));
     // An animation's feet say all about its travel.
     let animated = origin.is_none()
         && shoes.iter().all(Option::is_some)
-        && walker.bind().only().unwrap_or(None) != Some(Source::Gait);
+        && walker.bind().only() != Some(Source::Gait);
     let displacement = if animated { Vec3::ZERO } else { vec3(place) - carried };
 
     let insoles = walker.clone().bind_mut().insoles.take();
