@@ -14,7 +14,7 @@ fn main() {
             .as_chunks()
             .0
             .iter()
-            .flat_map(|&it| (f64::from_le_bytes(it) as f32).to_le_bytes());
+            .flat_map(|&double| (f64::from_le_bytes(double) as f32).to_le_bytes());
         std::fs::write(folder.join(name), Vec::from_iter(singles)).expect("cargo made the folder");
     }
 }

@@ -34,7 +34,9 @@ pub fn table(bytes: &[u8]) -> bool {
         let columns = table.columns(["left_x", "left_y"].map(String::from)).ok()??;
         while let Some(row) = table.next_row().ok()? {
             let numbers = row.numbers(columns).ok()?;
-            assert!(row.time.is_finite() && numbers.iter().flatten().all(|it| it.is_finite()));
+            assert!(
+                row.time.is_finite() && numbers.iter().flatten().all(|number| number.is_finite())
+            );
         }
         table.duration().ok()
     };

@@ -35,7 +35,7 @@ RefCell::new((player, engine, renderer))
 }
 
 fn in_folder(name: &str) -> std::path::PathBuf {
-    FOLDER.with(|it| it.path().join(name))
+    FOLDER.with(|folder| folder.path().join(name))
 }
 
 /// Plays `scene` for a moment after `act` has had it, and takes it away again.
@@ -48,7 +48,7 @@ fn play(scene: Scene, act: impl FnOnce(&mut Player, &mut Engine) -> bool) -> boo
             }
             let (_, mut frames) = (player.tick(engine, 0.016), [[0.0; 2]; 256]);
             renderer.render(&mut frames);
-            assert!(frames.as_flattened().iter().all(|it| it.abs() < 0.9));
+            assert!(frames.as_flattened().iter().all(|sample| sample.abs() < 0.9));
         }
         accepted
     })
@@ -72,9 +72,9 @@ mod tests {
     fn what_the_fuzzer_has_found_does_no_harm() {
         let found =
             std::fs::read_dir(std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("found"));
-        for path in found.into_iter().flatten().map(|it| it.unwrap().path()) {
+        for path in found.into_iter().flatten().map(|entry| entry.unwrap().path()) {
             let name = path.file_name().unwrap().to_string_lossy().into_owned();
-            let parser = PARSERS.iter().find(|it| name.starts_with(it.name)).expect(&name);
+            let parser = PARSERS.iter().find(|parser| name.starts_with(parser.name)).expect(&name);
             (parser.feed)(&std::fs::read(path).unwrap());
             assert!((parser.feed)(&(parser.seeds)()[0]), "it is broken after {name}");
         }

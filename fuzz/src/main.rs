@@ -8,7 +8,7 @@ use clangor_fuzz::{PARSERS, Parser};
 
 static CHOSEN: LazyLock<&Parser> = LazyLock::new(|| {
     let name = std::env::var("CLANGOR_FUZZ").unwrap_or_default();
-    PARSERS.iter().find(|it| it.name == name).expect("CLANGOR_FUZZ names no parser")
+    PARSERS.iter().find(|parser| parser.name == name).expect("CLANGOR_FUZZ names no parser")
 });
 
 /// Puts the good inputs where the fuzzer starts from.

@@ -19,14 +19,15 @@ pub fn osc(bytes: &[u8]) -> bool {
     let (scene, folder) = (files::parse(files::SCENE.as_bytes()), in_folder(""));
     play(scene.expect("the seed is valid"), |player, engine| {
         let mut dispatcher = Dispatcher::new(PlayerStage { player, engine }, Some(&folder));
-        messages.iter().filter(|it| dispatcher.dispatch(it).is_err()).count() == 0
+        messages.iter().filter(|message| dispatcher.dispatch(message).is_err()).count() == 0
     })
 }
 
 pub fn packets() -> Vec<Vec<u8>> {
     let message = |line: &str| {
         let (address, arguments) = line.split_once(' ').unwrap_or((line, ""));
-        let argument = |it: &str| it.parse().map_or(OscType::String(it.into()), OscType::Float);
+        let argument =
+            |word: &str| word.parse().map_or(OscType::String(word.into()), OscType::Float);
         let args = arguments.split_whitespace().map(argument).collect();
         OscPacket::Message(OscMessage { addr: format!("/clangor/{address}"), args })
     };
@@ -42,7 +43,7 @@ pub fn packets() -> Vec<Vec<u8>> {
         OscPacket::Bundle(OscBundle { timetag: (0, 1).into(), content })
     };
     let all = bundles.map(bundle).into_iter().chain([message("Drum/position 1 2 3")]);
-    all.map(|it| rosc::encoder::encode(&it).expect("a valid packet")).collect()
+    all.map(|packet| rosc::encoder::encode(&packet).expect("a valid packet")).collect()
 }
 
 /// The first byte says whether the rest is a performer's messages, a host's, or a raw packet.
@@ -64,7 +65,7 @@ pub fn session(bytes: &[u8]) -> bool {
     assert!(peers[1].guest.id.is_some(), "the guest has not joined");
     match kind % 3 {
         0 => peers[1].guest.outbox.extend(up.into_iter().flatten()),
-        1 => _ = down.into_iter().flatten().try_for_each(|it| peers[1].guest.handle(it)),
+        1 => _ = down.into_iter().flatten().try_for_each(|message| peers[1].guest.handle(message)),
         _ => {
             (0..2).for_each(|at| peers[at].receive(Arrival::Packet(senders[at], bytes.into()), now))
         }
@@ -72,7 +73,10 @@ pub fn session(bytes: &[u8]) -> bool {
     exchange(&mut peers, now + Duration::from_millis(600));
     for peer in &mut peers {
         let mut nodes = Default::default();
-        peer.guest.synchronise(Default::default()).iter().for_each(|it| _ = it.apply(&mut nodes));
+        peer.guest
+            .synchronise(Default::default())
+            .iter()
+            .for_each(|change| _ = change.apply(&mut nodes));
     }
     assert_eq!(peers[0].ended, None, "a guest has ended the host's session");
     peers[1].ended.is_none()
@@ -98,7 +102,7 @@ pub fn messages() -> Vec<Vec<u8>> {
         set("label", Value::Text("A".into())),
     ];
     let changes = Vec::from(actions.map(|action| Change { path: "Drum".into(), action }));
-    let tone = (0..1440u16).map(|it| 0.3 * (0.06 * f32::from(it)).sin());
+    let tone = (0..1440u16).map(|index| 0.3 * (0.06 * f32::from(index)).sin());
     let mut live =
         Vec::from_iter(Encoder::new(64_000).encode(tone, 48_000).into_iter().map(Live::Voice));
     live.push(Live::Body(1.0, [Some([0.0, 1.6, 0.0, 0.0, 0.0, 0.0, 1.0]), None, None]));
@@ -114,8 +118,8 @@ pub fn messages() -> Vec<Vec<u8>> {
     let joined = |kind: u8, parts: Vec<Vec<u8>>| [vec![kind], parts.concat()].concat();
     vec![
         joined(0, up.iter().map(encode).collect()),
-        joined(0, live.iter().map(|it| encode(&Up::Live(it.clone()))).collect()),
-        joined(1, down.map(|it| encode(&it)).collect()),
-        joined(1, live.into_iter().map(|it| encode(&Down::Live(HOST, it))).collect()),
+        joined(0, live.iter().map(|update| encode(&Up::Live(update.clone()))).collect()),
+        joined(1, down.map(|message| encode(&message)).collect()),
+        joined(1, live.into_iter().map(|update| encode(&Down::Live(HOST, update))).collect()),
     ]
 }

@@ -12,8 +12,9 @@ static RESPONSES: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/Data.IR"));
 
 /// What the file holds: each azimuth and elevation in degrees, with the left and right response.
 pub fn measurements() -> impl Iterator<Item = ([f32; 2], [Vec<f32>; 2])> {
-    let floats =
-        |bytes: &[u8]| Vec::from_iter(bytes.as_chunks().0.iter().map(|&it| f32::from_le_bytes(it)));
+    let floats = |bytes: &[u8]| {
+        Vec::from_iter(bytes.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word)))
+    };
     POSITIONS.chunks(12).map(floats).zip(RESPONSES.chunks(8 * TAPS)).map(move |(at, pair)| {
         ([at[0], at[1]], [floats(&pair[..4 * TAPS]), floats(&pair[4 * TAPS..])])
     })

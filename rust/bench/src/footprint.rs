@@ -18,7 +18,7 @@ pub fn child(bodies: usize) {
     assert!((375..1125).map(|block| scene.advance(block)).sum::<f32>() > 0.0);
     scene.check();
     let (busy, status) = (clock() - warm, std::fs::read_to_string("/proc/self/status").unwrap());
-    let peak = status.lines().find_map(|it| it.strip_prefix("VmHWM:")).unwrap();
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap();
     println!(
         "{start_up} {busy} {}",
         peak.trim().trim_end_matches(" kB").parse::<f64>().unwrap() / 1024.0
@@ -35,11 +35,12 @@ pub fn run(report: &mut Report) {
         Vec::from_iter(
             String::from_utf8_lossy(&output.stdout)
                 .split_whitespace()
-                .map(|it| it.parse::<f64>().unwrap()),
+                .map(|figure| figure.parse::<f64>().unwrap()),
         )
     };
     let runs = [(); 3].map(|()| ["512", "5120"].map(measure));
-    let figure = |size: usize, at: usize| percentile(&runs.each_ref().map(|it| it[size][at]), 0.5);
+    let figure =
+        |size: usize, at: usize| percentile(&runs.each_ref().map(|run| run[size][at]), 0.5);
     report.note("start_up_ms", 1e3 * figure(0, 0), "ms");
     report.note("memory_mb", figure(0, 2), "MB");
     for (at, key) in ["start_up", "time", "memory"].into_iter().enumerate() {

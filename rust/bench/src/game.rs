@@ -69,7 +69,8 @@ fn clicks(pulse: &Pulse, running: &mut Running) -> Vec<f64> {
     let (mut pipe, mut bytes, mut clicks) = (parec.stdout.take().unwrap(), [0; 4 * 48], Vec::new());
     while !running.process.has_ended() {
         pipe.read_exact(&mut bytes).unwrap();
-        let is_loud = bytes.as_chunks().0.iter().any(|&it| f32::from_le_bytes(it).abs() > 0.01);
+        let is_loud =
+            bytes.as_chunks().0.iter().any(|&sample| f32::from_le_bytes(sample).abs() > 0.01);
         clicks.extend((is_loud && clicks.last().is_none_or(|last| now() - last > 0.15)).then(now));
     }
     let _ = (parec.kill(), parec.wait());
@@ -81,7 +82,7 @@ pub fn latency(report: &mut Report) {
     let own = std::env::current_exe().unwrap();
     let output = pulse.command(own.to_str().unwrap(), &[&own]).arg("--probe").output().unwrap();
     let delays = Vec::from_iter(
-        String::from_utf8_lossy(&output.stdout).lines().map(|it| it.parse::<f64>().unwrap()),
+        String::from_utf8_lossy(&output.stdout).lines().map(|line| line.parse::<f64>().unwrap()),
     );
     report.note("event_to_buffer_ms", percentile(&delays, 0.5), "ms");
     report.note("event_to_buffer_p99_ms", percentile(&delays, 0.99), "ms");

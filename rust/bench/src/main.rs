@@ -36,19 +36,19 @@ impl Report {
 fn main() -> Result<(), String> {
     let arguments = Vec::from_iter(std::env::args().skip(1));
     let (flags, names): (Vec<_>, Vec<_>) =
-        arguments.iter().map(String::as_str).partition(|it| it.starts_with("--"));
+        arguments.iter().map(String::as_str).partition(|argument| argument.starts_with("--"));
     match (&flags[..], &names[..]) {
         (["--bodies"], [count]) => footprint::child(count.parse().map_err(|_| "give a number")?),
         (["--probe"], []) => game::probe(),
-        _ if names.iter().any(|name| PARTS.iter().all(|it| it.0 != *name)) => {
-            return Err(format!("the parts are {}", PARTS.map(|it| it.0).join(", ")));
+        _ if names.iter().any(|name| PARTS.iter().all(|(part, _)| part != name)) => {
+            return Err(format!("the parts are {}", PARTS.map(|(name, _)| name).join(", ")));
         }
         _ => {
             let mut report = Report::default();
             PARTS
                 .iter()
-                .filter(|it| names.is_empty() || names.contains(&it.0))
-                .for_each(|it| it.1(&mut report));
+                .filter(|(name, _)| names.is_empty() || names.contains(name))
+                .for_each(|(_, run)| run(&mut report));
             if flags.contains(&"--json") {
                 println!("{}", serde_json::Value::Object(report.0));
             }

@@ -32,7 +32,13 @@ pub fn binaural(report: &mut Report) {
     };
     let scores = race(60, [&mut |block| scene.advance(block), &mut theirs]);
     scene.check();
-    compare(report, "binaural", "source", scores.map(|it| it.nanoseconds(SOURCES)), scores[0]);
+    compare(
+        report,
+        "binaural",
+        "source",
+        scores.map(|score| score.nanoseconds(SOURCES)),
+        scores[0],
+    );
     report.note(
         "binaural_vs_openal",
         scores[1].mean / scores[0].mean,
@@ -74,7 +80,7 @@ pub fn modal(report: &mut Report) {
             peer.ring(block.is_multiple_of(PERIOD))
         }],
     );
-    compare(report, "modal", "mode", scores.map(|it| it.nanoseconds(MODES)), scores[0]);
+    compare(report, "modal", "mode", scores.map(|score| score.nanoseconds(MODES)), scores[0]);
     report.note("modal_vs_stk", scores[1].mean / scores[0].mean, "times as fast as ModalBar");
 }
 
@@ -87,22 +93,26 @@ pub fn phism(report: &mut Report) {
             .iter()
             .cycle()
             .take(LAYERS)
-            .map(|it| clangor_dsp::phism::Layer { chance: 1.0, ..*it }),
+            .map(|layer| clangor_dsp::phism::Layer { chance: 1.0, ..*layer }),
     );
     let mut feet = Vec::from_iter(
         (0..)
             .zip(layers.chunks(gravel.len()))
-            .map(|(at, it)| Phism::new(it, RATE as f32, Random::new(at), Random::new(at))),
+            .map(|(at, chunk)| Phism::new(chunk, RATE as f32, Random::new(at), Random::new(at))),
     );
     let mut ours = |_| {
         let mut block = [0.0; BLOCK];
         feet.iter_mut().for_each(|foot| {
-            block.as_chunks_mut::<CONTROL>().0.iter_mut().for_each(|it| foot.render(1.0, it))
+            block
+                .as_chunks_mut::<CONTROL>()
+                .0
+                .iter_mut()
+                .for_each(|period| foot.render(1.0, period))
         });
         peak(&block)
     };
     let scores = race(60, [&mut ours, &mut |_| peer.shake()]);
-    compare(report, "phism", "layer", scores.map(|it| it.nanoseconds(LAYERS)), scores[0]);
+    compare(report, "phism", "layer", scores.map(|score| score.nanoseconds(LAYERS)), scores[0]);
     report.note("phism_vs_stk", scores[1].mean / scores[0].mean, "times as fast as Shakers");
 }
 

@@ -67,7 +67,7 @@ pub fn race<const N: usize>(turns: usize, mut contestants: [Contestant; N]) -> [
     times.map(|times| {
         let times = &times[4 * TURN..];
         let means =
-            Vec::from_iter(times.chunks(TURN).map(|it| it.iter().sum::<f64>() / TURN as f64));
+            Vec::from_iter(times.chunks(TURN).map(|turn| turn.iter().sum::<f64>() / TURN as f64));
         Score { mean: percentile(&means, 0.5), slow: percentile(times, 0.999) }
     })
 }

@@ -26,7 +26,7 @@ pub fn modes(index: usize, decay: f32) -> Vec<Mode> {
         decay: decay * (1.0 + 0.05 * number),
         gain: 1.0 / number.sqrt(),
     };
-    (1..=32u8).map(|it| mode(it.into())).collect()
+    (1..=32u8).map(|number| mode(number.into())).collect()
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -52,10 +52,10 @@ for at in 2:
 await it.wait(22)
 return SoundEngine.get_stats().delay - 0.02"
     ));
-    let [here, there] = both.finish().clean().ears().map(|it| it.during(4.0..23.0));
-    let starts = here.attacks(-30.0, 20.0, 0.3).into_iter().skip(1).map(|it| it.0 - 0.05);
+    let [here, there] = both.finish().clean().ears().map(|ear| ear.during(4.0..23.0));
+    let starts = here.attacks(-30.0, 20.0, 0.3).into_iter().skip(1).map(|(time, _)| time - 0.05);
     let delays = Vec::from_iter(starts.filter_map(|at| {
-        let [sent, heard] = [&here, &there].map(|it| it.during(at..at + 0.3).onset(-26.0));
+        let [sent, heard] = [&here, &there].map(|sound| sound.during(at..at + 0.3).onset(-26.0));
         Some(1e3 * (f64::from(heard? - sent?) + constant.as_f64()?))
     }));
     assert!(delays.len() > 30, "only {} clicks arrived", delays.len());

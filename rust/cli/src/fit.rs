@@ -36,7 +36,7 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { input, output, .. } = arguments;
     keep_apart(&[input], output)?;
-    let for_godot = match output.extension().map(|it| it.to_ascii_lowercase()) {
+    let for_godot = match output.extension().map(|ending| ending.to_ascii_lowercase()) {
         Some(ending) if ending == "tres" || ending == "toml" => ending == "tres",
         _ => bail!(
             "{}: end the name in .tres for Godot, or in .toml for this program",
@@ -93,17 +93,17 @@ fn describe(material: &Material, for_godot: bool) -> Result<String> {
         let modes: Vec<_> = material
             .modes
             .iter()
-            .map(|it| format!("{}, {}, {}", it.frequency, it.decay, it.gain))
+            .map(|mode| format!("{}, {}, {}", mode.frequency, mode.decay, mode.gain))
             .collect();
         writeln!(text, "modes = PackedVector3Array({})", modes.join(", "))?;
         return Ok(format!("[gd_resource type=\"SoundMaterial\" format=3]\n\n[resource]\n{text}"));
     }
     text += "modes = [\n";
-    for it in &material.modes {
+    for mode in &material.modes {
         writeln!(
             text,
             "  {{ frequency = {:.2}, decay = {:.2}, gain = {:.5} }},",
-            it.frequency, it.decay, it.gain
+            mode.frequency, mode.decay, mode.gain
         )?;
     }
     Ok(text + "]\n")

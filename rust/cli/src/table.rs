@@ -28,8 +28,10 @@ struct Column {
 impl Column {
     fn new(title: &str) -> Self {
         let title = title.to_lowercase();
-        let mut words: Vec<_> =
-            title.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()).collect();
+        let mut words: Vec<_> = title
+            .split(|letter: char| !letter.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .collect();
         let scale = match words.last().filter(|_| words.len() > 1) {
             Some(&("mm" | "ms")) => Some(1e-3),
             Some(&"cm") => Some(1e-2),
@@ -131,11 +133,11 @@ impl Table {
                 let columns: Vec<_> = splitter.split(line).iter().map(Column::new).collect();
                 let time = columns
                     .iter()
-                    .position(|it| ["time", "t", "timestamp"].contains(&it.name.as_str()));
-                let known = |it: &Column| {
+                    .position(|column| ["time", "t", "timestamp"].contains(&column.name.as_str()));
+                let known = |column: &Column| {
                     ["left", "right", "head"]
                         .iter()
-                        .any(|part| it.name.starts_with(part) && it.name != *part)
+                        .any(|part| column.name.starts_with(part) && column.name != *part)
                 };
                 if let Some(time_column) = time.filter(|_| columns.iter().any(known)) {
                     let (path, header_line) = (path.into(), lines.number);
@@ -171,7 +173,7 @@ impl Table {
         let mut found = [None; N];
         for (name, found) in names.iter().zip(&mut found) {
             let mut matches = (0..self.columns.len())
-                .filter(|&it| self.columns[it].name == name.replace('_', ""));
+                .filter(|&index| self.columns[index].name == name.replace('_', ""));
             *found = matches.next();
             if matches.next().is_some() {
                 return Err(

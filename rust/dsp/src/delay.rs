@@ -67,7 +67,7 @@ impl DelayLine {
     /// Fetches what the next block will be at about `delay` samples, or with none, where it will go.
     #[inline]
     pub fn prefetch(&self, delay: Option<f32>) {
-        let (back, count) = delay.map_or((0, RUNS), |it| (it as usize + 3 * LANES, RUNS + 4));
+        let (back, count) = delay.map_or((0, RUNS), |delay| (delay as usize + 3 * LANES, RUNS + 4));
         let (first, last) =
             ((self.newest + BLOCK).wrapping_sub(back) / LANES, self.length() / LANES - 1);
         (first..).take(count).for_each(|at| crate::prefetch(&self.vectors[at & last]));

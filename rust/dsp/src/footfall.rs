@@ -78,11 +78,11 @@ impl ForceShape {
 
     /// With its blows `gain` times as strong and `stretch` times as slow.
     pub fn scaled(self, gain: f32, stretch: f32) -> Self {
-        let scale = |it: Pulse| Pulse {
-            start: stretch * it.start,
-            peak: gain * it.peak,
-            attack: stretch * it.attack,
-            decay: stretch * it.decay,
+        let scale = |pulse: Pulse| Pulse {
+            start: stretch * pulse.start,
+            peak: gain * pulse.peak,
+            attack: stretch * pulse.attack,
+            decay: stretch * pulse.decay,
         };
         Self { pulses: self.pulses.map(scale), ..self }
     }

@@ -21,7 +21,7 @@ impl Vbap {
         let (mut points, mut corners) = (Vec::<Vec3>::new(), Vec::new());
         for (channel, direction) in speakers.iter().enumerate() {
             if let Some(direction) = direction.and_then(Vec3::try_normalize) {
-                match points.iter().position(|it| it.distance(direction) < 1e-3) {
+                match points.iter().position(|point| point.distance(direction) < 1e-3) {
                     Some(twin) => Vec::push(&mut corners[twin], (channel, 1.0)),
                     None => {
                         points.push(direction);
@@ -46,8 +46,11 @@ impl Vbap {
             faces = hull(&points);
         }
         for ghost in real..points.len() {
-            let mut near: Vec<_> =
-                faces.iter().filter(|face| face.0.contains(&ghost)).flat_map(|it| it.0).collect();
+            let mut near: Vec<_> = faces
+                .iter()
+                .filter(|face| face.0.contains(&ghost))
+                .flat_map(|face| face.0)
+                .collect();
             near.retain(|&corner| corner < real);
             if near.is_empty() {
                 near.extend(0..real);
@@ -55,7 +58,10 @@ impl Vbap {
             near.sort_unstable();
             near.dedup();
             let gain = (near.len() as f32).sqrt().recip();
-            let channels = near.iter().flat_map(|&it| &corners[it]).map(|it| (it.0, gain));
+            let channels = near
+                .iter()
+                .flat_map(|&corner| &corners[corner])
+                .map(|&(channel, _)| (channel, gain));
             corners.push(channels.collect());
         }
         let invert =
@@ -64,7 +70,9 @@ impl Vbap {
         const FLATTEST: f32 = 1e5;
         let triangles = faces.into_iter().map(|(at, ..)| (at, invert(at)));
         Self {
-            triangles: triangles.filter(|it| it.1.determinant().abs() < FLATTEST).collect(),
+            triangles: triangles
+                .filter(|(_, inverse)| inverse.determinant().abs() < FLATTEST)
+                .collect(),
             corners,
         }
     }
@@ -75,7 +83,9 @@ impl Vbap {
         let direction = direction.normalize_or(Vec3::NEG_Z);
         let weighed = self.triangles.iter().map(|(at, inverse)| (at, *inverse * direction));
         let best = weighed.max_by(|a, b| a.1.min_element().total_cmp(&b.1.min_element()));
-        for (&corner, weight) in best.into_iter().flat_map(|it| it.0.iter().zip(it.1.to_array())) {
+        for (&corner, weight) in
+            best.into_iter().flat_map(|(corners, weights)| corners.iter().zip(weights.to_array()))
+        {
             for &(channel, gain) in &self.corners[corner] {
                 gains[channel] += weight.max(0.0) * gain;
             }
@@ -195,10 +205,10 @@ mod tests {
             (azimuth, elevation) in (-180f32..180.0, -90f32..90.0),
         ) {
             let speakers: Vec<_> =
-                layout.iter().map(|it| Some(direction(15.0 * it.0 as f32, 30.0 * it.1 as f32))).collect();
+                layout.iter().map(|angles| Some(direction(15.0 * angles.0 as f32, 30.0 * angles.1 as f32))).collect();
             let mut gains = vec![0.0; speakers.len()];
             Vbap::new(&speakers).gains(direction(azimuth, elevation), &mut gains);
-            prop_assert!((gains.iter().map(|it| it * it).sum::<f32>() - 1.0).abs() < 1e-3);
+            prop_assert!((gains.iter().map(|gain| gain * gain).sum::<f32>() - 1.0).abs() < 1e-3);
         }
 
         /// By the addition theorem, each order of two directions multiplies out to a Legendre

@@ -308,7 +308,7 @@ mod tests {
 
     #[test]
     fn the_fraction_is_the_tangent() {
-        for x in (1..=450u16).map(|it| PI * f32::from(it) / 1000.0) {
+        for x in (1..=450u16).map(|step| PI * f32::from(step) / 1000.0) {
             assert!((tangent(x) / x.tan() - 1.0).abs() < 1e-5, "{x}");
         }
     }

@@ -20,8 +20,9 @@ impl Resampler {
         mut emit: impl FnMut(f32),
     ) {
         // A fourth-order Butterworth takes out what the slower rate cannot hold.
-        let tunings = (step > 1.2)
-            .then(|| [0.541, 1.307].map(|it| Tuning::low_pass(19_200.0 / step, it, 48_000.0)));
+        let tunings = (step > 1.2).then(|| {
+            [0.541, 1.307].map(|quality| Tuning::low_pass(19_200.0 / step, quality, 48_000.0))
+        });
         for sample in samples {
             let mut sample = if sample.is_finite() { sample } else { 0.0 };
             for (filter, tuning) in self.smoothing.iter_mut().zip(tunings.iter().flatten()) {

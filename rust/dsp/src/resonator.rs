@@ -191,7 +191,7 @@ impl Resonator {
 
     fn look_ahead(&mut self) {
         let is_touched = self.contacts.impact.is_some() || self.contacts.rubbing.is_active();
-        let next = self.queue.iter().map(|it| it.0).min();
+        let next = self.queue.iter().map(|(start, _)| *start).min();
         self.calm_until = if is_touched { 0 } else { next.unwrap_or(u64::MAX) };
     }
 

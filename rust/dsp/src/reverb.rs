@@ -83,7 +83,8 @@ impl Reverb {
         let mut kept = 0.0;
         for line in &mut self.lines {
             let time = line.ring.samples.len() as f32 / self.rate;
-            let [low, middle, high] = decay.map(|it| 1e-3f32.powf(time / it.clamp(0.1, 100.0)));
+            let [low, middle, high] =
+                decay.map(|seconds| 1e-3f32.powf(time / seconds.clamp(0.1, 100.0)));
             line.gain = middle;
             line.tunings = [
                 Tuning::low_shelf(CROSSOVERS[0], low / middle, self.rate),
@@ -129,7 +130,7 @@ impl Reverb {
             }
             line.ring.advance(BLOCK);
         }
-        std::array::from_fn(|index| blocks[2 * index + 1].map(|it| it * scale * self.level))
+        std::array::from_fn(|index| blocks[2 * index + 1].map(|sample| sample * scale * self.level))
     }
 }
 

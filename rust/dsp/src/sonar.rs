@@ -63,7 +63,9 @@ impl Grains {
                 self.grains[0] =
                     Grain { age: 0.0, ageing: (0.03 * self.rate).recip(), phase: 0.0, frequency };
             }
-            for grain in self.grains.iter_mut().filter(|it| it.age < 1.0 && it.ageing > 0.0) {
+            for grain in
+                self.grains.iter_mut().filter(|grain| grain.age < 1.0 && grain.ageing > 0.0)
+            {
                 let (age, angle) = (grain.age, TAU * grain.phase);
                 let (value, bend) = match self.timbre {
                     Timbre::Fm => (

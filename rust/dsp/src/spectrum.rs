@@ -17,11 +17,11 @@ pub fn bands(samples: &[f32], rate: f32, count: usize) -> Vec<f32> {
         ((frequency / rate * length as f32) as usize).min(bins.len() - 1)
     };
     let peak = |band| {
-        bins[edge(band)..=edge(band + 1)].iter().fold(1e-30f32, |most, it| it.norm().max(most))
+        bins[edge(band)..=edge(band + 1)].iter().fold(1e-30f32, |most, bin| bin.norm().max(most))
     };
     let peaks = Vec::from_iter((0..count).map(peak));
     let strongest = crate::peak(&peaks);
-    peaks.iter().map(|it| 20.0 * (it / strongest).log10()).collect()
+    peaks.iter().map(|peak| 20.0 * (peak / strongest).log10()).collect()
 }
 
 #[test]

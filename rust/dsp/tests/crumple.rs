@@ -19,7 +19,9 @@ fn crush(crumple: Crumple, seed: u64) -> Vec<Crack> {
     let (mut crumpling, mut cracks) = (Crumpling::new(Random::new(seed)), Vec::new());
     for tick in (0..).map(|tick| tick as f32 * 0.011) {
         cracks.extend(
-            crumpling.cracks(crumple, 0.011, 1.0).map(|it| Crack { time: tick + it.time, ..it }),
+            crumpling
+                .cracks(crumple, 0.011, 1.0)
+                .map(|crack| Crack { time: tick + crack.time, ..crack }),
         );
         if crumpling.progress() == 1.0 {
             break;
@@ -34,7 +36,10 @@ fn energies_follow_the_power_law_and_sum_to_the_total() {
         let mut counts = [0f32; 8];
         for seed in 0..100 {
             let cracks = crush(Crumple { force, ..CAN }, seed);
-            assert!((cracks.iter().map(|it| f64::from(it.energy)).sum::<f64>() - 0.1).abs() < 1e-6);
+            assert!(
+                (cracks.iter().map(|crack| f64::from(crack.energy)).sum::<f64>() - 0.1).abs()
+                    < 1e-6
+            );
             for crack in &cracks[..cracks.len() - 1] {
                 counts[((2.0 * (crack.energy / ENERGIES[0]).log10()) as usize).min(7)] += 1.0;
             }
@@ -55,7 +60,7 @@ fn gaps_are_exponential_at_the_rate_that_softness_sets() {
         let gaps = |seed| {
             crush(Crumple { softness, ..CAN }, seed)
                 .windows(2)
-                .map(|it| it[1].time - it[0].time)
+                .map(|pair| pair[1].time - pair[0].time)
                 .collect::<Vec<_>>()
         };
         let mut gaps: Vec<f32> = (0..10).flat_map(gaps).collect();
@@ -101,7 +106,7 @@ fn sound(facet: f32, progress: f32) -> Sound {
 fn a_smaller_facet_is_higher_and_dies_sooner() {
     let (large, small) = (sound(0.5, 0.0), sound(0.001, 0.0));
     assert!(small.spectrum().centroid() > 2.0 * large.spectrum().centroid());
-    let fall = |it: &Sound| it.during(0.0..0.01).rms_db() - it.during(0.02..0.03).rms_db();
+    let fall = |sound: &Sound| sound.during(0.0..0.01).rms_db() - sound.during(0.02..0.03).rms_db();
     assert!(fall(&small) > fall(&large) + 10.0);
 }
 

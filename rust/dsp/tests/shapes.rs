@@ -58,7 +58,7 @@ fn a_strike_at_a_node_leaves_that_mode_out() {
 fn every_shape_halves_its_modes_at_twice_the_size() {
     let shapes = |k: f32| {
         let boxes = [Vec3::new(0.3, 0.004, 0.2), Vec3::new(0.5, 0.3, 0.4)]
-            .map(|it| Shape::Box { size: k * it });
+            .map(|size| Shape::Box { size: k * size });
         let cylinders = [(0.02, 0.6), (0.2, 0.01), (0.1, 0.3)]
             .map(|(r, h)| Shape::Cylinder { radius: k * r, height: k * h });
         boxes.into_iter().chain(cylinders).chain([Shape::Sphere { radius: k * 0.2 }])

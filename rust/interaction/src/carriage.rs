@@ -38,10 +38,11 @@ impl Carriage {
                 [-1.0, -0.5, 0.0, 0.5, 1.0].map(|turn| heading.rotate_y(turn) * radius + step);
             let spine = (0..5u8).map(|at| knees.lerp(eyes, f32::from(at) / 4.0));
             let mut hits = spine
-                .flat_map(|from| feelers.map(|it| (from, from + it)))
+                .flat_map(|from| feelers.map(|feeler| (from, from + feeler)))
                 .filter_map(|(from, to)| cast(from, to));
             let is_slope = |normal: Vec3| walking.is_some() && normal.y > 0.7;
-            let Some((_, normal)) = hits.find(|it| it.1.dot(heading) < -1e-3 && !is_slope(it.1))
+            let Some((_, normal)) =
+                hits.find(|&(_, normal)| normal.dot(heading) < -1e-3 && !is_slope(normal))
             else {
                 break;
             };

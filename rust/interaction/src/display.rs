@@ -74,7 +74,7 @@ mod tests {
     #[test]
     fn the_wireframe_is_the_roll_off() {
         let narrow = Directivity { direction: Vec3::ONE, factor: 2.0, rolloff: Vec::new() };
-        for point in wireframe(&narrow).into_iter().filter(|it| it.length() > 1e-3) {
+        for point in wireframe(&narrow).into_iter().filter(|point| point.length() > 1e-3) {
             let cardioid = (1.0 - point.normalize().z) / 2.0;
             assert!((point.length() - cardioid * cardioid).abs() < 1e-4);
         }

@@ -28,7 +28,7 @@ impl GivenForce {
     /// `None` while nobody is sending.
     pub fn advance(&mut self, values: &[f32], duration: f32) -> Option<Vec<Heard>> {
         self.waited = if values.is_empty() {
-            self.waited.map(|it| it + duration).filter(|it| *it < ABSENT)
+            self.waited.map(|waited| waited + duration).filter(|waited| *waited < ABSENT)
         } else {
             Some(0.0)
         };

@@ -88,7 +88,7 @@ impl Glove {
 
     /// The more closed of the two, in each respect.
     pub fn max(self, other: Self) -> Self {
-        let flexion = std::array::from_fn(|it| self.flexion[it].max(other.flexion[it]));
+        let flexion = std::array::from_fn(|finger| self.flexion[finger].max(other.flexion[finger]));
         Self { flexion, pinch: self.pinch.max(other.pinch), grasp: self.grasp.max(other.grasp) }
     }
 
@@ -121,7 +121,7 @@ impl Joints {
         let flexion = std::array::from_fn(|finger| {
             let [a, b, c, d] = self.fingers[finger];
             let bones = [a - self.wrist, b - a, c - b, d - c];
-            let bend: f32 = bones.windows(2).map(|it| it[0].angle_between(it[1])).sum();
+            let bend: f32 = bones.windows(2).map(|pair| pair[0].angle_between(pair[1])).sum();
             share((bend.to_degrees() - STRAIGHT) / (CURLED[finger] - STRAIGHT))
         });
         let tips = self.fingers.map(|finger| finger[3]);

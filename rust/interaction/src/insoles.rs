@@ -61,8 +61,8 @@ impl Insoles {
             let span = (time - then) as f32;
             if self.weight > 0.0 {
                 sole.calibrate(time, span, [before, values], self.weight);
-                let shares =
-                    [before, values].map(|it| sole.load(it).map(|load| load / self.weight));
+                let shares = [before, values]
+                    .map(|reading| sole.load(reading).map(|load| load / self.weight));
                 steps.extend(sole.advance(
                     [then, time],
                     shares,

@@ -60,7 +60,7 @@ impl Hold {
         }
         let swing = arc(rays[0].direction, rays[1].direction);
         self.centre = rays[1].origin + swing * (self.centre - rays[0].origin);
-        let [was, is] = [old, new].map(|it| it.palm.position.distance(eye).max(0.1));
+        let [was, is] = [old, new].map(|hand| hand.palm.position.distance(eye).max(0.1));
         let stick = if new.stick.y.abs() > 0.3 { new.stick.y } else { 0.0 };
         self.reel(rays[1].origin, is / was * (stick * duration / REELING).exp2());
     }

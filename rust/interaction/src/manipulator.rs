@@ -71,10 +71,10 @@ impl Manipulator {
         manner: &Manner,
         duration: f32,
     ) {
-        self.selection.retain(|id| all.iter().any(|it| it.id == *id));
+        self.selection.retain(|id| all.iter().any(|candidate| candidate.id == *id));
         for (arm, hand) in self.arms.iter_mut().zip(&hands) {
-            arm.grasp.update(hand.map(|it| it.glove.grasp));
-            arm.pinch.update(hand.map(|it| it.glove.pinch));
+            arm.grasp.update(hand.map(|hand| hand.glove.grasp));
+            arm.pinch.update(hand.map(|hand| hand.glove.pinch));
             arm.is_holding &= arm.grasp.is_closed() && !self.selection.is_empty();
             arm.is_focusing &= arm.pinch.is_closed() && !arm.grasp.is_closed();
         }
@@ -99,7 +99,7 @@ impl Manipulator {
             (&[one], Some(hold)) => {
                 // Fingers move as they close, and the palm does not.
                 let by = if by == Technique::Ray { by } else { Technique::LiftingPalm };
-                hold.follow_one(one, one.map(|it| by.ray(eye, it)), eye, duration);
+                hold.follow_one(one, one.map(|hand| by.ray(eye, hand)), eye, duration);
             }
             (&[a, b], Some(hold)) => hold.follow_two([a[0], b[0]], [a[1], b[1]], eye),
             _ => self.hold = None,
@@ -121,7 +121,7 @@ impl Manipulator {
         }
         match (manner.technique, hands) {
             (Technique::FramingHands, [Some(left), Some(right)]) => {
-                let corners = [left, right].map(|it| it.palm.position);
+                let corners = [left, right].map(|hand| hand.palm.position);
                 framed(head, corners, manner.reach[0].max(manner.reach[1]), all)
             }
             (Technique::Ray, _) if !hand.is_pointing => Vec::new(),
@@ -152,10 +152,13 @@ impl Manipulator {
         if is_confirmed && !is_part {
             self.select(gaze.targets);
         }
-        let held = Vec::from_iter(all.iter().filter(|it| self.selection.contains(&it.id)));
+        let held =
+            Vec::from_iter(all.iter().filter(|candidate| self.selection.contains(&candidate.id)));
         if grasps && !held.is_empty() {
-            let centre = held.iter().map(|it| it.position).sum::<Vec3>() / held.len() as f32;
-            let is_near = held.iter().any(|&&it| touched(hand.palm.position, &[it]).is_some());
+            let centre =
+                held.iter().map(|candidate| candidate.position).sum::<Vec3>() / held.len() as f32;
+            let is_near =
+                held.iter().any(|&&candidate| touched(hand.palm.position, &[candidate]).is_some());
             (self.hold, self.arms[side].is_holding) = (Some(Hold::new(centre, is_near)), true);
             self.holds += 1;
         }

@@ -102,7 +102,7 @@ impl Picker {
     pub fn advance(&mut self, face: Face, cursor: Option<Vec2>, pinch: Option<f32>) -> Vec<Event> {
         let (pinches, mut events) = (self.pinch.update(pinch), Vec::new());
         let count = if let Face::Wedges(count) = face { count } else { 1 };
-        let cursor = cursor.filter(|it| it.is_finite());
+        let cursor = cursor.filter(|cursor| cursor.is_finite());
         let hovered = cursor.map(|cursor| hover(self.hovered, cursor, count));
         if std::mem::replace(&mut self.hovered, hovered) != hovered {
             events.extend(hovered.map(Event::Entered));

@@ -49,23 +49,24 @@ pub struct Candidate {
 /// Of those that `ray` meets within `reach`, the one whose middle it is nearest to in angle. So a
 /// small thing can be had in front of a large one, or behind it.
 pub fn aimed_at(ray: Ray, reach: f32, all: &[Candidate], current: Option<i64>) -> Option<i64> {
-    let misses = all.iter().filter_map(|it| {
-        let (toward, distance) = (it.position - ray.origin).normalize_and_length();
+    let misses = all.iter().filter_map(|candidate| {
+        let (toward, distance) = (candidate.position - ray.origin).normalize_and_length();
         let angle = toward.angle_between(ray.direction);
-        let miss = if current == Some(it.id) { angle / LOYALTY } else { angle };
-        let is_met = miss < it.radius.atan2(distance) + SLACK && distance - it.radius < reach;
-        is_met.then_some((it.id, miss + 1e-3 * distance))
+        let miss = if current == Some(candidate.id) { angle / LOYALTY } else { angle };
+        let is_met =
+            miss < candidate.radius.atan2(distance) + SLACK && distance - candidate.radius < reach;
+        is_met.then_some((candidate.id, miss + 1e-3 * distance))
     });
-    misses.min_by(|a, b| a.1.total_cmp(&b.1)).map(|it| it.0)
+    misses.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(id, _)| id)
 }
 
 /// The nearest that `point` is inside.
 pub fn touched(point: Vec3, all: &[Candidate]) -> Option<i64> {
-    let gap = |it: &&Candidate| it.position.distance(point);
+    let gap = |candidate: &&Candidate| candidate.position.distance(point);
     all.iter()
-        .filter(|it| gap(it) < it.radius)
+        .filter(|candidate| gap(candidate) < candidate.radius)
         .min_by(|a, b| gap(a).total_cmp(&gap(b)))
-        .map(|it| it.id)
+        .map(|candidate| candidate.id)
 }
 
 /// Those within `reach` that are seen in the rectangle with these opposite `corners`.
@@ -76,15 +77,18 @@ pub fn framed(head: Stance, corners: [Vec3; 2], reach: f32, all: &[Candidate]) -
     };
     let [Some(one), Some(other)] = corners.map(seen) else { return Vec::new() };
     let is_inside = |at: Vec2| at.cmpge(one.min(other)).all() && at.cmple(one.max(other)).all();
-    let near = all.iter().filter(|it| it.position.distance(head.position) < reach);
-    near.filter(|it| seen(it.position).is_some_and(is_inside)).map(|it| it.id).collect()
+    let near = all.iter().filter(|candidate| candidate.position.distance(head.position) < reach);
+    near.filter(|candidate| seen(candidate.position).is_some_and(is_inside))
+        .map(|candidate| candidate.id)
+        .collect()
 }
 
 /// The four sides of that rectangle.
 pub fn outline(head: Stance, corners: [Vec3; 2]) -> [[Vec3; 2]; 4] {
-    let [a, b] = corners.map(|it| head.rotation.conjugate() * (it - head.position));
+    let [a, b] = corners.map(|corner| head.rotation.conjugate() * (corner - head.position));
     let b = b * a.z / b.z.min(-1e-3);
-    let around = [a, a.with_x(b.x), b, a.with_y(b.y)].map(|it| head.position + head.rotation * it);
+    let around =
+        [a, a.with_x(b.x), b, a.with_y(b.y)].map(|corner| head.position + head.rotation * corner);
     [0, 1, 2, 3].map(|side| [around[side], around[(side + 1) % 4]])
 }
 

@@ -100,9 +100,9 @@ impl Trail {
         let points =
             self.points.range(start..end).map(|&(time, at)| ((time - now) as f32, at - origin));
         let count = (end - start) as f32;
-        let (time, place) = points
-            .clone()
-            .fold((0.0, Vec3::ZERO), |sum, it| (sum.0 + it.0 / count, sum.1 + it.1 / count));
+        let (time, place) = points.clone().fold((0.0, Vec3::ZERO), |sum, point| {
+            (sum.0 + point.0 / count, sum.1 + point.1 / count)
+        });
         let centred = points.map(|(t, at)| (t - time, at - place));
         let velocity = centred.clone().map(|(t, at)| t * at).sum::<Vec3>()
             / centred.clone().map(|(t, _)| t * t).sum::<f32>();

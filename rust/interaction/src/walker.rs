@@ -142,8 +142,8 @@ impl Walker {
         let patience = |source| if source == Source::Insoles { 10.0 * GONE } else { GONE };
         let mut sources = Source::ALL.into_iter().zip(self.seen);
         let best = sources
-            .find(|&(it, seen)| seen.is_some_and(|seen| time < seen + patience(it)))
-            .map(|it| it.0);
+            .find(|&(source, seen)| seen.is_some_and(|seen| time < seen + patience(source)))
+            .map(|(source, _)| source);
         self.source = self.only.or(best).unwrap_or(Source::Gait);
     }
 

@@ -232,9 +232,13 @@ fn microphones_find_the_same_steps_at_any_gain_on_any_channel() {
             gain * noise.signed() * (0.004 + own * (-(time - 0.6 * step as f32) / 0.03).exp())
         });
         let heard = Microphones::new(channels, 16e3).listen(&samples.collect::<Vec<_>>());
-        assert!(heard.iter().all(|it| (0.0..=1.0).contains(&it.force)
-            && (it.time % 0.6 < 0.3 || it.time % 0.6 > 0.59 || it.force < 0.01)));
-        heard.into_iter().filter(|it| it.step.is_some()).map(|it| it.time).collect::<Vec<_>>()
+        assert!(heard.iter().all(|value| (0.0..=1.0).contains(&value.force)
+            && (value.time % 0.6 < 0.3 || value.time % 0.6 > 0.59 || value.force < 0.01)));
+        heard
+            .into_iter()
+            .filter(|value| value.step.is_some())
+            .map(|value| value.time)
+            .collect::<Vec<_>>()
     };
     for (gain, channels) in [(1.0, 1), (0.02, 1), (0.3, 4)] {
         let times = listen(gain, channels);

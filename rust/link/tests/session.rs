@@ -51,7 +51,9 @@ impl Net {
     fn run(&mut self, steps: usize) {
         for _ in 0..steps {
             self.now += Duration::from_millis(10);
-            while let Some((_, to, arrival)) = self.flying.pop_front_if(|it| it.0 <= self.now) {
+            while let Some((_, to, arrival)) =
+                self.flying.pop_front_if(|(due, ..)| *due <= self.now)
+            {
                 self.peers[to].0.receive(arrival, self.now);
             }
             for (from, (session, nodes)) in self.peers.iter_mut().enumerate() {
@@ -60,7 +62,7 @@ impl Net {
                         .guest
                         .synchronise(nodes.clone())
                         .iter()
-                        .for_each(|it| drop(it.apply(nodes)));
+                        .for_each(|change| drop(change.apply(nodes)));
                     session.guest.replica.settle(nodes.clone());
                 }
                 for departure in session.advance(self.now) {
@@ -100,7 +102,7 @@ fn any_concurrent_edits_converge_and_none_can_be_overheard() {
                 0 => net.edit(peer, &path, Action::Remove),
                 1 | 2 => [Action::Create(Class::Node), volume(level)]
                     .into_iter()
-                    .for_each(|it| net.edit(peer, &path, it)),
+                    .for_each(|action| net.edit(peer, &path, action)),
                 3 => net.peers[peer]
                     .0
                     .guest
@@ -112,17 +114,21 @@ fn any_concurrent_edits_converge_and_none_can_be_overheard() {
         }
         net.join(1, Role::Audience);
         assert!(
-            net.peers.iter().all(|it| it.1 == net.peers[0].1 && it.0.ended.is_none()),
+            net.peers
+                .iter()
+                .all(|(session, nodes)| *nodes == net.peers[0].1 && session.ended.is_none()),
             "seed {seed}"
         );
-        assert!(!net.overheard.windows(6).any(|it| it == b"Secret"));
+        assert!(!net.overheard.windows(6).any(|window| window == b"Secret"));
     }
 }
 
 #[test]
 fn the_host_enforces_keys_roles_ownership_and_the_list_of_parameters() {
     let mut net = Net::new(0);
-    [Action::Create(Class::Node), volume(-6.0)].into_iter().for_each(|it| net.edit(0, "Drum", it));
+    [Action::Create(Class::Node), volume(-6.0)]
+        .into_iter()
+        .for_each(|action| net.edit(0, "Drum", action));
     let before = net.peers[0].1.clone();
     let [guesser, climber, fan, holder, rival] = [
         (2, Role::Audience),
@@ -131,7 +137,7 @@ fn the_host_enforces_keys_roles_ownership_and_the_list_of_parameters() {
         (0, Role::Performer),
         (0, Role::Performer),
     ]
-    .map(|it| net.join(it.0, it.1));
+    .map(|(key, role)| net.join(key, role));
     assert_eq!(net.peers[guesser].0.ended.as_deref(), Some("the key is wrong"));
     assert_eq!(net.peers[climber].0.ended.as_deref(), Some("that key is for the audience"));
     assert!(net.peers[guesser].1.is_empty() && net.peers[climber].1.is_empty());
@@ -175,11 +181,11 @@ fn a_peer_that_floods_is_sent_away() {
 fn edits_of_twice_what_a_host_takes_at_once_are_paced_and_converge() {
     let mut net = Net::new(0);
     let guest = net.join(0, Role::Performer);
-    for path in (0..300).map(|it| format!("Node{it}")) {
+    for path in (0..300).map(|node| format!("Node{node}")) {
         net.edit(guest, &path, Action::Create(Class::Node));
     }
     for turn in 0..5u8 {
-        for (node, key) in (0..300).flat_map(|it| [(it, "radiation"), (it, "sensitivity")]) {
+        for (node, key) in (0..300).flat_map(|node| [(node, "radiation"), (node, "sensitivity")]) {
             let table = Value::Numbers(vec![f32::from(turn) / 4.0; 361]);
             net.edit(guest, &format!("Node{node}"), Action::Set(format!("{key}_rolloff"), table));
         }

@@ -35,13 +35,14 @@ fn carry(sound: &Sound, link: Link) -> (Sound, f32, f32) {
     let ((mut inlet, mut voice), mut heard) = (playout(link.rate), Vec::new());
     while !flying.is_empty() {
         let (now, mut block) = (heard.len() as f64 / f64::from(link.rate), [0.0; BLOCK]);
-        std::iter::from_fn(|| flying.pop_if(|it| it.0 <= now)).for_each(|it| inlet.push(&it.1));
+        std::iter::from_fn(|| flying.pop_if(|(due, _)| *due <= now))
+            .for_each(|(_, frame)| inlet.push(&frame));
         assert_no_alloc(|| voice.render(&mut block));
         heard.extend(block);
     }
     assert_eq!(violation_count(), 0);
     let [played, concealed] =
-        [&inlet.health.played, &inlet.health.concealed].map(|it| it.load(Relaxed) as f32);
+        [&inlet.health.played, &inlet.health.concealed].map(|count| count.load(Relaxed) as f32);
     (
         Sound::new(heard, link.rate as f32),
         concealed / (played + concealed),

@@ -84,7 +84,7 @@ impl Touch {
     /// The reduced mass at `point`, in kg.
     pub fn mass(&self, point: &TouchPoint) -> f32 {
         let mobility: f32 =
-            self.before.iter().map(|it| it.mobility(point.position, point.normal)).sum();
+            self.before.iter().map(|body| body.mobility(point.position, point.normal)).sum();
         if mobility > 0.0 { mobility.recip() } else { NOMINAL_MASS }
     }
 

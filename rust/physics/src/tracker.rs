@@ -124,7 +124,9 @@ impl Tracker {
                 collisions.push(collision);
             }
         }
-        collisions.retain(|it| !it.bodies.iter().any(|body| self.hushed.contains_key(body)));
+        collisions.retain(|collision| {
+            !collision.bodies.iter().any(|body| self.hushed.contains_key(body))
+        });
         collisions
     }
 
@@ -138,7 +140,7 @@ impl Tracker {
         let parted = (first.unwrap_or_default() - second.unwrap_or_default()).dot(point.normal);
         first.or(second).is_some()
             && (point.gap - parted).abs() < PLACED
-            && touch.before.iter().all(|it| it.angular.length() < 2.0)
+            && touch.before.iter().all(|body| body.angular.length() < 2.0)
     }
 
     fn remember(&mut self, touch: &Touch, until: f64) {

@@ -238,7 +238,7 @@ impl World {
     pub fn set_velocity(&mut self, key: BodyKey, linear: Vec3, angular: Vec3) {
         if let Some(body) = self
             .body_mut(key)
-            .filter(|it| it.is_dynamic() && linear.is_finite() && angular.is_finite())
+            .filter(|body| body.is_dynamic() && linear.is_finite() && angular.is_finite())
         {
             body.set_linvel(linear.clamp_length_max(1e3), true);
             body.set_angvel(angular.clamp_length_max(1e3), true);
@@ -261,8 +261,13 @@ impl World {
     pub fn near(&self, point: Vec3, radius: f32, mask: u32) -> Vec<BodyKey> {
         let (ball, pose) = (Ball::new(radius), Pose::from_translation(point));
         let mut found: Vec<_> = (self.rapier.intersect_shape(pose, &ball, QueryFilter::default()))
-            .filter(|(_, it)| it.collision_groups().memberships.bits() & mask != 0)
-            .map(|(_, it)| (it.shape().distance_to_point(it.position(), point, true), it.user_data))
+            .filter(|(_, collider)| collider.collision_groups().memberships.bits() & mask != 0)
+            .map(|(_, collider)| {
+                (
+                    collider.shape().distance_to_point(collider.position(), point, true),
+                    collider.user_data,
+                )
+            })
             .collect();
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         found.into_iter().map(|(_, key)| key as BodyKey).collect()
@@ -302,10 +307,13 @@ impl World {
         duration: f32,
         touches: &mut BTreeMap<[BodyKey; 2], Touch>,
     ) {
-        let colliders = [pair.collider1, pair.collider2].map(|it| &self.rapier.colliders[it]);
-        let parents = colliders.map(|it| it.parent().map(|parent| &self.rapier.bodies[parent]));
-        let Some(mover) =
-            parents.iter().position(|it| it.is_some_and(|it| it.is_dynamic() && !it.is_sleeping()))
+        let colliders =
+            [pair.collider1, pair.collider2].map(|handle| &self.rapier.colliders[handle]);
+        let parents =
+            colliders.map(|collider| collider.parent().map(|parent| &self.rapier.bodies[parent]));
+        let Some(mover) = parents
+            .iter()
+            .position(|parent| parent.is_some_and(|body| body.is_dynamic() && !body.is_sleeping()))
         else {
             return;
         };
@@ -315,7 +323,8 @@ impl World {
         for manifold in pair.solver_manifolds() {
             for contact in &manifold.data.solver_contacts {
                 let index = (contact.contact_id[0] & !NEW_CONTACT_BIT) as usize;
-                let Some(point) = manifold.points.get(index).filter(|it| it.data.impulse > 0.0)
+                let Some(point) =
+                    manifold.points.get(index).filter(|point| point.data.impulse > 0.0)
                 else {
                     continue;
                 };

@@ -47,7 +47,11 @@ impl Scene {
             let touches = self.world.step(duration);
             let voicing = |key| Voicing { acoustic: Some(self.voicings[&key]), ..Voicing::PLAIN };
             let collisions = self.tracker.listen(self.time, duration, &touches, voicing);
-            heard.extend(collisions.iter().map(|it| (it.contact.time, it.contact.motion)));
+            heard.extend(
+                collisions
+                    .iter()
+                    .map(|collision| (collision.contact.time, collision.contact.motion)),
+            );
             self.time += f64::from(duration);
         }
         heard
@@ -152,8 +156,8 @@ fn a_ball_rolls_over_the_seams_of_tiles_and_of_a_mesh_without_a_tick() {
         scene.world.set_velocity(1, Vec3::new(2.5, 0.0, 0.3), Vec3::new(3.0, 0.0, -25.0));
         let heard = scene.run(4.0, 60.0);
         assert_eq!(impacts(&heard), []);
-        let rolling = |it: &&(f64, Motion)| {
-            matches!(it.1, Motion::Sustained { roll: 2.3..2.6, slip: ..0.05, .. })
+        let rolling = |event: &&(f64, Motion)| {
+            matches!(event.1, Motion::Sustained { roll: 2.3..2.6, slip: ..0.05, .. })
         };
         assert!(heard.iter().filter(rolling).count() > 230, "{heard:?}");
     }

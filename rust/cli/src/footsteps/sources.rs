@@ -36,7 +36,7 @@ pub fn generate(arguments: &Arguments, walk: &mut Walk) -> Result<f64> {
             Move::Jump => Step::landing(time, foot, 3.0).into(),
             Move::Scuff => vec![scuff(0.0, 0.16)],
             Move::Slide => (0..(interval / 0.07).ceil() as u32)
-                .map(|it| scuff(0.07 * f64::from(it), 0.14))
+                .map(|index| scuff(0.07 * f64::from(index), 0.14))
                 .collect(),
         };
         walk.begin(time, foot, steps[0].strength)?;

@@ -75,8 +75,10 @@ impl Walk {
 
     pub fn step(&mut self, step: Step) -> Result<()> {
         // Two feet can be dated a little out of order, and none before the start.
-        let step =
-            Step { time: step.time.max(self.current.as_ref().map_or(0.0, |it| it.0)), ..step };
+        let step = Step {
+            time: step.time.max(self.current.as_ref().map_or(0.0, |(start, _)| *start)),
+            ..step
+        };
         if step.is_new() {
             self.begin(step.time, step.foot, step.strength)?;
         }

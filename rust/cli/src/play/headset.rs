@@ -163,8 +163,12 @@ impl Headset {
         engine: &mut Engine,
     ) -> Result<Vec<(String, [f32; 7])>> {
         self.keep_up()?;
-        let Some(head) =
-            player.scene().listeners.first().map(|it| it.head.clone()).filter(|_| self.is_running)
+        let Some(head) = player
+            .scene()
+            .listeners
+            .first()
+            .map(|listener| listener.head.clone())
+            .filter(|_| self.is_running)
         else {
             return Ok(Vec::new());
         };
@@ -182,14 +186,18 @@ impl Headset {
             if !found.location_flags.contains(xr::SpaceLocationFlags::ORIENTATION_VALID) {
                 continue;
             }
-            let xr::Posef { position: at, orientation: it } = found.pose;
+            let xr::Posef { position: at, orientation } = found.pose;
             let [a, b, c] = (origin + turn * Vec3::new(at.x, at.y, at.z)).to_array();
-            let [x, y, z, w] = (turn * Quat::from_xyzw(it.x, it.y, it.z, it.w)).to_array();
+            let [x, y, z, w] = (turn
+                * Quat::from_xyzw(orientation.x, orientation.y, orientation.z, orientation.w))
+            .to_array();
             tracked.push((name.to_owned(), [a, b, c, x, y, z, w]));
-            let member = stage.player.scene().members().find(|it| it.0 == name).map(|it| it.1);
+            let member =
+                stage.player.scene().members().find(|(own, _)| *own == name).map(|(_, id)| id);
             // What the scene lacks is only reported.
-            let _ =
-                member.map(|it| stage.set(&it, "pose", Value::Numbers(vec![a, b, c, x, y, z, w])));
+            let _ = member.map(|member| {
+                stage.set(&member, "pose", Value::Numbers(vec![a, b, c, x, y, z, w]))
+            });
             if let Some(node @ Member::Node(_)) = member {
                 let _ = stage.set(
                     &node,

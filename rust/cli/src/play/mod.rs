@@ -69,7 +69,7 @@ fn destination(text: &str) -> Result<(String, u16), &'static str> {
 
 fn buffer(text: &str) -> Result<u32, String> {
     let (least, most) = device::BUFFERS.into_inner();
-    let frames = text.parse().ok().filter(|it| device::BUFFERS.contains(it));
+    let frames = text.parse().ok().filter(|frames| device::BUFFERS.contains(frames));
     frames.ok_or(format!("give a whole number from {least} to {most}"))
 }
 
@@ -78,8 +78,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut headset = arguments.xr.then(Headset::open).transpose()?;
     if arguments.xr && scene.listeners.is_empty() {
         let name = (1..)
-            .map(|it| "head".to_owned() + &"_".repeat(it - 1))
-            .find(|it| scene.members().all(|own| own.0 != it));
+            .map(|attempt| "head".to_owned() + &"_".repeat(attempt - 1))
+            .find(|name| scene.members().all(|own| own.0 != name));
         scene.listeners.push(Entry {
             head: Place { name: name.unwrap_or_default(), ..Place::default() },
             ..Entry::default()
@@ -89,13 +89,13 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .osc
         .map(|port| Server::bind(&arguments.bind, port))
         .transpose()
-        .map_err(|it| anyhow!(it))?;
+        .map_err(|error| anyhow!(error))?;
     let sender = arguments
         .send
         .as_ref()
         .map(|(host, port)| Sender::to(host, *port))
         .transpose()
-        .map_err(|it| anyhow!(it))?;
+        .map_err(|error| anyhow!(error))?;
     let own_rate = device::preferred_rate()
         .context("nothing can be played; `clangor render` needs no device")?;
     let settings = Settings::real_time(arguments.rate.unwrap_or(own_rate));
@@ -118,36 +118,41 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     player.tick(&mut engine, 0.0)?;
     let (device, mut meters) =
         (Device::with_buffer(renderer, arguments.buffer)?, Meters::default());
-    let listening = server.as_ref().map(|it| format!(", with OSC on {}", it.address()));
+    let listening = server.as_ref().map(|server| format!(", with OSC on {}", server.address()));
     eprintln!("Playing at {} Hz{}. Ctrl-C stops.", engine.rate(), listening.unwrap_or_default());
 
     let (started, mut reported) = (Instant::now(), Instant::now());
-    let is_over = || arguments.seconds.is_some_and(|it| started.elapsed().as_secs_f32() >= it);
+    let is_over =
+        || arguments.seconds.is_some_and(|seconds| started.elapsed().as_secs_f32() >= seconds);
     while interrupted.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) && !is_over() {
         let mut dispatcher = Dispatcher::new(
             PlayerStage { player: &mut player, engine: &mut engine },
             arguments.folder.as_deref(),
         );
-        let mut problems = Vec::from_iter(server.as_mut().and_then(|it| it.serve(&mut dispatcher)));
+        let mut problems =
+            Vec::from_iter(server.as_mut().and_then(|server| server.serve(&mut dispatcher)));
         let report = dispatcher.report;
-        let tracked = headset.as_mut().map(|it| it.follow(&mut player, &mut engine)).transpose()?;
+        let tracked =
+            headset.as_mut().map(|headset| headset.follow(&mut player, &mut engine)).transpose()?;
         let duration = started.elapsed().as_secs_f64() - engine.time();
         problems.extend(
             player
                 .tick(&mut engine, duration)
                 .err()
                 .or(engine.take_recording_error())
-                .map(|it| it.to_string()),
+                .map(|error| error.to_string()),
         );
         problems.extend(device.notices().map(|notice| match notice {
             Notice::Lost(error) => format!("{error}. Sound resumes when one is back"),
             Notice::Restored => "the sound device is back".into(),
         }));
-        for (kind, line) in
-            problems.iter().map(|it| ("error", it)).chain(report.iter().map(|it| ("debug", it)))
+        for (kind, line) in problems
+            .iter()
+            .map(|problem| ("error", problem))
+            .chain(report.iter().map(|line| ("debug", line)))
         {
             meters.print(line);
-            sender.iter().for_each(|it| it.send(&[kind], &[line], &[]));
+            sender.iter().for_each(|sender| sender.send(&[kind], &[line], &[]));
         }
         if reported.elapsed() >= REPORT {
             let levels = player.levels(&engine);
@@ -167,7 +172,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     engine.set_master_gain(0.0);
     std::thread::sleep(FADE);
     drop((device, meters));
-    if let Some(counts) = server.map(|it| it.counts()) {
+    if let Some(counts) = server.map(|server| server.counts()) {
         eprintln!(
             "OSC: {} applied, {} refused, {} dropped.",
             counts.applied, counts.refused, counts.dropped

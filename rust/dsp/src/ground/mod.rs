@@ -59,10 +59,10 @@ impl Ground {
     ) -> Self {
         let [floor, grains, crust] = [(); 3].map(|()| (draws.fork(), noise.fork()));
         Self {
-            floor: layers.floor.map(|it| Struck::new(it, rate, floor.0, floor.1)),
+            floor: layers.floor.map(|settings| Struck::new(settings, rate, floor.0, floor.1)),
             grains: Phism::new(&layers.grains, rate, grains.0, grains.1),
-            crust: layers.crust.map(|it| Breaking::new(it, rate, crust.0, crust.1)),
-            creak: layers.creak.and_then(|it| Creaking::new(it, rate, noise)),
+            crust: layers.crust.map(|settings| Breaking::new(settings, rate, crust.0, crust.1)),
+            creak: layers.creak.and_then(|settings| Creaking::new(settings, rate, noise)),
             gain,
         }
     }

@@ -161,7 +161,8 @@ impl Hrtf {
             let along = place.dot(ray);
             let travel = (along * along + 1.0 - HEAD_RADIUS * HEAD_RADIUS).sqrt() - along;
             let gain = reach / length * (heading - place).length();
-            near.weights[ear] = self.ears(place + travel * ray).weights[ear].map(|it| gain * it);
+            near.weights[ear] =
+                self.ears(place + travel * ray).weights[ear].map(|weight| gain * weight);
         }
         let (outside, mut ears) = ((distance / HEAD_RADIUS).min(1.0), Ears::default());
         ears.blend(&near, outside);

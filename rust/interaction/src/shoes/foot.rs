@@ -103,7 +103,7 @@ impl Watched {
         let (position, news) = (tracker.position, self.trail.push(time, tracker.position));
         let height = self.height(position);
         let in_mid_air =
-            matches!(self.phase, Phase::Swing(_)) && height.is_none_or(|it| it > 0.015);
+            matches!(self.phase, Phase::Swing(_)) && height.is_none_or(|height| height > 0.015);
         match news {
             News::Repeated => return None,
             News::Jumped => self.forget(),
@@ -120,9 +120,9 @@ impl Watched {
         let steady = self
             .trail
             .line(0.0, STEADY.1)
-            .filter(|it| it.residual < STEADY.0 && it.velocity.y.abs() < 0.1);
-        self.planted =
-            steady.map(|line| (self.planted.map_or(time, |it| it.0), level(line.velocity)));
+            .filter(|line| line.residual < STEADY.0 && line.velocity.y.abs() < 0.1);
+        self.planted = steady
+            .map(|line| (self.planted.map_or(time, |(since, _)| since), level(line.velocity)));
 
         let swing = Swing {
             since: time,
@@ -204,10 +204,10 @@ impl Watched {
         // On a stair it lands too high to be sure of, until it stays there.
         let on_a_stair = at_rest
             && swing.travel.length() > 2.0 * TRAVELLING
-            && height.is_some_and(|it| it < swing.highest - 0.015);
+            && height.is_some_and(|height| height < swing.highest - 0.015);
         let landed = landing.or(on_a_stair.then_some(time));
         let Some(landed) = landed else {
-            if at_rest && height.is_none_or(|it| it < LEAVING_HEIGHT) {
+            if at_rest && height.is_none_or(|height| height < LEAVING_HEIGHT) {
                 self.phase = Phase::Stance;
             }
             return None;
@@ -249,15 +249,15 @@ impl Watched {
                 return Some(if halted { time } else { down });
             }
         }
-        let low =
-            height.is_none_or(|it| it < HIGHEST_LANDING.min(0.02 + 0.3 * swing.travel.length()));
+        let low = height
+            .is_none_or(|height| height < HIGHEST_LANDING.min(0.02 + 0.3 * swing.travel.length()));
         if !travelling || fast || !low || now.velocity.y > 0.15 {
             return None;
         }
         let excess = along(now) - (LANDING.1 * fastest).max(0.2);
         let earlier = self.trail.line(WINDOW.max(self.trail.period()) * 0.95, WINDOW);
         let braking =
-            earlier.map_or(0.0, |it| (along(it) - along(now)) / (now.time - it.time) as f32);
+            earlier.map_or(0.0, |line| (along(line) - along(now)) / (now.time - line.time) as f32);
         // A foot brakes ever more gently as it nears the ground.
         let crossing = now.time + f64::from(excess / (0.85 * braking).clamp(1.0, 80.0));
         (crossing <= (next - LANDING.0).max(time)).then_some(crossing + LANDING.0)
@@ -277,8 +277,10 @@ impl Watched {
     /// The way the foot points, and whether it has just gone against that.
     fn orient(&mut self, tracker: Tracked, swing: &Swing) -> (Vec3, bool) {
         let going = swing.travel.try_normalize().filter(|_| swing.travel.length() > TRAVELLING);
-        let Some(rotation) =
-            tracker.rotation.filter(|it| it.length().is_normal()).map(|it| it.normalize())
+        let Some(rotation) = tracker
+            .rotation
+            .filter(|rotation| rotation.length().is_normal())
+            .map(|rotation| rotation.normalize())
         else {
             return (going.unwrap_or(Vec3::NEG_Z), false);
         };

@@ -37,7 +37,7 @@ impl Shoes {
             let step = Step::after(self.last_step, time, foot);
             steps.extend(watched.advance(
                 time,
-                tracker.filter(|it| it.position.is_finite()),
+                tracker.filter(|tracker| tracker.position.is_finite()),
                 self.belt,
                 step,
             ));

@@ -40,7 +40,7 @@ pub trait Stage {
 
 /// `name` with `_` for all that an address cannot hold.
 pub(super) fn plain(name: &str) -> String {
-    name.replace(|it: char| it.is_control() || " #*,/?[]{}".contains(it), "_")
+    name.replace(|letter: char| letter.is_control() || " #*,/?[]{}".contains(letter), "_")
 }
 
 /// Carries out the messages of one tick.
@@ -67,16 +67,20 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
             matches(pattern, name) || (name.contains(' ') && matches(pattern, &plain(name)))
         };
         let found = Vec::from_iter(
-            self.members().iter().filter(|it| !it.name.is_empty() && fits(&it.name)).cloned(),
+            self.members()
+                .iter()
+                .filter(|member| !member.name.is_empty() && fits(&member.name))
+                .cloned(),
         );
         if found.is_empty() { Err(format!("nothing is called {pattern:?}")) } else { Ok(found) }
     }
 
     fn between(&mut self, source: &str, sink: &str) -> Result<Vec<Member<S::Id>>, String> {
         let ends = [self.named(source)?, self.named(sink)?];
-        let joins = |own: &[S::Id; 2]| (0..2).all(|at| ends[at].iter().any(|it| it.id == own[at]));
+        let joins =
+            |own: &[S::Id; 2]| (0..2).all(|at| ends[at].iter().any(|member| member.id == own[at]));
         let found = Vec::from_iter(
-            self.members().iter().filter(|it| it.ends.as_ref().is_some_and(joins)).cloned(),
+            self.members().iter().filter(|member| member.ends.as_ref().is_some_and(joins)).cloned(),
         );
         if found.is_empty() {
             Err(format!("{source:?} is not connected to {sink:?}"))
@@ -103,39 +107,49 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
         for member in members {
             for (key, value) in settings(member.class, &rest, arguments) {
                 is_known = true;
-                outcome = outcome.and(value.and_then(|it| self.stage.set(&member.id, &key, it)));
+                outcome =
+                    outcome.and(value.and_then(|value| self.stage.set(&member.id, &key, value)));
             }
         }
         if is_known { outcome } else { Err(format!("it has no parameter {:?}", rest.join("/"))) }
     }
 
     fn command(&mut self, command: &str, arguments: &[Argument]) -> Result<(), String> {
-        let words = Vec::from_iter(arguments.iter().map(|it| match it {
+        let words = Vec::from_iter(arguments.iter().map(|argument| match argument {
             Argument::Text(text) => text.clone(),
             Argument::Number(number) => number.to_string(),
         }));
         match (command, &Vec::from_iter(words.iter().map(String::as_str))[..]) {
             ("create", &[name]) => self.create(name, Class::Node),
             ("create", &[name, class @ ("node" | "listener" | "room")]) => {
-                self.create(name, choose("", class).map_err(|it| it.to_string())?)
+                self.create(name, choose("", class).map_err(|error| error.to_string())?)
             }
-            ("destroy", &[name]) => self.named(name).and_then(|it| self.stage.destroy(&it)),
+            ("destroy", &[name]) => {
+                self.named(name).and_then(|members| self.stage.destroy(&members))
+            }
             ("connect", &[source, sink]) => self.connect(source, sink),
             ("disconnect", &[source, sink]) => {
-                self.between(source, sink).and_then(|it| self.stage.destroy(&it))
+                self.between(source, sink).and_then(|connections| self.stage.destroy(&connections))
             }
-            ("save" | "saveXML", &[name]) => self.file(name).and_then(|it| self.stage.save(&it)),
-            ("load" | "loadXML", &[name]) => self.file(name).and_then(|it| self.stage.load(&it)),
+            ("save" | "saveXML", &[name]) => {
+                self.file(name).and_then(|file| self.stage.save(&file))
+            }
+            ("load" | "loadXML", &[name]) => {
+                self.file(name).and_then(|file| self.stage.load(&file))
+            }
             ("clear", _) => self.stage.clear(),
             ("debug", _) => {
                 let all = self.members();
-                let name =
-                    |id: &S::Id| all.iter().find(|it| it.id == *id).map_or("?", |it| &it.name);
-                let lines = all.iter().map(|it| match &it.ends {
+                let name = |id: &S::Id| {
+                    all.iter().find(|member| member.id == *id).map_or("?", |member| &member.name)
+                };
+                let lines = all.iter().map(|member| match &member.ends {
                     Some([source, sink]) => {
                         format!("connection {} to {}", name(source), name(sink))
                     }
-                    None => format!("{} {}", format!("{:?}", it.class).to_lowercase(), it.name),
+                    None => {
+                        format!("{} {}", format!("{:?}", member.class).to_lowercase(), member.name)
+                    }
                 });
                 self.report = lines.collect();
                 Ok(())
@@ -172,8 +186,8 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
 
     fn connect(&mut self, source: &str, sink: &str) -> Result<(), String> {
         let (mut sources, mut sinks) = (self.named(source)?, self.named(sink)?);
-        sources.retain(|it| it.class == Class::Node);
-        sinks.retain(|it| matches!(it.class, Class::Node | Class::Listener));
+        sources.retain(|member| member.class == Class::Node);
+        sinks.retain(|member| matches!(member.class, Class::Node | Class::Listener));
         self.has_room(sources.len() * sinks.len())?;
         let pairs = sources
             .iter()
@@ -184,7 +198,7 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
                 "the source has to be a node, and the sink another node or a listener".into()
             );
         }
-        pairs.retain(|pair| self.members().iter().all(|it| it.ends.as_ref() != Some(pair)));
+        pairs.retain(|pair| self.members().iter().all(|member| member.ends.as_ref() != Some(pair)));
         pairs.iter().try_for_each(|[from, to]| self.stage.connect(from, to))
     }
 
@@ -192,7 +206,8 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
         let folder = self.folder.ok_or("no folder has been set for scenes")?;
         let stem = name.strip_suffix(".toml").or(name.strip_suffix(".xml")).unwrap_or(name);
         let path = folder.join(format!("{stem}.toml"));
-        let is_plain = stem.chars().all(|it| it.is_alphanumeric() || " _-.".contains(it));
+        let is_plain =
+            stem.chars().all(|letter| letter.is_alphanumeric() || " _-.".contains(letter));
         if !is_plain
             || stem.is_empty()
             || stem.starts_with('.')
@@ -201,7 +216,8 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
         {
             return Err("give a file's name alone, with no folder or link".into());
         }
-        std::fs::create_dir_all(folder).map_err(|it| format!("{}: {it}", folder.display()))?;
+        std::fs::create_dir_all(folder)
+            .map_err(|error| format!("{}: {error}", folder.display()))?;
         Ok(path)
     }
 }
@@ -222,13 +238,16 @@ fn settings(
             reach: Reach::Osc,
         });
         let prefix = format!("effect:{}", "next:".repeat(place));
-        all.iter().filter(|it| matches(pattern, it.key)).map(|it| own(prefix.clone(), it)).collect()
+        all.iter()
+            .filter(|parameter| matches(pattern, parameter.key))
+            .map(|parameter| own(prefix.clone(), parameter))
+            .collect()
     };
     match (class, address) {
         (_, [pattern]) => class
             .parameters(Reach::Osc)
-            .filter(|it| matches(pattern, it.key))
-            .map(|it| own(String::new(), it))
+            .filter(|parameter| matches(pattern, parameter.key))
+            .map(|parameter| own(String::new(), parameter))
             .collect(),
         (Class::Node, ["crumple", pattern]) => {
             settings(class, &[&format!("crumple:{pattern}")], arguments)
@@ -250,13 +269,15 @@ fn settings(
 fn value(parameter: &Parameter, arguments: &[Argument]) -> Result<Value, String> {
     let numbers: Option<Vec<_>> = arguments
         .iter()
-        .map(|it| if let Argument::Number(it) = it { Some(*it) } else { None })
+        .map(|argument| if let Argument::Number(number) = argument { Some(*number) } else { None })
         .collect();
     let texts: Option<Vec<_>> = arguments
         .iter()
-        .map(|it| if let Argument::Text(it) = it { Some(it.as_str()) } else { None })
+        .map(
+            |argument| if let Argument::Text(text) = argument { Some(text.as_str()) } else { None },
+        )
         .collect();
-    let named = |found: Result<Value, Error>| found.map_err(|it| it.to_string());
+    let named = |found: Result<Value, Error>| found.map_err(|error| error.to_string());
     let value = match (parameter.kind, numbers.as_deref(), texts.as_deref()) {
         (Kind::Flag, Some(&[number]), _) => Value::Flag(number != 0.0),
         (Kind::Number(_), Some(&[number]), _) => Value::Number(number),
@@ -272,14 +293,14 @@ fn value(parameter: &Parameter, arguments: &[Argument]) -> Result<Value, String>
         (Kind::Text | Kind::Choice(_), Some(&[number]), _) => Value::Text(number.to_string()),
         (Kind::Chain, _, Some([] | ["none"])) => Value::Chain(Vec::new()),
         (Kind::Chain, _, Some(kinds)) => {
-            let settings = kinds.iter().map(|it| {
-                Ok(EffectSettings { kind: choose("the effect", it)?, ..Default::default() })
+            let settings = kinds.iter().map(|name| {
+                Ok(EffectSettings { kind: choose("the effect", name)?, ..Default::default() })
             });
             named(settings.collect::<Result<_, _>>().map(Value::Chain))?
         }
         (Kind::Material, _, Some([] | ["none"])) => Value::Material(None),
         (Kind::Material, _, Some([name])) => {
-            named(Material::preset(name).map(|it| Value::Material(Some(it))))?
+            named(Material::preset(name).map(|material| Value::Material(Some(material))))?
         }
         (kind, ..) => return Err(format!("{} takes {}", parameter.key, kind.wants())),
     };

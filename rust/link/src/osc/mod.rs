@@ -49,18 +49,18 @@ struct Inbox {
 
 impl Inbox {
     fn take_in(&mut self, messages: Vec<Message>) -> Result<(), &'static str> {
-        let size = |it: &Message| {
-            let texts = it
+        let size = |message: &Message| {
+            let texts = message
                 .arguments
                 .iter()
-                .map(|it| if let Argument::Text(text) = it { text.len() } else { 0 });
-            96 + it.address.len() + 24 * it.arguments.len() + texts.sum::<usize>()
+                .map(|argument| if let Argument::Text(text) = argument { text.len() } else { 0 });
+            96 + message.address.len() + 24 * message.arguments.len() + texts.sum::<usize>()
         };
         let now = SystemTime::now();
         let (later, ready): (Vec<_>, Vec<_>) =
-            messages.into_iter().partition(|it| it.due > Some(now));
+            messages.into_iter().partition(|message| message.due > Some(now));
         let needed = [&ready, &later].map(|all| all.iter().map(size).sum::<usize>());
-        if later.iter().any(|it| it.due > Some(now + FURTHEST)) {
+        if later.iter().any(|message| message.due > Some(now + FURTHEST)) {
             return Err("its time tag is over ten minutes ahead");
         }
         if (0..2).any(|at| self.used[at] + needed[at] > ROOM) {
@@ -68,28 +68,33 @@ impl Inbox {
         }
         self.used = [0, 1].map(|at| self.used[at] + needed[at]);
         self.ready.extend((!ready.is_empty()).then_some((ready, needed[0])));
-        for (size, message) in later.into_iter().map(|it| (size(&it), it)) {
-            self.later
-                .insert(self.later.partition_point(|it| it.0.due <= message.due), (message, size));
+        for (size, message) in later.into_iter().map(|message| (size(&message), message)) {
+            self.later.insert(
+                self.later.partition_point(|entry| entry.0.due <= message.due),
+                (message, size),
+            );
         }
         Ok(())
     }
 
     /// Messages that belong together, and whose time has come.
     fn next(&mut self) -> Option<Vec<Message>> {
-        if let Some(due) =
-            self.later.front().map(|it| it.0.due).filter(|&it| it <= Some(SystemTime::now()))
+        if let Some(due) = self
+            .later
+            .front()
+            .map(|entry| entry.0.due)
+            .filter(|&due| due <= Some(SystemTime::now()))
         {
-            let count = self.later.partition_point(|it| it.0.due <= due);
+            let count = self.later.partition_point(|entry| entry.0.due <= due);
             return Some(
                 self.later
                     .drain(..count)
-                    .inspect(|it| self.used[1] -= it.1)
-                    .map(|it| it.0)
+                    .inspect(|entry| self.used[1] -= entry.1)
+                    .map(|entry| entry.0)
                     .collect(),
             );
         }
-        self.ready.pop_front().inspect(|it| self.used[0] -= it.1).map(|it| it.0)
+        self.ready.pop_front().inspect(|entry| self.used[0] -= entry.1).map(|entry| entry.0)
     }
 }
 
@@ -125,7 +130,7 @@ impl Server {
                     return;
                 };
                 let mut inbox = lock(&inbox);
-                if let Err(cause) = messages.and_then(|it| inbox.take_in(it)) {
+                if let Err(cause) = messages.and_then(|messages| inbox.take_in(messages)) {
                     inbox.counts.dropped += 1;
                     inbox.complaint.get_or_insert_with(|| format!("a packet was dropped: {cause}"));
                 }
@@ -170,7 +175,7 @@ impl Server {
         }
         let complaint = self
             .complained
-            .is_none_or(|it| it.elapsed() > QUIET)
+            .is_none_or(|last| last.elapsed() > QUIET)
             .then(|| lock(&self.inbox).complaint.take())?;
         complaint.inspect(|_| self.complained = Some(started))
     }
@@ -193,7 +198,7 @@ impl Sender {
         let all = Vec::from_iter((host.trim(), port).to_socket_addrs().map_err(failed)?);
         let target = *all
             .iter()
-            .find(|it| it.is_ipv4())
+            .find(|address| address.is_ipv4())
             .or(all.first())
             .ok_or(format!("{host} has no address"))?;
         let any = if target.is_ipv4() { IpAddr::from([0u8; 4]) } else { IpAddr::from([0u8; 16]) };
@@ -208,10 +213,10 @@ impl Sender {
     /// becomes `_`.
     pub fn send(&self, parts: &[&str], texts: &[&str], numbers: &[f32]) {
         let addr = String::from_iter(
-            ["clangor"].iter().chain(parts).map(|it| format!("/{}", dispatch::plain(it))),
+            ["clangor"].iter().chain(parts).map(|part| format!("/{}", dispatch::plain(part))),
         );
-        let texts = texts.iter().map(|it| OscType::String(it.replace('\0', "")));
-        let args = texts.chain(numbers.iter().map(|&it| OscType::Float(it))).collect();
+        let texts = texts.iter().map(|text| OscType::String(text.replace('\0', "")));
+        let args = texts.chain(numbers.iter().map(|&number| OscType::Float(number))).collect();
         if let Ok(bytes) = rosc::encoder::encode(&OscPacket::Message(OscMessage { addr, args })) {
             // Nobody may be listening.
             let _ = self.0.send_to(&bytes, self.1);

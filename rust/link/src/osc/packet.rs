@@ -57,11 +57,13 @@ fn unpack(
         }
         return Ok(());
     }
-    let mut texts = bytes.split(|&it| it == 0).filter(|it| !it.is_empty());
-    let address =
-        texts.next().filter(|it| bytes[0] == b'/' && it.len() <= LONGEST_ADDRESS).ok_or(CUT)?;
+    let mut texts = bytes.split(|&byte| byte == 0).filter(|text| !text.is_empty());
+    let address = texts
+        .next()
+        .filter(|address| bytes[0] == b'/' && address.len() <= LONGEST_ADDRESS)
+        .ok_or(CUT)?;
     let tags = texts.next().unwrap_or_default();
-    if tags.iter().filter(|&&it| it == b'[').count() > DEEPEST {
+    if tags.iter().filter(|&&tag| tag == b'[').count() > DEEPEST {
         return Err(DEEP);
     }
     let Ok(([], OscPacket::Message(message))) = rosc::decoder::decode_udp(bytes) else {
@@ -86,11 +88,11 @@ fn moment(OscTime { seconds, fractional }: OscTime) -> Option<SystemTime> {
 fn flatten(given: Vec<OscType>, all: &mut Vec<Argument>) -> Result<(), &'static str> {
     for argument in given {
         let number = match argument {
-            OscType::Int(it) => it as f32,
-            OscType::Long(it) => it as f32,
-            OscType::Float(it) => it,
-            OscType::Double(it) => it as f32,
-            OscType::Bool(it) => f32::from(it),
+            OscType::Int(number) => number as f32,
+            OscType::Long(number) => number as f32,
+            OscType::Float(number) => number,
+            OscType::Double(number) => number as f32,
+            OscType::Bool(flag) => f32::from(flag),
             OscType::String(text) => {
                 all.push(Argument::Text(text));
                 continue;
@@ -103,7 +105,7 @@ fn flatten(given: Vec<OscType>, all: &mut Vec<Argument>) -> Result<(), &'static 
             _ => return Err("an argument is neither a number nor a text"),
         };
         all.push(Argument::Number(
-            Some(number).filter(|it| it.is_finite()).ok_or("a number is not finite")?,
+            Some(number).filter(|number| number.is_finite()).ok_or("a number is not finite")?,
         ));
     }
     Ok(())

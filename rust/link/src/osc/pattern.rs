@@ -12,13 +12,15 @@ pub fn matches(pattern: &str, name: &str) -> bool {
     while let Some(first) = rest.chars().next() {
         rest = &rest[first.len_utf8()..];
         let mut inside = "";
-        if let Some(close) = [('[', ']'), ('{', '}')].iter().find(|it| it.0 == first) {
+        if let Some(close) = [('[', ']'), ('{', '}')].iter().find(|brackets| brackets.0 == first) {
             let Some(parts) = rest.split_once(close.1) else { return false };
             (inside, rest) = parts;
         }
         let step = |at: usize, fits: bool| at > 0 && ends[at - 1] && fits;
         let can_end = |at: usize| match (first, name.get(at.wrapping_sub(1))) {
-            ('*', _) => ends.iter().position(|&it| it).is_some_and(|earliest| earliest <= at),
+            ('*', _) => {
+                ends.iter().position(|&is_end| is_end).is_some_and(|earliest| earliest <= at)
+            }
             ('{', _) => inside.split(',').any(|word| {
                 let start = at.checked_sub(word.chars().count());
                 start.is_some_and(|start| {
@@ -34,7 +36,7 @@ pub fn matches(pattern: &str, name: &str) -> bool {
 }
 
 fn is_in_set(set: &str, letter: char) -> bool {
-    let (own, negated) = set.strip_prefix('!').map_or((set, false), |it| (it, true));
+    let (own, negated) = set.strip_prefix('!').map_or((set, false), |rest| (rest, true));
     let own = Vec::from_iter(own.chars());
     let is_dash = |at: usize| own[at] == '-' && at > 0 && at + 1 < own.len();
     negated

@@ -28,7 +28,10 @@ impl Channel {
 
     pub fn post(&mut self, lane: Lane, message: &[u8]) {
         let packets = &mut self.waiting[lane as usize];
-        match packets.last_mut().filter(|it| it.len() + message.len() <= FULL[lane as usize]) {
+        match packets
+            .last_mut()
+            .filter(|packet| packet.len() + message.len() <= FULL[lane as usize])
+        {
             Some(packet) => packet.extend(message),
             None => packets.push(message.into()),
         }
@@ -42,7 +45,9 @@ impl Channel {
         for lane in
             [Lane::Fast, Lane::Reliable].into_iter().take(if self.is_ready() { 2 } else { 0 })
         {
-            self.waiting[lane as usize].drain(..).try_for_each(|it| self.secure.seal(lane, &it))?;
+            self.waiting[lane as usize]
+                .drain(..)
+                .try_for_each(|packet| self.secure.seal(lane, &packet))?;
         }
         departures.extend(
             self.secure

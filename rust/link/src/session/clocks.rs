@@ -20,7 +20,7 @@ impl Clocks {
 
     /// Call this in every tick. Returns the `events` that are still in time, with our times for theirs.
     pub fn convert<T>(&mut self, events: Vec<(Peer, f64, T)>, now: f64) -> Vec<(Peer, f64, T)> {
-        self.0.values_mut().for_each(|it| *it += CREEP);
+        self.0.values_mut().for_each(|offset| *offset += CREEP);
         for (peer, sent, _) in &events {
             let offset = self.0.entry(*peer).or_insert(f64::INFINITY);
             *offset = offset.min(now - sent);
@@ -45,9 +45,10 @@ mod tests {
     #[test]
     fn jitter_leaves_the_rhythm_alone_and_a_stall_costs_one_event() {
         let mut clocks = Clocks::default();
-        let mut hear = |sent, now| clocks.convert(vec![(2, sent, ())], now).pop().map(|it| it.1);
+        let mut hear =
+            |sent, now| clocks.convert(vec![(2, sent, ())], now).pop().map(|(_, time, ())| time);
         assert_eq!(hear(100.0, 5.0), Some(5.0));
-        assert!(hear(100.5, 5.54).is_some_and(|it| (it - 5.5).abs() < 1e-3));
+        assert!(hear(100.5, 5.54).is_some_and(|time| (time - 5.5).abs() < 1e-3));
         assert_eq!(hear(101.0, 8.0), None);
         assert_eq!(hear(101.5, 8.5), Some(8.5));
     }

@@ -34,7 +34,7 @@ impl Tread {
 }
 
 fn within<const N: usize>(numbers: [(f32, f32, f32); N]) -> bool {
-    numbers.iter().all(|(low, it, high)| (low..=high).contains(&it))
+    numbers.iter().all(|(low, value, high)| (low..=high).contains(&value))
 }
 
 fn is_near(point: Vec3) -> bool {
@@ -79,11 +79,11 @@ impl Event {
             Self::Contact(Contact { position, mass, sides, motion, .. }, paths) => {
                 let moves = match *motion {
                     Motion::Impact { speed, rebound } => {
-                        let is_sane = |it: Rebound| {
+                        let is_sane = |rebound: Rebound| {
                             within([
-                                (0.0, it.speed, 1e3),
-                                (0.0, it.gravity, 1e4),
-                                (0.0, it.restitution, 1.0),
+                                (0.0, rebound.speed, 1e3),
+                                (0.0, rebound.gravity, 1e4),
+                                (0.0, rebound.restitution, 1.0),
                             ])
                         };
                         within([(0.0, speed, 1e3)]) && rebound.is_none_or(is_sane)
@@ -95,7 +95,7 @@ impl Event {
                         (0.0, duration, 1.0),
                     ]),
                 };
-                let is_short = paths.iter().flatten().all(|it| it.len() <= LONGEST_TEXT);
+                let is_short = paths.iter().flatten().all(|path| path.len() <= LONGEST_TEXT);
                 moves
                     && is_short
                     && is_near(*position)

@@ -34,7 +34,8 @@ pub struct Change {
 /// Whether `path` leads down from the stage, and to a node rather than a property.
 pub fn is_plain(path: &str) -> bool {
     let is_name = |name: &str| {
-        !name.is_empty() && !name.contains(|it: char| it.is_control() || ".:%\"@".contains(it))
+        !name.is_empty()
+            && !name.contains(|letter: char| letter.is_control() || ".:%\"@".contains(letter))
     };
     path.len() <= LONGEST_TEXT && path.split('/').all(is_name)
 }
@@ -65,7 +66,7 @@ impl Change {
                 let parameter = item
                     .class
                     .parameters(Reach::Peers)
-                    .find(|it| it.key == key)
+                    .find(|parameter| parameter.key == key)
                     .ok_or("that is not shared")?;
                 parameter.check(value)?;
                 Ok(item.values.insert(parameter.key, value.clone()).as_ref() != Some(value))
@@ -87,12 +88,12 @@ pub fn difference(path: &str, old: Option<&Item>, new: Option<&Item>) -> Vec<Cha
     let kept = old.filter(|old| new.is_some_and(|new| new.class == old.class));
     let values = new
         .iter()
-        .flat_map(|it| &it.values)
-        .filter(|(key, value)| kept.and_then(|it| it.values.get(*key)) != Some(value));
+        .flat_map(|item| &item.values)
+        .filter(|(key, value)| kept.and_then(|item| item.values.get(*key)) != Some(value));
     let actions = (old.is_some() && kept.is_none())
         .then_some(Action::Remove)
         .into_iter()
-        .chain(new.filter(|_| kept.is_none()).map(|it| Action::Create(it.class)))
+        .chain(new.filter(|_| kept.is_none()).map(|item| Action::Create(item.class)))
         .chain(values.map(|(key, value)| Action::Set((*key).into(), value.clone())));
     actions.map(|action| Change { path: path.into(), action }).collect()
 }
@@ -127,21 +128,25 @@ impl Replica {
         };
         let gone = old
             .iter()
-            .filter(|it| !nodes.contains_key(it.0))
-            .flat_map(|(path, it)| difference(path, Some(it), None));
+            .filter(|(path, _)| !nodes.contains_key(*path))
+            .flat_map(|(path, item)| difference(path, Some(item), None));
         let changes = gone
-            .chain(nodes.iter().flat_map(|(path, it)| difference(path, old.get(path), Some(it))))
+            .chain(
+                nodes.iter().flat_map(|(path, item)| difference(path, old.get(path), Some(item))),
+            )
             .collect();
         self.seen = Some(nodes);
         changes
     }
 
     pub fn await_answer(&mut self, changes: &[Change], number: u64) {
-        self.pending.extend(changes.iter().map(|it| (it.subject(), number)));
+        self.pending.extend(changes.iter().map(|change| (change.subject(), number)));
     }
 
     pub fn answered(&mut self, number: u64) {
-        self.unsure.extend(self.pending.extract_if(.., |_, it| *it <= number).map(|it| it.0.0));
+        self.unsure.extend(
+            self.pending.extract_if(.., |_, edit| *edit <= number).map(|((path, _), _)| path),
+        );
     }
 
     pub fn confirm(&mut self, change: &Change) -> Result<(), String> {
@@ -170,12 +175,12 @@ impl Replica {
         let fresh = std::mem::take(&mut self.fresh);
         let is_own = |(path, key): &(String, String)| {
             !key.is_empty()
-                && seen.get(path).is_some_and(|it| !it.values.contains_key(key.as_str()))
+                && seen.get(path).is_some_and(|item| !item.values.contains_key(key.as_str()))
         };
         let is_due = |subject| {
             !self.pending.contains_key(&subject) && (!is_own(&subject) || fresh.contains(&subject))
         };
-        changes.filter(|it| is_due(it.subject())).collect()
+        changes.filter(|change| is_due(change.subject())).collect()
     }
 
     /// Takes the nodes as they are for what the host has asked for.

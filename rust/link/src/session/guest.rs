@@ -42,16 +42,16 @@ impl Guest {
 
     /// A host is trusted no further than any other peer. An error ends the session.
     pub fn handle(&mut self, message: Down) -> Result<(), String> {
-        let is_here = |peer: &Peer| self.attendees.iter().any(|it| it.peer == *peer);
+        let is_here = |peer: &Peer| self.attendees.iter().any(|attendee| attendee.peer == *peer);
         match message {
             Down::Change(change) => self
                 .replica
                 .confirm(&change)
-                .map_err(|it| format!("the host's scene is faulty: {it}"))?,
+                .map_err(|error| format!("the host's scene is faulty: {error}"))?,
             Down::Welcome(id) => self.id = Some(id),
             Down::Done(number, refusal) => {
                 self.replica.answered(number);
-                refusal.into_iter().for_each(|it| self.refuse(self.id.unwrap_or(0), it));
+                refusal.into_iter().for_each(|reason| self.refuse(self.id.unwrap_or(0), reason));
             }
             Down::Owner(path, Some(owner))
                 if is_plain(&path) && self.owners.len() < 8 * WAITING =>
@@ -64,10 +64,11 @@ impl Guest {
             Down::Attendees(all) => {
                 self.attendees = all
                     .into_iter()
-                    .filter(|it| it.name.len() <= 128 && it.latency.is_finite())
+                    .filter(|attendee| attendee.name.len() <= 128 && attendee.latency.is_finite())
                     .take(256)
                     .collect();
-                self.bodies.retain(|peer, _| self.attendees.iter().any(|it| it.peer == *peer));
+                self.bodies
+                    .retain(|peer, _| self.attendees.iter().any(|attendee| attendee.peer == *peer));
             }
             Down::Live(peer, live) if !live.is_valid() || !is_here(&peer) => {}
             Down::Live(peer, Live::Body(time, parts)) => {
@@ -80,7 +81,7 @@ impl Guest {
                 self.events.push_back((peer, time, event));
             }
             Down::Live(peer, Live::Voice(frame)) => {
-                self.voices.get_mut(&peer).into_iter().for_each(|it| it.push(&frame))
+                self.voices.get_mut(&peer).into_iter().for_each(|inlet| inlet.push(&frame))
             }
             Down::View(pose, angle) => {
                 self.view =
@@ -94,7 +95,7 @@ impl Guest {
 
     /// Whether edits are still waiting to be sent. Call [`Self::synchronise`] only once they are not.
     pub fn is_behind(&self) -> bool {
-        self.outbox.iter().any(|it| matches!(it, Up::Edit { .. }))
+        self.outbox.iter().any(|message| matches!(message, Up::Edit { .. }))
     }
 
     /// Tells the host how `nodes` have changed. Returns what to do to them in turn.
@@ -102,8 +103,8 @@ impl Guest {
         let mut changes = self.replica.observe(nodes).into_iter().peekable();
         while changes.peek().is_some() {
             let mut size = 0;
-            let mut fits = |it: &Change| {
-                size += encode(it).len();
+            let mut fits = |change: &Change| {
+                size += encode(change).len();
                 size <= PART
             };
             let changes = Vec::from_iter(
@@ -120,8 +121,8 @@ impl Guest {
     pub fn latency(&self, peer: Peer) -> f32 {
         self.attendees
             .iter()
-            .filter(|it| it.peer == peer || Some(it.peer) == self.id)
-            .map(|it| it.latency)
+            .filter(|attendee| attendee.peer == peer || Some(attendee.peer) == self.id)
+            .map(|attendee| attendee.latency)
             .sum()
     }
 }

@@ -60,7 +60,7 @@ impl Hub {
             refusals: Vec::new(),
         };
         hub.seat(HOST, now);
-        hub.seats.values_mut().for_each(|it| it.may_perform = true);
+        hub.seats.values_mut().for_each(|seat| seat.may_perform = true);
         hub
     }
 
@@ -81,7 +81,7 @@ impl Hub {
     }
 
     fn release(&mut self, peer: Peer) {
-        for (path, _) in Vec::from_iter(self.owners.extract_if(.., |_, it| it.peer == peer)) {
+        for (path, _) in Vec::from_iter(self.owners.extract_if(.., |_, owner| owner.peer == peer)) {
             self.broadcast(&Down::Owner(path, None));
         }
         self.announce();
@@ -89,11 +89,11 @@ impl Hub {
 
     pub fn dismiss(&mut self, peer: Peer, reason: &str, now: Instant) {
         let Some(seat) =
-            self.seats.get_mut(&peer).filter(|it| it.dismissed.is_none() && peer != HOST)
+            self.seats.get_mut(&peer).filter(|seat| seat.dismissed.is_none() && peer != HOST)
         else {
             return;
         };
-        match seat.channel.as_mut().filter(|it| it.is_ready()) {
+        match seat.channel.as_mut().filter(|channel| channel.is_ready()) {
             Some(channel) => channel.post(Lane::Reliable, &encode(&Down::Farewell(reason.into()))),
             None => self.departures.push(Departure::Packet(
                 peer,
@@ -114,7 +114,7 @@ impl Hub {
 
     fn read(&mut self, peer: Peer, packet: &[u8], now: Instant) -> Result<(), String> {
         let Some(seat) =
-            self.seats.get_mut(&peer).filter(|it| it.dismissed.is_none() && peer != HOST)
+            self.seats.get_mut(&peer).filter(|seat| seat.dismissed.is_none() && peer != HOST)
         else {
             return Ok(());
         };
@@ -129,7 +129,7 @@ impl Hub {
                 [KNOCK, VERSION, name @ ..] => [Some(&self.keys.0), self.keys.1.as_ref()]
                     .into_iter()
                     .flatten()
-                    .find(|it| it.name() == name),
+                    .find(|key| key.name() == name),
                 [KNOCK, ..] => return Err("it runs another version of Clangor".into()),
                 _ => None,
             };
@@ -143,10 +143,11 @@ impl Hub {
 
     /// An error dismisses the peer.
     pub fn handle(&mut self, peer: Peer, message: Up, now: Instant) -> Result<(), String> {
-        let present = self.seats.values().filter(|it| it.attendee.is_some()).count();
+        let present = self.seats.values().filter(|seat| seat.attendee.is_some()).count();
         let Some(seat) = self.seats.get_mut(&peer) else { return Ok(()) };
         seat.heard = now;
-        let performs = seat.attendee.as_ref().is_some_and(|it| it.role == Role::Performer);
+        let performs =
+            seat.attendee.as_ref().is_some_and(|attendee| attendee.role == Role::Performer);
         match (message, &mut seat.attendee) {
             (Up::Join { role: Role::Performer, .. }, None) if !seat.may_perform => {
                 return Err("that key is for the audience".into());
@@ -155,18 +156,18 @@ impl Hub {
                 return Err("the session is full".into());
             }
             (Up::Join { name, role }, None) => {
-                let name = name.chars().filter(|it| !it.is_control()).take(32).collect();
+                let name = name.chars().filter(|letter| !letter.is_control()).take(32).collect();
                 seat.attendee = Some(Attendee { peer, name, role, latency: 0.0 });
                 let changes = self
                     .graph
                     .iter()
-                    .flat_map(|(path, it)| difference(path, None, Some(it)))
+                    .flat_map(|(path, item)| difference(path, None, Some(item)))
                     .map(Down::Change);
                 let owners =
-                    self.owners.iter().map(|(path, it)| Down::Owner(path.clone(), Some(*it)));
+                    self.owners.iter().map(|(path, owner)| Down::Owner(path.clone(), Some(*owner)));
                 Vec::from_iter(changes.chain(owners).chain([Down::Welcome(peer)]))
                     .iter()
-                    .for_each(|it| self.post(peer, it));
+                    .for_each(|message| self.post(peer, message));
                 self.announce();
             }
             // What is fast can overtake the request to join.
@@ -181,12 +182,13 @@ impl Hub {
             }
             (Up::Edit { number, changes }, _) => {
                 let is_allowed = performs || peer == HOST;
-                let faults = changes.iter().filter_map(|it| match is_allowed {
-                    true => self.edit(peer, it).err(),
+                let faults = changes.iter().filter_map(|change| match is_allowed {
+                    true => self.edit(peer, change).err(),
                     false => Some("only a performer can change the scene".into()),
                 });
                 let refusal = Vec::from_iter(faults).into_iter().next();
-                self.refusals.extend(refusal.clone().filter(|_| peer != HOST).map(|it| (peer, it)));
+                self.refusals
+                    .extend(refusal.clone().filter(|_| peer != HOST).map(|reason| (peer, reason)));
                 self.post(peer, &Down::Done(number, refusal));
             }
             (Up::Claim(path, grip), _) if performs => self.claim(peer, path, grip),
@@ -205,20 +207,22 @@ impl Hub {
     fn edit(&mut self, peer: Peer, change: &Change) -> Result<(), String> {
         let owner = self.owners.get(&change.path).copied();
         let is_below =
-            |path: &str| path.strip_prefix(&change.path).is_some_and(|it| it.starts_with('/'));
+            |path: &str| path.strip_prefix(&change.path).is_some_and(|rest| rest.starts_with('/'));
         match &change.action {
             // The sender has not heard yet that the body is another's.
-            Action::Set(key, _) if key == "motion" && owner.map_or(HOST, |it| it.peer) != peer => {
+            Action::Set(key, _)
+                if key == "motion" && owner.map_or(HOST, |owner| owner.peer) != peer =>
+            {
                 return Ok(());
             }
-            _ if owner.is_some_and(|it| it.is_held && it.peer != peer) => {
+            _ if owner.is_some_and(|owner| owner.is_held && owner.peer != peer) => {
                 return Err(format!("someone else holds {}", change.path));
             }
             Action::Remove
                 if self
                     .owners
                     .iter()
-                    .any(|(path, it)| it.is_held && it.peer != peer && is_below(path)) =>
+                    .any(|(path, owner)| owner.is_held && owner.peer != peer && is_below(path)) =>
             {
                 return Err(format!("someone else holds a part of {}", change.path));
             }
@@ -236,8 +240,8 @@ impl Hub {
     fn claim(&mut self, peer: Peer, path: String, grip: Grip) {
         let old = self.owners.get(&path).copied();
         let is_free = match old {
-            Some(it) if it.peer == peer => grip != Grip::Touch,
-            other => grip != Grip::Release && other.is_none_or(|it| !it.is_held),
+            Some(owner) if owner.peer == peer => grip != Grip::Touch,
+            other => grip != Grip::Release && other.is_none_or(|owner| !owner.is_held),
         };
         let new = Ownership { peer, is_held: grip == Grip::Hold };
         if is_free && old != Some(new) && self.graph.contains_key(&path) {
@@ -250,9 +254,9 @@ impl Hub {
         let is_seen = matches!(live, Live::Body(..));
         let message = Down::Live(from, live);
         let bytes = encode(&message);
-        for (&peer, seat) in self.seats.iter_mut().filter(|it| *it.0 != from) {
+        for (&peer, seat) in self.seats.iter_mut().filter(|(peer, _)| **peer != from) {
             match (&seat.attendee, &mut seat.channel) {
-                (Some(it), _) if it.role == Role::Display && !is_seen => {}
+                (Some(attendee), _) if attendee.role == Role::Display && !is_seen => {}
                 (Some(_), Some(channel)) => channel.post(Lane::Fast, &bytes),
                 (Some(_), None) if peer == HOST => self.own.push(message.clone()),
                 _ => {}
@@ -262,19 +266,20 @@ impl Hub {
 
     pub fn post(&mut self, peer: Peer, message: &Down) {
         let lane = if matches!(message, Down::Ping(_)) { Lane::Fast } else { Lane::Reliable };
-        match self.seats.get_mut(&peer).and_then(|it| it.channel.as_mut()) {
+        match self.seats.get_mut(&peer).and_then(|seat| seat.channel.as_mut()) {
             Some(channel) => channel.post(lane, &encode(message)),
             None => self.own.extend((peer == HOST).then(|| message.clone())),
         }
     }
 
     fn attendees(&self) -> Vec<Attendee> {
-        self.seats.values().filter_map(|it| it.attendee.clone()).collect()
+        self.seats.values().filter_map(|seat| seat.attendee.clone()).collect()
     }
 
     fn broadcast(&mut self, message: &Down) {
-        let present =
-            Vec::from_iter(self.seats.iter().filter(|it| it.1.attendee.is_some()).map(|it| *it.0));
+        let present = Vec::from_iter(
+            self.seats.iter().filter(|(_, seat)| seat.attendee.is_some()).map(|(peer, _)| *peer),
+        );
         present.into_iter().for_each(|peer| self.post(peer, message));
     }
 
@@ -293,19 +298,21 @@ impl Hub {
             self.broadcast(&Down::Ping((now - self.started).as_secs_f64()));
         }
         let mut faults = Vec::new();
-        for (&peer, seat) in self.seats.iter_mut().filter(|it| *it.0 != HOST) {
-            let is_urgent = seat.attendee.as_ref().is_none_or(|it| it.role == Role::Performer);
+        for (&peer, seat) in self.seats.iter_mut().filter(|(peer, _)| **peer != HOST) {
+            let is_urgent =
+                seat.attendee.as_ref().is_none_or(|attendee| attendee.role == Role::Performer);
             let sent = seat
                 .channel
                 .as_mut()
                 .filter(|_| is_urgent || gathers)
-                .map(|it| it.flush(peer, &mut self.departures));
+                .map(|channel| channel.flush(peer, &mut self.departures));
             let silent = (now - seat.heard > SILENCE).then(|| "it has fallen silent".to_owned());
-            faults.extend(sent.and_then(Result::err).or(silent).map(|it| (peer, it)));
+            faults.extend(sent.and_then(Result::err).or(silent).map(|reason| (peer, reason)));
         }
         faults.into_iter().for_each(|(peer, reason)| self.dismiss(peer, &reason, now));
-        let gone =
-            self.seats.extract_if(.., |_, it| it.dismissed.is_some_and(|it| now - it > LINGER));
-        self.departures.extend(gone.map(|it| Departure::Disconnect(it.0)));
+        let gone = self
+            .seats
+            .extract_if(.., |_, seat| seat.dismissed.is_some_and(|since| now - since > LINGER));
+        self.departures.extend(gone.map(|(peer, _)| Departure::Disconnect(peer)));
     }
 }

@@ -37,7 +37,7 @@ pub struct Attendee {
 pub type Pose = [f32; 7];
 
 pub fn is_sound(pose: &Pose) -> bool {
-    pose[..3].iter().all(|it| it.abs() < 1e9)
+    pose[..3].iter().all(|coordinate| coordinate.abs() < 1e9)
         && (0.5..2.0).contains(&glam::Vec4::from_slice(&pose[3..]).length())
 }
 

@@ -132,8 +132,8 @@ impl Session {
         if let Err(reason) = self.exchange(now) {
             self.ended.get_or_insert(reason);
         }
-        let size = |it: &Departure| {
-            if let Departure::Packet(_, bytes, _) = it { bytes.len() as u64 } else { 0 }
+        let size = |departure: &Departure| {
+            if let Departure::Packet(_, bytes, _) = departure { bytes.len() as u64 } else { 0 }
         };
         self.sent += self.departures.iter().map(size).sum::<u64>();
         std::mem::take(&mut self.departures)
@@ -142,15 +142,18 @@ impl Session {
     fn exchange(&mut self, now: Instant) -> Result<(), String> {
         match &mut self.seat {
             Seat::Host(hub) => {
-                self.guest.outbox.drain(..).try_for_each(|it| hub.handle(HOST, it, now))?;
+                self.guest
+                    .outbox
+                    .drain(..)
+                    .try_for_each(|message| hub.handle(HOST, message, now))?;
                 hub.advance(now);
                 self.departures.append(&mut hub.departures);
                 hub.refusals.drain(..).for_each(|(peer, reason)| self.guest.refuse(peer, reason));
                 // The host is no distance from itself.
                 hub.own
                     .drain(..)
-                    .filter(|it| !matches!(it, Down::Ping(_)))
-                    .try_for_each(|it| self.guest.handle(it))
+                    .filter(|message| !matches!(message, Down::Ping(_)))
+                    .try_for_each(|message| self.guest.handle(message))
             }
             Seat::Away { heard, .. } if now - *heard > SILENCE => {
                 Err("the host does not answer".into())
@@ -164,7 +167,7 @@ impl Session {
                         return false;
                     }
                     let bytes = (!is_held).then(|| encode(message));
-                    match bytes.filter(|it| allowance.spend(it.len(), now)) {
+                    match bytes.filter(|bytes| allowance.spend(bytes.len(), now)) {
                         Some(bytes) => channel.post(Lane::Reliable, &bytes),
                         None => is_held = true,
                     }

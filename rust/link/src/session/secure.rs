@@ -84,7 +84,7 @@ impl Secure {
     }
 
     pub fn is_ready(&self) -> bool {
-        self.lanes.iter().all(|it| it.1)
+        self.lanes.iter().all(|(_, is_ready)| *is_ready)
     }
 
     pub fn seal(&mut self, lane: Lane, plain: &[u8]) -> Outcome<()> {

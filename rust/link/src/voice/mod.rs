@@ -53,15 +53,16 @@ impl Encoder {
 
     /// The frames that `samples`, at `rate`, complete.
     pub fn encode(&mut self, samples: impl IntoIterator<Item = f32>, rate: u32) -> Vec<Frame> {
-        self.resampler.process(samples, rate as f32 / RATE as f32, |it| {
-            self.waiting.push(it.clamp(-1.0, 1.0))
+        self.resampler.process(samples, rate as f32 / RATE as f32, |sample| {
+            self.waiting.push(sample.clamp(-1.0, 1.0))
         });
         let (mut frames, mut bytes) = (Vec::new(), [0; LONGEST]);
         for samples in self.waiting.chunks_exact(FRAME) {
             self.number = self.number.wrapping_add(1);
             let length = self.opus.encode(samples, FRAME, &mut bytes).ok();
-            frames
-                .extend(length.map(|it| Frame { number: self.number, bytes: bytes[..it].into() }));
+            frames.extend(
+                length.map(|length| Frame { number: self.number, bytes: bytes[..length].into() }),
+            );
         }
         self.waiting.drain(..self.waiting.len() / FRAME * FRAME);
         frames

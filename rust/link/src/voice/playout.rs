@@ -112,7 +112,7 @@ impl Playout {
         while let Ok(packet) = self.arrivals.pop() {
             let ahead = |next: i64| i64::from(packet.number.wrapping_sub(next as u32) as i32);
             let next =
-                self.next.filter(|&it| ahead(it).abs() < SLOTS as i64).unwrap_or_else(|| {
+                self.next.filter(|&next| ahead(next).abs() < SLOTS as i64).unwrap_or_else(|| {
                     self.transits.clear();
                     self.slots.fill(None);
                     self.starved = 0;
@@ -145,10 +145,12 @@ impl Playout {
 
     /// Decodes frame `number`, or makes one up. Returns whether it was there.
     fn decode(&mut self, number: Option<i64>, samples: &mut [f32; FRAME]) -> bool {
-        let slot = number.map(|it| (it as u32, &mut self.slots[it as u32 as usize % SLOTS]));
-        let packet = slot.and_then(|(number, slot)| slot.take_if(|it| it.number == number));
-        let decoded = packet
-            .is_some_and(|it| self.opus.decode(&it.bytes[..it.length], FRAME, samples).is_ok());
+        let slot =
+            number.map(|number| (number as u32, &mut self.slots[number as u32 as usize % SLOTS]));
+        let packet = slot.and_then(|(number, slot)| slot.take_if(|packet| packet.number == number));
+        let decoded = packet.is_some_and(|packet| {
+            self.opus.decode(&packet.bytes[..packet.length], FRAME, samples).is_ok()
+        });
         if !decoded && self.opus.decode(&[], FRAME, samples).is_err() {
             samples.fill(0.0);
         }
@@ -174,7 +176,7 @@ impl Playout {
         self.starved = if is_real { 0 } else { self.starved + u32::from(is_due) };
         self.next = (self.starved < PATIENCE).then_some(next);
         let step = self.step * (1.0 + BEND * excess.clamp(-1.0, 1.0));
-        self.resampler.process(samples, step as f32, |it| self.ready.push_back(it));
+        self.resampler.process(samples, step as f32, |sample| self.ready.push_back(sample));
     }
 }
 
@@ -186,7 +188,7 @@ impl Voice for Playout {
         }
         output
             .iter_mut()
-            .for_each(|it| *it += self.ready.pop_front().unwrap_or(0.0).clamp(-4.0, 4.0));
+            .for_each(|sample| *sample += self.ready.pop_front().unwrap_or(0.0).clamp(-4.0, 4.0));
         self.clock += BLOCK as f64 * self.step;
         !self.arrivals.is_abandoned()
     }
