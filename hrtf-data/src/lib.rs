@@ -1,4 +1,20 @@
-//! Clangor's default head-related impulse responses. `README.md` gives their origin and terms.
+//! Clangor's default head-related impulse responses, embedded so that a game needs no loose file.
+//!
+//! [`MIT_KEMAR`] is the SOFA file, and [`measurements`] gives its responses, unpacked at build time,
+//! at [`RATE`]. Credit Gardner and Martin in anything that you ship; `README.md` gives the terms.
+//!
+//! # Example
+//!
+//! A sound from the left is much stronger at the left ear than at the right.
+//!
+//! ```
+//! let (_, [left, right]) = clangor_hrtf_data::measurements()
+//!     .find(|([azimuth, elevation], _)| *azimuth == 90.0 && *elevation == 0.0)
+//!     .expect("the set has this direction");
+//!
+//! let energy = |response: &[f32]| response.iter().map(|sample| sample * sample).sum::<f32>();
+//! assert!(energy(&left) > 10.0 * energy(&right));
+//! ```
 
 /// The MIT KEMAR set (normal pinna) by Bill Gardner and Keith Martin, as a SOFA file.
 pub static MIT_KEMAR: &[u8] = include_bytes!("../MIT_KEMAR_normal_pinna.sofa");

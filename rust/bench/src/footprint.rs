@@ -4,8 +4,8 @@ use std::process::Command;
 use std::time::Instant;
 
 use crate::Report;
-use crate::race::{clock, percentile};
 use crate::scenes::{Play, Scene};
+use crate::timing::{clock, percentile};
 
 /// Prints the wall time to the first block, the processor time of two seconds, and the peak memory.
 pub fn child(bodies: usize) {

@@ -12,7 +12,7 @@ use clangor_tests::{Project, Pulse, Running};
 use serde_json::json;
 
 use crate::Report;
-use crate::race::{RATE, percentile};
+use crate::timing::{RATE, percentile};
 
 pub fn thread(report: &mut Report) {
     for (key, nodes, playing) in [
@@ -46,7 +46,7 @@ pub fn thread(report: &mut Report) {
 }
 
 /// The tests' project, with the least buffer in place of their large one.
-pub fn prompt_project() -> Project {
+pub fn low_latency_project() -> Project {
     Project::cases().with_settings(&format!("[clangor]\ndevice_buffer={BLOCK}"))
 }
 
@@ -88,7 +88,7 @@ pub fn latency(report: &mut Report) {
     report.note("event_to_buffer_p99_ms", percentile(&delays, 0.99), "ms");
     report.note("event_to_buffer_p999_ms", percentile(&delays, 0.999), "ms");
     for (key, ours) in [("event_to_server_ms", true), ("event_to_server_peer_ms", false)] {
-        let project = prompt_project();
+        let project = low_latency_project();
         let mut godot = pulse.godot(&project);
         godot.args(["--audio-driver", if ours { "Dummy" } else { "PulseAudio" }]);
         let mut running = project.start_case(

@@ -4,9 +4,11 @@ mod footprint;
 mod game;
 mod models;
 mod peers;
-mod race;
 mod scenes;
 mod telepresence;
+mod timing;
+
+use std::process::ExitCode;
 
 type Part = (&'static str, fn(&mut Report));
 
@@ -33,22 +35,38 @@ impl Report {
     }
 }
 
-fn main() -> Result<(), String> {
+#[derive(Debug, thiserror::Error)]
+enum UsageError {
+    #[error("give a number")]
+    BodyCount(#[from] std::num::ParseIntError),
+    #[error("the parts are {}", PARTS.map(|(name, _)| name).join(", "))]
+    UnknownPart,
+}
+
+fn main() -> ExitCode {
+    if let Err(error) = run() {
+        eprintln!("error: {error}");
+        return ExitCode::FAILURE;
+    }
+    ExitCode::SUCCESS
+}
+
+fn run() -> Result<(), UsageError> {
     let arguments = Vec::from_iter(std::env::args().skip(1));
     let (flags, names): (Vec<_>, Vec<_>) =
         arguments.iter().map(String::as_str).partition(|argument| argument.starts_with("--"));
     match (&flags[..], &names[..]) {
-        (["--bodies"], [count]) => footprint::child(count.parse().map_err(|_| "give a number")?),
+        (["--bodies"], [count]) => footprint::child(count.parse()?),
         (["--probe"], []) => game::probe(),
         _ if names.iter().any(|name| PARTS.iter().all(|(part, _)| part != name)) => {
-            return Err(format!("the parts are {}", PARTS.map(|(name, _)| name).join(", ")));
+            return Err(UsageError::UnknownPart);
         }
         _ => {
             let mut report = Report::default();
             PARTS
                 .iter()
                 .filter(|(name, _)| names.is_empty() || names.contains(name))
-                .for_each(|(_, run)| run(&mut report));
+                .for_each(|(_, measure)| measure(&mut report));
             if flags.contains(&"--json") {
                 println!("{}", serde_json::Value::Object(report.0));
             }

@@ -10,13 +10,13 @@ use clangor_engine::{Phrase, Surface};
 
 use crate::Report;
 use crate::peers::{OpenAl, Stk};
-use crate::race::{RATE, Score, race};
 use crate::scenes::{Play, Scene, TICK, modes, place};
+use crate::timing::{RATE, Score, time_in_turns};
 
 fn compare(report: &mut Report, key: &str, unit: &str, [ours, theirs]: [f64; 2], own: Score) {
     report.note(&format!("{key}_ns"), ours, &format!("ns a {unit}-sample"));
     report.note(&format!("{key}_peer_ns"), theirs, &format!("ns a {unit}-sample"));
-    report.note(&format!("{key}_p999_ms"), 1e3 * own.slow, "ms a block");
+    report.note(&format!("{key}_p999_ms"), 1e3 * own.p999, "ms a block");
 }
 
 pub fn binaural(report: &mut Report) {
@@ -30,7 +30,7 @@ pub fn binaural(report: &mut Report) {
             .for_each(|index| peer.move_source(index, place(index, block)));
         peer.render()
     };
-    let scores = race(60, [&mut |block| scene.advance(block), &mut theirs]);
+    let scores = time_in_turns(60, [&mut |block| scene.advance(block), &mut theirs]);
     scene.check();
     compare(
         report,
@@ -74,7 +74,7 @@ pub fn modal(report: &mut Report) {
     // Once a second, so that no mode has died away by the next blow.
     const PERIOD: usize = 384;
     let peer = Stk::new(MODES / Stk::MODES, 0);
-    let scores = race(
+    let scores = time_in_turns(
         40,
         [&mut ringing(MODES / 32, 1.0, PERIOD), &mut |block| {
             peer.ring(block.is_multiple_of(PERIOD))
@@ -111,7 +111,7 @@ pub fn phism(report: &mut Report) {
         });
         peak(&block)
     };
-    let scores = race(60, [&mut ours, &mut |_| peer.shake()]);
+    let scores = time_in_turns(60, [&mut ours, &mut |_| peer.shake()]);
     compare(report, "phism", "layer", scores.map(|score| score.nanoseconds(LAYERS)), scores[0]);
     report.note("phism_vs_stk", scores[1].mean / scores[0].mean, "times as fast as Shakers");
 }
@@ -120,7 +120,8 @@ pub fn scenes(report: &mut Report) {
     let mut scenes =
         [(512, Play::Blows), (32, Play::Friction)].map(|(count, play)| Scene::new(count, play));
     let [bodies, rubbed] = &mut scenes;
-    let scores = race(40, [&mut |block| bodies.advance(block), &mut |block| rubbed.advance(block)]);
+    let scores =
+        time_in_turns(40, [&mut |block| bodies.advance(block), &mut |block| rubbed.advance(block)]);
     for ((key, score), scene) in ["scene", "friction"].into_iter().zip(scores).zip(&scenes) {
         scene.check();
         report.note(&format!("{key}_load"), score.load(), "of a core");
@@ -131,7 +132,7 @@ pub fn scenes(report: &mut Report) {
 /// 5,000 bodies are struck at once, twice a second.
 pub fn avalanche(report: &mut Report) {
     let mut scene = Scene::new(5000, Play::Avalanche);
-    let [score] = race(20, [&mut |block| scene.advance(block)]);
+    let [score] = time_in_turns(20, [&mut |block| scene.advance(block)]);
     assert!(scene.engine.stats().dropped > 5000);
     report.note("avalanche_load", score.load(), "of a core");
     report.note("avalanche_p999_ms", 1e3 * scene.slowest_render(), "ms a block");
@@ -141,10 +142,10 @@ pub fn avalanche(report: &mut Report) {
 pub fn tails(report: &mut Report) {
     let (mut loud, mut fading) = (Scene::new(128, Play::Blows), Scene::new(128, Play::Blows));
     let second = |scene: &mut Scene, number: usize| {
-        let started = crate::race::clock();
+        let started = crate::timing::clock();
         (375 * number..375 * (number + 1))
             .for_each(|block| assert!(scene.advance(block).is_finite()));
-        crate::race::clock() - started
+        crate::timing::clock() - started
     };
     second(&mut fading, 0);
     second(&mut loud, 0);

@@ -7,7 +7,7 @@ use clangor_dsp::{BLOCK, peak};
 use glam::Vec3;
 use libloading::Library;
 
-use crate::race::RATE;
+use crate::timing::RATE;
 
 type Pointer = *const c_void;
 

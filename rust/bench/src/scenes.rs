@@ -7,7 +7,7 @@ use clangor_dsp::{BLOCK, peak};
 use clangor_engine::*;
 use glam::{Quat, Vec3};
 
-use crate::race::{BLOCK_TIME, RATE, clock, percentile};
+use crate::timing::{BLOCK_TIME, RATE, clock, percentile};
 
 /// The game ticks once in so many blocks (94 Hz).
 pub const TICK: usize = 4;

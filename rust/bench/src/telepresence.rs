@@ -6,8 +6,8 @@ use clangor_tests::{Pulse, Puppet, free_port};
 use serde_json::json;
 
 use crate::Report;
-use crate::game::prompt_project;
-use crate::race::percentile;
+use crate::game::low_latency_project;
+use crate::timing::percentile;
 
 /// Each guest has an empty stage of its own, so that one process can hold many.
 fn guest(port: u16, role: &str) -> String {
@@ -25,7 +25,7 @@ fn host(port: u16) -> Puppet {
 
 /// A sender and a receiver share one sound device, so one recording has both ends to the sample.
 fn delay(report: &mut Report) {
-    let (port, pulse, project) = (free_port(), Pulse::start(), prompt_project());
+    let (port, pulse, project) = (free_port(), Pulse::start(), low_latency_project());
     let (_host, mut godot) = (host(port), pulse.on_loopback("godot", &[project.folder()]));
     godot.args(["--headless", "--xr-mode", "off", "--path"]).arg(project.folder());
     let mut both = Puppet::start(project, godot, "device");

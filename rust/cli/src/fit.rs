@@ -9,7 +9,7 @@ use clangor_engine::Material;
 use clangor_engine::files::Staged;
 use clangor_engine::files::audio::AudioFile;
 
-use crate::options::{keep_apart, material};
+use crate::options::{material, refuse_overwrite};
 
 const RATE: usize = 48_000;
 /// This much of a knock is fitted, in samples.
@@ -35,7 +35,7 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { input, output, .. } = arguments;
-    keep_apart(&[input], output)?;
+    refuse_overwrite(&[input], output)?;
     let for_godot = match output.extension().map(|ending| ending.to_ascii_lowercase()) {
         Some(ending) if ending == "tres" || ending == "toml" => ending == "tres",
         _ => bail!(
@@ -56,7 +56,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     Ok(())
 }
 
-/// From the start of the loudest blow until the next one.
+/// Returns the samples from the start of the loudest blow until the next one.
 fn loudest_knock(path: &Path) -> Result<Vec<f32>> {
     let (mut file, mut recent, mut knock) =
         (AudioFile::open(path, RATE as u32)?, Vec::new(), Vec::new());

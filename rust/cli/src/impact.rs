@@ -62,7 +62,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         (material.wall_thickness, specimen.wall) = (wall, 0.0);
     }
     let body = specimen.body(material, arguments.size)?;
-    let (_, file) = crate::options::described_in(&arguments.material);
+    let (_, file) = crate::options::name_and_file(&arguments.material);
     let mut takes = Takes::create(&arguments.destination, &name, file.as_slice(), rate)?;
     let mut random = Random::new(seed);
     for knock in 0..arguments.count {

@@ -4,12 +4,12 @@ mod crush;
 mod fit;
 mod footsteps;
 mod impact;
+mod limited_wav;
 mod options;
 mod play;
 mod render;
 mod spatialize;
 mod takes;
-mod tape;
 
 use std::process::ExitCode;
 

@@ -43,20 +43,32 @@ impl SceneFile {
     }
 }
 
+/// Why the value of an option cannot be used.
+#[derive(Debug, thiserror::Error)]
+pub enum OptionError {
+    #[error("give a number from {lowest} to {highest}")]
+    Number { lowest: f32, highest: f32 },
+    #[error("give a whole number from {lowest} to {highest}")]
+    WholeNumber { lowest: u32, highest: u32 },
+    #[error("give a port, or HOST:PORT")]
+    Destination,
+}
+
 /// A parser for a number from `lowest` to `highest`.
-pub fn between(lowest: f32, highest: f32) -> impl Fn(&str) -> Result<f32, String> + Clone {
+pub fn between(lowest: f32, highest: f32) -> impl Fn(&str) -> Result<f32, OptionError> + Clone {
     move |text| {
         let number = text.trim().parse().ok().filter(|number| (lowest..=highest).contains(number));
-        number.ok_or_else(|| format!("give a number from {lowest} to {highest}"))
+        number.ok_or(OptionError::Number { lowest, highest })
     }
 }
 
 /// Refuses an `output` that is one of the `others`, which are being read or written.
-pub fn keep_apart(others: &[impl AsRef<Path>], output: &Path) -> Result<()> {
+pub fn refuse_overwrite(others: &[impl AsRef<Path>], output: &Path) -> Result<()> {
     let place = |path: &Path| {
         let whole = std::path::absolute(path).ok()?;
-        let unborn = || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
-        whole.canonicalize().ok().or_else(unborn)
+        let not_yet_created =
+            || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
+        whole.canonicalize().ok().or_else(not_yet_created)
     };
     let own = place(output);
     ensure!(
@@ -68,14 +80,14 @@ pub fn keep_apart(others: &[impl AsRef<Path>], output: &Path) -> Result<()> {
 }
 
 /// The file that `name` means, if it is not a preset's, and what to call it.
-pub fn described_in(name: &str) -> (String, Option<&Path>) {
+pub fn name_and_file(name: &str) -> (String, Option<&Path>) {
     let file = Some(Path::new(name)).filter(|path| path.extension().is_some());
     (file.and_then(Path::file_stem).map_or(name.into(), |stem| stem.to_string_lossy().into()), file)
 }
 
 /// A preset, or the material in a file, with what to call it.
 pub fn material(name: &str) -> Result<(String, Material)> {
-    let (name, file) = described_in(name);
+    let (name, file) = name_and_file(name);
     let material = file.map_or_else(|| Material::preset(&name), Material::open)?;
     Ok((name, material))
 }

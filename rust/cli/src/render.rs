@@ -8,9 +8,9 @@ use clangor_engine::files::{Staged, file_name};
 use clangor_engine::scene::Player;
 use clangor_engine::{Engine, Settings};
 
-use crate::options::{Rendering, SceneFile, between, keep_apart};
+use crate::options::{Rendering, SceneFile, between, refuse_overwrite};
 
-/// As in a Godot project that has not changed it.
+/// This is Godot's default rate of physics ticks.
 const TICKS_A_SECOND: u64 = 60;
 
 #[derive(clap::Args)]
@@ -46,8 +46,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         Engine::new(Settings { channels, seed, event_delay: 0.0, ..Settings::offline(rate) })?;
     let mut player = Player::new(scene, &access, &mut engine)?;
 
-    let mut kept: Vec<_> = player.inputs.iter().chain([&arguments.scene.path]).cloned().collect();
-    let mut claim = |path: &Path| keep_apart(&kept, path).map(|()| kept.push(path.into()));
+    let mut protected: Vec<_> =
+        player.inputs.iter().chain([&arguments.scene.path]).cloned().collect();
+    let mut claim =
+        |path: &Path| refuse_overwrite(&protected, path).map(|()| protected.push(path.into()));
     let create = |path: &Path| {
         claim(path)
             .and_then(|()| Ok(WavFile::create(path, channels as u16, engine.channel_mask(), rate)?))

@@ -11,8 +11,8 @@ use clangor_dsp::hrtf::direction;
 use clangor_engine::files::audio::AudioFile;
 use clangor_engine::files::sofa;
 
-use crate::options::{Rendering, between, keep_apart};
-use crate::tape::Tape;
+use crate::limited_wav::LimitedWav;
+use crate::options::{Rendering, between, refuse_overwrite};
 
 /// The head's delay and its filters are over within this time, in s.
 const TAIL: f32 = 0.005;
@@ -44,14 +44,14 @@ pub struct Arguments {
 pub fn run(arguments: &Arguments) -> Result<()> {
     let rate = arguments.rendering.rate;
     for input in arguments.hrtf.iter().chain([&arguments.input]) {
-        keep_apart(&[input], &arguments.output)?;
+        refuse_overwrite(&[input], &arguments.output)?;
     }
     let mut input = AudioFile::open(&arguments.input, rate)?;
     let hrtf = Arc::new(match &arguments.hrtf {
         Some(path) => sofa::open(path, rate)?,
         None => sofa::default_hrtf(rate),
     });
-    let mut tape = Tape::create(&arguments.output, 2, rate)?;
+    let mut wav = LimitedWav::create(&arguments.output, 2, rate)?;
 
     let arrival = |block: u64| {
         let turned = f64::from(arguments.orbit) * (block * BLOCK as u64) as f64 / f64::from(rate);
@@ -80,10 +80,10 @@ pub fn run(arguments: &Arguments) -> Result<()> {
                 rate as f32,
             );
             binaural.render(&mut frames);
-            tape.write(&mut frames)?;
+            wav.write(&mut frames)?;
             blocks += 1;
         }
         pending.drain(..pending.len() / BLOCK * BLOCK);
     }
-    Ok(tape.finish()?.commit()?)
+    Ok(wav.finish()?.commit()?)
 }

@@ -8,7 +8,7 @@ use clangor_engine::files::text;
 use csv::StringRecord;
 
 /// The header may have this many lines above it.
-const MOST_TITLES: usize = 50;
+const MAX_LINES_BEFORE_HEADER: usize = 50;
 /// No line is longer than this, in bytes.
 const LONGEST_LINE: u64 = 1 << 20;
 /// A file that starts later than this, in s, has the time of day, and its sound starts at zero.
@@ -19,9 +19,9 @@ const LONGEST_GAP: f64 = 600.0;
 const MISSING: [&str; 8] = ["", "nan", "na", "n/a", "#n/a", "null", "none", "-"];
 
 struct Column {
-    /// In lower case, with underscores and without its unit.
+    /// The title in lower case, without its separators or its unit.
     name: String,
-    /// To metres or seconds, if it names a unit.
+    /// The factor that converts to metres or seconds, if the title names a unit.
     scale: Option<f64>,
 }
 
@@ -125,7 +125,7 @@ impl Table {
         while let Some(line) = lines
             .next()
             .map_err(|cause| anyhow!("{}: {cause}", path.display()))?
-            .filter(|_| lines.number <= MOST_TITLES)
+            .filter(|_| lines.number <= MAX_LINES_BEFORE_HEADER)
         {
             // NumPy and Octave write their headers as comments.
             let line = line.trim_start_matches(['#', '%']);
@@ -247,7 +247,7 @@ impl Table {
 pub struct Row<'a> {
     table: &'a Table,
     cells: StringRecord,
-    /// In s from the start of the sound.
+    /// The row's time, in s from the start of the sound.
     pub time: f64,
 }
 

@@ -8,8 +8,8 @@ use clangor_dsp::BLOCK;
 use clangor_engine::Take;
 use clangor_engine::files::{Staged, file_name};
 
-use crate::options::keep_apart;
-use crate::tape::Tape;
+use crate::limited_wav::LimitedWav;
+use crate::options::refuse_overwrite;
 
 #[derive(clap::Args)]
 #[group(required = true, multiple = true)]
@@ -25,8 +25,8 @@ pub struct Destination {
 /// Nothing is put in place before [`Takes::finish`], so a failure leaves every file as it was.
 pub struct Takes {
     rate: u32,
-    kept: Vec<PathBuf>,
-    whole: Option<Tape>,
+    protected: Vec<PathBuf>,
+    whole: Option<LimitedWav>,
     /// The mix from frame `written` on.
     pending: VecDeque<f32>,
     written: u64,
@@ -36,26 +36,29 @@ pub struct Takes {
 }
 
 impl Takes {
-    /// It refuses to write over any of the files that are `kept`.
+    /// It refuses to write over any of the files that are `protected`.
     pub fn create(
         destination: &Destination,
         name: &str,
-        kept: &[&Path],
+        protected: &[&Path],
         rate: u32,
     ) -> Result<Self> {
-        let kept: Vec<_> = kept.iter().map(PathBuf::from).collect();
-        destination.output.iter().try_for_each(|output| keep_apart(&kept, output))?;
-        let whole =
-            destination.output.as_deref().map(|path| Tape::create(path, 1, rate)).transpose()?;
+        let protected: Vec<_> = protected.iter().map(PathBuf::from).collect();
+        destination.output.iter().try_for_each(|output| refuse_overwrite(&protected, output))?;
+        let whole = destination
+            .output
+            .as_deref()
+            .map(|path| LimitedWav::create(path, 1, rate))
+            .transpose()?;
         if let Some(folder) = &destination.split {
             std::fs::create_dir_all(folder)
                 .with_context(|| format!("{}: cannot be made a folder", folder.display()))?;
         }
         let split = destination.split.clone().map(|folder| (folder, file_name(name)));
-        let kept = kept.into_iter().chain(destination.output.clone()).collect();
+        let protected = protected.into_iter().chain(destination.output.clone()).collect();
         Ok(Self {
             rate,
-            kept,
+            protected,
             whole,
             pending: VecDeque::new(),
             written: 0,
@@ -69,10 +72,10 @@ impl Takes {
         take.trim();
         if let Some((folder, name)) = &self.split {
             let path = folder.join(format!("{name}_{:03}.wav", self.files.len() + 1));
-            keep_apart(&self.kept, &path)?;
-            let mut tape = Tape::create(&path, 1, self.rate)?;
-            tape.write(&mut take.0.iter().map(|&sample| [sample; 2]).collect::<Vec<_>>())?;
-            self.files.push(tape.finish()?);
+            refuse_overwrite(&self.protected, &path)?;
+            let mut wav = LimitedWav::create(&path, 1, self.rate)?;
+            wav.write(&mut take.0.iter().map(|&sample| [sample; 2]).collect::<Vec<_>>())?;
+            self.files.push(wav.finish()?);
         }
         self.write_until((time * f64::from(self.rate)).round() as u64)?;
         self.pending.resize(self.pending.len().max(take.0.len()), 0.0);
@@ -81,7 +84,7 @@ impl Takes {
     }
 
     fn write_until(&mut self, frame: u64) -> Result<()> {
-        let Some(tape) = &mut self.whole else {
+        let Some(wav) = &mut self.whole else {
             self.pending.clear();
             return Ok(());
         };
@@ -89,7 +92,7 @@ impl Takes {
             let frames =
                 &mut [[0.0; 2]; BLOCK][..(frame - self.written).min(BLOCK as u64) as usize];
             frames.fill_with(|| [self.pending.pop_front().unwrap_or(0.0); 2]);
-            tape.write(frames)?;
+            wav.write(frames)?;
             self.written += frames.len() as u64;
         }
         Ok(())
@@ -100,7 +103,7 @@ impl Takes {
     pub fn finish(mut self, time: f64, others: Option<Staged>) -> Result<()> {
         let end = self.written + self.pending.len() as u64;
         self.write_until(end.max((time * f64::from(self.rate)) as u64))?;
-        let whole = self.whole.map(Tape::finish).transpose()?;
+        let whole = self.whole.map(LimitedWav::finish).transpose()?;
         Ok(self.files.into_iter().chain(whole).chain(others).try_for_each(Staged::commit)?)
     }
 }

@@ -25,15 +25,17 @@ const OUTLINE_OCTAVES: f32 = 1.6;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Crumple {
-    /// From 0 to 1, for a total energy from 0.001 to 0.1. Larger lasts longer.
+    /// The object's size, from 0 to 1, for a total energy from 0.001 to 0.1. Larger lasts longer.
     pub size: f32,
-    /// From 0 to 1, for an exponent `γ` from −1.15 to −1.5. Harder gives more peaks.
+    /// The crushing force, from 0 to 1, for an exponent `γ` from −1.15 to −1.5. Harder gives more
+    /// peaks.
     pub force: f32,
-    /// From 0 to 1, for 44 to 2205 cracks a second. Softer gives way sooner.
+    /// The material's softness, from 0 to 1, for 44 to 2205 cracks a second. Softer gives way
+    /// sooner.
     pub softness: f32,
     /// The frequency of the whole surface and of the smallest facet, in Hz.
     pub frequencies: [f32; 2],
-    /// Their decay times, in s.
+    /// The decay time of the whole surface and of the smallest facet, in s.
     pub decays: [f32; 2],
     /// The low-pass at the start and at the end, in Hz.
     pub cutoffs: [f32; 2],
@@ -42,7 +44,7 @@ pub struct Crumple {
 }
 
 impl Crumple {
-    /// `E_tot`.
+    /// The energy of all the cracks together: the paper's `E_tot`.
     pub fn total_energy(&self) -> f32 {
         0.001 * 100f32.powf(self.size)
     }
@@ -61,7 +63,7 @@ impl Crumple {
 /// One facet folding into two.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Crack {
-    /// From the start of the span that was asked for, in s.
+    /// When it happens, in s from the start of the span that was asked for.
     pub time: f32,
     pub energy: f32,
     /// The two new facets' shares of the whole surface.
@@ -75,7 +77,7 @@ pub struct Crack {
 /// How far one object has been crumpled.
 #[derive(Clone, Debug)]
 pub struct Crumpling {
-    /// In rising order, from 0 to 1.
+    /// The places of the creases, in rising order from 0 to 1.
     creases: Vec<f32>,
     progress: f64,
     /// The expected number of cracks until the next one.
@@ -153,7 +155,7 @@ pub struct Crackle {
     bank: ModalBank,
     /// The mode that is next to be used again.
     next: usize,
-    openness: f32,
+    low_pass_coefficient: f32,
     filtered: f32,
 }
 
@@ -164,7 +166,7 @@ impl Crackle {
             crumple,
             bank: ModalBank::new(&[unused; MAX_MODES], rate),
             next: 0,
-            openness: 1.0,
+            low_pass_coefficient: 1.0,
             filtered: 0.0,
         }
     }
@@ -185,7 +187,7 @@ impl Crackle {
         }
         self.bank.ring(&mut sound[done..]);
         for (sum, sample) in output.iter_mut().zip(sound) {
-            self.filtered += self.openness * (sample - self.filtered);
+            self.filtered += self.low_pass_coefficient * (sample - self.filtered);
             *sum += self.filtered;
         }
         self.filtered = flush(self.filtered);
@@ -200,7 +202,8 @@ impl Crackle {
         let Crumple { frequencies, decays, cutoffs, level_db, .. } = self.crumple;
         let between = |[from, to]: [f32; 2], share: f32| from + share * (to - from);
         // Their eq. 7.
-        self.openness = smoothing(TAU * between(cutoffs, crack.progress), self.bank.rate());
+        self.low_pass_coefficient =
+            smoothing(TAU * between(cutoffs, crack.progress), self.bank.rate());
         for (facet, outline) in crack.facets.into_iter().zip(crack.outlines) {
             let smallness = 1.0 - facet.powf(FACET_POWER);
             let energy = crack.energy * facet / (crack.facets[0] + crack.facets[1]);

@@ -5,9 +5,9 @@ use crate::{BLOCK, Block};
 
 /// Samples that the interpolator reads: a fifth-order Lagrange polynomial.
 const POINTS: usize = 6;
-const RUNS: usize = BLOCK / LANES;
+const VECTORS_PER_BLOCK: usize = BLOCK / LANES;
 /// The start of the ring is repeated after its end, so that no read has to wrap.
-const OVERHANG: usize = 2 * LANES;
+const GUARD_SAMPLES: usize = 2 * LANES;
 /// Up to this change of delay per sample (5 m/s), sixteen neighbours share their whole part.
 const GENTLE_SLOPE: f32 = 1.0 / 64.0;
 
@@ -30,9 +30,9 @@ pub struct DelayLine {
 impl DelayLine {
     /// A silent line that can delay by at least `longest` samples.
     pub fn new(longest: usize) -> Self {
-        let length = (longest + BLOCK + OVERHANG).next_power_of_two();
+        let length = (longest + BLOCK + GUARD_SAMPLES).next_power_of_two();
         Self {
-            vectors: vec![Lanes::default(); (length + OVERHANG) / LANES].into(),
+            vectors: vec![Lanes::default(); (length + GUARD_SAMPLES) / LANES].into(),
             newest: 0,
             level: Level::new(),
         }
@@ -40,13 +40,13 @@ impl DelayLine {
 
     #[inline]
     fn length(&self) -> usize {
-        self.vectors.len() * LANES - OVERHANG
+        self.vectors.len() * LANES - GUARD_SAMPLES
     }
 
     /// The longest delay, in samples.
     #[inline]
     pub fn longest(&self) -> usize {
-        self.length() - BLOCK - OVERHANG
+        self.length() - BLOCK - GUARD_SAMPLES
     }
 
     /// Forgets the past.
@@ -67,7 +67,9 @@ impl DelayLine {
     /// Fetches what the next block will be at about `delay` samples, or with none, where it will go.
     #[inline]
     pub fn prefetch(&self, delay: Option<f32>) {
-        let (back, count) = delay.map_or((0, RUNS), |delay| (delay as usize + 3 * LANES, RUNS + 4));
+        let (back, count) = delay.map_or((0, VECTORS_PER_BLOCK), |delay| {
+            (delay as usize + 3 * LANES, VECTORS_PER_BLOCK + 4)
+        });
         let (first, last) =
             ((self.newest + BLOCK).wrapping_sub(back) / LANES, self.length() / LANES - 1);
         (first..).take(count).for_each(|at| crate::prefetch(&self.vectors[at & last]));
@@ -85,7 +87,7 @@ impl DelayLine {
             }
         });
         if self.newest == 0 {
-            samples.copy_within(..OVERHANG, length);
+            samples.copy_within(..GUARD_SAMPLES, length);
         }
     }
 
@@ -114,15 +116,16 @@ impl DelayLine {
         if change.abs() <= GENTLE_SLOPE * BLOCK as f32 {
             // Lane by lane, the whole delay of each run of sixteen.
             // The upper eight lanes are for the same runs as the lower.
-            let is_upper = count(simd).simd_ge(RUNS as f32);
-            let starts =
-                is_upper.select(count(simd) - RUNS as f32, count(simd)) * (1.0 / RUNS as f32);
+            let is_upper = count(simd).simd_ge(VECTORS_PER_BLOCK as f32);
+            let starts = is_upper.select(count(simd) - VECTORS_PER_BLOCK as f32, count(simd))
+                * (1.0 / VECTORS_PER_BLOCK as f32);
             let wholes =
                 (starts + (LANES / 2 + 1) as f32 / BLOCK as f32).mul_add(change, from).ceil();
             let (steps, fractions): ([i32; LANES], [f32; LANES]) =
                 (wholes.to_int::<i32x16<S>>().into(), (wholes - from).into());
             if change.abs() <= SLIGHT_SLOPE * BLOCK as f32 {
-                let ends = is_upper.select(starts + 1.0 / RUNS as f32, starts + 1.0 / BLOCK as f32);
+                let ends = is_upper
+                    .select(starts + 1.0 / VECTORS_PER_BLOCK as f32, starts + 1.0 / BLOCK as f32);
                 let mut weights = [Lanes::default(); POINTS];
                 for (slot, weight) in
                     weights.iter_mut().zip(lagrange_weights(ends.mul_add(-change, wholes - from)))
@@ -132,20 +135,20 @@ impl DelayLine {
                 // From memory, a weight is spread over a vector for nothing.
                 let (weights, along) =
                     (std::hint::black_box(&weights), count(simd) * (1.0 / (LANES - 1) as f32));
-                for run in 0..RUNS {
+                for run in 0..VECTORS_PER_BLOCK {
                     let window = self.window((run * LANES) as i32 - back - steps[run]);
                     let (mut first, mut last) =
                         (f32x16::splat(simd, 0.0), f32x16::splat(simd, 0.0));
                     for (offset, Lanes(weight)) in weights.iter().enumerate() {
                         let point = load(simd, window, offset);
                         first = point.mul_add(weight[run], first);
-                        last = point.mul_add(weight[RUNS + run], last);
+                        last = point.mul_add(weight[VECTORS_PER_BLOCK + run], last);
                     }
                     store((last - first).mul_add(along, first), output, run * LANES);
                 }
                 return;
             }
-            for run in 0..RUNS {
+            for run in 0..VECTORS_PER_BLOCK {
                 let window = self.window((run * LANES) as i32 - back - steps[run]);
                 let mut points = [f32x16::splat(simd, 0.0); POINTS];
                 for (offset, point) in points.iter_mut().enumerate() {
@@ -183,7 +186,7 @@ impl DelayLine {
     #[inline(always)]
     fn window(&self, index: i32) -> &[f32] {
         let start = self.newest.wrapping_add_signed(index as isize) & (self.length() - 1);
-        &Lanes::flatten(&self.vectors)[start..][..OVERHANG]
+        &Lanes::flatten(&self.vectors)[start..][..GUARD_SAMPLES]
     }
 }
 

@@ -29,8 +29,8 @@ struct Partial {
 }
 
 impl Partial {
-    /// Its course at unit amplitude, until it is 80 dB down.
-    fn course(frequency: f64, decay: f64, rate: f64) -> impl Iterator<Item = Complex64> {
+    /// Returns a partial's complex samples at unit amplitude, until it is 80 dB down.
+    fn damped_phasor(frequency: f64, decay: f64, rate: f64) -> impl Iterator<Item = Complex64> {
         let pole = (Complex64::new(-decay, TAU * frequency) / rate).exp();
         std::iter::successors(Some(Complex64::ONE), move |z| Some(z * pole))
             .take((9.0 * rate / decay) as usize)
@@ -39,7 +39,9 @@ impl Partial {
     /// The least-squares fit to `sound` at this frequency and decay.
     fn project(sound: &[f64], frequency: f64, decay: f64, rate: f64) -> Self {
         let (mut cc, mut cs, mut ss, mut xc, mut xs) = (1e-12, 0.0, 1e-12, 0.0, 0.0);
-        for (x, Complex64 { re, im }) in sound.iter().zip(Self::course(frequency, decay, rate)) {
+        for (x, Complex64 { re, im }) in
+            sound.iter().zip(Self::damped_phasor(frequency, decay, rate))
+        {
             (cc, cs, ss, xc, xs) =
                 (cc + re * re, cs + re * im, ss + im * im, xc + x * re, xs + x * im);
         }
@@ -75,7 +77,9 @@ impl Partial {
     }
 
     fn add_to(&self, sound: &mut [f64], sign: f64, rate: f64) {
-        for (sample, z) in sound.iter_mut().zip(Self::course(self.frequency, self.decay, rate)) {
+        for (sample, z) in
+            sound.iter_mut().zip(Self::damped_phasor(self.frequency, self.decay, rate))
+        {
             *sample += sign * (self.amplitude * z).re;
         }
     }
@@ -84,7 +88,7 @@ impl Partial {
 /// What [`fit`] found.
 #[derive(Clone, Debug)]
 pub struct Fit {
-    /// In rising frequency. The strongest has a gain of 1.
+    /// The modes, in rising frequency. The strongest has a gain of 1.
     pub modes: Vec<Mode>,
     /// The share of the knock's energy that they explain.
     pub explained: f32,
@@ -133,7 +137,7 @@ fn strongest(
     rate: f64,
     planner: &mut RealFftPlanner<f64>,
 ) -> (f64, f64, f64) {
-    let envelope = Partial::course(0.0, decay, rate).map(|z| z.re);
+    let envelope = Partial::damped_phasor(0.0, decay, rate).map(|z| z.re);
     let (mut input, mut norm) = (Vec::new(), 0.0);
     for (sample, weight) in sound.iter().zip(envelope) {
         input.push(sample * weight);

@@ -76,7 +76,7 @@ impl ForceShape {
         Self { pulses: [pulse(0.0, 0.0, 0.0, 0.0); 2], swell: (0.0, 0.0) }
     }
 
-    /// With its blows `gain` times as strong and `stretch` times as slow.
+    /// Makes its blows `gain` times as strong and `stretch` times as slow.
     pub fn scaled(self, gain: f32, stretch: f32) -> Self {
         let scale = |pulse: Pulse| Pulse {
             start: stretch * pulse.start,
@@ -87,7 +87,7 @@ impl ForceShape {
         Self { pulses: self.pulses.map(scale), ..self }
     }
 
-    /// With a swell of `peak` that lasts `duration` seconds: a foot that rolls off, or drags.
+    /// Adds a swell of `peak` that lasts `duration` seconds: a foot that rolls off, or drags.
     pub fn with_swell(self, peak: f32, duration: f32) -> Self {
         Self { swell: (peak, duration), ..self }
     }
@@ -102,7 +102,7 @@ impl ForceShape {
         swell + self.pulses.iter().map(|pulse| pulse.force(time)).sum::<f32>()
     }
 
-    /// In s.
+    /// Returns how long the force lasts, in s.
     pub fn duration(&self) -> f32 {
         let ends = self.pulses.iter().map(|pulse| pulse.start + pulse.attack + 8.0 * pulse.decay);
         ends.fold(self.swell.1, f32::max)

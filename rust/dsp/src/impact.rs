@@ -56,8 +56,8 @@ impl ContactLaw {
     }
 
     /// The force during a step of `step` seconds, between the compressions `before` (a step ago)
-    /// and `free − give · force` (a step on).
-    fn solve(&self, before: f64, free: f64, give: f64, step: f64) -> f64 {
+    /// and `free − step_compliance · force` (a step on).
+    fn solve(&self, before: f64, free: f64, step_compliance: f64, step: f64) -> f64 {
         if before <= 0.0 && free <= 0.0 {
             return 0.0;
         }
@@ -66,7 +66,7 @@ impl ContactLaw {
         let viscosity = f64::from(self.dissipation) / (2.0 * step);
         // The law's force if `force` were applied, and how fast that grows with the compression.
         let law = |force: f64| {
-            let after = free - give * force;
+            let after = free - step_compliance * force;
             let (travel, spring) = (after - before, self.spring(after));
             let (mean, slope) = if travel.abs() > 1e-6 * before.abs() {
                 let mean = (spring * after / power - stored) / travel;
@@ -81,7 +81,7 @@ impl ContactLaw {
         let (mut low, mut high, mut force) = (0.0, f64::INFINITY, 0.0);
         for _ in 0..40 {
             let (wanted, slope) = law(force);
-            let change = (wanted - force) / (1.0 + give * slope);
+            let change = (wanted - force) / (1.0 + step_compliance * slope);
             if change.abs() <= 1e-6 * force || change == 0.0 {
                 break;
             }
@@ -114,11 +114,11 @@ pub struct Strike {
 /// What a finished contact came to.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct ContactReport {
-    /// From first touch to last parting, in s.
+    /// The time from first touch to last parting, in s.
     pub duration: f32,
     /// How fast the striker leaves, in m/s. Negative if it was still moving in.
     pub exit_speed: f32,
-    /// In N.
+    /// The greatest force during the contact, in N.
     pub peak_force: f32,
 }
 
@@ -128,10 +128,10 @@ pub(crate) struct Impact {
     pub strike: Strike,
     poles: SubStep,
     steps_per_sample: u32,
-    /// In s.
+    /// The length of one step of the solver, in s.
     step: f64,
     /// Compression that one newton takes back within a step, in m/N.
-    give: f64,
+    step_compliance: f64,
     /// The striker's position and velocity, toward the resonator.
     position: Option<f64>,
     velocity: f64,
@@ -139,7 +139,7 @@ pub(crate) struct Impact {
     compression: [f64; 2],
     time: f64,
     /// How long the two must stay apart for the contact to be over, in s.
-    patience: f64,
+    parting_timeout: f64,
     parted_at: f64,
     peak_force: f64,
     /// The roughness noise after each of two low-passes.
@@ -160,12 +160,12 @@ impl Impact {
             poles,
             steps_per_sample: steps as u32,
             step,
-            give: step * (step / f64::from(strike.mass) + f64::from(compliance)),
+            step_compliance: step * (step / f64::from(strike.mass) + f64::from(compliance)),
             position: None,
             velocity: speed,
             compression: [-2.0 * speed * step, -speed * step],
             time: -step,
-            patience: f64::from(duration) / 2.0,
+            parting_timeout: f64::from(duration) / 2.0,
             parted_at: 0.0,
             peak_force: 0.0,
             grit: [0.0; 2],
@@ -191,8 +191,9 @@ impl Impact {
             // The striker arrives wherever the vibrating surface happens to be.
             let position = self.position.map_or(surface, |at| at + self.velocity * self.step);
             let [before, now] = self.compression;
-            let force = self.strike.law.solve(before, position - surface, self.give, self.step);
-            let next = position - surface - self.give * force;
+            let force =
+                self.strike.law.solve(before, position - surface, self.step_compliance, self.step);
+            let next = position - surface - self.step_compliance * force;
             let slowing = force * self.step / f64::from(self.strike.mass);
             self.velocity -= slowing;
             self.position = Some(position - slowing * self.step);
@@ -208,7 +209,7 @@ impl Impact {
             self.time += self.step;
         }
         // A light resonator is flung away and comes back, so a parting may not be the last.
-        let leaving = self.velocity <= 0.0 && self.time > self.parted_at + self.patience;
+        let leaving = self.velocity <= 0.0 && self.time > self.parted_at + self.parting_timeout;
         let over = leaving || self.time > f64::from(LONGEST_CONTACT) || !self.velocity.is_finite();
         over.then_some(ContactReport {
             duration: self.parted_at as f32,

@@ -1,7 +1,54 @@
 //! Clangor's sound models and filters: samples in, samples out.
 //!
-//! Nothing here knows a scene, a thread or a file. Constructors may allocate; nothing that renders
-//! does. Units are SI.
+//! Use this crate to run a model in an audio callback of your own. Nothing here knows a scene, a
+//! thread or a file; `clangor-engine` adds those. Constructors may allocate; nothing that renders
+//! does. Units are SI, and sound is rendered one [`Block`] at a time.
+//!
+//! | To | Use |
+//! |---|---|
+//! | make a body ring | [`resonator`], which runs a [`modal`] bank whose modes come from a [`shape`] or a [`fit`] |
+//! | strike it, or slide and roll on it | [`impact`], [`rubbing`], [`friction`], [`roughness`] |
+//! | shake gravel, or crush a can | [`phism`], [`crumple`] |
+//! | sound a footstep | [`footfall`] for the force, and [`ground`] for what is under the foot |
+//! | place a sound | [`hrtf`], [`binaural`], [`panning`], [`delay`] |
+//! | process it | [`filter`], [`effects`], [`reverb`], [`convolution`], [`resampler`], [`limiter`] |
+//! | make the sonar's grains, draw a spectrum, or seed a model | [`sonar`], [`spectrum`], [`random`] |
+//!
+//! # Example
+//!
+//! A hammer strikes the end of a steel bar, which rings at the pitch that beam theory gives.
+//!
+//! ```
+//! use clangor_dsp::impact::{ContactLaw, Strike};
+//! use clangor_dsp::random::Random;
+//! use clangor_dsp::resonator::{Excitation, Resonator};
+//! use clangor_dsp::shape::{ModalModel, Shape, Solid};
+//! use clangor_dsp::{BLOCK, peak};
+//! use glam::Vec3;
+//!
+//! let steel =
+//!     Solid { density: 7850.0, youngs_modulus: 200e9, loss_factor: 1e-3, support_decay: 1.0 };
+//! let bar = ModalModel::new(Shape::Box { size: Vec3::new(0.3, 0.01, 0.03) }, 0.0, &steel);
+//! // A free bar's lowest mode is at 1.028 · thickness / length² · √(E / ρ).
+//! assert!((bar.modes[0].frequency - 577.0).abs() < 6.0);
+//!
+//! let strike = Strike {
+//!     mass: 0.05,
+//!     speed: 1.0,
+//!     law: ContactLaw { stiffness: 1e9, exponent: 1.5, dissipation: 0.5 },
+//!     grit: 0.0,
+//!     shapes: bar.shapes_at(Vec3::new(0.15, 0.005, 0.0), Vec3::Y),
+//! };
+//! let mut resonator = Resonator::new(&bar.modes, 48_000.0, Random::new(0));
+//! resonator.excite(0, Excitation::Strike(strike, None));
+//!
+//! let mut samples = vec![0.0; 375 * BLOCK]; // One second, as the pressure at 1 m in Pa.
+//! for block in samples.as_chunks_mut().0 {
+//!     resonator.render(block);
+//! }
+//! let (attack, tail) = (peak(&samples[..4800]), peak(&samples[43_200..]));
+//! assert!(tail > 0.0 && tail < attack / 10.0);
+//! ```
 
 pub mod binaural;
 mod block;

@@ -19,8 +19,8 @@ pub struct Limiter {
     frames: Box<[f32]>,
     channels: usize,
     index: usize,
-    /// The deepest cut in the look-ahead, where a cut is one minus a gain.
-    deepest: f32,
+    /// The greatest gain reduction in the look-ahead. A reduction is one minus a gain.
+    max_reduction: f32,
     envelope: f32,
     /// The sum of the slots' envelopes.
     sum: f64,
@@ -29,7 +29,7 @@ pub struct Limiter {
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Slot {
-    cut: f32,
+    reduction: f32,
     envelope: f32,
 }
 
@@ -41,7 +41,7 @@ impl Limiter {
             frames: vec![0.0; length * channels].into(),
             channels,
             index: 0,
-            deepest: 0.0,
+            max_reduction: 0.0,
             envelope: 0.0,
             sum: 0.0,
             release: smoothing(1.0 / rate, RELEASE),
@@ -61,18 +61,19 @@ impl Limiter {
                 *kept = if x.is_finite() { x.clamp(-1e4, 1e4) } else { 0.0 };
             }
             let peak = crate::peak(input);
-            let cut = if peak > CEILING { 1.0 - CEILING / peak } else { 0.0 };
+            let reduction = if peak > CEILING { 1.0 - CEILING / peak } else { 0.0 };
             let oldest = self.slots[self.index];
-            self.slots[self.index].cut = cut;
-            if cut >= self.deepest {
-                self.deepest = cut;
-            } else if oldest.cut == self.deepest {
-                self.deepest = self.slots.iter().fold(0.0, |most, slot| slot.cut.max(most));
+            self.slots[self.index].reduction = reduction;
+            if reduction >= self.max_reduction {
+                self.max_reduction = reduction;
+            } else if oldest.reduction == self.max_reduction {
+                self.max_reduction =
+                    self.slots.iter().fold(0.0, |most, slot| slot.reduction.max(most));
             }
             let released = self.envelope * (1.0 - self.release);
-            self.envelope = self.deepest.max(if released < 1e-7 { 0.0 } else { released });
+            self.envelope = self.max_reduction.max(if released < 1e-7 { 0.0 } else { released });
             self.sum += f64::from(self.envelope) - f64::from(oldest.envelope);
-            self.slots[self.index] = Slot { cut, envelope: self.envelope };
+            self.slots[self.index] = Slot { reduction, envelope: self.envelope };
             self.index = if self.index == self.latency() { 0 } else { self.index + 1 };
             let gain = (1.0 - self.sum / self.slots.len() as f64) as f32;
             // The clamp catches rounding alone.

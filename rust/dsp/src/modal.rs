@@ -26,7 +26,7 @@ pub type ModeShapes = [f32; MAX_MODES];
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Mode {
-    /// In Hz.
+    /// The frequency at which it rings, in Hz.
     pub frequency: f32,
     /// `σ`, in 1/s: the amplitude falls as `e^(−σt)`.
     pub decay: f32,
@@ -36,12 +36,12 @@ pub struct Mode {
 
 /// Sixteen complex numbers.
 #[derive(Clone, Copy, Debug, Default)]
-struct Complexes {
+struct ComplexLanes {
     re: Lanes,
     im: Lanes,
 }
 
-impl Complexes {
+impl ComplexLanes {
     fn set(&mut self, lane: usize, value: Complex64) {
         self.re.0[lane] = flush(value.re as f32);
         self.im.0[lane] = flush(value.im as f32);
@@ -59,16 +59,16 @@ impl Complexes {
 /// Sixteen modes, side by side.
 #[derive(Clone, Debug, Default)]
 struct Group {
-    state: Complexes,
+    state: ComplexLanes,
     /// The pole for one sample, and for sixteen.
-    pole: Complexes,
-    leap: Complexes,
+    pole: ComplexLanes,
+    vector_pole: ComplexLanes,
     /// The output is `Re z · gain.re + Im z · gain.im`.
-    gain: Complexes,
+    gain: ComplexLanes,
     /// For each mode, that gain through the next sixteen samples.
-    future: [Complexes; LANES],
+    output_table: [ComplexLanes; LANES],
     /// `−σ + iω`.
-    exponent: Complexes,
+    exponent: ComplexLanes,
     /// `1 / ω`, or zero in an unused lane.
     inverse_frequency: Lanes,
     ringing: bool,
@@ -76,7 +76,7 @@ struct Group {
 
 /// The poles for a step shorter than a sample.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct SubStep([Complexes; MAX_GROUPS]);
+pub(crate) struct SubStep([ComplexLanes; MAX_GROUPS]);
 
 /// Up to [`MAX_MODES`] modes and their state.
 #[derive(Clone, Debug)]
@@ -89,12 +89,12 @@ pub struct ModalBank {
 impl ModalBank {
     #[inline]
     pub(crate) fn prefetch(&self) {
-        for Group { state, leap, gain, future, ringing, .. } in &self.groups {
+        for Group { state, vector_pole, gain, output_table, ringing, .. } in &self.groups {
             crate::prefetch(ringing);
             crate::prefetch(state);
-            crate::prefetch(leap);
+            crate::prefetch(vector_pole);
             crate::prefetch(&gain.re);
-            crate::prefetch(future);
+            crate::prefetch(output_table);
         }
     }
 
@@ -126,9 +126,9 @@ impl ModalBank {
         let mut power = Complex64::ONE;
         for sample in 0..LANES {
             power *= pole;
-            group.future[lane].set(sample, (gain * power).conj());
+            group.output_table[lane].set(sample, (gain * power).conj());
         }
-        group.leap.set(lane, power);
+        group.vector_pole.set(lane, power);
     }
 
     /// Replaces mode `index` with `mode`, which starts at a modal velocity of `amplitude`.
@@ -192,11 +192,11 @@ impl ModalBank {
         // Four accumulators at a time fit the registers of every target.
         let (runs, rest) = output.as_chunks_mut::<{ 4 * LANES }>();
         for run in runs {
-            self.leap::<S, 4>(simd, run);
+            self.ring_vectors::<S, 4>(simd, run);
         }
         let (runs, rest) = rest.as_chunks_mut::<LANES>();
         for run in runs {
-            self.leap::<S, 1>(simd, run);
+            self.ring_vectors::<S, 1>(simd, run);
         }
         for sample in rest {
             self.advance(simd, None);
@@ -205,16 +205,16 @@ impl ModalBank {
     }
 
     #[inline(always)]
-    fn leap<S: Simd, const N: usize>(&mut self, simd: S, output: &mut [f32]) {
+    fn ring_vectors<S: Simd, const N: usize>(&mut self, simd: S, output: &mut [f32]) {
         let mut sums = [f32x16::splat(simd, 0.0); N];
         for group in self.groups.iter_mut().filter(|group| group.ringing) {
             let mut states = [group.state; N];
             for state in &mut states {
                 *state = group.state;
-                group.state.multiply(simd, &group.leap);
+                group.state.multiply(simd, &group.vector_pole);
             }
-            for (mode, future) in group.future.iter().enumerate() {
-                let (from_re, from_im) = (future.re.load(simd), future.im.load(simd));
+            for (mode, output_table) in group.output_table.iter().enumerate() {
+                let (from_re, from_im) = (output_table.re.load(simd), output_table.im.load(simd));
                 for (sum, state) in sums.iter_mut().zip(&states) {
                     *sum = from_re.mul_add(state.re.0[mode], *sum);
                     *sum = from_im.mul_add(state.im.0[mode], *sum);

@@ -45,10 +45,10 @@ impl Vbap {
             points.push(gap);
             faces = hull(&points);
         }
-        for ghost in real..points.len() {
+        for imaginary in real..points.len() {
             let mut near: Vec<_> = faces
                 .iter()
-                .filter(|face| face.0.contains(&ghost))
+                .filter(|face| face.0.contains(&imaginary))
                 .flat_map(|face| face.0)
                 .collect();
             near.retain(|&corner| corner < real);
@@ -102,10 +102,10 @@ impl Vbap {
 /// The faces of the hull of unit vectors: their corners, outward normal and distance from the centre.
 fn hull(points: &[Vec3]) -> Vec<([usize; 3], Vec3, f32)> {
     // Unequal lengths split four corners in one plane into two triangles, and not four.
-    let nudge = |(index, point): (usize, &Vec3)| {
+    let perturb = |(index, point): (usize, &Vec3)| {
         point.as_dvec3() * (1.0 + 1e-5 * ((index * index) as f64).sin())
     };
-    let points: Vec<_> = points.iter().enumerate().map(nudge).collect();
+    let points: Vec<_> = points.iter().enumerate().map(perturb).collect();
     let triples =
         (0..points.len()).flat_map(|a| (0..a).flat_map(move |b| (0..b).map(move |c| [a, b, c])));
     let mut faces = Vec::new();

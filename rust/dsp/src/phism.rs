@@ -88,12 +88,12 @@ const FORCE_TO_BRIGHTNESS: f32 = 0.2;
 
 /// The slow state of one layer.
 #[derive(Clone, Copy, Debug, Default)]
-struct System {
+struct LayerState {
     layer: Layer,
     energy: f32,
     /// The expected number of collisions until the next one.
     wait: f32,
-    /// Per control period at full energy.
+    /// The collisions in one control period at full energy.
     collisions: f32,
     amplitude: f32,
     frequency: f32,
@@ -101,25 +101,25 @@ struct System {
     fall: f32,
 }
 
-type Row = [f32; MAX_LAYERS];
+type PerLayer = [f32; MAX_LAYERS];
 
 /// The audio-rate state of all layers: noise under an envelope, into a state-variable filter.
 #[derive(Clone, Debug, Default)]
-struct Sounds {
+struct NoiseFilters {
     noise: [u32; MAX_LAYERS],
-    level: Row,
-    keep: Row,
-    coefficients: [Row; 3],
+    level: PerLayer,
+    level_decay: PerLayer,
+    coefficients: [PerLayer; 3],
     /// The weights of the input, the band-pass and the low-pass.
-    outputs: [Row; 3],
-    state: [Row; 2],
+    outputs: [PerLayer; 3],
+    state: [PerLayer; 2],
 }
 
 /// Up to [`MAX_LAYERS`] layers under one force.
 #[derive(Clone, Debug)]
 pub struct Phism {
-    systems: Vec<System>,
-    sounds: Sounds,
+    states: Vec<LayerState>,
+    filters: NoiseFilters,
     /// The greatest force so far.
     peak_force: f32,
     random: Random,
@@ -130,29 +130,31 @@ pub struct Phism {
 impl Phism {
     /// What differs from step to step comes from `draws`, and the collisions from `random`.
     pub fn new(layers: &[Layer], rate: f32, draws: Random, mut random: Random) -> Self {
-        let systems = layers.iter().take(MAX_LAYERS);
-        let systems = systems.map(|&layer| System { layer, ..System::default() }).collect();
-        let sounds =
-            Sounds { noise: std::array::from_fn(|_| random.bits() | 1), ..Sounds::default() };
+        let states = layers.iter().take(MAX_LAYERS);
+        let states = states.map(|&layer| LayerState { layer, ..LayerState::default() }).collect();
+        let filters = NoiseFilters {
+            noise: std::array::from_fn(|_| random.bits() | 1),
+            ..NoiseFilters::default()
+        };
         let mut phism =
-            Self { systems, sounds, peak_force: 0.0, random, rate, level: Level::new() };
+            Self { states, filters, peak_force: 0.0, random, rate, level: Level::new() };
         phism.draw(draws);
         phism
     }
 
     fn draw(&mut self, mut draws: Random) {
         let period = CONTROL as f32 / self.rate;
-        for (lane, system) in self.systems.iter_mut().enumerate() {
-            let layer = &mut system.layer;
+        for (lane, state) in self.states.iter_mut().enumerate() {
+            let layer = &mut state.layer;
             let present = f32::from(draws.unit() < layer.chance);
             layer.level_db += layer.vary_level_db * draws.signed();
             layer.collisions *= draws.spread(layer.vary_collisions);
             layer.frequency *= draws.spread(layer.vary_frequency);
             layer.system_decay *= draws.spread(layer.vary_system_decay);
             layer.sound_decay *= draws.spread(layer.vary_sound_decay);
-            system.collisions = layer.collisions * period;
-            system.wait = self.random.exponential();
-            system.rise = smoothing(period, layer.attack);
+            state.collisions = layer.collisions * period;
+            state.wait = self.random.exponential();
+            state.rise = smoothing(period, layer.attack);
             // Campbell's theorem gives the mean square of the sound level, and the filter passes
             // its bandwidth's share of the noise.
             let overlap = layer.collisions * layer.sound_decay;
@@ -161,12 +163,12 @@ impl Phism {
                 overlap * overlap * unevenness.exp() + overlap / 2.0 * (2.0 * unevenness).exp();
             let band = PI * layer.frequency / layer.sharpness + layer.tilt.max(0.0).powi(2) * 40e3;
             let gain = decibels_to_gain(layer.level_db);
-            system.amplitude = present * gain * (3.0 * self.rate / (square * band)).sqrt();
+            state.amplitude = present * gain * (3.0 * self.rate / (square * band)).sqrt();
 
             let (loss, tilt) = (1.0 / layer.sharpness, layer.tilt.clamp(-1.0, 1.0));
             let (low, band, high) = ((-tilt).max(0.0), 1.0 - tilt.abs(), tilt.max(0.0));
             let weights = [high, loss * (band - high), low - high];
-            for (row, weight) in self.sounds.outputs.iter_mut().zip(weights) {
+            for (row, weight) in self.filters.outputs.iter_mut().zip(weights) {
                 row[lane] = weight * loss.min(1.0).powf(tilt.abs());
             }
         }
@@ -174,9 +176,9 @@ impl Phism {
 
     /// Whether every system has run down and every sound has died away.
     pub fn is_silent(&self) -> bool {
-        let [band, low] = &self.sounds.state;
-        self.systems.iter().all(|system| system.energy < 1e-3)
-            && [&self.sounds.level, band, low].iter().all(|row| crate::peak(*row) < 1e-4)
+        let [band, low] = &self.filters.state;
+        self.states.iter().all(|state| state.energy < 1e-3)
+            && [&self.filters.level, band, low].iter().all(|row| crate::peak(*row) < 1e-4)
     }
 
     /// Adds one control period under `force`, from 0 to about 1, to `output`.
@@ -185,44 +187,44 @@ impl Phism {
             self.follow_peak(force);
         }
         let mut kicks = [[0.0; MAX_LAYERS]; CONTROL];
-        for (lane, system) in self.systems.iter_mut().enumerate() {
-            system.energy = flush(if force > system.energy {
-                system.energy + system.rise * (force - system.energy)
+        for (lane, state) in self.states.iter_mut().enumerate() {
+            state.energy = flush(if force > state.energy {
+                state.energy + state.rise * (force - state.energy)
             } else {
-                force.max(system.energy * system.fall)
+                force.max(state.energy * state.fall)
             });
             // Energy makes collisions both more frequent and louder.
-            let agitation = system.energy.sqrt();
-            let expected = (system.collisions * agitation).min(CONTROL as f32);
+            let agitation = state.energy.sqrt();
+            let expected = (state.collisions * agitation).min(CONTROL as f32);
             let mut loudest = 0.0;
-            while system.wait < expected {
+            while state.wait < expected {
                 let random = &mut self.random;
                 let bell = random.signed() + random.signed() + random.signed();
-                let size = system.amplitude * system.energy / agitation.sqrt();
-                let kick = size * (LOG2_10 / 20.0 * system.layer.unevenness_db * bell).exp2();
-                kicks[(system.wait / expected * CONTROL as f32) as usize % CONTROL][lane] += kick;
+                let size = state.amplitude * state.energy / agitation.sqrt();
+                let kick = size * (LOG2_10 / 20.0 * state.layer.unevenness_db * bell).exp2();
+                kicks[(state.wait / expected * CONTROL as f32) as usize % CONTROL][lane] += kick;
                 loudest = kick.max(loudest);
-                system.wait += random.exponential();
+                state.wait += random.exponential();
             }
-            system.wait -= expected;
+            state.wait -= expected;
             if loudest > 0.0 {
-                let frequency = system.frequency * self.random.spread(system.layer.spread);
-                self.sounds.tune(lane, frequency / self.rate, system.layer.sharpness);
+                let frequency = state.frequency * self.random.spread(state.layer.spread);
+                self.filters.tune(lane, frequency / self.rate, state.layer.sharpness);
             }
         }
-        dispatch!(self.level, simd => self.sounds.render(simd, &kicks, output));
+        dispatch!(self.level, simd => self.filters.render(simd, &kicks, output));
     }
 
     fn follow_peak(&mut self, force: f32) {
         self.peak_force = force;
         let force = force.clamp(0.05, 4.0);
-        for (system, keep) in self.systems.iter_mut().zip(&mut self.sounds.keep) {
-            let layer = &system.layer;
+        for (state, level_decay) in self.states.iter_mut().zip(&mut self.filters.level_decay) {
+            let layer = &state.layer;
             let system_decay = layer.system_decay * force.powf(layer.force_to_system_decay);
             let sound_decay = layer.sound_decay * force.powf(layer.force_to_sound_decay);
-            system.fall = (-(CONTROL as f32) / (self.rate * system_decay)).exp();
-            system.frequency = layer.frequency * force.powf(FORCE_TO_BRIGHTNESS);
-            *keep = (-1.0 / (self.rate * sound_decay)).exp();
+            state.fall = (-(CONTROL as f32) / (self.rate * system_decay)).exp();
+            state.frequency = layer.frequency * force.powf(FORCE_TO_BRIGHTNESS);
+            *level_decay = (-1.0 / (self.rate * sound_decay)).exp();
         }
     }
 }
@@ -234,7 +236,7 @@ fn tangent(x: f32) -> f32 {
         / (10_395.0 + square * (square * (210.0 - square) - 4725.0))
 }
 
-impl Sounds {
+impl NoiseFilters {
     /// `frequency` is in cycles per sample.
     fn tune(&mut self, lane: usize, frequency: f32, sharpness: f32) {
         let warped = tangent(PI * frequency.min(0.45));
@@ -246,9 +248,14 @@ impl Sounds {
     }
 
     #[inline(always)]
-    fn render<S: Simd>(&mut self, simd: S, kicks: &[Row; CONTROL], output: &mut [f32; CONTROL]) {
-        let load = |row: &Row| f32x8::load_array_ref(simd, row);
-        let (keep, mut level) = (load(&self.keep), load(&self.level));
+    fn render<S: Simd>(
+        &mut self,
+        simd: S,
+        kicks: &[PerLayer; CONTROL],
+        output: &mut [f32; CONTROL],
+    ) {
+        let load = |row: &PerLayer| f32x8::load_array_ref(simd, row);
+        let (level_decay, mut level) = (load(&self.level_decay), load(&self.level));
         let ([a1, a2, a3], [b1, b2, b3]) = (&self.coefficients, &self.outputs);
         let (a1, a2, a3) = (load(a1), load(a2), load(a3));
         let (from_input, from_band, from_low) = (load(b1), load(b2), load(b3));
@@ -260,7 +267,7 @@ impl Sounds {
             noise ^= noise << 5;
             // Twenty-three random bits under the exponent of 2 make a float in [2, 4).
             let white = f32x8::from_bits((noise >> 9) | 0x4000_0000) - 3.0;
-            level = level.mul_add(keep, load(kick));
+            level = level.mul_add(level_decay, load(kick));
             let input = level * white;
             let band = a2.mul_add(input - second, a1 * first);
             let low = a3.mul_add(input - second, a2.mul_add(first, second));

@@ -56,7 +56,7 @@ pub struct Resonator {
     bank: ModalBank,
     clock: u64,
     /// Before this sample it only rings, and `contacts` can stay out of the cache.
-    calm_until: u64,
+    rings_freely_until: u64,
     /// Extra decay from outside, in 1/s.
     damping: f32,
     amplitude: f32,
@@ -78,7 +78,7 @@ impl Resonator {
     #[inline]
     pub fn prefetch(&self) {
         self.bank.prefetch();
-        if self.calm_until < self.clock + BLOCK as u64 {
+        if self.rings_freely_until < self.clock + BLOCK as u64 {
             crate::prefetch(&*self.contacts);
         }
     }
@@ -88,7 +88,7 @@ impl Resonator {
             bank: ModalBank::new(modes, rate),
             queue: Vec::with_capacity(QUEUE),
             clock: 0,
-            calm_until: u64::MAX,
+            rings_freely_until: u64::MAX,
             damping: 0.0,
             amplitude: 0.0,
             contacts: Box::new(Contacts {
@@ -107,7 +107,7 @@ impl Resonator {
             return false;
         }
         let entry = (self.clock + delay as u64, excitation);
-        self.calm_until = self.calm_until.min(entry.0);
+        self.rings_freely_until = self.rings_freely_until.min(entry.0);
         if self.queue.len() < QUEUE {
             self.queue.push(entry);
             return true;
@@ -133,7 +133,7 @@ impl Resonator {
 
     /// Whether rendering would give nothing but zeros.
     pub fn is_silent(&self) -> bool {
-        self.amplitude == 0.0 && self.calm_until == u64::MAX
+        self.amplitude == 0.0 && self.rings_freely_until == u64::MAX
     }
 
     /// Whether an excitation has yet to start.
@@ -168,18 +168,18 @@ impl Resonator {
         self.queue.clear();
         self.contacts.rubbing.lift();
         self.contacts.impact = None;
-        self.look_ahead();
+        self.find_next_contact();
     }
 
     /// Overwrites `output` with the next block.
     pub fn render(&mut self, output: &mut Block) {
         output.fill(0.0);
-        if self.clock + BLOCK as u64 <= self.calm_until {
+        if self.clock + BLOCK as u64 <= self.rings_freely_until {
             self.bank.ring(output);
             self.clock += BLOCK as u64;
         } else {
             self.render_contacts(output);
-            self.look_ahead();
+            self.find_next_contact();
         }
         if self.damping > 0.0 {
             let left = (-self.damping * BLOCK as f32 / self.bank.rate()).exp();
@@ -189,10 +189,10 @@ impl Resonator {
         self.amplitude = self.bank.settle();
     }
 
-    fn look_ahead(&mut self) {
+    fn find_next_contact(&mut self) {
         let is_touched = self.contacts.impact.is_some() || self.contacts.rubbing.is_active();
         let next = self.queue.iter().map(|(start, _)| *start).min();
-        self.calm_until = if is_touched { 0 } else { next.unwrap_or(u64::MAX) };
+        self.rings_freely_until = if is_touched { 0 } else { next.unwrap_or(u64::MAX) };
     }
 
     fn render_contacts(&mut self, output: &mut Block) {

@@ -16,12 +16,12 @@ const BRIGHTEST: f32 = 8000.0;
 const DIFFUSERS: [f32; 4] = [0.0011, 0.0019, 0.0031, 0.0047];
 
 #[derive(Clone, Debug)]
-struct Ring {
+struct RingBuffer {
     samples: Box<[f32]>,
     at: usize,
 }
 
-impl Ring {
+impl RingBuffer {
     /// The length is the next prime, so that no two rings share echoes.
     fn new(length: usize) -> Self {
         let is_prime = |n: &usize| (2..=n.isqrt()).all(|factor| !n.is_multiple_of(factor));
@@ -41,17 +41,17 @@ impl Ring {
 
 #[derive(Clone, Debug)]
 struct Line {
-    ring: Ring,
+    ring: RingBuffer,
     gain: f32,
     tunings: [Tuning; 2],
     shelves: [StateVariable; 2],
 }
 
-/// Its outputs together carry as much energy as its input, at 1 kHz.
+/// A reverberator whose outputs together carry as much energy as its input, at 1 kHz.
 #[derive(Clone, Debug)]
 pub struct Reverb {
     lines: [Line; LINES],
-    diffusers: [Ring; 4],
+    diffusers: [RingBuffer; 4],
     tone: StateVariable,
     level: f32,
     decay: [f32; 3],
@@ -63,12 +63,12 @@ impl Reverb {
     pub fn new(spacing: f32, decay: [f32; 3], rate: f32) -> Self {
         let shortest = (spacing.clamp(0.012, 0.035) * rate).max(BLOCK as f32);
         let lines = std::array::from_fn(|index| Line {
-            ring: Ring::new((shortest * 4f32.powf(index as f32 / LINES as f32)) as usize),
+            ring: RingBuffer::new((shortest * 4f32.powf(index as f32 / LINES as f32)) as usize),
             gain: 0.0,
             tunings: [Tuning::low_shelf(CROSSOVERS[0], 1.0, rate); 2],
             shelves: Default::default(),
         });
-        let diffusers = DIFFUSERS.map(|time| Ring::new((time * rate) as usize));
+        let diffusers = DIFFUSERS.map(|time| RingBuffer::new((time * rate) as usize));
         let tone = StateVariable::default();
         let mut reverb = Self { lines, diffusers, tone, level: 0.0, decay: [0.0; 3], rate };
         reverb.set_decay(decay);

@@ -17,23 +17,23 @@ const BAND_RATIO: f32 = 4.0;
 pub struct Roughness {
     random: Random,
     bands: [f32; BANDS],
-    keep: [f32; BANDS],
-    feed: [f32; BANDS],
+    feedback: [f32; BANDS],
+    input_gain: [f32; BANDS],
 }
 
 impl Roughness {
     pub fn new(random: Random) -> Self {
-        Self { random, bands: [0.0; BANDS], keep: [0.0; BANDS], feed: [0.0; BANDS] }
+        Self { random, bands: [0.0; BANDS], feedback: [0.0; BANDS], input_gain: [0.0; BANDS] }
     }
 
     /// Moves at `speed` m/s over bumps from `finest` metres long upward.
     pub fn set_speed(&mut self, speed: f32, finest: f32, rate: f32) {
         let mut corner = TAU * speed.abs() / (finest * rate);
         for band in 0..BANDS {
-            let keep = (-corner).exp();
-            self.keep[band] = flush(keep);
+            let feedback = (-corner).exp();
+            self.feedback[band] = flush(feedback);
             // Uniform noise has variance 1/3; this gives each band 1/BANDS.
-            self.feed[band] = (3.0 * (1.0 - keep * keep) / BANDS as f32).sqrt();
+            self.input_gain[band] = (3.0 * (1.0 - feedback * feedback) / BANDS as f32).sqrt();
             corner /= BAND_RATIO;
         }
     }
@@ -45,7 +45,8 @@ impl Roughness {
         let mut sum = 0.0;
         for (band, byte) in bytes.into_iter().enumerate() {
             let noise = (f32::from(byte) - 127.5) / 128.0;
-            self.bands[band] = self.keep[band] * self.bands[band] + self.feed[band] * noise;
+            self.bands[band] =
+                self.feedback[band] * self.bands[band] + self.input_gain[band] * noise;
             sum += self.bands[band];
         }
         sum

@@ -12,7 +12,7 @@ use crate::{flush, smoothing};
 /// Load and speed follow the physics engine with this time constant, in s, which hides its ticks.
 const GLIDE: f32 = 0.012;
 /// A steady force bends a body and makes no sound. This corner, in Hz, takes it out.
-const STEADY: f32 = 30.0;
+const DC_BLOCKER_CUTOFF: f32 = 30.0;
 /// The shortest bump that sliding feels, in m.
 const SLIDING_GRAIN: f32 = 4e-4;
 /// The length of a rolling body's contact patch over its radius.
@@ -70,11 +70,11 @@ pub(crate) struct Rubbing {
     roll: f32,
     /// How far the rolling body has turned, in radians.
     turn: f32,
-    steady: f32,
+    dc_force: f32,
     bristles: Bristles,
     slider: Slider,
-    scrape: Roughness,
-    track: Roughness,
+    sliding_noise: Roughness,
+    rolling_noise: Roughness,
     /// The texture after the contact patch has smoothed it.
     rumble: f32,
 }
@@ -88,11 +88,11 @@ impl Rubbing {
             slip: 0.0,
             roll: 0.0,
             turn: 0.0,
-            steady: 0.0,
+            dc_force: 0.0,
             bristles: Bristles::default(),
             slider: Slider::default(),
-            scrape: Roughness::new(random.fork()),
-            track: Roughness::new(random),
+            sliding_noise: Roughness::new(random.fork()),
+            rolling_noise: Roughness::new(random),
             rumble: 0.0,
         }
     }
@@ -114,7 +114,7 @@ impl Rubbing {
 
     pub fn lift(&mut self) {
         self.target = None;
-        (self.load, self.steady, self.rumble) = (0.0, 0.0, 0.0);
+        (self.load, self.dc_force, self.rumble) = (0.0, 0.0, 0.0);
         (self.bristles, self.slider) = Default::default();
     }
 
@@ -135,16 +135,17 @@ impl Rubbing {
         let inverse_mass = 1.0 / rub.mass + self.shapes.iter().map(|s| s * s).sum::<f32>();
         // A ball bridges the bumps that are shorter than its contact patch.
         let patch = PATCH * rub.radius;
-        self.scrape.set_speed(self.slip, SLIDING_GRAIN, rate);
-        self.track.set_speed(self.roll, patch, rate);
+        self.sliding_noise.set_speed(self.slip, SLIDING_GRAIN, rate);
+        self.rolling_noise.set_speed(self.roll, patch, rate);
         let bridging = smoothing(step, patch / (2.0 * TAU * self.roll).max(1e-6));
         // Nothing is quite round, so rolling swells once a turn.
         self.turn = (self.turn + span * self.roll / rub.radius) % TAU;
-        let scrape = rub.roughness * self.slip.sqrt();
-        let track =
+        let sliding_gain = rub.roughness * self.slip.sqrt();
+        let rolling_gain =
             ROLLING_SHARE * rub.roughness * self.roll.sqrt() * (1.0 + 0.3 * self.turn.sin());
 
-        let (glide, settle) = (smoothing(step, GLIDE), smoothing(step, 1.0 / (TAU * STEADY)));
+        let (glide, settle) =
+            (smoothing(step, GLIDE), smoothing(step, 1.0 / (TAU * DC_BLOCKER_CUTOFF)));
         for sample in output {
             self.load += glide * (load - self.load);
             self.slip += glide * (rub.slip - self.slip);
@@ -154,16 +155,17 @@ impl Rubbing {
             let friction =
                 self.bristles.force(&rub.law, self.load, free_slip, step * inverse_mass, step);
             self.slider.drag(friction * step / rub.mass);
-            self.rumble += bridging * (self.track.height() - self.rumble);
-            let force =
-                friction + self.load * (scrape * self.scrape.height() + track * self.rumble);
-            self.steady += settle * (force - self.steady);
-            bank.push(simd, &self.shapes, EMPHASIS * (force - self.steady) * step);
+            self.rumble += bridging * (self.rolling_noise.height() - self.rumble);
+            let force = friction
+                + self.load
+                    * (sliding_gain * self.sliding_noise.height() + rolling_gain * self.rumble);
+            self.dc_force += settle * (force - self.dc_force);
+            bank.push(simd, &self.shapes, EMPHASIS * (force - self.dc_force) * step);
             bank.advance(simd, None);
             *sample += bank.output(simd);
         }
-        [self.load, self.slip, self.roll, self.steady] =
-            [self.load, self.slip, self.roll, self.steady].map(flush);
+        [self.load, self.slip, self.roll, self.dc_force] =
+            [self.load, self.slip, self.roll, self.dc_force].map(flush);
         if !pressed && self.load <= 1e-3 * rub.load {
             self.lift();
         }

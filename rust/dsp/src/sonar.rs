@@ -17,10 +17,10 @@ pub enum Timbre {
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Grain {
-    /// From 0 to 1 over its life, and the step per sample.
+    /// The age goes from 0 to 1 over the grain's life, by `age_step` in each sample.
     age: f32,
-    ageing: f32,
-    /// In turns, and turns per sample.
+    age_step: f32,
+    /// The phase is in turns, and the frequency in turns per sample.
     phase: f32,
     frequency: f32,
 }
@@ -39,11 +39,11 @@ pub struct Grains {
 }
 
 /// The mean time between grains, in s.
-const PACE: f32 = 0.011;
+const GRAIN_INTERVAL: f32 = 0.011;
 
 impl Grains {
     pub fn new(timbre: Timbre, rate: f32, mut random: Random) -> Self {
-        let (wait, band) = (random.unit() * PACE * rate, 0.5 * random.signed());
+        let (wait, band) = (random.unit() * GRAIN_INTERVAL * rate, 0.5 * random.signed());
         Self { timbre, grains: Default::default(), wait, band, random, rate }
     }
 
@@ -52,7 +52,7 @@ impl Grains {
         for sample in output {
             self.wait -= 1.0;
             if self.wait < 0.0 {
-                self.wait = PACE * self.rate * self.random.spread(0.3);
+                self.wait = GRAIN_INTERVAL * self.rate * self.random.spread(0.3);
                 self.band = (self.band + 0.05 * self.random.signed()).clamp(-0.6, 0.6);
                 let (middle, width) =
                     if self.timbre == Timbre::Fm { (1100.0, 0.5) } else { (2000.0, 1.3) };
@@ -61,10 +61,10 @@ impl Grains {
                 let frequency = frequency / self.rate.max(40_000.0);
                 self.grains.rotate_right(1);
                 self.grains[0] =
-                    Grain { age: 0.0, ageing: (0.03 * self.rate).recip(), phase: 0.0, frequency };
+                    Grain { age: 0.0, age_step: (0.03 * self.rate).recip(), phase: 0.0, frequency };
             }
             for grain in
-                self.grains.iter_mut().filter(|grain| grain.age < 1.0 && grain.ageing > 0.0)
+                self.grains.iter_mut().filter(|grain| grain.age < 1.0 && grain.age_step > 0.0)
             {
                 let (age, angle) = (grain.age, TAU * grain.phase);
                 let (value, bend) = match self.timbre {
@@ -81,7 +81,7 @@ impl Grains {
                 };
                 *sample += value;
                 grain.phase += bend * grain.frequency;
-                grain.age += grain.ageing;
+                grain.age += grain.age_step;
             }
         }
     }

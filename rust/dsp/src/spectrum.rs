@@ -2,7 +2,7 @@
 
 use realfft::RealFftPlanner;
 
-/// In Hz.
+/// The lowest and the highest frequency that the bands cover, in Hz.
 pub const RANGE: [f32; 2] = [40.0, 20_000.0];
 
 /// The peak of each of `count` bands of equal width in octaves, in dB below the strongest.

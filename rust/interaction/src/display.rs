@@ -30,7 +30,7 @@ pub fn held_level(last: f32, level: f32, duration: f32) -> f32 {
     level.max(last - 40.0 * duration)
 }
 
-/// From 0 at the first lamp's level to 1 at 0 dBFS.
+/// Maps a level to a share, from 0 at the first lamp's level to 1 at 0 dBFS.
 pub fn activity(level: f32) -> f32 {
     (1.0 - level / LAMPS[0]).clamp(0.0, 1.0)
 }

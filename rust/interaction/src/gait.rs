@@ -5,7 +5,7 @@ use glam::Vec3;
 use crate::{Foot, Landing, Step};
 
 /// A move is a teleport if it is this much faster than the one before, in m/s.
-const SUDDEN: f32 = 15.0;
+const TELEPORT_SPEED_JUMP: f32 = 15.0;
 /// Slower than this, in m/s, a walker stands.
 const SLOWEST: f32 = 0.15;
 /// The first step comes after this far, in m.
@@ -26,7 +26,7 @@ pub fn final_retard(position: f32) -> f32 {
 /// How a walker moved during one tick.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Travel {
-    /// Against the floor, in m.
+    /// How far the walker moved over the floor, in m.
     pub displacement: Vec3,
     pub airborne: bool,
     /// The soles slide, and take no steps.
@@ -35,14 +35,14 @@ pub struct Travel {
 
 #[derive(Clone, Debug, Default)]
 pub struct Gait {
-    /// Smoothed, along the ground, in m/s.
+    /// The smoothed velocity along the ground, in m/s.
     velocity: Vec3,
     /// The speed of the last move, whether or not it was believed.
-    apparent: f32,
+    measured_speed: f32,
     /// The share of the way to the next step, while walking.
     phase: Option<f32>,
-    /// From where it last stood, while it stands.
-    strayed: Vec3,
+    /// How far a standing walker has moved from where it came to rest, in m.
+    offset_from_rest: Vec3,
     last: Option<Step>,
     /// The tempo of the last step of the walk, and how many of how many stopping steps are done.
     tempo: f32,
@@ -60,15 +60,15 @@ pub(crate) fn tempo_at(speed: f32) -> f32 {
 impl Gait {
     /// Comes to a standstill without a sound.
     pub fn rest(&mut self) {
-        *self = Self { last: self.last, apparent: self.apparent, ..Self::default() };
+        *self = Self { last: self.last, measured_speed: self.measured_speed, ..Self::default() };
     }
 
     /// The steps of the tick of `duration` seconds that began at `time`. Their positions are from
     /// where the walker is.
     pub fn advance(&mut self, time: f64, duration: f32, travel: Travel) -> Vec<Step> {
         let velocity = travel.displacement / duration;
-        let was = std::mem::replace(&mut self.apparent, velocity.length());
-        if !velocity.is_finite() || velocity.length() > was + SUDDEN {
+        let was = std::mem::replace(&mut self.measured_speed, velocity.length());
+        if !velocity.is_finite() || velocity.length() > was + TELEPORT_SPEED_JUMP {
             self.rest();
             return Vec::new();
         }
@@ -106,8 +106,8 @@ impl Gait {
 
     fn walk(&mut self, time: f64, duration: f32, velocity: Vec3) -> Option<Step> {
         let tempo = tempo_at(self.velocity.length());
-        self.strayed += velocity * duration;
-        let phase = self.phase.or((self.strayed.length() > FIRST_STEP).then_some(1.0))?;
+        self.offset_from_rest += velocity * duration;
+        let phase = self.phase.or((self.offset_from_rest.length() > FIRST_STEP).then_some(1.0))?;
         let advance = tempo / 60.0 * duration;
         (self.phase, self.stopping) = (Some((phase + advance).fract()), None);
         (phase + advance >= 1.0).then(|| {

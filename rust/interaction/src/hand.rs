@@ -50,7 +50,7 @@ impl Stance {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Ray {
     pub origin: Vec3,
-    /// Of length one.
+    /// The direction, as a unit vector.
     pub direction: Vec3,
 }
 
@@ -64,10 +64,10 @@ impl Ray {
     }
 }
 
-/// Each value is from 0 to 1.
+/// How far a hand is closed. Each value is from 0 to 1.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Glove {
-    /// From the thumb to the little finger.
+    /// How far each finger is curled, from the thumb to the little finger.
     pub flexion: [f32; 5],
     pub pinch: f32,
     pub grasp: f32,
@@ -76,14 +76,18 @@ pub struct Glove {
 impl Glove {
     /// The trigger is the index finger and a pinch, and the grip is the other three and a grasp.
     pub fn of_controller(trigger: f32, grip: f32) -> Self {
-        let [pinch, grasp] = [trigger, grip].map(share);
+        let [pinch, grasp] = [trigger, grip].map(clamp_to_unit);
         Self { flexion: [0.0, pinch, grasp, grasp, grasp], pinch, grasp }
     }
 
-    /// From a real glove's sensors.
+    /// Takes the values of a real glove's sensors.
     pub fn of_sensors(flexion: [f32; 5], pinch: f32) -> Self {
-        let flexion @ [_, index, middle, ring, little] = flexion.map(share);
-        Self { flexion, pinch: share(pinch), grasp: index.min((middle + ring + little) / 3.0) }
+        let flexion @ [_, index, middle, ring, little] = flexion.map(clamp_to_unit);
+        Self {
+            flexion,
+            pinch: clamp_to_unit(pinch),
+            grasp: index.min((middle + ring + little) / 3.0),
+        }
     }
 
     /// The more closed of the two, in each respect.
@@ -103,7 +107,7 @@ impl Glove {
     }
 }
 
-fn share(value: f32) -> f32 {
+fn clamp_to_unit(value: f32) -> f32 {
     if value > 0.0 { value.min(1.0) } else { 0.0 }
 }
 
@@ -112,7 +116,7 @@ fn share(value: f32) -> f32 {
 pub struct Joints {
     pub wrist: Vec3,
     pub palm: Stance,
-    /// From the thumb on, each from its knuckle to its tip.
+    /// The joints of each finger from its knuckle to its tip, starting with the thumb.
     pub fingers: [[Vec3; 4]; 5],
 }
 
@@ -122,14 +126,14 @@ impl Joints {
             let [a, b, c, d] = self.fingers[finger];
             let bones = [a - self.wrist, b - a, c - b, d - c];
             let bend: f32 = bones.windows(2).map(|pair| pair[0].angle_between(pair[1])).sum();
-            share((bend.to_degrees() - STRAIGHT) / (CURLED[finger] - STRAIGHT))
+            clamp_to_unit((bend.to_degrees() - STRAIGHT) / (CURLED[finger] - STRAIGHT))
         });
         let tips = self.fingers.map(|finger| finger[3]);
         let closure = tips.map(|tip| (OPEN - tip.distance(self.palm.position)) / (OPEN - FIST));
         let pinch = (APART - tips[0].distance(tips[1])) / (APART - TOUCHING);
         // The index finger of a fist stays a little further out than the rest.
         let grasp = (closure[1] + 0.25).min(closure[2..].iter().sum::<f32>() / 3.0);
-        Glove { flexion, pinch: share(pinch), grasp: share(grasp) }
+        Glove { flexion, pinch: clamp_to_unit(pinch), grasp: clamp_to_unit(grasp) }
     }
 }
 

@@ -8,24 +8,24 @@ use std::f32::consts::TAU;
 use glam::Vec3;
 
 use crate::gait::tempo_at;
-use crate::trail::{News, Trail};
+use crate::position_history::{Movement, PositionHistory};
 use crate::{Foot, Step};
 
 /// The least swing of the filtered height, either way, that is a step, in m; and for a step in place.
 const SMALLEST_BOB: f32 = 0.0008;
 const BOB_IN_PLACE: f32 = 0.005;
 /// The quality factor of each of the two band-passes.
-const SHARPNESS: f32 = 1.1;
+const BAND_PASS_Q: f32 = 1.1;
 /// Slower than this along the ground, in m/s, only a steady rhythm tells steps from nods.
 const WALKING: f32 = 0.25;
 /// The time between steps, in s.
 const INTERVALS: std::ops::Range<f64> = 0.24..1.1;
 /// No neck changes its speed by this much, in m/s, between two samples. The view was recentred.
-const SUDDEN: f32 = 1.8;
+const RECENTRE_SPEED_JUMP: f32 = 1.8;
 
 #[derive(Clone, Debug, Default)]
 pub struct HeadBob {
-    trail: Trail,
+    history: PositionHistory,
     last: Option<(f64, Vec3)>,
     /// The band-pass and the low-pass of each stage.
     stages: [[f32; 2]; 2],
@@ -40,18 +40,19 @@ impl HeadBob {
     /// Takes the head's position at `time`, or `None` while it is not tracked.
     pub fn advance(&mut self, time: f64, head: Option<Vec3>) -> Option<Step> {
         let head = head.filter(|head| head.is_finite())?;
-        let news = self.trail.push(time, head);
-        let [now, before] = [0.0, 0.001].map(|ago| self.trail.line(ago, 0.0));
-        let recentred =
-            now.zip(before).is_some_and(|(a, b)| a.velocity.distance(b.velocity) > SUDDEN);
-        if news == News::Jumped || recentred {
+        let movement = self.history.push(time, head);
+        let [now, before] = [0.0, 0.001].map(|ago| self.history.line(ago, 0.0));
+        let recentred = now
+            .zip(before)
+            .is_some_and(|(a, b)| a.velocity.distance(b.velocity) > RECENTRE_SPEED_JUMP);
+        if movement == Movement::Jumped || recentred {
             *self = Self { foot: self.foot, stages: [[0.0, head.y], [0.0; 2]], ..Self::default() };
-            self.trail.push(time, head);
-        } else if news == News::Repeated {
+            self.history.push(time, head);
+        } else if movement == Movement::Repeated {
             return None;
         }
         let (then, _) = self.last.replace((time, head))?;
-        let ahead = self.trail.line(0.0, 0.2).or(now)?.velocity.with_y(0.0);
+        let ahead = self.history.line(0.0, 0.2).or(now)?.velocity.with_y(0.0);
         let before = self.stages[1][0];
         let bob =
             self.filter(head.y, (time - then) as f32, tempo_at(ahead.length().max(1.1)) / 60.0);
@@ -87,8 +88,8 @@ impl HeadBob {
         for _ in 0..pieces as usize {
             let mut signal = height;
             for [band, low] in &mut self.stages {
-                *band += turn * ((signal - *low - *band) / SHARPNESS);
-                *low += turn * SHARPNESS * *band;
+                *band += turn * ((signal - *low - *band) / BAND_PASS_Q);
+                *low += turn * BAND_PASS_Q * *band;
                 signal = *band;
             }
         }

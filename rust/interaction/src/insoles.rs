@@ -28,7 +28,7 @@ struct Sole {
     last: Option<(f64, [f32; 2])>,
     /// What the two sensors read with no load.
     zero: [f32; 2],
-    /// Since when it has been in the air.
+    /// When the foot left the ground, while it is in the air.
     lifted: Option<f64>,
     /// The end that has yet to land, and the strength of the step.
     waiting: Option<(Part, f32)>,

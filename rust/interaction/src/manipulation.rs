@@ -7,7 +7,7 @@ use crate::{Hand, Ray};
 /// Hands that are closer than this, in m, give no direction or size.
 const NARROWEST: f32 = 0.03;
 /// A thumbstick doubles or halves the distance in this long, in s.
-const REELING: f32 = 0.6;
+const DISTANCE_DOUBLING_TIME: f32 = 0.6;
 /// Rolling a hand by this many degrees goes from all round to narrowest.
 const HAND_ROLL: f32 = 120.0;
 /// A head's roll begins to count, and counts fully, at these angles in degrees.
@@ -29,7 +29,7 @@ impl Hold {
         Self { start: centre, centre, rotation: Quat::IDENTITY, scale: 1.0, is_near }
     }
 
-    /// From where a point of them was to where it is.
+    /// Returns the transform from where a point of the held things was to where it is.
     pub fn motion(&self) -> Affine3A {
         let scale = Vec3::splat(self.scale);
         Affine3A::from_scale_rotation_translation(scale, self.rotation, self.centre)
@@ -62,7 +62,7 @@ impl Hold {
         self.centre = rays[1].origin + swing * (self.centre - rays[0].origin);
         let [was, is] = [old, new].map(|hand| hand.palm.position.distance(eye).max(0.1));
         let stick = if new.stick.y.abs() > 0.3 { new.stick.y } else { 0.0 };
-        self.reel(rays[1].origin, is / was * (stick * duration / REELING).exp2());
+        self.reel(rays[1].origin, is / was * (stick * duration / DISTANCE_DOUBLING_TIME).exp2());
     }
 
     /// The line between two hands moves, turns and stretches them.

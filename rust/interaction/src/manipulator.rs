@@ -4,7 +4,7 @@ use glam::Vec3;
 use serde::Deserialize;
 
 use crate::manipulation::{Hold, hand_focus};
-use crate::selection::{Candidate, Gaze, Technique, aimed_at, framed, touched};
+use crate::selection::{Candidate, Targeting, Technique, aimed_at, framed, touched};
 use crate::{Hand, Latch, Stance};
 
 /// What turns a target into the selection.
@@ -20,15 +20,15 @@ pub enum Confirmation {
 pub struct Manner {
     pub technique: Technique,
     pub confirmation: Confirmation,
-    /// In s.
+    /// How long a hand has to stay on a target to select it by dwelling, in s.
     pub dwell_time: f32,
     /// How far each hand can target, in m.
     pub reach: [f32; 2],
 }
 
 #[derive(Clone, Debug, Default)]
-struct Arm {
-    gaze: Gaze,
+struct HandState {
+    targeting: Targeting,
     grasp: Latch,
     pinch: Latch,
     last: Option<Hand>,
@@ -38,9 +38,9 @@ struct Arm {
 
 #[derive(Clone, Debug, Default)]
 pub struct Manipulator {
-    arms: [Arm; 2],
+    hand_states: [HandState; 2],
     pub selection: Vec<i64>,
-    /// While the selection is held.
+    /// What has been done to the selection, while it is held.
     pub hold: Option<Hold>,
     /// How many holds have begun. One can end and the next begin in a single step.
     pub holds: u64,
@@ -51,13 +51,15 @@ pub struct Manipulator {
 impl Manipulator {
     /// What a hand is on, and for how many seconds it has been.
     pub fn targets(&self, side: usize) -> (&[i64], f32) {
-        (&self.arms[side].gaze.targets, self.arms[side].gaze.dwelt)
+        (&self.hand_states[side].targeting.targets, self.hand_states[side].targeting.dwell)
     }
 
     /// Makes `ids` the selection. What was held is let go.
     pub fn select(&mut self, ids: Vec<i64>) {
         if ids != self.selection {
-            self.arms.iter_mut().for_each(|arm| (arm.is_holding, arm.is_focusing) = (false, false));
+            self.hand_states
+                .iter_mut()
+                .for_each(|state| (state.is_holding, state.is_focusing) = (false, false));
             (self.selection, self.hold) = (ids, None);
         }
     }
@@ -72,30 +74,33 @@ impl Manipulator {
         duration: f32,
     ) {
         self.selection.retain(|id| all.iter().any(|candidate| candidate.id == *id));
-        for (arm, hand) in self.arms.iter_mut().zip(&hands) {
-            arm.grasp.update(hand.map(|hand| hand.glove.grasp));
-            arm.pinch.update(hand.map(|hand| hand.glove.pinch));
-            arm.is_holding &= arm.grasp.is_closed() && !self.selection.is_empty();
-            arm.is_focusing &= arm.pinch.is_closed() && !arm.grasp.is_closed();
+        for (state, hand) in self.hand_states.iter_mut().zip(&hands) {
+            state.grasp.update(hand.map(|hand| hand.glove.grasp));
+            state.pinch.update(hand.map(|hand| hand.glove.pinch));
+            state.is_holding &= state.grasp.is_closed() && !self.selection.is_empty();
+            state.is_focusing &= state.pinch.is_closed() && !state.grasp.is_closed();
         }
         self.follow(head.position, &hands, manner.technique, duration);
         for side in 0..2 {
             let found = self.find(side, head, &hands, all, manner);
-            self.arms[side].gaze.advance(found, duration);
+            self.hand_states[side].targeting.advance(found, duration);
             if let Some(hand) = &hands[side] {
                 self.act(side, hand, all, manner, duration);
             }
-            self.arms[side].last = hands[side];
+            self.hand_states[side].last = hands[side];
         }
     }
 
     fn follow(&mut self, eye: Vec3, hands: &[Option<Hand>; 2], by: Technique, duration: f32) {
-        let moves = |wanted: fn(&Arm) -> bool| {
-            let pairs = self.arms.iter().zip(hands).filter(|(arm, _)| wanted(arm));
-            Vec::from_iter(pairs.filter_map(|(arm, new)| Some([arm.last.as_ref()?, new.as_ref()?])))
+        let moves = |wanted: fn(&HandState) -> bool| {
+            let pairs = self.hand_states.iter().zip(hands).filter(|(state, _)| wanted(state));
+            Vec::from_iter(
+                pairs.filter_map(|(state, new)| Some([state.last.as_ref()?, new.as_ref()?])),
+            )
         };
-        self.focus = moves(|arm| arm.is_focusing).first().map(|[old, new]| hand_focus(old, new));
-        match (&moves(|arm| arm.is_holding)[..], &mut self.hold) {
+        self.focus =
+            moves(|state| state.is_focusing).first().map(|[old, new]| hand_focus(old, new));
+        match (&moves(|state| state.is_holding)[..], &mut self.hold) {
             (&[one], Some(hold)) => {
                 // Fingers move as they close, and the palm does not.
                 let by = if by == Technique::Ray { by } else { Technique::LiftingPalm };
@@ -126,7 +131,7 @@ impl Manipulator {
             }
             (Technique::Ray, _) if !hand.is_pointing => Vec::new(),
             (technique, _) => {
-                let current = self.arms[side].gaze.targets.first().copied();
+                let current = self.hand_states[side].targeting.targets.first().copied();
                 let ray = technique.ray(head.position, &hand);
                 Vec::from_iter(aimed_at(ray, manner.reach[side], all, current))
             }
@@ -134,23 +139,23 @@ impl Manipulator {
     }
 
     fn act(&mut self, side: usize, hand: &Hand, all: &[Candidate], manner: &Manner, duration: f32) {
-        let Arm { gaze, grasp, pinch, .. } = self.arms[side].clone();
+        let HandState { targeting, grasp, pinch, .. } = self.hand_states[side].clone();
         let grasps = grasp == Latch::JustClosed;
         let pinches = pinch == Latch::JustClosed && !grasp.is_closed();
         if self.hold.is_some() {
-            self.arms[side].is_holding |= grasps;
+            self.hand_states[side].is_holding |= grasps;
             return;
         }
         let is_confirmed = match manner.confirmation {
-            Confirmation::Grasp => grasps || (pinches && !gaze.targets.is_empty()),
+            Confirmation::Grasp => grasps || (pinches && !targeting.targets.is_empty()),
             Confirmation::Dwell => {
-                (manner.dwell_time..manner.dwell_time + 1.5 * duration).contains(&gaze.dwelt)
+                (manner.dwell_time..manner.dwell_time + 1.5 * duration).contains(&targeting.dwell)
             }
         };
         // Grasping one of several that are selected takes them all.
-        let is_part = matches!(gaze.targets[..], [id] if self.selection.contains(&id));
+        let is_part = matches!(targeting.targets[..], [id] if self.selection.contains(&id));
         if is_confirmed && !is_part {
-            self.select(gaze.targets);
+            self.select(targeting.targets);
         }
         let held =
             Vec::from_iter(all.iter().filter(|candidate| self.selection.contains(&candidate.id)));
@@ -159,9 +164,11 @@ impl Manipulator {
                 held.iter().map(|candidate| candidate.position).sum::<Vec3>() / held.len() as f32;
             let is_near =
                 held.iter().any(|&&candidate| touched(hand.palm.position, &[candidate]).is_some());
-            (self.hold, self.arms[side].is_holding) = (Some(Hold::new(centre, is_near)), true);
+            (self.hold, self.hand_states[side].is_holding) =
+                (Some(Hold::new(centre, is_near)), true);
             self.holds += 1;
         }
-        self.arms[side].is_focusing |= pinches && !held.is_empty() && (is_part || is_confirmed);
+        self.hand_states[side].is_focusing |=
+            pinches && !held.is_empty() && (is_part || is_confirmed);
     }
 }

@@ -17,16 +17,16 @@ const FALL: f32 = 0.009;
 /// The band of a footfall's thump, in Hz. Rumble lies under it, and the ticking of grit above.
 const BAND: [f32; 2] = [110.0, 1400.0];
 /// Steps are looked for in the envelope's mean over about this long, in s.
-const BODY: f32 = 0.012;
+const MEAN_TIME: f32 = 0.012;
 /// How fast the noise floor creeps up and the full scale down, in dB a second.
-const FLOOR_CREEP: f32 = 4.0;
-const SCALE_CREEP: f32 = 2.0;
+const NOISE_FLOOR_RISE: f32 = 4.0;
+const FULL_SCALE_FALL: f32 = 2.0;
 /// The gate over the noise floor; and a step's level over that floor, and under the full scale.
 const GATE: f32 = 2.0;
 const OVER_NOISE: f32 = 4.5;
 const UNDER_SCALE: f32 = 0.25;
-/// A step is this much louder than the lull before it.
-const OVER_LULL: f32 = 2.5;
+/// A step is this much louder than the trough before it.
+const OVER_TROUGH: f32 = 2.5;
 /// Steps are at least this far apart, in s, and at least this share of their usual spacing.
 const SHORTEST_INTERVAL: f32 = 0.24;
 const SHORTEST_SHARE: f32 = 0.62;
@@ -38,7 +38,7 @@ const WARM_UP: f32 = 0.04;
 /// One value of the force, at [`FORCE_RATE`].
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Heard {
-    /// In s from the first sample.
+    /// The time of this value, in s from the first sample.
     pub time: f64,
     pub force: f32,
     /// The strength of the step that starts with this value, if one does.
@@ -60,13 +60,13 @@ pub struct Microphones {
     follower: [f32; 2],
     frames: u64,
     values: u64,
-    body: f32,
+    mean_envelope: f32,
     noise: f32,
     /// The full scale of the envelope, and of its mean.
     scale: [f32; 2],
-    lull: f32,
+    trough: f32,
     /// The time since the last step, and the usual time between steps, in s.
-    since: f32,
+    since_last_step: f32,
     interval: f32,
     recent: VecDeque<f32>,
 }
@@ -75,7 +75,7 @@ impl Microphones {
     /// With no new step, the last one is over after this long, in s.
     pub const LONGEST_STEP: f32 = 1.5;
 
-    /// For `channels` interleaved channels at `rate` Hz.
+    /// Makes a detector for `channels` interleaved channels at `rate` Hz.
     pub fn new(channels: usize, rate: f32) -> Self {
         Self {
             channels: vec![Channel::default(); channels.max(1)],
@@ -84,11 +84,11 @@ impl Microphones {
             follower: [RISE, FALL].map(|time| smoothing(rate.recip(), time)),
             frames: 0,
             values: 0,
-            body: 0.0,
+            mean_envelope: 0.0,
             noise: f32::INFINITY,
             scale: [0.0; 2],
-            lull: f32::INFINITY,
-            since: f32::INFINITY,
+            trough: f32::INFINITY,
+            since_last_step: f32::INFINITY,
             interval: 0.0,
             recent: VecDeque::new(),
         }
@@ -123,33 +123,43 @@ impl Microphones {
     fn measure(&mut self, envelope: f32) -> Option<Heard> {
         let step = FORCE_RATE.recip();
         self.values += 1;
-        self.body += smoothing(step, BODY) * (envelope - self.body);
+        self.mean_envelope += smoothing(step, MEAN_TIME) * (envelope - self.mean_envelope);
         if self.values as f32 * step < WARM_UP {
             return None;
         }
         // −90 dBFS is the least that any room is.
-        self.noise = (self.noise * decibels_to_gain(FLOOR_CREEP * step)).min(self.body).max(3e-5);
+        self.noise = (self.noise * decibels_to_gain(NOISE_FLOOR_RISE * step))
+            .min(self.mean_envelope)
+            .max(3e-5);
         // The full scale holds through a pause, so that stillness does not turn the noise up.
-        let creep = if self.since < 2.0 { SCALE_CREEP } else { 0.1 * SCALE_CREEP };
-        for (scale, level) in self.scale.iter_mut().zip([envelope, self.body]) {
+        let creep =
+            if self.since_last_step < 2.0 { FULL_SCALE_FALL } else { 0.1 * FULL_SCALE_FALL };
+        for (scale, level) in self.scale.iter_mut().zip([envelope, self.mean_envelope]) {
             *scale = (*scale * decibels_to_gain(-creep * step))
                 .max(level)
                 .max(3.0 * OVER_NOISE * self.noise);
         }
-        self.lull = (self.lull * decibels_to_gain(60.0 * step)).min(self.body).max(self.noise);
-        self.since += step;
+        self.trough =
+            (self.trough * decibels_to_gain(60.0 * step)).min(self.mean_envelope).max(self.noise);
+        self.since_last_step += step;
 
-        let loud = self.body
-            > (OVER_NOISE * self.noise).max(UNDER_SCALE * self.scale[1]).max(OVER_LULL * self.lull);
-        let began = loud && self.since > SHORTEST_INTERVAL.max(SHORTEST_SHARE * self.interval);
+        let loud = self.mean_envelope
+            > (OVER_NOISE * self.noise)
+                .max(UNDER_SCALE * self.scale[1])
+                .max(OVER_TROUGH * self.trough);
+        let began =
+            loud && self.since_last_step > SHORTEST_INTERVAL.max(SHORTEST_SHARE * self.interval);
         if began {
             // After a pause the next walk may be a run.
-            self.interval =
-                if self.since < 1.5 { self.interval.midpoint(self.since.min(0.8)) } else { 0.0 };
-            self.since = 0.0;
+            self.interval = if self.since_last_step < 1.5 {
+                self.interval.midpoint(self.since_last_step.min(0.8))
+            } else {
+                0.0
+            };
+            self.since_last_step = 0.0;
         }
         if loud {
-            self.lull = self.lull.max(self.body / OVER_LULL * 1.05);
+            self.trough = self.trough.max(self.mean_envelope / OVER_TROUGH * 1.05);
         }
         let gate = GATE * self.noise;
         self.recent.push_back(((envelope - gate) / (self.scale[0] - gate)).max(0.0));

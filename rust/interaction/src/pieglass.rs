@@ -23,7 +23,7 @@ const NEAREST: f32 = 0.45;
 pub struct Glass(pub Stance);
 
 impl Glass {
-    /// At `distance` along a ray from the `head`, and facing it.
+    /// Places the glass at `distance` along a ray from the `head`, and facing it.
     pub fn along(head: Stance, direction: Vec3, distance: f32) -> Self {
         let level = Vec3::Y.lerp(head.rotation * Vec3::Y, direction.y.powi(4));
         let right = direction.cross(level).normalize_or(head.rotation * Vec3::X);
@@ -32,13 +32,13 @@ impl Glass {
         Self(Stance { position, rotation: Quat::from_mat3(&axes).normalize() })
     }
 
-    /// Held by its lower edge, as a magnifying glass is.
+    /// Places the glass so that `hand` holds it by its lower edge, as a magnifying glass is held.
     pub fn held(head: Stance, hand: &Hand) -> Self {
         let offset = hand.palm.position + RIM * Vec3::Y - head.position;
         Self::along(head, offset.normalize_or(head.ahead()), offset.length().max(NEAREST))
     }
 
-    /// Through the crosshairs.
+    /// Returns the ray from the `eye` through the crosshairs.
     pub fn sight(&self, eye: Vec3) -> Ray {
         Ray::through(eye, self.0.position)
     }
@@ -88,7 +88,7 @@ pub enum Event {
     DialReleased,
 }
 
-/// The preferred hand's part.
+/// Turns the preferred hand's cursor and pinch into events.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Picker {
     pub hovered: Option<Slot>,

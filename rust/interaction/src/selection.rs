@@ -6,9 +6,9 @@ use serde::Deserialize;
 use crate::{Hand, Ray, Stance};
 
 /// A ray counts as on a thing within this many radians of its edge.
-const SLACK: f32 = 0.035;
+const AIM_TOLERANCE: f32 = 0.035;
 /// What is already targeted counts as this much larger, so that a tremor does not lose it.
-const LOYALTY: f32 = 1.4;
+const TARGET_HYSTERESIS: f32 = 1.4;
 /// What a palm lifts is seen this far over it, in m.
 const LIFT: f32 = 0.07;
 
@@ -52,9 +52,9 @@ pub fn aimed_at(ray: Ray, reach: f32, all: &[Candidate], current: Option<i64>) -
     let misses = all.iter().filter_map(|candidate| {
         let (toward, distance) = (candidate.position - ray.origin).normalize_and_length();
         let angle = toward.angle_between(ray.direction);
-        let miss = if current == Some(candidate.id) { angle / LOYALTY } else { angle };
-        let is_met =
-            miss < candidate.radius.atan2(distance) + SLACK && distance - candidate.radius < reach;
+        let miss = if current == Some(candidate.id) { angle / TARGET_HYSTERESIS } else { angle };
+        let is_met = miss < candidate.radius.atan2(distance) + AIM_TOLERANCE
+            && distance - candidate.radius < reach;
         is_met.then_some((candidate.id, miss + 1e-3 * distance))
     });
     misses.min_by(|a, b| a.1.total_cmp(&b.1)).map(|(id, _)| id)
@@ -94,14 +94,14 @@ pub fn outline(head: Stance, corners: [Vec3; 2]) -> [[Vec3; 2]; 4] {
 
 /// What one hand has been on, and for how long.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Gaze {
+pub(crate) struct Targeting {
     pub targets: Vec<i64>,
-    /// In s.
-    pub dwelt: f32,
+    /// How long the hand has been on these targets, in s.
+    pub dwell: f32,
     missed: f32,
 }
 
-impl Gaze {
+impl Targeting {
     /// A target outlasts the aim by this long, in s, since closing the hand spoils the aim.
     const MEMORY: f32 = 0.35;
 
@@ -109,7 +109,7 @@ impl Gaze {
         if found.is_empty() && self.missed < Self::MEMORY {
             self.missed += duration;
         } else if found == self.targets && !found.is_empty() {
-            (self.dwelt, self.missed) = (self.dwelt + duration, 0.0);
+            (self.dwell, self.missed) = (self.dwell + duration, 0.0);
         } else {
             *self = Self { targets: found, ..Self::default() };
         }

@@ -5,11 +5,11 @@ use glam::{Affine3A, Vec3};
 use crate::{Foot, Gait, HeadBob, Insoles, Shoes, Step, Tracked, Travel};
 
 /// A source that has said nothing for this long, in s, is gone.
-const GONE: f64 = 0.3;
+const SOURCE_TIMEOUT: f64 = 0.3;
 /// After a step from the body itself, made-up ones wait this long, in s.
-const DEFERENCE: f64 = 0.9;
+const GAIT_HOLD_OFF: f64 = 0.9;
 /// A head that goes this far, in m, without a bob is a camera on a rail.
-const GLIDING: f32 = 0.9;
+const GLIDE_DISTANCE: f32 = 0.9;
 /// No two sources get steps closer than this, in s, so that a change-over doubles none.
 const CHANGE_OVER: f64 = 0.25;
 
@@ -36,11 +36,11 @@ impl Source {
 /// All that is known of a walker at the end of one tick.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Senses {
-    /// From the space that `shoes` and `head` are tracked in to the world.
+    /// The transform to the world from the space that `shoes` and `head` are tracked in.
     pub space: Affine3A,
     pub shoes: [Option<Tracked>; 2],
     pub head: Option<Vec3>,
-    /// As for [`Insoles::advance`], if there are new values.
+    /// The forces that [`Insoles::advance`] takes, if there are new values.
     pub insoles: Option<[[f32; 2]; 2]>,
     /// Whether microphones are listening. Their steps do not pass through here.
     pub microphones: bool,
@@ -112,7 +112,7 @@ impl Walker {
 
         let glide = self.glide(senses, head.is_some());
         if self.only.is_some_and(|only| only != Source::Gait)
-            || self.last_real.is_some_and(|last| time < last + DEFERENCE)
+            || self.last_real.is_some_and(|last| time < last + GAIT_HOLD_OFF)
         {
             self.gait.rest();
             return steps;
@@ -139,10 +139,11 @@ impl Walker {
         }
 
         // Insoles may speak only when their values change, so they count for longer.
-        let patience = |source| if source == Source::Insoles { 10.0 * GONE } else { GONE };
+        let timeout =
+            |source| if source == Source::Insoles { 10.0 * SOURCE_TIMEOUT } else { SOURCE_TIMEOUT };
         let mut sources = Source::ALL.into_iter().zip(self.seen);
         let best = sources
-            .find(|&(source, seen)| seen.is_some_and(|seen| time < seen + patience(source)))
+            .find(|&(source, seen)| seen.is_some_and(|seen| time < seen + timeout(source)))
             .map(|(source, _)| source);
         self.source = self.only.or(best).unwrap_or(Source::Gait);
     }
@@ -165,7 +166,7 @@ impl Walker {
         let [before, anchor] = self.head_places.get_or_insert([head; 2]);
         let step = (head - std::mem::replace(before, head)).with_y(0.0);
         // It has stepped, been put somewhere, or stood still.
-        let was_gliding = (head - step - *anchor).with_y(0.0).length() > GLIDING;
+        let was_gliding = (head - step - *anchor).with_y(0.0).length() > GLIDE_DISTANCE;
         self.still_ticks =
             if step.length() < 1e-4 { self.still_ticks.saturating_add(1) } else { 0 };
         if bobbed || step.length() > 0.2 || self.still_ticks > 10 {

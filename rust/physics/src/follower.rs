@@ -9,9 +9,9 @@ use crate::Pose;
 use crate::kinetics::{Stride, velocity_between};
 
 /// The share of its distance from the pose that the body makes up in a second.
-const PULL: f32 = 12.0;
+const CATCH_UP_RATE: f32 = 12.0;
 /// Further behind than this, in m, the body gives up and jumps to the pose.
-const LEASH: f32 = 0.45;
+const MAX_LAG: f32 = 0.45;
 /// Tracking that is silent for longer than this, in s, stood still.
 const SLOWEST_FRAME: f32 = 0.12;
 
@@ -25,7 +25,7 @@ pub struct Follower {
     aim: Pose,
     remaining: f32,
     velocity: (Vec3, Vec3),
-    lost: bool,
+    has_jumped: bool,
 }
 
 impl Follower {
@@ -37,7 +37,7 @@ impl Follower {
             aim: pose,
             remaining: 0.0,
             velocity,
-            lost: true,
+            has_jumped: true,
         }
     }
 
@@ -49,7 +49,7 @@ impl Follower {
             let frame =
                 if self.unchanged > SLOWEST_FRAME { duration.max(0.02) } else { self.unchanged };
             // However slow the frames, nobody's hand is that far in one.
-            let leapt = pose.translation.distance(self.tracked.pose.translation) > LEASH;
+            let leapt = pose.translation.distance(self.tracked.pose.translation) > MAX_LAG;
             if !self.tracked.advance(pose, frame) || leapt {
                 return *self = Self::new(pose);
             }
@@ -79,7 +79,7 @@ impl Follower {
 
     /// Whether the pose has jumped since the last call.
     pub fn take_jump(&mut self) -> bool {
-        std::mem::take(&mut self.lost)
+        std::mem::take(&mut self.has_jumped)
     }
 
     /// The linear and angular velocity for a body that is now at `body`, with its centre of mass at
@@ -97,9 +97,9 @@ impl Follower {
         let own = self.velocity.0 + self.velocity.1.cross(place - self.aim.translation);
         let (linear, (_, angular)) =
             ((place - centre) / duration, velocity_between(&body, &goal, duration));
-        let pull = (PULL * duration).min(1.0);
+        let pull = (CATCH_UP_RATE * duration).min(1.0);
         let steered = (own.lerp(linear, pull), self.velocity.1.lerp(angular, pull));
-        ((linear - own).length() * duration < LEASH).then_some(steered)
+        ((linear - own).length() * duration < MAX_LAG).then_some(steered)
     }
 }
 

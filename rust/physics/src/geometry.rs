@@ -15,12 +15,12 @@ pub enum Geometry {
     Sphere {
         radius: f32,
     },
-    /// Along Y. The height includes the caps.
+    /// A capsule along Y. The height includes the caps.
     Capsule {
         radius: f32,
         height: f32,
     },
-    /// Along Y.
+    /// A cylinder along Y.
     Cylinder {
         radius: f32,
         height: f32,
@@ -67,7 +67,8 @@ pub enum GeometryError {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Piece {
     pub geometry: Geometry,
-    /// Into the body's frame, which has no scale. The body's own scale belongs in here.
+    /// The transform into the body's frame, which has no scale. The body's own scale belongs in
+    /// here.
     pub transform: Affine3A,
 }
 
@@ -259,7 +260,7 @@ impl Piece {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Acoustic {
     pub shape: Shape,
-    /// In the body's frame.
+    /// Where the shape lies, in the body's frame.
     pub pose: Pose,
 }
 

@@ -9,7 +9,7 @@ use crate::Pose;
 pub struct Kinetics {
     /// The centre of mass, in m.
     pub centre: Vec3,
-    /// In m/s and rad/s.
+    /// The linear velocity is in m/s, and the angular one in rad/s.
     pub linear: Vec3,
     pub angular: Vec3,
     pub inverse_mass: f32,
@@ -67,8 +67,8 @@ impl Kinetics {
 }
 
 /// A move is a teleport if it is this much faster than the one before, in m/s, or in rad/s.
-const SUDDEN: f32 = 12.0;
-const SUDDEN_TURN: f32 = 40.0;
+const TELEPORT_SPEED_JUMP: f32 = 12.0;
+const TELEPORT_SPIN_JUMP: f32 = 40.0;
 
 /// The velocity of something that is known only by its poses.
 #[derive(Clone, Copy, Debug)]
@@ -77,28 +77,32 @@ pub struct Stride {
     pub linear: Vec3,
     pub angular: Vec3,
     /// The speeds of the last move, whether or not it was believed.
-    apparent: [f32; 2],
+    measured_speeds: [f32; 2],
 }
 
 impl Stride {
     pub fn new(pose: Pose) -> Self {
-        Self { pose, linear: Vec3::ZERO, angular: Vec3::ZERO, apparent: [0.0; 2] }
+        Self { pose, linear: Vec3::ZERO, angular: Vec3::ZERO, measured_speeds: [0.0; 2] }
     }
 
     /// Arrives at `pose` after `duration` seconds. Returns false for a teleport, which has no speed.
     pub fn advance(&mut self, pose: Pose, duration: f32) -> bool {
         let (linear, angular) = velocity_between(&self.pose, &pose, duration);
-        let apparent = [linear.length(), angular.length()];
-        let travelled =
-            apparent[0] < self.apparent[0] + SUDDEN && apparent[1] < self.apparent[1] + SUDDEN_TURN;
+        let measured_speeds = [linear.length(), angular.length()];
+        let travelled = measured_speeds[0] < self.measured_speeds[0] + TELEPORT_SPEED_JUMP
+            && measured_speeds[1] < self.measured_speeds[1] + TELEPORT_SPIN_JUMP;
         *self = Self {
-            apparent,
-            ..if travelled { Self { pose, linear, angular, apparent } } else { Self::new(pose) }
+            measured_speeds,
+            ..if travelled {
+                Self { pose, linear, angular, measured_speeds }
+            } else {
+                Self::new(pose)
+            }
         };
         travelled
     }
 
-    /// As a body that nothing can deflect.
+    /// Describes it as a body that nothing can deflect.
     pub fn kinetics(&self) -> Kinetics {
         let Self { pose, linear, angular, .. } = *self;
         Kinetics { centre: pose.translation, linear, angular, ..Kinetics::default() }

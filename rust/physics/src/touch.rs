@@ -11,7 +11,7 @@ const NOMINAL_MASS: f32 = 2.0;
 #[derive(Clone, Copy, Debug)]
 pub struct TouchPoint {
     pub position: Vec3,
-    /// From the second body toward the first.
+    /// The unit normal, from the second body toward the first.
     pub normal: Vec3,
     /// How far apart they still were, in m. Negative if they already overlapped.
     pub gap: f32,
@@ -20,7 +20,7 @@ pub struct TouchPoint {
 /// Two bodies that pressed on each other during one step.
 #[derive(Clone, Debug)]
 pub struct Touch {
-    /// The lower key first.
+    /// The two bodies, with the lower key first.
     pub bodies: [BodyKey; 2],
     pub before: [Kinetics; 2],
     pub after: [Kinetics; 2],

@@ -17,23 +17,23 @@ const SLOWEST_IMPACT: f32 = 0.06;
 const SLOWEST_SLIDE: f32 = 0.012;
 /// A point that lifts for less than this many ticks has not left. Bounces that short go on at
 /// audio rate instead.
-const MEMORY: f32 = 2.5;
+const CONTACT_MEMORY_TICKS: f32 = 2.5;
 /// How long a body makes no impact after a teleport, in s.
-const HUSH: f64 = 0.08;
+const TELEPORT_MUTE_TIME: f64 = 0.08;
 /// A new body takes this long, in s, to settle on what it was placed within this distance of, in m.
 const SETTLING: f64 = 0.4;
-const PLACED: f32 = 0.006;
+const PLACEMENT_TOLERANCE: f32 = 0.006;
 /// A supported body that meets a face under this slope to its path is crossing a seam.
-const SEAM: f32 = 0.35;
+const SEAM_SLOPE: f32 = 0.35;
 /// A body counts as supported for this long after a touch, in s, since a seam can make it hop.
-const HOP: f64 = 0.08;
+const SUPPORT_TIME: f64 = 0.08;
 
 /// How a body sounds.
 #[derive(Clone, Copy, Debug)]
 pub struct Voicing {
     pub node: Option<NodeId>,
     pub finish: Finish,
-    /// With its pose in the world.
+    /// The shape that the body rings as, with its pose in the world.
     pub acoustic: Option<Acoustic>,
 }
 
@@ -59,7 +59,7 @@ impl Voicing {
 #[derive(Clone, Copy, Debug)]
 pub struct Collision {
     pub bodies: [BodyKey; 2],
-    /// From the second body toward the first.
+    /// The unit normal, from the second body toward the first.
     pub normal: Vec3,
     pub contact: Contact,
 }
@@ -80,21 +80,21 @@ pub struct Tracker {
     /// For each body, the normals that held it, and until when each counts.
     supports: HashMap<BodyKey, Vec<(Vec3, f64)>>,
     /// Until when each teleported body is silent.
-    hushed: HashMap<BodyKey, f64>,
+    muted_until: HashMap<BodyKey, f64>,
     /// Until when each new body settles, and where its centre was.
-    newcomers: HashMap<BodyKey, (f64, Vec3)>,
+    settling_bodies: HashMap<BodyKey, (f64, Vec3)>,
 }
 
 impl Tracker {
     /// Says that `body` was put somewhere at `time`, so that what it now overlaps is no impact.
     pub fn hush(&mut self, body: BodyKey, time: f64) {
-        self.hushed.insert(body, time + HUSH);
+        self.muted_until.insert(body, time + TELEPORT_MUTE_TIME);
     }
 
     /// Says that `body` is new at `time`, with its centre of mass at `centre`, so that its settling
     /// into place is not heard.
     pub fn introduce(&mut self, body: BodyKey, time: f64, centre: Vec3) {
-        self.newcomers.insert(body, (time + SETTLING, centre));
+        self.settling_bodies.insert(body, (time + SETTLING, centre));
     }
 
     /// The contacts in `touches`, for the tick of `duration` seconds that began at `time`.
@@ -106,7 +106,7 @@ impl Tracker {
         voicing: impl Fn(BodyKey) -> Voicing,
     ) -> Vec<Collision> {
         self.forget(time);
-        let until = time + f64::from(MEMORY * duration);
+        let until = time + f64::from(CONTACT_MEMORY_TICKS * duration);
         let (mut collisions, mut lasting) = (Vec::new(), BTreeMap::new());
         for touch in touches {
             let (voicings, start) = (touch.bodies.map(&voicing), time + f64::from(touch.start));
@@ -125,7 +125,7 @@ impl Tracker {
             }
         }
         collisions.retain(|collision| {
-            !collision.bodies.iter().any(|body| self.hushed.contains_key(body))
+            !collision.bodies.iter().any(|body| self.muted_until.contains_key(body))
         });
         collisions
     }
@@ -133,13 +133,13 @@ impl Tracker {
     /// Whether `point` was as good as touching when one of the bodies was put there a moment ago.
     fn is_settling(&self, touch: &Touch, point: &TouchPoint) -> bool {
         let [first, second] = [0, 1].map(|side| {
-            self.newcomers
+            self.settling_bodies
                 .get(&touch.bodies[side])
                 .map(|(_, centre)| touch.before[side].centre - *centre)
         });
         let parted = (first.unwrap_or_default() - second.unwrap_or_default()).dot(point.normal);
         first.or(second).is_some()
-            && (point.gap - parted).abs() < PLACED
+            && (point.gap - parted).abs() < PLACEMENT_TOLERANCE
             && touch.before.iter().all(|body| body.angular.length() < 2.0)
     }
 
@@ -152,7 +152,11 @@ impl Tracker {
         for point in &touch.points {
             renew(&mut pair.loaded, point.position - touch.mover().centre, until);
             for (body, sign) in touch.bodies.into_iter().zip([1.0, -1.0]) {
-                renew(self.supports.entry(body).or_default(), sign * point.normal, until + HOP);
+                renew(
+                    self.supports.entry(body).or_default(),
+                    sign * point.normal,
+                    until + SUPPORT_TIME,
+                );
             }
         }
     }
@@ -164,8 +168,8 @@ impl Tracker {
         };
         self.pairs.retain(|_, pair| keep(&mut pair.loaded) || pair.bouncing_until > time);
         self.supports.retain(|_, normals| keep(normals));
-        self.hushed.retain(|_, until| *until > time);
-        self.newcomers.retain(|_, (until, _)| *until > time);
+        self.muted_until.retain(|_, until| *until > time);
+        self.settling_bodies.retain(|_, (until, _)| *until > time);
     }
 
     /// The slowest approach at `point` that is a blow.
@@ -182,7 +186,7 @@ impl Tracker {
         }
         let travel =
             (touch.before[0].linear - touch.before[1].linear).reject_from_normalized(normal);
-        jitter(touch).max(SEAM * travel.length())
+        jitter(touch).max(SEAM_SLOPE * travel.length())
     }
 
     fn impact(
@@ -215,7 +219,7 @@ impl Tracker {
         let speed = (touch.approach(&first) + pull * wait).max(SLOWEST_IMPACT);
         let pair = self.pairs.entry(touch.bodies).or_default();
         // The fastest bounce that is over before the physics engine would show it.
-        let brief = (pull * MEMORY * duration / 2.0).max(jitter(touch));
+        let brief = (pull * CONTACT_MEMORY_TICKS * duration / 2.0).max(jitter(touch));
         if time < pair.bouncing_until && speed < 1.5 * brief {
             return None;
         }

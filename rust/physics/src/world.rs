@@ -17,11 +17,11 @@ const STEP_RATE: f32 = 240.0;
 /// What makes a body move by itself.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Dynamics {
-    /// In kg.
+    /// The body's mass, in kg.
     pub mass: f32,
     /// Its own acceleration in free fall, in m/s².
     pub gravity: Vec3,
-    /// In 1/s.
+    /// How fast its motion and its spin die away, in 1/s.
     pub linear_damping: f32,
     pub angular_damping: f32,
 }
@@ -29,14 +29,14 @@ pub struct Dynamics {
 /// How a body collides. Layers, friction and bounce combine as they do in Godot.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct BodySettings {
-    /// With none, the body goes only where it is put.
+    /// What moves the body. With none, it goes only where it is put.
     pub dynamics: Option<Dynamics>,
     pub layer: u32,
     pub mask: u32,
-    /// The lower of two counts, or the higher if either body is `rough`.
+    /// The friction coefficient. The lower of two counts, or the higher if either body is `rough`.
     pub friction: f32,
     pub rough: bool,
-    /// Two add up. Negative absorbs.
+    /// The restitution. Those of two bodies add up, and a negative one absorbs.
     pub bounce: f32,
 }
 

@@ -9,7 +9,7 @@ use anyhow::Result;
 use clangor_engine::{Surface, Wearer};
 
 use self::walk::Walk;
-use crate::options::{Rendering, between, described_in, keep_apart};
+use crate::options::{Rendering, between, name_and_file, refuse_overwrite};
 use crate::takes::Destination;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -71,16 +71,16 @@ pub struct Arguments {
 
 pub fn run(arguments: &Arguments) -> Result<()> {
     let Arguments { from_motion, from_force, from_audio, events, .. } = arguments;
-    let (name, file) = described_in(&arguments.surface);
+    let (name, file) = name_and_file(&arguments.surface);
     let recorded = [from_motion, from_force, from_audio].into_iter().flatten();
-    let mut kept: Vec<_> = recorded.map(PathBuf::as_path).chain(file).collect();
+    let mut protected: Vec<_> = recorded.map(PathBuf::as_path).chain(file).collect();
     if let Some(events) = events {
-        keep_apart(&kept, events)?;
-        kept.push(events);
+        refuse_overwrite(&protected, events)?;
+        protected.push(events);
     }
     let surface = file.map_or_else(|| Surface::preset(&name).cloned(), Surface::open)?;
     let wearer = Wearer::new(&arguments.shoe, arguments.weight, arguments.foot_length)?;
-    let mut walk = Walk::create(arguments, &name, &kept, surface, wearer)?;
+    let mut walk = Walk::create(arguments, &name, &protected, surface, wearer)?;
     let end = match (from_motion, from_force, from_audio) {
         (Some(path), ..) => sources::motion(path, &mut walk),
         (_, Some(path), _) => sources::force(path, &mut walk),

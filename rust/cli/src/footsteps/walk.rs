@@ -13,7 +13,7 @@ use super::Arguments;
 use crate::takes::Takes;
 
 /// What follows a step within this long, in s, goes in that step's file.
-const ONE_STEP: f64 = 2.0;
+const STEP_FILE_SPAN: f64 = 2.0;
 
 pub struct Walk {
     surface: Surface,
@@ -32,14 +32,14 @@ impl Walk {
     pub fn create(
         arguments: &Arguments,
         name: &str,
-        kept: &[&std::path::Path],
+        protected: &[&std::path::Path],
         surface: Surface,
         wearer: Wearer,
     ) -> Result<Self> {
         let (rate, mut random) = (arguments.rendering.rate, Random::new(arguments.rendering.seed));
         let events = arguments.events.as_deref().map(Staged::create).transpose()?;
         let events = events.map(|(staged, file)| (staged, BufWriter::new(file)));
-        let takes = Takes::create(&arguments.destination, name, kept, rate)?;
+        let takes = Takes::create(&arguments.destination, name, protected, rate)?;
         let first_step = Footfall::first_step(&mut random);
         let mut walk = Self {
             first_step,
@@ -52,11 +52,11 @@ impl Walk {
             events,
             count: 0,
         };
-        walk.note(format_args!("time,foot,strength"))?;
+        walk.write_event_row(format_args!("time,foot,strength"))?;
         Ok(walk)
     }
 
-    fn note(&mut self, row: std::fmt::Arguments) -> Result<()> {
+    fn write_event_row(&mut self, row: std::fmt::Arguments) -> Result<()> {
         let Some((staged, file)) = &mut self.events else { return Ok(()) };
         writeln!(file, "{row}").with_context(|| staged.path().display().to_string())
     }
@@ -64,11 +64,11 @@ impl Walk {
     /// Starts the file of a new step, and gives that its row.
     pub fn begin(&mut self, time: f64, foot: Foot, strength: f32) -> Result<()> {
         self.count += 1;
-        self.note(format_args!("{time:.4},{},{strength:.3}", foot.name()))?;
-        self.cut(Some(time))
+        self.write_event_row(format_args!("{time:.4},{},{strength:.3}", foot.name()))?;
+        self.end_take(Some(time))
     }
 
-    fn cut(&mut self, next: Option<f64>) -> Result<()> {
+    fn end_take(&mut self, next: Option<f64>) -> Result<()> {
         let done = std::mem::replace(&mut self.current, next.map(|time| (time, Take::default())));
         done.map_or(Ok(()), |(time, take)| self.takes.add(time, take))
     }
@@ -87,8 +87,8 @@ impl Walk {
 
     /// Adds the sound of `step` to the step that was begun last.
     pub fn sound(&mut self, step: Step) -> Result<()> {
-        if self.current.as_ref().is_none_or(|(start, _)| step.time > start + ONE_STEP) {
-            self.cut(Some(step.time))?;
+        if self.current.as_ref().is_none_or(|(start, _)| step.time > start + STEP_FILE_SPAN) {
+            self.end_take(Some(step.time))?;
         }
         for (time, footfall) in step.footfalls(
             self.wearer.roll(&self.surface),
@@ -121,7 +121,7 @@ impl Walk {
 
     /// Ends the sound no sooner than `time`, and puts every file in place.
     pub fn finish(mut self, time: f64) -> Result<()> {
-        self.cut(None)?;
+        self.end_take(None)?;
         if self.count == 0 {
             eprintln!("note: no step was found.");
         }

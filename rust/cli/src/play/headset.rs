@@ -125,7 +125,7 @@ impl Headset {
         })
     }
 
-    fn keep_up(&mut self) -> Result<()> {
+    fn poll_events(&mut self) -> Result<()> {
         let mut buffer = xr::EventDataBuffer::new();
         while let Some(event) = self.instance.poll_event(&mut buffer)? {
             let xr::Event::SessionStateChanged(change) = event else { continue };
@@ -162,7 +162,7 @@ impl Headset {
         player: &mut Player,
         engine: &mut Engine,
     ) -> Result<Vec<(String, [f32; 7])>> {
-        self.keep_up()?;
+        self.poll_events()?;
         let Some(head) = player
             .scene()
             .listeners

@@ -4,8 +4,8 @@ use clangor_engine::Stats;
 use clangor_interaction::display::{Lamp, activity};
 use indicatif::{MultiProgress, ProgressBar, ProgressStyle};
 
-/// Of more nodes, the loudest are shown.
-const MOST: usize = 16;
+/// With more nodes than this, only the loudest are shown.
+const MAX_METERS: usize = 16;
 
 #[derive(Default)]
 pub struct Meters {
@@ -24,9 +24,9 @@ impl Meters {
 
     pub fn show(&mut self, levels: &[(&str, f32)], stats: Stats) {
         let mut levels = levels.to_vec();
-        if levels.len() > MOST {
+        if levels.len() > MAX_METERS {
             levels.sort_by(|a, b| b.1.total_cmp(&a.1));
-            levels.truncate(MOST);
+            levels.truncate(MAX_METERS);
         }
         self.bars
             .drain(self.bars.len().min(levels.len() + 1)..)

@@ -15,7 +15,7 @@ use clangor_link::osc::{Dispatcher, PlayerStage, Sender, Server};
 
 use self::headset::Headset;
 use self::meters::Meters;
-use crate::options::{SceneFile, between, keep_apart};
+use crate::options::{OptionError, SceneFile, between, refuse_overwrite};
 
 const TICK: Duration = Duration::from_millis(5);
 /// Levels and poses are shown and sent this often.
@@ -59,18 +59,15 @@ pub struct Arguments {
     buffer: Option<u32>,
 }
 
-fn destination(text: &str) -> Result<(String, u16), &'static str> {
+fn destination(text: &str) -> Result<(String, u16), OptionError> {
     let (host, port) = text.rsplit_once(':').unwrap_or(("127.0.0.1", text));
-    Ok((
-        host.trim_matches(['[', ']']).into(),
-        port.parse().map_err(|_| "give a port, or HOST:PORT")?,
-    ))
+    Ok((host.trim_matches(['[', ']']).into(), port.parse().map_err(|_| OptionError::Destination)?))
 }
 
-fn buffer(text: &str) -> Result<u32, String> {
-    let (least, most) = device::BUFFERS.into_inner();
+fn buffer(text: &str) -> Result<u32, OptionError> {
+    let (lowest, highest) = device::BUFFERS.into_inner();
     let frames = text.parse().ok().filter(|frames| device::BUFFERS.contains(frames));
-    frames.ok_or(format!("give a whole number from {least} to {most}"))
+    frames.ok_or(OptionError::WholeNumber { lowest, highest })
 }
 
 pub fn run(arguments: &Arguments) -> Result<()> {
@@ -107,7 +104,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     })?;
     let mut player = Player::new(scene, &access, &mut engine)?;
     if let Some(path) = &arguments.output {
-        keep_apart(
+        refuse_overwrite(
             &[&player.inputs[..], std::slice::from_ref(&arguments.scene.path)].concat(),
             path,
         )?;

@@ -30,17 +30,17 @@ pub struct Creak {
 
 /// One creak.
 #[derive(Clone, Debug)]
-pub(super) struct Creaking {
+pub(super) struct CreakVoice {
     board: Resonator,
     speeds: [f32; 2],
     duration: f32,
-    /// Since it began, in s. It starts negative, and runs from the first force on.
+    /// The time since the creak began, in s. It starts negative, and runs from the first force on.
     time: f32,
     weight: f32,
-    span: f32,
+    block_duration: f32,
 }
 
-impl Creaking {
+impl CreakVoice {
     pub fn new(creak: Creak, rate: f32, mut random: Random) -> Option<Self> {
         if random.unit() >= creak.chance {
             return None;
@@ -58,7 +58,7 @@ impl Creaking {
             time: -0.02 - 0.08 * random.unit(),
             board: Resonator::new(&modes, rate, random),
             weight: 0.0,
-            span: BLOCK as f32 / rate,
+            block_duration: BLOCK as f32 / rate,
         })
     }
 
@@ -68,7 +68,7 @@ impl Creaking {
 
     pub fn render(&mut self, force: f32, output: &mut Block) {
         self.weight = self.weight.max(force);
-        self.time += if self.weight > 0.0 { self.span } else { 0.0 };
+        self.time += if self.weight > 0.0 { self.block_duration } else { 0.0 };
         let share = self.time / self.duration;
         if (0.0..1.0).contains(&share) {
             let rub = Rub {
@@ -80,7 +80,7 @@ impl Creaking {
                 roughness: 0.05,
                 law: FrictionLaw::default(),
                 shapes: [1.0; MAX_MODES],
-                duration: 2.0 * self.span,
+                duration: 2.0 * self.block_duration,
             };
             self.board.excite(0, Excitation::Rub(rub));
         }

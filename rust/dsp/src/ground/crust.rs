@@ -20,17 +20,17 @@ pub struct Crust {
 
 /// A crust under one step.
 #[derive(Clone, Debug)]
-pub(super) struct Breaking {
+pub(super) struct CrustVoice {
     crust: Crust,
     crumpling: Crumpling,
     crackle: Crackle,
     pressure: f32,
     ringing: bool,
     /// The length of a block, in s.
-    span: f32,
+    block_duration: f32,
 }
 
-impl Breaking {
+impl CrustVoice {
     pub fn new(mut crust: Crust, rate: f32, mut draws: Random, noise: Random) -> Self {
         let (crumple, vary) = (&mut crust.crumple, crust.vary);
         for control in [&mut crumple.softness, &mut crumple.force] {
@@ -40,7 +40,14 @@ impl Breaking {
         crumple.frequencies = crumple.frequencies.map(|frequency| pitch * frequency);
         crumple.decays = crumple.decays.map(|time| decay * time);
         let (crumpling, crackle) = (Crumpling::new(noise), Crackle::new(*crumple, rate));
-        Self { crust, crumpling, crackle, pressure: 0.0, ringing: false, span: BLOCK as f32 / rate }
+        Self {
+            crust,
+            crumpling,
+            crackle,
+            pressure: 0.0,
+            ringing: false,
+            block_duration: BLOCK as f32 / rate,
+        }
     }
 
     pub fn is_silent(&self) -> bool {
@@ -50,14 +57,14 @@ impl Breaking {
     pub fn render(&mut self, force: f32, output: &mut Block) {
         let time_constant =
             if force > self.pressure { self.crust.attack } else { self.crust.release };
-        self.pressure += smoothing(self.span, time_constant) * (force - self.pressure);
+        self.pressure += smoothing(self.block_duration, time_constant) * (force - self.pressure);
         if self.crumpling.progress() == 1.0 {
             // There is always more snow underneath.
             self.crumpling.restore();
         }
         let goal = if self.pressure < 1e-3 { 0.0 } else { 1.0 };
         self.crackle.render(
-            self.crumpling.cracks(self.crust.crumple, self.span, goal),
+            self.crumpling.cracks(self.crust.crumple, self.block_duration, goal),
             self.pressure,
             output,
         );

@@ -17,7 +17,7 @@ const HEEL_MASS: f32 = 1.0;
 /// The mass that each of the floor's modes moves, in kg.
 const FLOOR_MASS: f32 = 4000.0;
 /// A force that takes longer than this to rise, in s, is less and less of a blow.
-const SUDDEN: f32 = 0.012;
+const BLOW_RISE_TIME: f32 = 0.012;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -70,7 +70,7 @@ impl Floor {
 
 /// A floor under one step.
 #[derive(Clone, Debug)]
-pub(super) struct Struck {
+pub(super) struct FloorVoice {
     floor: Floor,
     resonator: Resonator,
     random: Random,
@@ -82,7 +82,7 @@ pub(super) struct Struck {
     period: f32,
 }
 
-impl Struck {
+impl FloorVoice {
     pub fn new(mut floor: Floor, rate: f32, mut draws: Random, mut random: Random) -> Self {
         let (contact, decay) = (draws.spread(floor.vary_contact), draws.spread(floor.vary_decay));
         (floor.decay, floor.loss_factor) = (decay * floor.decay, decay * floor.loss_factor);
@@ -122,7 +122,7 @@ impl Struck {
             self.rising_for += self.period;
             return None;
         }
-        let speed = rise / (1.0 + (std::mem::take(&mut self.rising_for) / SUDDEN).powi(2));
+        let speed = rise / (1.0 + (std::mem::take(&mut self.rising_for) / BLOW_RISE_TIME).powi(2));
         let blow = speed > 0.01 && rise > 0.3 * self.trough;
         self.trough = force;
         blow.then_some(speed)

@@ -11,11 +11,11 @@ mod floor;
 use serde::{Deserialize, Serialize};
 
 pub use self::creak::Creak;
-use self::creak::Creaking;
-use self::crust::Breaking;
+use self::creak::CreakVoice;
 pub use self::crust::Crust;
+use self::crust::CrustVoice;
 pub use self::floor::Floor;
-use self::floor::Struck;
+use self::floor::FloorVoice;
 use crate::phism::{CONTROL, Layer, Phism};
 use crate::random::Random;
 use crate::{BLOCK, Block};
@@ -40,10 +40,10 @@ pub struct Layers {
 /// One patch of ground under one step.
 #[derive(Clone, Debug)]
 pub struct Ground {
-    floor: Option<Struck>,
+    floor: Option<FloorVoice>,
     grains: Phism,
-    crust: Option<Breaking>,
-    creak: Option<Creaking>,
+    crust: Option<CrustVoice>,
+    creak: Option<CreakVoice>,
     gain: f32,
 }
 
@@ -59,10 +59,10 @@ impl Ground {
     ) -> Self {
         let [floor, grains, crust] = [(); 3].map(|()| (draws.fork(), noise.fork()));
         Self {
-            floor: layers.floor.map(|settings| Struck::new(settings, rate, floor.0, floor.1)),
+            floor: layers.floor.map(|settings| FloorVoice::new(settings, rate, floor.0, floor.1)),
             grains: Phism::new(&layers.grains, rate, grains.0, grains.1),
-            crust: layers.crust.map(|settings| Breaking::new(settings, rate, crust.0, crust.1)),
-            creak: layers.creak.and_then(|settings| Creaking::new(settings, rate, noise)),
+            crust: layers.crust.map(|settings| CrustVoice::new(settings, rate, crust.0, crust.1)),
+            creak: layers.creak.and_then(|settings| CreakVoice::new(settings, rate, noise)),
             gain,
         }
     }
@@ -70,9 +70,9 @@ impl Ground {
     /// Whether it will stay silent for as long as no force acts.
     pub fn is_silent(&self) -> bool {
         self.grains.is_silent()
-            && self.floor.as_ref().is_none_or(Struck::is_silent)
-            && self.crust.as_ref().is_none_or(Breaking::is_silent)
-            && self.creak.as_ref().is_none_or(Creaking::is_silent)
+            && self.floor.as_ref().is_none_or(FloorVoice::is_silent)
+            && self.crust.as_ref().is_none_or(CrustVoice::is_silent)
+            && self.creak.as_ref().is_none_or(CreakVoice::is_silent)
     }
 
     /// Adds one block under `forces` to `output`.

@@ -8,7 +8,7 @@ use glam::Vec3;
 use super::{Ears, RANK, direction};
 use crate::simd::*;
 
-/// In degrees. It divides the 5° and 10° steps that most sets are measured at.
+/// The grid's spacing, in degrees. It divides the 5° and 10° steps that most sets are measured at.
 const STEP: f32 = 2.5;
 const COLUMNS: usize = (360.0 / STEP) as usize;
 const ROWS: usize = (180.0 / STEP) as usize + 1;
@@ -17,7 +17,7 @@ const NEIGHBOURS: usize = 4;
 
 #[derive(Clone, Debug)]
 pub struct Grid {
-    /// Row by row, from straight down to straight up.
+    /// The responses row by row, from straight down to straight up.
     points: Vec<Ears>,
     centre: Ears,
 }

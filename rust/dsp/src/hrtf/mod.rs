@@ -24,9 +24,9 @@ const FILTER_LENGTH: f32 = 128.0 / 48_000.0;
 /// The pair of responses to one direction.
 #[derive(Clone, Debug)]
 pub struct Measurement {
-    /// From the head to the source: +X is right, +Y up and −Z ahead.
+    /// The direction from the head to the source: +X is right, +Y up and −Z ahead.
     pub direction: Vec3,
-    /// Left, then right.
+    /// The impulse response of the left ear, and then of the right.
     pub responses: [Vec<f32>; 2],
     /// Delay that was cut from the start of each response, in samples.
     pub delays: [f32; 2],
@@ -46,7 +46,7 @@ pub enum Equalisation {
 pub struct Ears {
     /// For each ear, the weight of each shared filter.
     pub weights: [[f32; RANK]; 2],
-    /// For each ear, in samples.
+    /// The delay at each ear, in samples.
     pub delays: [f32; 2],
 }
 

@@ -29,9 +29,9 @@ const AIR_IMPEDANCE: f32 = 413.0;
 /// What a body is made of.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Solid {
-    /// In kg/m³.
+    /// The density, in kg/m³.
     pub density: f32,
-    /// In Pa.
+    /// Young's modulus, in Pa. Stiffer rings higher.
     pub youngs_modulus: f32,
     /// `η`: a mode of frequency `f` decays at `π·f·η` per second.
     pub loss_factor: f32,
@@ -91,7 +91,7 @@ impl Shape {
         }
     }
 
-    /// In m³.
+    /// Returns the volume that it encloses, in m³.
     pub fn volume(&self) -> f32 {
         let share = match self {
             Self::Box { .. } => 1.0,
@@ -101,7 +101,7 @@ impl Shape {
         share * self.size().element_product()
     }
 
-    /// In m².
+    /// Returns the area of its surface, in m².
     pub fn area(&self) -> f32 {
         match *self {
             Self::Box { size } => 2.0 * size.dot(Vec3::new(size.y, size.z, size.x)),
@@ -119,7 +119,7 @@ impl Shape {
         (wall > 0.0 && wall < across / 4.0).then_some(wall.max(1e-5))
     }
 
-    /// In kg, for walls `wall` thick. Zero means solid.
+    /// Returns the mass in kg, for walls `wall` metres thick. Zero means solid.
     pub fn mass(&self, wall: f32, density: f32) -> f32 {
         let solid = self.volume();
         density * self.shell(wall).map_or(solid, |wall| solid.min(wall * self.area()))
@@ -129,9 +129,9 @@ impl Shape {
 /// One way in which a body can vibrate, or several neighbouring ones taken together.
 #[derive(Clone, Copy, Debug)]
 struct Vibration {
-    /// `ω`, in rad/s.
+    /// The angular frequency `ω`, in rad/s.
     frequency: f32,
-    /// Along the surface, in rad/m.
+    /// The wavenumber along the surface, in rad/m.
     wavenumber: f32,
     /// How many modes it stands for.
     count: f32,

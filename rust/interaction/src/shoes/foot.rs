@@ -6,7 +6,7 @@
 use glam::{Vec3, Vec3Swizzles};
 
 use super::Tracked;
-use crate::trail::{Line, News, Trail};
+use crate::position_history::{LineFit, Movement, PositionHistory};
 use crate::{HINDSIGHT, Landing, Step};
 
 /// Velocities are fitted over this long, in s, which takes out a tracker's jitter.
@@ -34,7 +34,7 @@ const SCUFF_PERIOD: f64 = 0.07;
 #[derive(Clone, Copy, Debug)]
 struct Swing {
     since: f64,
-    /// Against the ground.
+    /// How far the foot has moved over the ground, in m.
     travel: Vec3,
     fastest: f32,
     highest: f32,
@@ -47,15 +47,15 @@ struct Swing {
 enum Phase {
     #[default]
     Unknown,
-    /// Just down, since then, and still rolling.
+    /// The foot came down at this time, and is still rolling.
     Landed(f64),
     Stance,
     Swing(Swing),
 }
 
 #[derive(Clone, Debug, Default)]
-pub(super) struct Watched {
-    trail: Trail,
+pub(super) struct FootTracker {
+    history: PositionHistory,
     phase: Phase,
     last: Option<(f64, Vec3)>,
     /// Where the tracker was when the foot last stood flat.
@@ -64,15 +64,15 @@ pub(super) struct Watched {
     slope: Vec3,
     /// Which way the toes point, in the tracker's own frame: the mean direction of its swings.
     toes: Vec3,
-    /// Since when it has been planted, and its velocity along the ground.
+    /// When the foot was planted, and its velocity along the ground.
     planted: Option<(f64, Vec3)>,
 }
 
-fn level(vector: Vec3) -> Vec3 {
+fn horizontal(vector: Vec3) -> Vec3 {
     vector.with_y(0.0)
 }
 
-impl Watched {
+impl FootTracker {
     pub fn planted(&self) -> Option<(f64, Vec3)> {
         self.planted
     }
@@ -93,36 +93,38 @@ impl Watched {
         belt: Vec3,
         step: Step,
     ) -> Option<Step> {
-        // A short gap is bridged, and the trail notices a long one.
+        // A short gap is bridged, and the history notices a long one.
         let Some(tracker) = tracker else {
             self.planted = None;
             return None;
         };
-        let rushing =
-            self.trail.line(0.0, 0.0).is_some_and(|line| level(line.velocity).length() > 0.6);
-        let (position, news) = (tracker.position, self.trail.push(time, tracker.position));
+        let rushing = self
+            .history
+            .line(0.0, 0.0)
+            .is_some_and(|line| horizontal(line.velocity).length() > 0.6);
+        let (position, movement) = (tracker.position, self.history.push(time, tracker.position));
         let height = self.height(position);
         let in_mid_air =
             matches!(self.phase, Phase::Swing(_)) && height.is_none_or(|height| height > 0.015);
-        match news {
-            News::Repeated => return None,
-            News::Jumped => self.forget(),
+        match movement {
+            Movement::Repeated => return None,
+            Movement::Jumped => self.forget(),
             // No foot stops dead in the air: the tracker has frozen.
-            News::Still if in_mid_air && rushing => {
-                self.trail.clear();
+            Movement::Still if in_mid_air && rushing => {
+                self.history.clear();
                 self.forget();
             }
-            News::Still | News::Moved => {}
+            Movement::Still | Movement::Moved => {}
         }
         let (then, before) = self.last.replace((time, position))?;
-        let now = self.trail.line(0.0, WINDOW)?;
-        let speed = level(now.velocity - belt).length();
+        let now = self.history.line(0.0, WINDOW)?;
+        let speed = horizontal(now.velocity - belt).length();
         let steady = self
-            .trail
+            .history
             .line(0.0, STEADY.1)
             .filter(|line| line.residual < STEADY.0 && line.velocity.y.abs() < 0.1);
         self.planted = steady
-            .map(|line| (self.planted.map_or(time, |(since, _)| since), level(line.velocity)));
+            .map(|line| (self.planted.map_or(time, |(since, _)| since), horizontal(line.velocity)));
 
         let swing = Swing {
             since: time,
@@ -162,7 +164,7 @@ impl Watched {
             }
             Phase::Swing(swing) => {
                 let span = (time - then) as f32;
-                swing.travel += level(position - before - belt * span);
+                swing.travel += horizontal(position - before - belt * span);
                 swing.fastest = swing.fastest.max(speed);
                 swing.highest = swing.highest.max(height.unwrap_or(0.0));
                 swing.descent = (swing.descent * (1.0 - 5.0 * span)).max(-now.velocity.y);
@@ -179,10 +181,11 @@ impl Watched {
         tracker: Tracked,
         belt: Vec3,
         swing: Swing,
-        now: Line,
+        now: LineFit,
         step: Step,
     ) -> Option<Step> {
-        let (height, speed) = (self.height(tracker.position), level(now.velocity - belt).length());
+        let (height, speed) =
+            (self.height(tracker.position), horizontal(now.velocity - belt).length());
         let step = Step { position: tracker.position, ..step };
         let at_rest = self.planted.is_some() && speed < 0.15;
         let dragging = height.is_some() && swing.highest < DRAGGING;
@@ -226,13 +229,13 @@ impl Watched {
         time: f64,
         belt: Vec3,
         swing: &Swing,
-        now: Line,
+        now: LineFit,
         height: Option<f32>,
     ) -> Option<f64> {
-        let next = time + self.trail.period() - HINDSIGHT;
+        let next = time + self.history.period() - HINDSIGHT;
         let travelling =
             swing.travel.length() > TRAVELLING || swing.travel.length() > 2.0 * swing.highest;
-        let along = |line: Line| (line.velocity - belt).dot(swing.travel.normalize_or_zero());
+        let along = |line: LineFit| (line.velocity - belt).dot(swing.travel.normalize_or_zero());
         let fastest =
             if swing.since == f64::MIN { swing.fastest.max(USUAL_SWING) } else { swing.fastest };
         let fast = along(now) > 0.55 * fastest;
@@ -255,7 +258,7 @@ impl Watched {
             return None;
         }
         let excess = along(now) - (LANDING.1 * fastest).max(0.2);
-        let earlier = self.trail.line(WINDOW.max(self.trail.period()) * 0.95, WINDOW);
+        let earlier = self.history.line(WINDOW.max(self.history.period()) * 0.95, WINDOW);
         let braking =
             earlier.map_or(0.0, |line| (along(line) - along(now)) / (now.time - line.time) as f32);
         // A foot brakes ever more gently as it nears the ground.
@@ -266,7 +269,7 @@ impl Watched {
     /// A heel lands a little above where it will stand, so one stride teaches only a little.
     fn learn_slope(&mut self, position: Vec3, swing: &Swing) {
         let Some((stood, height)) = self.stood.zip(self.height(position)) else { return };
-        let stride = level(position - stood);
+        let stride = horizontal(position - stood);
         if stride.length() > 0.5 && swing.highest > 0.0 {
             let slope = self.slope
                 + 0.3 * (height - 0.02).clamp(-0.1, 0.1) * stride / stride.xz().length_squared();
@@ -286,7 +289,7 @@ impl Watched {
         };
         // People mostly walk forward, and with their longest strides.
         self.toes = 0.97 * self.toes + rotation.conjugate() * swing.travel * swing.travel.length();
-        let forward = level(rotation * self.toes).try_normalize().unwrap_or(Vec3::NEG_Z);
+        let forward = horizontal(rotation * self.toes).try_normalize().unwrap_or(Vec3::NEG_Z);
         (forward, going.is_some_and(|going| going.dot(forward) < -0.5))
     }
 }

@@ -2,46 +2,16 @@
 
 use std::path::{Path, PathBuf};
 
-use clangor_engine::{EffectSettings, Error, Material, Phrase, choose};
+use clangor_engine::{EffectSettings, Material, Phrase, choose};
 
+use super::error::DispatchError;
 use super::packet::{Argument, Message};
-use super::pattern::matches;
+use super::pattern::{matches, sanitise_name};
+use super::stage::{Member, Stage};
 use crate::parameters::{Class, Kind, Parameter, Reach, Value};
 
 /// OSC makes nothing once a scene has this many members.
-const MOST: usize = 4096;
-const COMMANDS: &str = "create, destroy, connect, disconnect, save, load, clear and debug";
-
-#[derive(Clone, Debug)]
-pub struct Member<Id> {
-    pub id: Id,
-    pub name: String,
-    pub class: Class,
-    /// A connection's source and sink.
-    pub ends: Option<[Id; 2]>,
-}
-
-/// A scene as OSC sees it. All values have been checked.
-pub trait Stage {
-    type Id: Clone + PartialEq;
-
-    fn members(&self) -> Vec<Member<Self::Id>>;
-    /// A node, a listener or a room.
-    fn create(&mut self, name: &str, class: Class) -> Result<(), String>;
-    /// With every connection to them.
-    fn destroy(&mut self, members: &[Member<Self::Id>]) -> Result<(), String>;
-    fn connect(&mut self, source: &Self::Id, sink: &Self::Id) -> Result<(), String>;
-    fn clear(&mut self) -> Result<(), String>;
-    fn save(&mut self, file: &Path) -> Result<(), String>;
-    fn load(&mut self, file: &Path) -> Result<(), String>;
-    /// `key` is a parameter's, or a path such as `effect:next:time` or `patch_parameters:rate`.
-    fn set(&mut self, member: &Self::Id, key: &str, value: Value) -> Result<(), String>;
-}
-
-/// `name` with `_` for all that an address cannot hold.
-pub(super) fn plain(name: &str) -> String {
-    name.replace(|letter: char| letter.is_control() || " #*,/?[]{}".contains(letter), "_")
-}
+const MAX_MEMBERS: usize = 4096;
 
 /// Carries out the messages of one tick.
 pub struct Dispatcher<'a, S: Stage> {
@@ -62,9 +32,9 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
         self.members.get_or_insert_with(|| self.stage.members())
     }
 
-    fn named(&mut self, pattern: &str) -> Result<Vec<Member<S::Id>>, String> {
+    fn find_members(&mut self, pattern: &str) -> Result<Vec<Member<S::Id>>, DispatchError> {
         let fits = |name: &str| {
-            matches(pattern, name) || (name.contains(' ') && matches(pattern, &plain(name)))
+            matches(pattern, name) || (name.contains(' ') && matches(pattern, &sanitise_name(name)))
         };
         let found = Vec::from_iter(
             self.members()
@@ -72,72 +42,90 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
                 .filter(|member| !member.name.is_empty() && fits(&member.name))
                 .cloned(),
         );
-        if found.is_empty() { Err(format!("nothing is called {pattern:?}")) } else { Ok(found) }
+        if found.is_empty() { Err(DispatchError::UnknownName(pattern.into())) } else { Ok(found) }
     }
 
-    fn between(&mut self, source: &str, sink: &str) -> Result<Vec<Member<S::Id>>, String> {
-        let ends = [self.named(source)?, self.named(sink)?];
+    fn find_connections(
+        &mut self,
+        source: &str,
+        sink: &str,
+    ) -> Result<Vec<Member<S::Id>>, DispatchError> {
+        let ends = [self.find_members(source)?, self.find_members(sink)?];
         let joins =
             |own: &[S::Id; 2]| (0..2).all(|at| ends[at].iter().any(|member| member.id == own[at]));
         let found = Vec::from_iter(
             self.members().iter().filter(|member| member.ends.as_ref().is_some_and(joins)).cloned(),
         );
         if found.is_empty() {
-            Err(format!("{source:?} is not connected to {sink:?}"))
+            Err(DispatchError::NotConnected { from: source.into(), to: sink.into() })
         } else {
             Ok(found)
         }
     }
 
-    pub fn dispatch(&mut self, Message { address, arguments, .. }: &Message) -> Result<(), String> {
+    /// Carries out one message at once, even on a stage that is busy, or says why it cannot.
+    pub fn dispatch(&mut self, message: &Message) -> Result<(), String> {
+        self.carry_out(message).map_err(|error| error.to_string())
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        self.stage.is_busy()
+    }
+
+    pub(super) fn carry_out(&mut self, message: &Message) -> Result<(), DispatchError> {
+        let Message { address, arguments, .. } = message;
         let (members, rest) = match Vec::from_iter(address.split('/'))[..] {
             ["", root, ..] if !matches(root, "clangor") => {
-                return Err("addresses begin with /clangor".into());
+                return Err(DispatchError::WrongRoot);
             }
             ["", _, command] => {
                 let outcome = self.command(command, arguments);
                 self.members = None;
                 return outcome;
             }
-            ["", _, source, "to", sink, key] => (self.between(source, sink)?, vec![key]),
-            ["", _, name, ref rest @ ..] => (self.named(name)?, rest.to_vec()),
-            _ => return Err("it names no node or command".into()),
+            ["", _, source, "to", sink, key] => (self.find_connections(source, sink)?, vec![key]),
+            ["", _, name, ref rest @ ..] => (self.find_members(name)?, rest.to_vec()),
+            _ => return Err(DispatchError::NoTarget),
         };
         let (mut outcome, mut is_known) = (Ok(()), false);
         for member in members {
-            for (key, value) in settings(member.class, &rest, arguments) {
+            for (key, value) in assignments(member.class, &rest, arguments) {
                 is_known = true;
-                outcome =
-                    outcome.and(value.and_then(|value| self.stage.set(&member.id, &key, value)));
+                let set =
+                    |value| self.stage.set(&member.id, &key, value).map_err(DispatchError::Stage);
+                outcome = outcome.and(value.and_then(set));
             }
         }
-        if is_known { outcome } else { Err(format!("it has no parameter {:?}", rest.join("/"))) }
+        if is_known { outcome } else { Err(DispatchError::UnknownParameter(rest.join("/"))) }
     }
 
-    fn command(&mut self, command: &str, arguments: &[Argument]) -> Result<(), String> {
+    fn command(&mut self, command: &str, arguments: &[Argument]) -> Result<(), DispatchError> {
         let words = Vec::from_iter(arguments.iter().map(|argument| match argument {
             Argument::Text(text) => text.clone(),
             Argument::Number(number) => number.to_string(),
         }));
+        let takes = |expected| Err(DispatchError::CommandArguments { expected });
         match (command, &Vec::from_iter(words.iter().map(String::as_str))[..]) {
             ("create", &[name]) => self.create(name, Class::Node),
             ("create", &[name, class @ ("node" | "listener" | "room")]) => {
-                self.create(name, choose("", class).map_err(|error| error.to_string())?)
+                self.create(name, choose("", class)?)
             }
             ("destroy", &[name]) => {
-                self.named(name).and_then(|members| self.stage.destroy(&members))
+                let members = self.find_members(name)?;
+                self.stage.destroy(&members).map_err(DispatchError::Stage)
             }
             ("connect", &[source, sink]) => self.connect(source, sink),
             ("disconnect", &[source, sink]) => {
-                self.between(source, sink).and_then(|connections| self.stage.destroy(&connections))
+                let connections = self.find_connections(source, sink)?;
+                self.stage.destroy(&connections).map_err(DispatchError::Stage)
             }
             ("save" | "saveXML", &[name]) => {
-                self.file(name).and_then(|file| self.stage.save(&file))
+                self.stage.save(&self.scene_path(name)?).map_err(DispatchError::Stage)
             }
             ("load" | "loadXML", &[name]) => {
-                self.file(name).and_then(|file| self.stage.load(&file))
+                self.stage.load(&self.scene_path(name)?).map_err(DispatchError::Stage)
             }
-            ("clear", _) => self.stage.clear(),
+            ("clear", _) => self.stage.clear().map_err(DispatchError::Stage),
             ("debug", _) => {
                 let all = self.members();
                 let name = |id: &S::Id| {
@@ -154,56 +142,58 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
                 self.report = lines.collect();
                 Ok(())
             }
-            ("create", _) => Err("it takes a name, and perhaps node, listener or room".into()),
-            ("connect" | "disconnect", _) => Err("it takes a source and a sink".into()),
-            ("destroy" | "save" | "saveXML" | "load" | "loadXML", _) => {
-                Err("it takes one name".into())
-            }
-            _ => Err(format!("the commands are {COMMANDS}")),
+            ("create", _) => takes("a name, and perhaps node, listener or room"),
+            ("connect" | "disconnect", _) => takes("a source and a sink"),
+            ("destroy" | "save" | "saveXML" | "load" | "loadXML", _) => takes("one name"),
+            _ => Err(DispatchError::UnknownCommand),
         }
     }
 
-    fn has_room(&mut self, more: usize) -> Result<(), String> {
-        (self.members().len() + more <= MOST)
+    fn check_capacity(&mut self, more: usize) -> Result<(), DispatchError> {
+        (self.members().len() + more <= MAX_MEMBERS)
             .then_some(())
-            .ok_or(format!("a scene can have {MOST} members"))
+            .ok_or(DispatchError::SceneFull { limit: MAX_MEMBERS })
     }
 
-    fn create(&mut self, name: &str, class: Class) -> Result<(), String> {
+    fn create(&mut self, name: &str, class: Class) -> Result<(), DispatchError> {
         if name.is_empty()
             || name.len() > 64
-            || plain(name) != name
+            || sanitise_name(name) != name
             || name.contains(['.', ':', '@', '"', '%'])
         {
-            return Err("a name has up to 64 letters, digits, hyphens and underscores".into());
+            return Err(DispatchError::InvalidName);
         }
-        match self.named(name) {
+        match self.find_members(name) {
             Ok(old) if old[0].class == class => Ok(()),
-            Ok(_) => Err(format!("something else is called {name:?}")),
-            Err(_) => self.has_room(1).and_then(|()| self.stage.create(name, class)),
+            Ok(_) => Err(DispatchError::NameTaken(name.into())),
+            Err(_) => {
+                self.check_capacity(1)?;
+                self.stage.create(name, class).map_err(DispatchError::Stage)
+            }
         }
     }
 
-    fn connect(&mut self, source: &str, sink: &str) -> Result<(), String> {
-        let (mut sources, mut sinks) = (self.named(source)?, self.named(sink)?);
+    fn connect(&mut self, source: &str, sink: &str) -> Result<(), DispatchError> {
+        let (mut sources, mut sinks) = (self.find_members(source)?, self.find_members(sink)?);
         sources.retain(|member| member.class == Class::Node);
         sinks.retain(|member| matches!(member.class, Class::Node | Class::Listener));
-        self.has_room(sources.len() * sinks.len())?;
+        self.check_capacity(sources.len() * sinks.len())?;
         let pairs = sources
             .iter()
             .flat_map(|from| sinks.iter().map(move |to| [from.id.clone(), to.id.clone()]));
         let mut pairs = Vec::from_iter(pairs.filter(|[from, to]| from != to));
         if pairs.is_empty() {
-            return Err(
-                "the source has to be a node, and the sink another node or a listener".into()
-            );
+            return Err(DispatchError::InvalidEnds);
         }
         pairs.retain(|pair| self.members().iter().all(|member| member.ends.as_ref() != Some(pair)));
-        pairs.iter().try_for_each(|[from, to]| self.stage.connect(from, to))
+        pairs
+            .iter()
+            .try_for_each(|[from, to]| self.stage.connect(from, to))
+            .map_err(DispatchError::Stage)
     }
 
-    fn file(&self, name: &str) -> Result<PathBuf, String> {
-        let folder = self.folder.ok_or("no folder has been set for scenes")?;
+    fn scene_path(&self, name: &str) -> Result<PathBuf, DispatchError> {
+        let folder = self.folder.ok_or(DispatchError::NoFolder)?;
         let stem = name.strip_suffix(".toml").or(name.strip_suffix(".xml")).unwrap_or(name);
         let path = folder.join(format!("{stem}.toml"));
         let is_plain =
@@ -214,22 +204,22 @@ impl<'a, S: Stage> Dispatcher<'a, S> {
             || stem.len() > 128
             || path.is_symlink()
         {
-            return Err("give a file's name alone, with no folder or link".into());
+            return Err(DispatchError::InvalidFileName);
         }
         std::fs::create_dir_all(folder)
-            .map_err(|error| format!("{}: {error}", folder.display()))?;
+            .map_err(|cause| DispatchError::Folder { path: folder.into(), cause })?;
         Ok(path)
     }
 }
 
 /// Each key that the end of an address matches, with the value for it.
-fn settings(
+fn assignments(
     class: Class,
     address: &[&str],
     arguments: &[Argument],
-) -> Vec<(String, Result<Value, String>)> {
-    let own = |prefix: String, parameter: &Parameter| {
-        (prefix + parameter.key, value(parameter, arguments))
+) -> Vec<(String, Result<Value, DispatchError>)> {
+    let assignment = |prefix: String, parameter: &Parameter| {
+        (prefix + parameter.key, parse_value(parameter, arguments))
     };
     let effect = |place: usize, pattern: &str| {
         let all = EffectSettings::default().numbers().map(|(key, _, range)| Parameter {
@@ -240,17 +230,17 @@ fn settings(
         let prefix = format!("effect:{}", "next:".repeat(place));
         all.iter()
             .filter(|parameter| matches(pattern, parameter.key))
-            .map(|parameter| own(prefix.clone(), parameter))
+            .map(|parameter| assignment(prefix.clone(), parameter))
             .collect()
     };
     match (class, address) {
         (_, [pattern]) => class
             .parameters(Reach::Osc)
             .filter(|parameter| matches(pattern, parameter.key))
-            .map(|parameter| own(String::new(), parameter))
+            .map(|parameter| assignment(String::new(), parameter))
             .collect(),
         (Class::Node, ["crumple", pattern]) => {
-            settings(class, &[&format!("crumple:{pattern}")], arguments)
+            assignments(class, &[&format!("crumple:{pattern}")], arguments)
         }
         (Class::Node, ["effect", pattern]) => effect(0, pattern),
         (Class::Node, ["effect", place, pattern]) => match place.parse::<usize>() {
@@ -260,13 +250,13 @@ fn settings(
         (Class::Node, ["patch", name]) if name.len() <= 64 && !name.contains([':', '*']) => {
             let parameter =
                 Parameter { key: "it", kind: Kind::Number([-1e30, 1e30]), reach: Reach::Osc };
-            vec![(format!("patch_parameters:{name}"), value(&parameter, arguments))]
+            vec![(format!("patch_parameters:{name}"), parse_value(&parameter, arguments))]
         }
         _ => Vec::new(),
     }
 }
 
-fn value(parameter: &Parameter, arguments: &[Argument]) -> Result<Value, String> {
+fn parse_value(parameter: &Parameter, arguments: &[Argument]) -> Result<Value, DispatchError> {
     let numbers: Option<Vec<_>> = arguments
         .iter()
         .map(|argument| if let Argument::Number(number) = argument { Some(*number) } else { None })
@@ -277,7 +267,7 @@ fn value(parameter: &Parameter, arguments: &[Argument]) -> Result<Value, String>
             |argument| if let Argument::Text(text) = argument { Some(text.as_str()) } else { None },
         )
         .collect();
-    let named = |found: Result<Value, Error>| found.map_err(|error| error.to_string());
+
     let value = match (parameter.kind, numbers.as_deref(), texts.as_deref()) {
         (Kind::Flag, Some(&[number]), _) => Value::Flag(number != 0.0),
         (Kind::Number(_), Some(&[number]), _) => Value::Number(number),
@@ -296,13 +286,14 @@ fn value(parameter: &Parameter, arguments: &[Argument]) -> Result<Value, String>
             let settings = kinds.iter().map(|name| {
                 Ok(EffectSettings { kind: choose("the effect", name)?, ..Default::default() })
             });
-            named(settings.collect::<Result<_, _>>().map(Value::Chain))?
+            Value::Chain(settings.collect::<Result<_, DispatchError>>()?)
         }
         (Kind::Material, _, Some([] | ["none"])) => Value::Material(None),
-        (Kind::Material, _, Some([name])) => {
-            named(Material::preset(name).map(|material| Value::Material(Some(material))))?
+        (Kind::Material, _, Some([name])) => Value::Material(Some(Material::preset(name)?)),
+        (kind, ..) => {
+            let (key, expected) = (parameter.key, kind.wants());
+            return Err(DispatchError::ParameterArguments { key, expected });
         }
-        (kind, ..) => return Err(format!("{} takes {}", parameter.key, kind.wants())),
     };
-    parameter.check(&value).map(|()| value)
+    parameter.check(&value).map(|()| value).map_err(DispatchError::InvalidValue)
 }

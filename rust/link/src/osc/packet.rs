@@ -4,15 +4,16 @@ use std::time::{Duration, SystemTime};
 
 use rosc::{OscPacket, OscTime, OscType};
 
-/// The most levels of bundles and arrays, and the most bytes in an address.
-const DEEPEST: usize = 8;
+/// The most levels of bundles and arrays.
+const MAX_NESTING: usize = 8;
+/// The most bytes in an address.
 const LONGEST_ADDRESS: usize = 512;
 /// A time tag counts from 1900, and the system's clock from 1970.
-const EPOCH: u64 = 2_208_988_800;
+const SECONDS_FROM_1900_TO_1970: u64 = 2_208_988_800;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Argument {
-    /// Finite. Integers, doubles and truth values become this too.
+    /// A finite number. Integers, doubles and truth values become this too.
     Number(f32),
     Text(String),
 }
@@ -21,12 +22,37 @@ pub enum Argument {
 pub struct Message {
     pub address: String,
     pub arguments: Vec<Argument>,
-    /// With `None`, at once.
+    /// When to carry it out. `None` means at once.
     pub due: Option<SystemTime>,
 }
 
-/// All the messages of a packet, or none.
+/// What is wrong with a packet.
+#[derive(Clone, Copy, Debug, thiserror::Error)]
+#[error("{}", self.as_str())]
+pub(super) enum PacketError {
+    Truncated,
+    TooDeep,
+    UnsupportedArgument,
+    NotFinite,
+}
+
+impl PacketError {
+    fn as_str(self) -> &'static str {
+        match self {
+            Self::Truncated => "it is cut short, or is not OSC",
+            Self::TooDeep => "it is nested too deeply",
+            Self::UnsupportedArgument => "an argument is neither a number nor a text",
+            Self::NotFinite => "a number is not finite",
+        }
+    }
+}
+
+/// Returns all the messages of a packet, or else what is wrong with it.
 pub fn decode(bytes: &[u8]) -> Result<Vec<Message>, &'static str> {
+    parse(bytes).map_err(PacketError::as_str)
+}
+
+pub(super) fn parse(bytes: &[u8]) -> Result<Vec<Message>, PacketError> {
     let mut messages = Vec::new();
     unpack(bytes, 0, None, &mut messages).map(|()| messages)
 }
@@ -38,20 +64,21 @@ fn unpack(
     depth: usize,
     due: Option<SystemTime>,
     all: &mut Vec<Message>,
-) -> Result<(), &'static str> {
-    const CUT: &str = "it is cut short, or is not OSC";
-    const DEEP: &str = "it is nested too deeply";
+) -> Result<(), PacketError> {
+    use PacketError::{TooDeep, Truncated};
+
     if let Some(bundle) = bytes.strip_prefix(b"#bundle\0") {
-        let (tag, mut rest) = bundle.split_first_chunk().ok_or(CUT)?;
+        let (tag, mut rest) = bundle.split_first_chunk().ok_or(Truncated)?;
         let tag = u64::from_be_bytes(*tag);
-        let due = due.max(moment(OscTime { seconds: (tag >> 32) as u32, fractional: tag as u32 }));
+        let due =
+            due.max(system_time(OscTime { seconds: (tag >> 32) as u32, fractional: tag as u32 }));
         while !rest.is_empty() {
-            let (size, after) = rest.split_first_chunk().ok_or(CUT)?;
+            let (size, after) = rest.split_first_chunk().ok_or(Truncated)?;
             let element;
             (element, rest) =
-                after.split_at_checked(u32::from_be_bytes(*size) as usize).ok_or(CUT)?;
-            if depth >= DEEPEST {
-                return Err(DEEP);
+                after.split_at_checked(u32::from_be_bytes(*size) as usize).ok_or(Truncated)?;
+            if depth >= MAX_NESTING {
+                return Err(TooDeep);
             }
             unpack(element, depth + 1, due, all)?;
         }
@@ -61,16 +88,16 @@ fn unpack(
     let address = texts
         .next()
         .filter(|address| bytes[0] == b'/' && address.len() <= LONGEST_ADDRESS)
-        .ok_or(CUT)?;
+        .ok_or(Truncated)?;
     let tags = texts.next().unwrap_or_default();
-    if tags.iter().filter(|&&tag| tag == b'[').count() > DEEPEST {
-        return Err(DEEP);
+    if tags.iter().filter(|&&tag| tag == b'[').count() > MAX_NESTING {
+        return Err(TooDeep);
     }
     let Ok(([], OscPacket::Message(message))) = rosc::decoder::decode_udp(bytes) else {
-        return Err(CUT);
+        return Err(Truncated);
     };
     if address.len() != message.addr.len() || (message.args.is_empty() && tags.len() > 1) {
-        return Err(CUT);
+        return Err(Truncated);
     }
     let mut arguments = Vec::new();
     flatten(message.args, &mut arguments)?;
@@ -78,14 +105,18 @@ fn unpack(
     Ok(())
 }
 
-fn moment(OscTime { seconds, fractional }: OscTime) -> Option<SystemTime> {
+fn system_time(OscTime { seconds, fractional }: OscTime) -> Option<SystemTime> {
     let nanoseconds = ((u64::from(fractional) * 1_000_000_000) >> 32) as u32;
     Some(
-        SystemTime::UNIX_EPOCH + Duration::new(u64::from(seconds).checked_sub(EPOCH)?, nanoseconds),
+        SystemTime::UNIX_EPOCH
+            + Duration::new(
+                u64::from(seconds).checked_sub(SECONDS_FROM_1900_TO_1970)?,
+                nanoseconds,
+            ),
     )
 }
 
-fn flatten(given: Vec<OscType>, all: &mut Vec<Argument>) -> Result<(), &'static str> {
+fn flatten(given: Vec<OscType>, all: &mut Vec<Argument>) -> Result<(), PacketError> {
     for argument in given {
         let number = match argument {
             OscType::Int(number) => number as f32,
@@ -102,10 +133,10 @@ fn flatten(given: Vec<OscType>, all: &mut Vec<Argument>) -> Result<(), &'static 
                 continue;
             }
             OscType::Nil | OscType::Inf => continue,
-            _ => return Err("an argument is neither a number nor a text"),
+            _ => return Err(PacketError::UnsupportedArgument),
         };
         all.push(Argument::Number(
-            Some(number).filter(|number| number.is_finite()).ok_or("a number is not finite")?,
+            Some(number).filter(|number| number.is_finite()).ok_or(PacketError::NotFinite)?,
         ));
     }
     Ok(())

@@ -1,6 +1,11 @@
 //! OSC's address patterns. rosc's matcher takes only ASCII names with no spaces, and Godot's nodes
 //! can be called anything.
 
+/// Returns `name` with `_` in place of each character that an address cannot hold.
+pub fn sanitise_name(name: &str) -> String {
+    name.replace(|letter: char| letter.is_control() || " #*,/?[]{}".contains(letter), "_")
+}
+
 /// Whether one part of an address matches `name`. The time is bounded by the product of their lengths.
 pub fn matches(pattern: &str, name: &str) -> bool {
     if pattern == name || !pattern.contains(['*', '?', '[', '{']) {
@@ -12,8 +17,9 @@ pub fn matches(pattern: &str, name: &str) -> bool {
     while let Some(first) = rest.chars().next() {
         rest = &rest[first.len_utf8()..];
         let mut inside = "";
-        if let Some(close) = [('[', ']'), ('{', '}')].iter().find(|brackets| brackets.0 == first) {
-            let Some(parts) = rest.split_once(close.1) else { return false };
+        if let Some(&(_, close)) = [('[', ']'), ('{', '}')].iter().find(|(open, _)| *open == first)
+        {
+            let Some(parts) = rest.split_once(close) else { return false };
             (inside, rest) = parts;
         }
         let step = |at: usize, fits: bool| at > 0 && ends[at - 1] && fits;

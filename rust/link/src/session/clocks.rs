@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::message::Peer;
 
 /// An event that is this much later than the quickest, in s, is left out.
-const STALE: f64 = 0.25;
+const MAX_LATENESS: f64 = 0.25;
 /// The clocks drift, and a route can get slower, so each tick forgets this much, in s.
-const CREEP: f64 = 1e-4;
+const DRIFT_PER_TICK: f64 = 1e-4;
 
 /// For each peer, the least that our clock has been ahead of its events, in s.
 #[derive(Default)]
@@ -20,19 +20,19 @@ impl Clocks {
 
     /// Call this in every tick. Returns the `events` that are still in time, with our times for theirs.
     pub fn convert<T>(&mut self, events: Vec<(Peer, f64, T)>, now: f64) -> Vec<(Peer, f64, T)> {
-        self.0.values_mut().for_each(|offset| *offset += CREEP);
+        self.0.values_mut().for_each(|offset| *offset += DRIFT_PER_TICK);
         for (peer, sent, _) in &events {
             let offset = self.0.entry(*peer).or_insert(f64::INFINITY);
             *offset = offset.min(now - sent);
         }
         let timely = events.into_iter().filter_map(|(peer, sent, event)| {
             let offset = self.0.get_mut(&peer)?;
-            if now - sent - *offset > STALE {
+            if now - sent - *offset > MAX_LATENESS {
                 // After a stall of the sender's, the next is in time again.
                 *offset = now - sent;
                 return None;
             }
-            Some((peer, (sent + *offset).min(now + STALE), event))
+            Some((peer, (sent + *offset).min(now + MAX_LATENESS), event))
         });
         timely.collect()
     }

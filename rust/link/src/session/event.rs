@@ -9,7 +9,7 @@ use crate::parameters::LONGEST_TEXT;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Event {
-    /// With the path of the node that voices each side, if one does.
+    /// A contact, with the path of the node that voices each side, if one does.
     Contact(Contact, [Option<String>; 2]),
     Footfall(Tread),
 }
@@ -33,11 +33,11 @@ impl Tread {
     }
 }
 
-fn within<const N: usize>(numbers: [(f32, f32, f32); N]) -> bool {
+fn all_in_range<const N: usize>(numbers: [(f32, f32, f32); N]) -> bool {
     numbers.iter().all(|(low, value, high)| (low..=high).contains(&value))
 }
 
-fn is_near(point: Vec3) -> bool {
+fn is_in_bounds(point: Vec3) -> bool {
     point.is_finite() && point.abs().max_element() < 1e9
 }
 
@@ -50,13 +50,13 @@ fn is_physical(Side { finish, point, normal, radius, .. }: &Side) -> bool {
         (0.0, stickiness, 2.0),
         (0.0, bounce, 1.0),
     ];
-    within(figures)
-        && within([
+    all_in_range(figures)
+        && all_in_range([
             (1e-6, *radius, f32::INFINITY),
             (0.5, normal.length(), 2.0),
             (1.0, stiffness.unwrap_or(1.0), 1e13),
         ])
-        && is_near(*point)
+        && is_in_bounds(*point)
 }
 
 impl Event {
@@ -80,15 +80,15 @@ impl Event {
                 let moves = match *motion {
                     Motion::Impact { speed, rebound } => {
                         let is_sane = |rebound: Rebound| {
-                            within([
+                            all_in_range([
                                 (0.0, rebound.speed, 1e3),
                                 (0.0, rebound.gravity, 1e4),
                                 (0.0, rebound.restitution, 1.0),
                             ])
                         };
-                        within([(0.0, speed, 1e3)]) && rebound.is_none_or(is_sane)
+                        all_in_range([(0.0, speed, 1e3)]) && rebound.is_none_or(is_sane)
                     }
-                    Motion::Sustained { load, slip, roll, duration } => within([
+                    Motion::Sustained { load, slip, roll, duration } => all_in_range([
                         (0.0, load, 1e9),
                         (0.0, slip, 1e3),
                         (0.0, roll, 1e3),
@@ -98,8 +98,8 @@ impl Event {
                 let is_short = paths.iter().flatten().all(|path| path.len() <= LONGEST_TEXT);
                 moves
                     && is_short
-                    && is_near(*position)
-                    && within([(1e-9, *mass, 1e9)])
+                    && is_in_bounds(*position)
+                    && all_in_range([(1e-9, *mass, 1e9)])
                     && sides.iter().all(is_physical)
             }
             Self::Footfall(
@@ -110,9 +110,13 @@ impl Event {
                     surface.len().max(shoe.len()) <= LONGEST_TEXT && Shoe::preset(shoe).is_ok();
                 is_known
                     && *print < 4
-                    && is_near(*position)
+                    && is_in_bounds(*position)
                     && tread.wearer().is_some()
-                    && within([(0.0, *gain, 16.0), (0.0, strength, 100.0), (0.0, duration, 100.0)])
+                    && all_in_range([
+                        (0.0, *gain, 16.0),
+                        (0.0, strength, 100.0),
+                        (0.0, duration, 100.0),
+                    ])
             }
         }
     }

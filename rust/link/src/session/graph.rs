@@ -15,7 +15,7 @@ pub struct Item {
     pub values: BTreeMap<&'static str, Value>,
 }
 
-/// By each node's path from the stage. A parent sorts before its children.
+/// The shared nodes, by their paths from the stage. A parent sorts before its children.
 pub type Graph = BTreeMap<String, Item>;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -40,17 +40,37 @@ pub fn is_plain(path: &str) -> bool {
     path.len() <= LONGEST_TEXT && path.split('/').all(is_name)
 }
 
+/// Why a change cannot be made to a graph.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum ChangeError {
+    #[error("that is not a node's path")]
+    InvalidPath,
+    #[error("something else is called {0}")]
+    PathTaken(String),
+    #[error("a session can have {MOST} nodes")]
+    Full,
+    #[error("that is not shared")]
+    NotShared,
+    /// The value has failed its parameter's check, for this reason.
+    #[error("{0}")]
+    InvalidValue(String),
+}
+
 impl Change {
     /// Returns whether `graph` has changed. What is set on a node that is gone is no fault.
     pub fn apply(&self, graph: &mut Graph) -> Result<bool, String> {
+        self.try_apply(graph).map_err(|error| error.to_string())
+    }
+
+    pub(super) fn try_apply(&self, graph: &mut Graph) -> Result<bool, ChangeError> {
         if !is_plain(&self.path) {
-            return Err("that is not a node's path".into());
+            return Err(ChangeError::InvalidPath);
         }
         let is_full = graph.len() >= MOST;
         match (&self.action, graph.get_mut(&self.path)) {
             (Action::Create(class), Some(old)) if old.class == *class => Ok(false),
-            (Action::Create(_), Some(_)) => Err(format!("something else is called {}", self.path)),
-            (Action::Create(_), None) if is_full => Err(format!("a session can have {MOST} nodes")),
+            (Action::Create(_), Some(_)) => Err(ChangeError::PathTaken(self.path.clone())),
+            (Action::Create(_), None) if is_full => Err(ChangeError::Full),
             (
                 &Action::Create(
                     class @ (Class::Node | Class::Room | Class::Connection | Class::Surface),
@@ -59,7 +79,7 @@ impl Change {
             ) => Ok(graph
                 .insert(self.path.clone(), Item { class, values: BTreeMap::new() })
                 .is_none()),
-            (Action::Create(_), None) => Err("that is not shared".into()),
+            (Action::Create(_), None) => Err(ChangeError::NotShared),
             (Action::Remove, _) => Ok(graph.remove(&self.path).is_some()),
             (Action::Set(..), None) => Ok(false),
             (Action::Set(key, value), Some(item)) => {
@@ -67,14 +87,14 @@ impl Change {
                     .class
                     .parameters(Reach::Peers)
                     .find(|parameter| parameter.key == key)
-                    .ok_or("that is not shared")?;
-                parameter.check(value)?;
+                    .ok_or(ChangeError::NotShared)?;
+                parameter.check(value).map_err(ChangeError::InvalidValue)?;
                 Ok(item.values.insert(parameter.key, value.clone()).as_ref() != Some(value))
             }
         }
     }
 
-    /// Being there at all goes by the empty key.
+    /// Returns the path and the key that it changes. Creating and removing have the empty key.
     fn subject(&self) -> (String, String) {
         (
             self.path.clone(),
@@ -108,9 +128,9 @@ pub struct Replica {
     /// The last edit that each key is in, while that is unanswered.
     pending: BTreeMap<(String, String), u64>,
     /// Where `seen` may differ from `confirmed`.
-    unsure: BTreeSet<String>,
+    dirty_paths: BTreeSet<String>,
     /// What the host has changed since the last corrections.
-    fresh: BTreeSet<(String, String)>,
+    changed_by_host: BTreeSet<(String, String)>,
 }
 
 impl Replica {
@@ -122,7 +142,7 @@ impl Replica {
     /// Given the nodes as they are, returns what has been done to them here.
     pub fn observe(&mut self, nodes: Graph) -> Vec<Change> {
         let Some(old) = self.seen.take() else {
-            self.unsure.extend(nodes.keys().cloned());
+            self.dirty_paths.extend(nodes.keys().cloned());
             self.seen = Some(nodes);
             return Vec::new();
         };
@@ -144,41 +164,47 @@ impl Replica {
     }
 
     pub fn answered(&mut self, number: u64) {
-        self.unsure.extend(
+        self.dirty_paths.extend(
             self.pending.extract_if(.., |_, edit| *edit <= number).map(|((path, _), _)| path),
         );
     }
 
+    /// Takes a change that the host has made.
     pub fn confirm(&mut self, change: &Change) -> Result<(), String> {
-        if change.apply(&mut self.confirmed)? {
-            self.unsure.insert(change.path.clone());
-            self.fresh.insert(change.subject());
+        self.try_confirm(change).map_err(|error| error.to_string())
+    }
+
+    pub(super) fn try_confirm(&mut self, change: &Change) -> Result<(), ChangeError> {
+        if change.try_apply(&mut self.confirmed)? {
+            self.dirty_paths.insert(change.path.clone());
+            self.changed_by_host.insert(change.subject());
         }
         Ok(())
     }
 
     /// Has the host's value of a key that is not read here written again.
     pub fn doubt(&mut self, path: &str, key: &str) {
-        self.unsure.insert(path.into());
-        self.fresh.insert((path.into(), key.into()));
+        self.dirty_paths.insert(path.into());
+        self.changed_by_host.insert((path.into(), key.into()));
     }
 
     /// What to do to the nodes. Afterwards, give them to [`Self::settle`].
     pub fn corrections(&mut self) -> Vec<Change> {
         let Some(seen) = &self.seen else { return Vec::new() };
-        let mut unsure = std::mem::take(&mut self.unsure);
-        unsure.retain(|path| !self.pending.contains_key(&(path.clone(), String::new())));
-        let changes = unsure
+        let mut dirty_paths = std::mem::take(&mut self.dirty_paths);
+        dirty_paths.retain(|path| !self.pending.contains_key(&(path.clone(), String::new())));
+        let changes = dirty_paths
             .iter()
             .flat_map(|path| difference(path, seen.get(path), self.confirmed.get(path)));
         // What cannot be shared stays as it is, until another peer sets it.
-        let fresh = std::mem::take(&mut self.fresh);
+        let changed_by_host = std::mem::take(&mut self.changed_by_host);
         let is_own = |(path, key): &(String, String)| {
             !key.is_empty()
                 && seen.get(path).is_some_and(|item| !item.values.contains_key(key.as_str()))
         };
         let is_due = |subject| {
-            !self.pending.contains_key(&subject) && (!is_own(&subject) || fresh.contains(&subject))
+            !self.pending.contains_key(&subject)
+                && (!is_own(&subject) || changed_by_host.contains(&subject))
         };
         changes.filter(|change| is_due(change.subject())).collect()
     }

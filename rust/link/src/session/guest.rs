@@ -2,19 +2,20 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use super::error::SessionError;
 use super::event::Event;
 use super::graph::{Change, Graph, Replica, is_plain};
 use super::message::{Attendee, Down, Live, Ownership, Peer, Pose, Up, encode, is_sound};
 use crate::voice::Inlet;
 
 /// So many events and refusals can wait for the game.
-const WAITING: usize = 1024;
+const MAX_QUEUED: usize = 1024;
 /// An edit is split into parts of about this many bytes.
-const PART: usize = 6000;
+const EDIT_CHUNK_BYTES: usize = 6000;
 
 #[derive(Default)]
 pub struct Guest {
-    /// Once it has been welcomed.
+    /// This peer's number, once the host has admitted it.
     pub id: Option<Peer>,
     pub replica: Replica,
     pub attendees: Vec<Attendee>,
@@ -37,24 +38,27 @@ impl Guest {
     }
 
     pub(super) fn refuse(&mut self, peer: Peer, reason: String) {
-        self.refusals.extend((self.refusals.len() < WAITING).then_some((peer, reason)));
+        self.refusals.extend((self.refusals.len() < MAX_QUEUED).then_some((peer, reason)));
     }
 
     /// A host is trusted no further than any other peer. An error ends the session.
     pub fn handle(&mut self, message: Down) -> Result<(), String> {
+        self.receive(message).map_err(|error| error.to_string())
+    }
+
+    pub(super) fn receive(&mut self, message: Down) -> Result<(), SessionError> {
         let is_here = |peer: &Peer| self.attendees.iter().any(|attendee| attendee.peer == *peer);
         match message {
-            Down::Change(change) => self
-                .replica
-                .confirm(&change)
-                .map_err(|error| format!("the host's scene is faulty: {error}"))?,
+            Down::Change(change) => {
+                self.replica.try_confirm(&change).map_err(SessionError::FaultyScene)?
+            }
             Down::Welcome(id) => self.id = Some(id),
             Down::Done(number, refusal) => {
                 self.replica.answered(number);
                 refusal.into_iter().for_each(|reason| self.refuse(self.id.unwrap_or(0), reason));
             }
             Down::Owner(path, Some(owner))
-                if is_plain(&path) && self.owners.len() < 8 * WAITING =>
+                if is_plain(&path) && self.owners.len() < 8 * MAX_QUEUED =>
             {
                 self.owners.insert(path, owner);
             }
@@ -77,7 +81,7 @@ impl Guest {
                 }
             }
             Down::Live(peer, Live::Event(time, event)) => {
-                self.events.drain(..usize::from(self.events.len() >= WAITING));
+                self.events.drain(..usize::from(self.events.len() >= MAX_QUEUED));
                 self.events.push_back((peer, time, event));
             }
             Down::Live(peer, Live::Voice(frame)) => {
@@ -88,7 +92,9 @@ impl Guest {
                     (is_sound(&pose) && (1.0..=179.0).contains(&angle)).then_some((pose, angle))
             }
             Down::Ping(time) => self.outbox.push(Up::Pong(time)),
-            Down::Farewell(reason) => return Err(reason.chars().take(200).collect()),
+            Down::Farewell(reason) => {
+                return Err(SessionError::Dismissed(reason.chars().take(200).collect()));
+            }
         }
         Ok(())
     }
@@ -105,7 +111,7 @@ impl Guest {
             let mut size = 0;
             let mut fits = |change: &Change| {
                 size += encode(change).len();
-                size <= PART
+                size <= EDIT_CHUNK_BYTES
             };
             let changes = Vec::from_iter(
                 changes.next().into_iter().chain(std::iter::from_fn(|| changes.next_if(&mut fits))),

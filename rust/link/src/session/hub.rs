@@ -3,138 +3,140 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use super::allowance::Allowance;
 use super::channel::Channel;
+use super::encryption::{HELLO, Key, LARGEST, Lane, REJECTION};
+use super::error::{EditError, SessionError};
 use super::graph::{Action, Change, Graph, difference};
 use super::message::{
     Attendee, Down, Grip, HOST, Live, Ownership, Peer, Role, Up, VERSION, encode,
 };
-use super::secure::{KNOCK, Key, LARGEST, Lane, REBUFF};
-use super::{Departure, SILENCE};
+use super::rate_limit::RateLimit;
+use super::transport::{Departure, PEER_TIMEOUT};
 
-const PING_EVERY: Duration = Duration::from_millis(500);
+const PING_INTERVAL: Duration = Duration::from_millis(500);
 /// Those who only listen get their sound in packets this far apart.
-const GATHER: Duration = Duration::from_millis(20);
+const AUDIENCE_BATCH_INTERVAL: Duration = Duration::from_millis(20);
 /// How long a farewell has to arrive before the peer is cut off.
-const LINGER: Duration = Duration::from_millis(500);
+const DISCONNECT_DELAY: Duration = Duration::from_millis(500);
 
-struct Seat {
+/// What the host knows of one connected peer, itself included.
+struct Client {
     channel: Option<Channel>,
     may_perform: bool,
     attendee: Option<Attendee>,
     /// When it last proved to be there.
-    heard: Instant,
-    allowance: Allowance,
+    last_heard: Instant,
+    rate_limit: RateLimit,
     dismissed: Option<Instant>,
 }
 
 pub struct Hub {
-    /// The performers', and any for those who only watch.
+    /// The performers' key, and any key for those who only watch.
     keys: (Key, Option<Key>),
-    most: usize,
-    seats: BTreeMap<Peer, Seat>,
+    max_guests: usize,
+    clients: BTreeMap<Peer, Client>,
     graph: Graph,
     owners: BTreeMap<String, Ownership>,
     started: Instant,
-    pinged: Instant,
-    gathered: Instant,
-    /// For the host's own guest.
-    pub own: Vec<Down>,
+    last_ping: Instant,
+    last_batch: Instant,
+    /// The messages that wait for the host's own guest.
+    pub host_inbox: Vec<Down>,
     pub departures: Vec<Departure>,
     pub refusals: Vec<(Peer, String)>,
 }
 
 impl Hub {
-    pub fn new(keys: (Key, Option<Key>), most: usize, now: Instant) -> Self {
+    pub fn new(keys: (Key, Option<Key>), max_guests: usize, now: Instant) -> Self {
         let mut hub = Self {
             keys,
-            most,
-            seats: BTreeMap::new(),
+            max_guests,
+            clients: BTreeMap::new(),
             graph: Graph::new(),
             owners: BTreeMap::new(),
             started: now,
-            pinged: now,
-            gathered: now,
-            own: Vec::new(),
+            last_ping: now,
+            last_batch: now,
+            host_inbox: Vec::new(),
             departures: Vec::new(),
             refusals: Vec::new(),
         };
-        hub.seat(HOST, now);
-        hub.seats.values_mut().for_each(|seat| seat.may_perform = true);
+        hub.add_peer(HOST, now);
+        hub.clients.values_mut().for_each(|client| client.may_perform = true);
         hub
     }
 
-    pub fn seat(&mut self, peer: Peer, now: Instant) {
-        self.seats.entry(peer).or_insert(Seat {
+    pub fn add_peer(&mut self, peer: Peer, now: Instant) {
+        self.clients.entry(peer).or_insert(Client {
             channel: None,
             may_perform: false,
             attendee: None,
-            heard: now,
-            allowance: Allowance::of_packets(now),
+            last_heard: now,
+            rate_limit: RateLimit::for_packets(now),
             dismissed: None,
         });
     }
 
-    pub fn vacate(&mut self, peer: Peer) {
-        self.seats.remove(&peer);
-        self.release(peer);
+    pub fn remove_peer(&mut self, peer: Peer) {
+        self.clients.remove(&peer);
+        self.release_owned_nodes(peer);
     }
 
-    fn release(&mut self, peer: Peer) {
+    fn release_owned_nodes(&mut self, peer: Peer) {
         for (path, _) in Vec::from_iter(self.owners.extract_if(.., |_, owner| owner.peer == peer)) {
             self.broadcast(&Down::Owner(path, None));
         }
-        self.announce();
+        self.broadcast_attendees();
     }
 
     pub fn dismiss(&mut self, peer: Peer, reason: &str, now: Instant) {
-        let Some(seat) =
-            self.seats.get_mut(&peer).filter(|seat| seat.dismissed.is_none() && peer != HOST)
+        let Some(client) =
+            self.clients.get_mut(&peer).filter(|client| client.dismissed.is_none() && peer != HOST)
         else {
             return;
         };
-        match seat.channel.as_mut().filter(|channel| channel.is_ready()) {
+        match client.channel.as_mut().filter(|channel| channel.is_ready()) {
             Some(channel) => channel.post(Lane::Reliable, &encode(&Down::Farewell(reason.into()))),
             None => self.departures.push(Departure::Packet(
                 peer,
-                [&[REBUFF], reason.as_bytes()].concat(),
+                [&[REJECTION], reason.as_bytes()].concat(),
                 true,
             )),
         }
-        (seat.dismissed, seat.attendee) = (Some(now), None);
+        (client.dismissed, client.attendee) = (Some(now), None);
         self.refusals.push((peer, reason.into()));
-        self.release(peer);
+        self.release_owned_nodes(peer);
     }
 
     pub fn receive(&mut self, peer: Peer, packet: &[u8], now: Instant) {
         if let Err(reason) = self.read(peer, packet, now) {
-            self.dismiss(peer, &reason, now);
+            self.dismiss(peer, &reason.to_string(), now);
         }
     }
 
-    fn read(&mut self, peer: Peer, packet: &[u8], now: Instant) -> Result<(), String> {
-        let Some(seat) =
-            self.seats.get_mut(&peer).filter(|seat| seat.dismissed.is_none() && peer != HOST)
+    fn read(&mut self, peer: Peer, packet: &[u8], now: Instant) -> Result<(), SessionError> {
+        let Some(client) =
+            self.clients.get_mut(&peer).filter(|client| client.dismissed.is_none() && peer != HOST)
         else {
             return Ok(());
         };
         if packet.len() > LARGEST {
-            return Err(format!("a message is too large; the limit is {LARGEST} bytes"));
+            return Err(SessionError::GuestPacketTooLarge { limit: LARGEST });
         }
-        if !seat.allowance.spend(packet.len(), now) {
-            return Err("it sends too much".into());
+        if !client.rate_limit.spend(packet.len(), now) {
+            return Err(SessionError::Flooding);
         }
-        let Some(channel) = &mut seat.channel else {
+        let Some(channel) = &mut client.channel else {
             let key = match packet {
-                [KNOCK, VERSION, name @ ..] => [Some(&self.keys.0), self.keys.1.as_ref()]
+                [HELLO, VERSION, name @ ..] => [Some(&self.keys.0), self.keys.1.as_ref()]
                     .into_iter()
                     .flatten()
                     .find(|key| key.name() == name),
-                [KNOCK, ..] => return Err("it runs another version of Clangor".into()),
+                [HELLO, ..] => return Err(SessionError::WrongVersion),
                 _ => None,
             };
-            let key = key.ok_or("the key is wrong")?;
-            (seat.may_perform, seat.channel) =
+            let key = key.ok_or(SessionError::WrongKey)?;
+            (client.may_perform, client.channel) =
                 (key.name() == self.keys.0.name(), Some(Channel::new(key, false, now)?));
             return Ok(());
         };
@@ -142,22 +144,22 @@ impl Hub {
     }
 
     /// An error dismisses the peer.
-    pub fn handle(&mut self, peer: Peer, message: Up, now: Instant) -> Result<(), String> {
-        let present = self.seats.values().filter(|seat| seat.attendee.is_some()).count();
-        let Some(seat) = self.seats.get_mut(&peer) else { return Ok(()) };
-        seat.heard = now;
+    pub fn handle(&mut self, peer: Peer, message: Up, now: Instant) -> Result<(), SessionError> {
+        let present = self.clients.values().filter(|client| client.attendee.is_some()).count();
+        let Some(client) = self.clients.get_mut(&peer) else { return Ok(()) };
+        client.last_heard = now;
         let performs =
-            seat.attendee.as_ref().is_some_and(|attendee| attendee.role == Role::Performer);
-        match (message, &mut seat.attendee) {
-            (Up::Join { role: Role::Performer, .. }, None) if !seat.may_perform => {
-                return Err("that key is for the audience".into());
+            client.attendee.as_ref().is_some_and(|attendee| attendee.role == Role::Performer);
+        match (message, &mut client.attendee) {
+            (Up::Join { role: Role::Performer, .. }, None) if !client.may_perform => {
+                return Err(SessionError::AudienceKey);
             }
-            (Up::Join { .. }, None) if present > self.most => {
-                return Err("the session is full".into());
+            (Up::Join { .. }, None) if present > self.max_guests => {
+                return Err(SessionError::Full);
             }
             (Up::Join { name, role }, None) => {
                 let name = name.chars().filter(|letter| !letter.is_control()).take(32).collect();
-                seat.attendee = Some(Attendee { peer, name, role, latency: 0.0 });
+                client.attendee = Some(Attendee { peer, name, role, latency: 0.0 });
                 let changes = self
                     .graph
                     .iter()
@@ -168,11 +170,11 @@ impl Hub {
                 Vec::from_iter(changes.chain(owners).chain([Down::Welcome(peer)]))
                     .iter()
                     .for_each(|message| self.post(peer, message));
-                self.announce();
+                self.broadcast_attendees();
             }
-            // What is fast can overtake the request to join.
+            // An unreliable packet can overtake the request to join.
             (Up::Live(_) | Up::Pong(_), None) => {}
-            (Up::Join { .. }, _) | (_, None) => return Err("it spoke out of turn".into()),
+            (Up::Join { .. }, _) | (_, None) => return Err(SessionError::OutOfTurn),
             (Up::Pong(sent), Some(attendee)) => {
                 let half = ((now - self.started).as_secs_f64() - sent) as f32 / 2.0;
                 if (0.0..10.0).contains(&half) {
@@ -184,9 +186,9 @@ impl Hub {
                 let is_allowed = performs || peer == HOST;
                 let faults = changes.iter().filter_map(|change| match is_allowed {
                     true => self.edit(peer, change).err(),
-                    false => Some("only a performer can change the scene".into()),
+                    false => Some(EditError::NotPerformer),
                 });
-                let refusal = Vec::from_iter(faults).into_iter().next();
+                let refusal = Vec::from_iter(faults).first().map(EditError::to_string);
                 self.refusals
                     .extend(refusal.clone().filter(|_| peer != HOST).map(|reason| (peer, reason)));
                 self.post(peer, &Down::Done(number, refusal));
@@ -204,7 +206,7 @@ impl Hub {
         Ok(())
     }
 
-    fn edit(&mut self, peer: Peer, change: &Change) -> Result<(), String> {
+    fn edit(&mut self, peer: Peer, change: &Change) -> Result<(), EditError> {
         let owner = self.owners.get(&change.path).copied();
         let is_below =
             |path: &str| path.strip_prefix(&change.path).is_some_and(|rest| rest.starts_with('/'));
@@ -216,7 +218,7 @@ impl Hub {
                 return Ok(());
             }
             _ if owner.is_some_and(|owner| owner.is_held && owner.peer != peer) => {
-                return Err(format!("someone else holds {}", change.path));
+                return Err(EditError::Held(change.path.clone()));
             }
             Action::Remove
                 if self
@@ -224,11 +226,11 @@ impl Hub {
                     .iter()
                     .any(|(path, owner)| owner.is_held && owner.peer != peer && is_below(path)) =>
             {
-                return Err(format!("someone else holds a part of {}", change.path));
+                return Err(EditError::PartHeld(change.path.clone()));
             }
             _ => {}
         }
-        if change.apply(&mut self.graph)? {
+        if change.try_apply(&mut self.graph)? {
             self.broadcast(&Down::Change(change.clone()));
         }
         if change.action == Action::Remove && self.owners.remove(&change.path).is_some() {
@@ -254,36 +256,39 @@ impl Hub {
         let is_seen = matches!(live, Live::Body(..));
         let message = Down::Live(from, live);
         let bytes = encode(&message);
-        for (&peer, seat) in self.seats.iter_mut().filter(|(peer, _)| **peer != from) {
-            match (&seat.attendee, &mut seat.channel) {
+        for (&peer, client) in self.clients.iter_mut().filter(|(peer, _)| **peer != from) {
+            match (&client.attendee, &mut client.channel) {
                 (Some(attendee), _) if attendee.role == Role::Display && !is_seen => {}
-                (Some(_), Some(channel)) => channel.post(Lane::Fast, &bytes),
-                (Some(_), None) if peer == HOST => self.own.push(message.clone()),
+                (Some(_), Some(channel)) => channel.post(Lane::Unreliable, &bytes),
+                (Some(_), None) if peer == HOST => self.host_inbox.push(message.clone()),
                 _ => {}
             }
         }
     }
 
     pub fn post(&mut self, peer: Peer, message: &Down) {
-        let lane = if matches!(message, Down::Ping(_)) { Lane::Fast } else { Lane::Reliable };
-        match self.seats.get_mut(&peer).and_then(|seat| seat.channel.as_mut()) {
+        let lane = if matches!(message, Down::Ping(_)) { Lane::Unreliable } else { Lane::Reliable };
+        match self.clients.get_mut(&peer).and_then(|client| client.channel.as_mut()) {
             Some(channel) => channel.post(lane, &encode(message)),
-            None => self.own.extend((peer == HOST).then(|| message.clone())),
+            None => self.host_inbox.extend((peer == HOST).then(|| message.clone())),
         }
     }
 
     fn attendees(&self) -> Vec<Attendee> {
-        self.seats.values().filter_map(|seat| seat.attendee.clone()).collect()
+        self.clients.values().filter_map(|client| client.attendee.clone()).collect()
     }
 
     fn broadcast(&mut self, message: &Down) {
         let present = Vec::from_iter(
-            self.seats.iter().filter(|(_, seat)| seat.attendee.is_some()).map(|(peer, _)| *peer),
+            self.clients
+                .iter()
+                .filter(|(_, client)| client.attendee.is_some())
+                .map(|(peer, _)| *peer),
         );
         present.into_iter().for_each(|peer| self.post(peer, message));
     }
 
-    fn announce(&mut self) {
+    fn broadcast_attendees(&mut self) {
         self.broadcast(&Down::Attendees(self.attendees()));
     }
 
@@ -291,28 +296,29 @@ impl Hub {
     pub fn advance(&mut self, now: Instant) {
         let is_due =
             |last: &mut Instant, period| (now - *last >= period).then(|| *last = now).is_some();
-        let pings = is_due(&mut self.pinged, PING_EVERY);
-        let gathers = is_due(&mut self.gathered, GATHER) || pings;
+        let pings = is_due(&mut self.last_ping, PING_INTERVAL);
+        let sends_batch = is_due(&mut self.last_batch, AUDIENCE_BATCH_INTERVAL) || pings;
         if pings {
-            self.announce();
+            self.broadcast_attendees();
             self.broadcast(&Down::Ping((now - self.started).as_secs_f64()));
         }
         let mut faults = Vec::new();
-        for (&peer, seat) in self.seats.iter_mut().filter(|(peer, _)| **peer != HOST) {
+        for (&peer, client) in self.clients.iter_mut().filter(|(peer, _)| **peer != HOST) {
             let is_urgent =
-                seat.attendee.as_ref().is_none_or(|attendee| attendee.role == Role::Performer);
-            let sent = seat
+                client.attendee.as_ref().is_none_or(|attendee| attendee.role == Role::Performer);
+            let sent = client
                 .channel
                 .as_mut()
-                .filter(|_| is_urgent || gathers)
+                .filter(|_| is_urgent || sends_batch)
                 .map(|channel| channel.flush(peer, &mut self.departures));
-            let silent = (now - seat.heard > SILENCE).then(|| "it has fallen silent".to_owned());
+            let silent =
+                (now - client.last_heard > PEER_TIMEOUT).then_some(SessionError::GuestTimedOut);
             faults.extend(sent.and_then(Result::err).or(silent).map(|reason| (peer, reason)));
         }
-        faults.into_iter().for_each(|(peer, reason)| self.dismiss(peer, &reason, now));
-        let gone = self
-            .seats
-            .extract_if(.., |_, seat| seat.dismissed.is_some_and(|since| now - since > LINGER));
+        faults.into_iter().for_each(|(peer, reason)| self.dismiss(peer, &reason.to_string(), now));
+        let gone = self.clients.extract_if(.., |_, client| {
+            client.dismissed.is_some_and(|since| now - since > DISCONNECT_DELAY)
+        });
         self.departures.extend(gone.map(|(peer, _)| Departure::Disconnect(peer)));
     }
 }

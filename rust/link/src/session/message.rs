@@ -18,9 +18,9 @@ pub const HOST: Peer = 1;
 #[serde(rename_all = "snake_case")]
 pub enum Role {
     Performer,
-    /// Sees and hears.
+    /// A peer that sees and hears, and changes nothing.
     Audience,
-    /// Sees alone (Wozniewski, section 6.8).
+    /// A peer that only sees (Wozniewski, section 6.8).
     Display,
 }
 
@@ -75,7 +75,7 @@ pub struct Ownership {
     pub is_held: bool,
 }
 
-/// To the host.
+/// A message from a guest to the host.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Up {
     Join { name: String, role: Role },
@@ -85,13 +85,13 @@ pub enum Up {
     Pong(f64),
 }
 
-/// From the host.
+/// A message from the host to a guest.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum Down {
     Change(Change),
     /// The whole state has been sent, and this is the newcomer's number.
     Welcome(Peer),
-    /// All of an edit that will be done has been. With why some was not.
+    /// The edit with this number is finished. If part of it was refused, the text says why.
     Done(u64, Option<String>),
     Owner(String, Option<Ownership>),
     Attendees(Vec<Attendee>),
@@ -106,12 +106,20 @@ pub fn encode(message: &impl Serialize) -> Vec<u8> {
     postcard::to_stdvec(message).expect("every message can be written")
 }
 
-pub fn decode<T: DeserializeOwned>(mut bytes: &[u8]) -> Result<Vec<T>, String> {
+#[derive(Debug, thiserror::Error)]
+#[error("a message makes no sense")]
+pub(super) struct DecodeError(#[from] postcard::Error);
+
+/// Returns all the messages of a packet, or an error if any of them cannot be read.
+pub fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Result<Vec<T>, String> {
+    parse(bytes).map_err(|error| error.to_string())
+}
+
+pub(super) fn parse<T: DeserializeOwned>(mut bytes: &[u8]) -> Result<Vec<T>, DecodeError> {
     let mut all = Vec::new();
     while !bytes.is_empty() {
         let message;
-        (message, bytes) =
-            postcard::take_from_bytes(bytes).map_err(|_| "a message makes no sense")?;
+        (message, bytes) = postcard::take_from_bytes(bytes)?;
         all.push(message);
     }
     Ok(all)

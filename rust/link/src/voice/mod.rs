@@ -12,12 +12,12 @@ use serde::{Deserialize, Serialize};
 pub use self::playout::{Health, Inlet, playout};
 
 const RATE: u32 = 48_000;
-/// In samples.
+/// The length of a frame, in samples.
 pub const FRAME: usize = 240;
-/// In bits a second.
+/// The lowest and the highest bitrate, in bits a second.
 pub const BITRATES: [u32; 2] = [24_000, 256_000];
 /// A frame at the highest bitrate, in bytes.
-const LONGEST: usize = 160;
+const MAX_FRAME_BYTES: usize = 160;
 /// The first byte of every frame says: CELT, full band, 5 ms, mono, one frame (RFC 6716, section 3.1).
 const HEADER: u8 = 29 << 3;
 
@@ -30,7 +30,7 @@ pub struct Frame {
 impl Frame {
     /// Only what an [`Encoder`] could have made gets to a decoder.
     pub fn is_valid(&self) -> bool {
-        (3..=LONGEST).contains(&self.bytes.len()) && self.bytes[0] == HEADER
+        (3..=MAX_FRAME_BYTES).contains(&self.bytes.len()) && self.bytes[0] == HEADER
     }
 }
 
@@ -56,7 +56,7 @@ impl Encoder {
         self.resampler.process(samples, rate as f32 / RATE as f32, |sample| {
             self.waiting.push(sample.clamp(-1.0, 1.0))
         });
-        let (mut frames, mut bytes) = (Vec::new(), [0; LONGEST]);
+        let (mut frames, mut bytes) = (Vec::new(), [0; MAX_FRAME_BYTES]);
         for samples in self.waiting.chunks_exact(FRAME) {
             self.number = self.number.wrapping_add(1);
             let length = self.opus.encode(samples, FRAME, &mut bytes).ok();

@@ -14,19 +14,19 @@ use clangor_engine::Voice;
 use opus_rs::OpusDecoder;
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::{FRAME, Frame, LONGEST, RATE};
+use super::{FRAME, Frame, MAX_FRAME_BYTES, RATE};
 
 /// How many frames can wait (0.64 s), and how many transits are remembered (2 s).
 const SLOTS: usize = 128;
-const MEMORY: usize = 400;
+const TRANSIT_HISTORY: usize = 400;
 /// The share of frames that may be too late.
-const LATE: f64 = 0.015;
-/// Kept in hand on top, in samples.
+const LATE_SHARE: f64 = 0.015;
+/// The delay is this much longer than the transits call for, in samples.
 const MARGIN: f64 = 48.0;
 /// The pitch is bent by at most this (3.5 cents), and by that when the delay is a frame off.
-const BEND: f64 = 0.002;
+const MAX_PITCH_BEND: f64 = 0.002;
 /// After so many frames with none to play, the sender has stopped.
-const PATIENCE: u32 = 40;
+const MAX_MISSING_FRAMES: u32 = 40;
 /// A frame is skipped no more often than once in so many.
 const SKIP_EVERY: u32 = 10;
 
@@ -34,7 +34,7 @@ const SKIP_EVERY: u32 = 10;
 struct Packet {
     number: u32,
     length: usize,
-    bytes: [u8; LONGEST],
+    bytes: [u8; MAX_FRAME_BYTES],
 }
 
 #[derive(Debug, Default)]
@@ -55,8 +55,11 @@ pub struct Inlet {
 impl Inlet {
     pub fn push(&mut self, frame: &Frame) {
         if frame.is_valid() {
-            let mut packet =
-                Packet { number: frame.number, length: frame.bytes.len(), bytes: [0; LONGEST] };
+            let mut packet = Packet {
+                number: frame.number,
+                length: frame.bytes.len(),
+                bytes: [0; MAX_FRAME_BYTES],
+            };
             packet.bytes[..packet.length].copy_from_slice(&frame.bytes);
             let _ = self.ring.push(packet);
         }
@@ -69,8 +72,8 @@ pub fn playout(rate: u32) -> (Inlet, Box<dyn Voice>) {
     let playout = Playout {
         arrivals,
         slots: vec![None; SLOTS].into(),
-        transits: VecDeque::with_capacity(MEMORY),
-        sorted: Vec::with_capacity(MEMORY),
+        transits: VecDeque::with_capacity(TRANSIT_HISTORY),
+        sorted: Vec::with_capacity(TRANSIT_HISTORY),
         opus: OpusDecoder::new(RATE as i32, 1).expect("these settings are valid"),
         resampler: Resampler::default(),
         ready: VecDeque::with_capacity(8 * FRAME + BLOCK),
@@ -78,7 +81,7 @@ pub fn playout(rate: u32) -> (Inlet, Box<dyn Voice>) {
         clock: 0.0,
         next: None,
         target: 0.0,
-        starved: 0,
+        missing_frames: 0,
         since_skip: 0,
         health: health.clone(),
     };
@@ -92,7 +95,7 @@ struct Playout {
     sorted: Vec<f64>,
     opus: OpusDecoder,
     resampler: Resampler,
-    /// At the engine's rate.
+    /// The decoded samples that wait to be played, at the engine's rate.
     ready: VecDeque<f32>,
     /// Samples at 48 kHz for each of the engine's.
     step: f64,
@@ -101,35 +104,35 @@ struct Playout {
     next: Option<i64>,
     /// The delay that is wanted.
     target: f64,
-    starved: u32,
+    missing_frames: u32,
     since_skip: u32,
     health: Arc<Health>,
 }
 
 impl Playout {
-    fn take_in(&mut self) {
-        let mut has_news = false;
+    fn receive_frames(&mut self) {
+        let mut has_new_frames = false;
         while let Ok(packet) = self.arrivals.pop() {
             let ahead = |next: i64| i64::from(packet.number.wrapping_sub(next as u32) as i32);
             let next =
                 self.next.filter(|&next| ahead(next).abs() < SLOTS as i64).unwrap_or_else(|| {
                     self.transits.clear();
                     self.slots.fill(None);
-                    self.starved = 0;
+                    self.missing_frames = 0;
                     packet.number.into()
                 });
-            if self.transits.len() == MEMORY {
+            if self.transits.len() == TRANSIT_HISTORY {
                 self.transits.pop_front();
             }
             self.transits.push_back(self.clock - ((next + ahead(next)) * FRAME as i64) as f64);
             self.slots[packet.number as usize % SLOTS] = Some(packet);
-            (self.next, has_news) = (Some(next), true);
+            (self.next, has_new_frames) = (Some(next), true);
         }
-        if has_news {
+        if has_new_frames {
             self.sorted.clear();
             self.sorted.extend(&self.transits);
             let last = (self.sorted.len() - 1) as f64;
-            let [usual, slow] = [0.5, 1.0 - LATE].map(|share| {
+            let [usual, slow] = [0.5, 1.0 - LATE_SHARE].map(|share| {
                 *self
                     .sorted
                     .select_nth_unstable_by((share * last).round() as usize, f64::total_cmp)
@@ -173,16 +176,16 @@ impl Playout {
             }
             (next, self.since_skip) = (next + 1, 0);
         }
-        self.starved = if is_real { 0 } else { self.starved + u32::from(is_due) };
-        self.next = (self.starved < PATIENCE).then_some(next);
-        let step = self.step * (1.0 + BEND * excess.clamp(-1.0, 1.0));
+        self.missing_frames = if is_real { 0 } else { self.missing_frames + u32::from(is_due) };
+        self.next = (self.missing_frames < MAX_MISSING_FRAMES).then_some(next);
+        let step = self.step * (1.0 + MAX_PITCH_BEND * excess.clamp(-1.0, 1.0));
         self.resampler.process(samples, step as f32, |sample| self.ready.push_back(sample));
     }
 }
 
 impl Voice for Playout {
     fn render(&mut self, output: &mut Block) -> bool {
-        self.take_in();
+        self.receive_frames();
         while let Some(next) = self.next.filter(|_| self.ready.len() < BLOCK) {
             self.refill(next);
         }

@@ -10,16 +10,19 @@ use std::time::{Duration, Instant};
 
 use dimpl::{Config, Dtls, Output, PskResolver};
 
+use super::error::SessionError;
+
 /// No packet is larger, in bytes.
 pub const LARGEST: usize = 16_000;
 /// A packet begins with one of these, or with the number of its lane.
-pub const KNOCK: u8 = 2;
-pub const REBUFF: u8 = 3;
+pub const HELLO: u8 = 2;
+pub const REJECTION: u8 = 3;
 
+/// How a packet travels, as in a `MultiplayerPeer`'s transfer mode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lane {
     Reliable,
-    Fast,
+    Unreliable,
 }
 
 /// A session's key, stretched so that guessing it is slow.
@@ -47,21 +50,15 @@ impl PskResolver for Key {
     }
 }
 
-pub struct Secure {
+pub struct Encryption {
     lanes: [(Dtls, bool); 2],
     buffer: Vec<u8>,
     /// What is to be sent, each with whether it has to arrive.
     pub packets: Vec<(Vec<u8>, bool)>,
 }
 
-type Outcome<T> = Result<T, String>;
-
-fn failed(error: dimpl::Error) -> String {
-    format!("encryption failed: {error}")
-}
-
-impl Secure {
-    pub fn new(key: &Key, is_client: bool, now: Instant) -> Outcome<Self> {
+impl Encryption {
+    pub fn new(key: &Key, is_client: bool, now: Instant) -> Result<Self, SessionError> {
         let (key, builder) =
             (Arc::new(key.clone()), Config::builder().mtu(LARGEST - 1).use_server_cookie(false));
         // The handshake travels reliably, and so is never sent again.
@@ -72,33 +69,33 @@ impl Secure {
         } else {
             builder.with_psk_server(None, key)
         };
-        let config = Arc::new(builder.build().map_err(failed)?);
+        let config = Arc::new(builder.build()?);
         let lanes = [(); 2].map(|()| (Dtls::new_12_psk(config.clone(), now), false));
-        let mut secure = Self { lanes, buffer: vec![0; LARGEST], packets: Vec::new() };
+        let mut encryption = Self { lanes, buffer: vec![0; LARGEST], packets: Vec::new() };
         for lane in 0..2 {
-            secure.lanes[lane].0.set_active(is_client);
-            secure.lanes[lane].0.handle_timeout(now).map_err(failed)?;
-            secure.drain(lane);
+            encryption.lanes[lane].0.set_active(is_client);
+            encryption.lanes[lane].0.handle_timeout(now)?;
+            encryption.drain(lane);
         }
-        Ok(secure)
+        Ok(encryption)
     }
 
     pub fn is_ready(&self) -> bool {
         self.lanes.iter().all(|(_, is_ready)| *is_ready)
     }
 
-    pub fn seal(&mut self, lane: Lane, plain: &[u8]) -> Outcome<()> {
-        self.lanes[lane as usize].0.send_application_data(plain).map_err(failed)?;
+    pub fn encrypt(&mut self, lane: Lane, plain: &[u8]) -> Result<(), SessionError> {
+        self.lanes[lane as usize].0.send_application_data(plain)?;
         self.drain(lane as usize);
         Ok(())
     }
 
     /// What `packet` says, if it is genuine.
-    pub fn open(&mut self, packet: &[u8]) -> Outcome<Vec<Vec<u8>>> {
+    pub fn decrypt(&mut self, packet: &[u8]) -> Result<Vec<Vec<u8>>, SessionError> {
         let [lane @ (0 | 1), record @ ..] = packet else {
-            return Err("that is not a Clangor packet".into());
+            return Err(SessionError::ForeignPacket);
         };
-        self.lanes[usize::from(*lane)].0.handle_packet(record).map_err(failed)?;
+        self.lanes[usize::from(*lane)].0.handle_packet(record)?;
         Ok(self.drain(usize::from(*lane)))
     }
 
@@ -109,8 +106,9 @@ impl Secure {
         loop {
             match dtls.poll_output(&mut self.buffer) {
                 Output::Packet(record) => {
-                    let is_fast = lane == Lane::Fast as usize && record.first() == Some(&DATA);
-                    self.packets.push(([&[lane as u8], record].concat(), !is_fast));
+                    let is_unreliable =
+                        lane == Lane::Unreliable as usize && record.first() == Some(&DATA);
+                    self.packets.push(([&[lane as u8], record].concat(), !is_unreliable));
                 }
                 Output::ApplicationData(data) => plain.push(data.to_vec()),
                 Output::Connected => *is_ready = true,

@@ -7,7 +7,7 @@ use clangor_dsp::limiter::Limiter;
 use clangor_engine::files::Staged;
 use clangor_engine::files::wav::WavFile;
 
-pub struct Tape {
+pub struct LimitedWav {
     file: WavFile,
     channels: usize,
     limiter: Limiter,
@@ -15,7 +15,7 @@ pub struct Tape {
     skip: usize,
 }
 
-impl Tape {
+impl LimitedWav {
     /// With one channel, only the left of each frame is kept.
     pub fn create(path: &Path, channels: u16, rate: u32) -> Result<Self> {
         let (file, limiter) =

@@ -11,9 +11,9 @@ const FASTEST: f32 = 18.0;
 /// After a silence this long, in s, the old positions say nothing about the new.
 const LONGEST_GAP: f64 = 0.15;
 
-/// A straight line fitted to part of a trail.
+/// A straight line fitted to part of the history.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Line {
+pub(crate) struct LineFit {
     pub velocity: Vec3,
     /// The mean time of the points, in s.
     pub time: f64,
@@ -21,9 +21,9 @@ pub(crate) struct Line {
     pub residual: f32,
 }
 
-/// What a new position was.
+/// How a new position relates to those before it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum News {
+pub(crate) enum Movement {
     Moved,
     /// The same as the last, so the tracker may just not have spoken again yet.
     Repeated,
@@ -34,14 +34,14 @@ pub(crate) enum News {
 }
 
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Trail {
+pub(crate) struct PositionHistory {
     points: VecDeque<(f64, Vec3)>,
     /// The usual time between two different positions, in s.
     period: f64,
     changed_at: f64,
 }
 
-impl Trail {
+impl PositionHistory {
     pub fn clear(&mut self) {
         self.points.clear();
     }
@@ -51,14 +51,14 @@ impl Trail {
         self.period
     }
 
-    pub fn push(&mut self, time: f64, position: Vec3) -> News {
-        let news = match self.points.back() {
-            Some(&(then, _)) if time <= then => return News::Repeated,
+    pub fn push(&mut self, time: f64, position: Vec3) -> Movement {
+        let movement = match self.points.back() {
+            Some(&(then, _)) if time <= then => return Movement::Repeated,
             Some(&(_, last)) if last == position => {
                 if time - self.changed_at < 1.7 * self.period {
-                    return News::Repeated;
+                    return Movement::Repeated;
                 }
-                News::Still
+                Movement::Still
             }
             Some(&(then, last))
                 if time - then < LONGEST_GAP
@@ -67,26 +67,26 @@ impl Trail {
                 let interval = (time - self.changed_at).min(0.06);
                 self.period +=
                     if self.period == 0.0 { 1.0 } else { 0.2 } * (interval - self.period);
-                News::Moved
+                Movement::Moved
             }
             _ => {
                 self.clear();
-                News::Jumped
+                Movement::Jumped
             }
         };
-        if news != News::Still {
+        if movement != Movement::Still {
             self.changed_at = time;
         }
         self.points.push_back((time, position));
         while self.points.front().is_some_and(|&(then, _)| then < time - MEMORY) {
             self.points.pop_front();
         }
-        news
+        movement
     }
 
     /// The line through about `span` seconds that end `ago` seconds back: two points at least.
-    /// `None` if the trail does not reach that far.
-    pub fn line(&self, ago: f64, span: f64) -> Option<Line> {
+    /// `None` if the history does not reach that far.
+    pub fn line(&self, ago: f64, span: f64) -> Option<LineFit> {
         let (now, origin) = *self.points.back()?;
         let end = self.points.partition_point(|&(time, _)| time <= now - ago + 1e-4);
         let last = self.points.get(end.checked_sub(1)?)?.0;
@@ -107,6 +107,6 @@ impl Trail {
         let velocity = centred.clone().map(|(t, at)| t * at).sum::<Vec3>()
             / centred.clone().map(|(t, _)| t * t).sum::<f32>();
         let squares: f32 = centred.map(|(t, at)| (at - t * velocity).length_squared()).sum();
-        Some(Line { velocity, time: now + f64::from(time), residual: (squares / count).sqrt() })
+        Some(LineFit { velocity, time: now + f64::from(time), residual: (squares / count).sqrt() })
     }
 }

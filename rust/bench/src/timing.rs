@@ -27,10 +27,10 @@ pub fn percentile(values: &[f64], share: f64) -> f64 {
 /// Times are for one block, in s.
 #[derive(Clone, Copy)]
 pub struct Score {
-    /// Of the turn in the middle.
+    /// The mean time of a block in the median turn.
     pub mean: f64,
     /// The 99.9th percentile.
-    pub slow: f64,
+    pub p999: f64,
 }
 
 impl Score {
@@ -39,7 +39,7 @@ impl Score {
         self.mean / BLOCK_TIME
     }
 
-    /// For each sample of each of `count` things.
+    /// Returns the time for one sample of one of `count` things, in ns.
     pub fn nanoseconds(&self, count: usize) -> f64 {
         1e9 * self.mean / (count * BLOCK) as f64
     }
@@ -49,7 +49,7 @@ impl Score {
 ///
 /// # Panics
 /// If a contestant is silent for a whole turn, or gives what is not a number.
-pub fn race<const N: usize>(turns: usize, mut contestants: [Contestant; N]) -> [Score; N] {
+pub fn time_in_turns<const N: usize>(turns: usize, mut contestants: [Contestant; N]) -> [Score; N] {
     let mut times = [(); N].map(|()| Vec::with_capacity((turns + 4) * TURN));
     for turn in 0..turns + 4 {
         for (number, (contestant, times)) in contestants.iter_mut().zip(&mut times).enumerate() {
@@ -68,6 +68,6 @@ pub fn race<const N: usize>(turns: usize, mut contestants: [Contestant; N]) -> [
         let times = &times[4 * TURN..];
         let means =
             Vec::from_iter(times.chunks(TURN).map(|turn| turn.iter().sum::<f64>() / TURN as f64));
-        Score { mean: percentile(&means, 0.5), slow: percentile(times, 0.999) }
+        Score { mean: percentile(&means, 0.5), p999: percentile(times, 0.999) }
     })
 }
