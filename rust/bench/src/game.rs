@@ -12,7 +12,7 @@ use clangor_tests::{Project, Pulse, Running};
 use serde_json::json;
 
 use crate::Report;
-use crate::race::{RATE, percentile};
+use crate::timing::{RATE, percentile};
 
 pub fn thread(report: &mut Report) {
     for (key, nodes, playing) in [
@@ -46,7 +46,7 @@ pub fn thread(report: &mut Report) {
 }
 
 /// The tests' project, with the least buffer in place of their large one.
-pub fn prompt_project() -> Project {
+pub fn low_latency_project() -> Project {
     Project::cases().with_settings(&format!("[clangor]\ndevice_buffer={BLOCK}"))
 }
 
@@ -69,7 +69,8 @@ fn clicks(pulse: &Pulse, running: &mut Running) -> Vec<f64> {
     let (mut pipe, mut bytes, mut clicks) = (parec.stdout.take().unwrap(), [0; 4 * 48], Vec::new());
     while !running.process.has_ended() {
         pipe.read_exact(&mut bytes).unwrap();
-        let is_loud = bytes.as_chunks().0.iter().any(|&it| f32::from_le_bytes(it).abs() > 0.01);
+        let is_loud =
+            bytes.as_chunks().0.iter().any(|&sample| f32::from_le_bytes(sample).abs() > 0.01);
         clicks.extend((is_loud && clicks.last().is_none_or(|last| now() - last > 0.15)).then(now));
     }
     let _ = (parec.kill(), parec.wait());
@@ -81,13 +82,13 @@ pub fn latency(report: &mut Report) {
     let own = std::env::current_exe().unwrap();
     let output = pulse.command(own.to_str().unwrap(), &[&own]).arg("--probe").output().unwrap();
     let delays = Vec::from_iter(
-        String::from_utf8_lossy(&output.stdout).lines().map(|it| it.parse::<f64>().unwrap()),
+        String::from_utf8_lossy(&output.stdout).lines().map(|line| line.parse::<f64>().unwrap()),
     );
     report.note("event_to_buffer_ms", percentile(&delays, 0.5), "ms");
     report.note("event_to_buffer_p99_ms", percentile(&delays, 0.99), "ms");
     report.note("event_to_buffer_p999_ms", percentile(&delays, 0.999), "ms");
     for (key, ours) in [("event_to_server_ms", true), ("event_to_server_peer_ms", false)] {
-        let project = prompt_project();
+        let project = low_latency_project();
         let mut godot = pulse.godot(&project);
         godot.args(["--audio-driver", if ours { "Dummy" } else { "PulseAudio" }]);
         let mut running = project.start_case(

@@ -7,7 +7,7 @@ use clangor_dsp::{BLOCK, peak};
 use clangor_engine::*;
 use glam::{Quat, Vec3};
 
-use crate::race::{BLOCK_TIME, RATE, clock, percentile};
+use crate::timing::{BLOCK_TIME, RATE, clock, percentile};
 
 /// The game ticks once in so many blocks (94 Hz).
 pub const TICK: usize = 4;
@@ -26,7 +26,7 @@ pub fn modes(index: usize, decay: f32) -> Vec<Mode> {
         decay: decay * (1.0 + 0.05 * number),
         gain: 1.0 / number.sqrt(),
     };
-    (1..=32u8).map(|it| mode(it.into())).collect()
+    (1..=32u8).map(|number| mode(number.into())).collect()
 }
 
 #[derive(Clone, Copy, PartialEq)]

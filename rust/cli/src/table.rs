@@ -8,7 +8,7 @@ use clangor_engine::files::text;
 use csv::StringRecord;
 
 /// The header may have this many lines above it.
-const MOST_TITLES: usize = 50;
+const MAX_LINES_BEFORE_HEADER: usize = 50;
 /// No line is longer than this, in bytes.
 const LONGEST_LINE: u64 = 1 << 20;
 /// A file that starts later than this, in s, has the time of day, and its sound starts at zero.
@@ -19,17 +19,19 @@ const LONGEST_GAP: f64 = 600.0;
 const MISSING: [&str; 8] = ["", "nan", "na", "n/a", "#n/a", "null", "none", "-"];
 
 struct Column {
-    /// In lower case, with underscores and without its unit.
+    /// The title in lower case, without its separators or its unit.
     name: String,
-    /// To metres or seconds, if it names a unit.
+    /// The factor that converts to metres or seconds, if the title names a unit.
     scale: Option<f64>,
 }
 
 impl Column {
     fn new(title: &str) -> Self {
         let title = title.to_lowercase();
-        let mut words: Vec<_> =
-            title.split(|it: char| !it.is_alphanumeric()).filter(|it| !it.is_empty()).collect();
+        let mut words: Vec<_> = title
+            .split(|letter: char| !letter.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .collect();
         let scale = match words.last().filter(|_| words.len() > 1) {
             Some(&("mm" | "ms")) => Some(1e-3),
             Some(&"cm") => Some(1e-2),
@@ -123,7 +125,7 @@ impl Table {
         while let Some(line) = lines
             .next()
             .map_err(|cause| anyhow!("{}: {cause}", path.display()))?
-            .filter(|_| lines.number <= MOST_TITLES)
+            .filter(|_| lines.number <= MAX_LINES_BEFORE_HEADER)
         {
             // NumPy and Octave write their headers as comments.
             let line = line.trim_start_matches(['#', '%']);
@@ -131,11 +133,11 @@ impl Table {
                 let columns: Vec<_> = splitter.split(line).iter().map(Column::new).collect();
                 let time = columns
                     .iter()
-                    .position(|it| ["time", "t", "timestamp"].contains(&it.name.as_str()));
-                let known = |it: &Column| {
+                    .position(|column| ["time", "t", "timestamp"].contains(&column.name.as_str()));
+                let known = |column: &Column| {
                     ["left", "right", "head"]
                         .iter()
-                        .any(|part| it.name.starts_with(part) && it.name != *part)
+                        .any(|part| column.name.starts_with(part) && column.name != *part)
                 };
                 if let Some(time_column) = time.filter(|_| columns.iter().any(known)) {
                     let (path, header_line) = (path.into(), lines.number);
@@ -171,7 +173,7 @@ impl Table {
         let mut found = [None; N];
         for (name, found) in names.iter().zip(&mut found) {
             let mut matches = (0..self.columns.len())
-                .filter(|&it| self.columns[it].name == name.replace('_', ""));
+                .filter(|&index| self.columns[index].name == name.replace('_', ""));
             *found = matches.next();
             if matches.next().is_some() {
                 return Err(
@@ -245,7 +247,7 @@ impl Table {
 pub struct Row<'a> {
     table: &'a Table,
     cells: StringRecord,
-    /// In s from the start of the sound.
+    /// The row's time, in s from the start of the sound.
     pub time: f64,
 }
 

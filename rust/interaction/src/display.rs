@@ -30,7 +30,7 @@ pub fn held_level(last: f32, level: f32, duration: f32) -> f32 {
     level.max(last - 40.0 * duration)
 }
 
-/// From 0 at the first lamp's level to 1 at 0 dBFS.
+/// Maps a level to a share, from 0 at the first lamp's level to 1 at 0 dBFS.
 pub fn activity(level: f32) -> f32 {
     (1.0 - level / LAMPS[0]).clamp(0.0, 1.0)
 }
@@ -74,7 +74,7 @@ mod tests {
     #[test]
     fn the_wireframe_is_the_roll_off() {
         let narrow = Directivity { direction: Vec3::ONE, factor: 2.0, rolloff: Vec::new() };
-        for point in wireframe(&narrow).into_iter().filter(|it| it.length() > 1e-3) {
+        for point in wireframe(&narrow).into_iter().filter(|point| point.length() > 1e-3) {
             let cardioid = (1.0 - point.normalize().z) / 2.0;
             assert!((point.length() - cardioid * cardioid).abs() < 1e-4);
         }

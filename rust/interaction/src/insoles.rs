@@ -28,7 +28,7 @@ struct Sole {
     last: Option<(f64, [f32; 2])>,
     /// What the two sensors read with no load.
     zero: [f32; 2],
-    /// Since when it has been in the air.
+    /// When the foot left the ground, while it is in the air.
     lifted: Option<f64>,
     /// The end that has yet to land, and the strength of the step.
     waiting: Option<(Part, f32)>,
@@ -61,8 +61,8 @@ impl Insoles {
             let span = (time - then) as f32;
             if self.weight > 0.0 {
                 sole.calibrate(time, span, [before, values], self.weight);
-                let shares =
-                    [before, values].map(|it| sole.load(it).map(|load| load / self.weight));
+                let shares = [before, values]
+                    .map(|reading| sole.load(reading).map(|load| load / self.weight));
                 steps.extend(sole.advance(
                     [then, time],
                     shares,

@@ -2,19 +2,20 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
+use super::error::SessionError;
 use super::event::Event;
 use super::graph::{Change, Graph, Replica, is_plain};
 use super::message::{Attendee, Down, Live, Ownership, Peer, Pose, Up, encode, is_sound};
 use crate::voice::Inlet;
 
 /// So many events and refusals can wait for the game.
-const WAITING: usize = 1024;
+const MAX_QUEUED: usize = 1024;
 /// An edit is split into parts of about this many bytes.
-const PART: usize = 6000;
+const EDIT_CHUNK_BYTES: usize = 6000;
 
 #[derive(Default)]
 pub struct Guest {
-    /// Once it has been welcomed.
+    /// This peer's number, once the host has admitted it.
     pub id: Option<Peer>,
     pub replica: Replica,
     pub attendees: Vec<Attendee>,
@@ -37,24 +38,27 @@ impl Guest {
     }
 
     pub(super) fn refuse(&mut self, peer: Peer, reason: String) {
-        self.refusals.extend((self.refusals.len() < WAITING).then_some((peer, reason)));
+        self.refusals.extend((self.refusals.len() < MAX_QUEUED).then_some((peer, reason)));
     }
 
     /// A host is trusted no further than any other peer. An error ends the session.
     pub fn handle(&mut self, message: Down) -> Result<(), String> {
-        let is_here = |peer: &Peer| self.attendees.iter().any(|it| it.peer == *peer);
+        self.receive(message).map_err(|error| error.to_string())
+    }
+
+    pub(super) fn receive(&mut self, message: Down) -> Result<(), SessionError> {
+        let is_here = |peer: &Peer| self.attendees.iter().any(|attendee| attendee.peer == *peer);
         match message {
-            Down::Change(change) => self
-                .replica
-                .confirm(&change)
-                .map_err(|it| format!("the host's scene is faulty: {it}"))?,
+            Down::Change(change) => {
+                self.replica.try_confirm(&change).map_err(SessionError::FaultyScene)?
+            }
             Down::Welcome(id) => self.id = Some(id),
             Down::Done(number, refusal) => {
                 self.replica.answered(number);
-                refusal.into_iter().for_each(|it| self.refuse(self.id.unwrap_or(0), it));
+                refusal.into_iter().for_each(|reason| self.refuse(self.id.unwrap_or(0), reason));
             }
             Down::Owner(path, Some(owner))
-                if is_plain(&path) && self.owners.len() < 8 * WAITING =>
+                if is_plain(&path) && self.owners.len() < 8 * MAX_QUEUED =>
             {
                 self.owners.insert(path, owner);
             }
@@ -64,10 +68,11 @@ impl Guest {
             Down::Attendees(all) => {
                 self.attendees = all
                     .into_iter()
-                    .filter(|it| it.name.len() <= 128 && it.latency.is_finite())
+                    .filter(|attendee| attendee.name.len() <= 128 && attendee.latency.is_finite())
                     .take(256)
                     .collect();
-                self.bodies.retain(|peer, _| self.attendees.iter().any(|it| it.peer == *peer));
+                self.bodies
+                    .retain(|peer, _| self.attendees.iter().any(|attendee| attendee.peer == *peer));
             }
             Down::Live(peer, live) if !live.is_valid() || !is_here(&peer) => {}
             Down::Live(peer, Live::Body(time, parts)) => {
@@ -76,25 +81,27 @@ impl Guest {
                 }
             }
             Down::Live(peer, Live::Event(time, event)) => {
-                self.events.drain(..usize::from(self.events.len() >= WAITING));
+                self.events.drain(..usize::from(self.events.len() >= MAX_QUEUED));
                 self.events.push_back((peer, time, event));
             }
             Down::Live(peer, Live::Voice(frame)) => {
-                self.voices.get_mut(&peer).into_iter().for_each(|it| it.push(&frame))
+                self.voices.get_mut(&peer).into_iter().for_each(|inlet| inlet.push(&frame))
             }
             Down::View(pose, angle) => {
                 self.view =
                     (is_sound(&pose) && (1.0..=179.0).contains(&angle)).then_some((pose, angle))
             }
             Down::Ping(time) => self.outbox.push(Up::Pong(time)),
-            Down::Farewell(reason) => return Err(reason.chars().take(200).collect()),
+            Down::Farewell(reason) => {
+                return Err(SessionError::Dismissed(reason.chars().take(200).collect()));
+            }
         }
         Ok(())
     }
 
     /// Whether edits are still waiting to be sent. Call [`Self::synchronise`] only once they are not.
     pub fn is_behind(&self) -> bool {
-        self.outbox.iter().any(|it| matches!(it, Up::Edit { .. }))
+        self.outbox.iter().any(|message| matches!(message, Up::Edit { .. }))
     }
 
     /// Tells the host how `nodes` have changed. Returns what to do to them in turn.
@@ -102,9 +109,9 @@ impl Guest {
         let mut changes = self.replica.observe(nodes).into_iter().peekable();
         while changes.peek().is_some() {
             let mut size = 0;
-            let mut fits = |it: &Change| {
-                size += encode(it).len();
-                size <= PART
+            let mut fits = |change: &Change| {
+                size += encode(change).len();
+                size <= EDIT_CHUNK_BYTES
             };
             let changes = Vec::from_iter(
                 changes.next().into_iter().chain(std::iter::from_fn(|| changes.next_if(&mut fits))),
@@ -120,8 +127,8 @@ impl Guest {
     pub fn latency(&self, peer: Peer) -> f32 {
         self.attendees
             .iter()
-            .filter(|it| it.peer == peer || Some(it.peer) == self.id)
-            .map(|it| it.latency)
+            .filter(|attendee| attendee.peer == peer || Some(attendee.peer) == self.id)
+            .map(|attendee| attendee.latency)
             .sum()
     }
 }
