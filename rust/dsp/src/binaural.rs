@@ -9,7 +9,7 @@
 use std::sync::Arc;
 
 use crate::delay::DelayLine;
-use crate::filter::{Colour, Colouring, Tint};
+use crate::filter::{Colour, ColourFilter, ColourRamp};
 use crate::hrtf::{Ears, Hrtf, RANK};
 use crate::simd::*;
 use crate::{BLOCK, Block};
@@ -83,7 +83,7 @@ impl Binaural {
         let taps = hrtf.taps().next_multiple_of(SPAN);
         let padded = hrtf
             .filters()
-            .flat_map(|it| (0..taps).rev().map(|tap| it.get(tap).copied().unwrap_or(0.0)));
+            .flat_map(|filter| (0..taps).rev().map(|tap| filter.get(tap).copied().unwrap_or(0.0)));
         let (filters, past) = (padded.collect(), taps / LANES);
         let buses = vec![Lanes::default(); 2 * RANK * (past + VECTORS)].into();
         Self {
@@ -102,23 +102,23 @@ impl Binaural {
         &self.hrtf
     }
 
-    /// Mixes in the newest block of `source`, as its arrival glides from `from` to `to`. `tints` are
+    /// Mixes in the newest block of `source`, as its arrival glides from `from` to `to`. `filters` are
     /// that source's own, for each ear.
     pub fn add(
         &mut self,
         source: &DelayLine,
         [from, to]: [&Arrival; 2],
-        tints: &mut [Tint; 2],
+        filters: &mut [ColourFilter; 2],
         rate: f32,
     ) {
         self.tail = 1 + self.past.div_ceil(VECTORS);
         dispatch!(self.level, simd => {
-            let colouring = Colouring::new(&from.colour, &to.colour, rate);
-            for (ear, tint) in tints.iter_mut().enumerate() {
+            let colour_ramp = ColourRamp::new(&from.colour, &to.colour, rate);
+            for (ear, filter) in filters.iter_mut().enumerate() {
                 let [share, second, ..] = &mut self.batch[ear][self.waiting[ear]..] else { continue };
                 let block: &mut Block = bytemuck::cast_mut(&mut share.signal);
                 source.read_with(simd, from.delay + from.ears.delays[ear], to.delay + to.ears.delays[ear], block);
-                tint.process_with(simd, &colouring, block);
+                filter.process_with(simd, &colour_ramp, block);
                 let (start, end) = (&from.ears.weights[ear], &to.ears.weights[ear]);
                 let old = [load(simd, start, 0), load(simd, start, RANK - LANES)];
                 let new = [load(simd, end, 0), load(simd, end, RANK - LANES)];
@@ -301,8 +301,8 @@ mod tests {
             for (index, frame) in output.iter().enumerate() {
                 let terms = (0..=index).map(|at| {
                     let share = (at + 1) as f32 / BLOCK as f32;
-                    let [old, new] = [&from, &to].map(|it| {
-                        let parts = hrtf.filters().zip(it.ears.weights[0]);
+                    let [old, new] = [&from, &to].map(|arrival| {
+                        let parts = hrtf.filters().zip(arrival.ears.weights[0]);
                         parts.map(|(filter, weight)| filter[index - at] * weight).sum::<f32>()
                     });
                     let response = if places == 1 {

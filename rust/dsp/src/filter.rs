@@ -106,12 +106,16 @@ impl Colour {
     }
 }
 
-/// Applies a gliding [`Colour`].
+/// The low-pass and the bass shelf that apply a gliding [`Colour`].
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Tint {
+pub struct ColourFilter {
     stages: [f32; 2],
     bass: f32,
 }
+
+/// Another name for [`ColourFilter`].
+#[deprecated(note = "use `ColourFilter`")]
+pub type Tint = ColourFilter;
 
 /// Up to this pole (120 m of air) its powers die out within one vector, and up to this change of it in
 /// a block (7 m/s through air) the step is under −90 dB at 1 kHz.
@@ -122,23 +126,23 @@ const STEADY_POLE: f32 = 2e-4;
 const NEGLIGIBLE: f32 = 1e-5;
 
 /// The glide from one [`Colour`] to another, worked out once for any number of signals.
-pub(crate) struct Colouring {
+pub(crate) struct ColourRamp {
     poles: [f32; 2],
     warmth: [f32; 2],
     rate: f32,
 }
 
-impl Colouring {
+impl ColourRamp {
     #[inline(always)]
     pub fn new(from: &Colour, to: &Colour, rate: f32) -> Self {
         Self { poles: [from.pole(), to.pole()], warmth: [from.warmth, to.warmth], rate }
     }
 }
 
-impl Tint {
+impl ColourFilter {
     pub fn process(&mut self, from: &Colour, to: &Colour, rate: f32, block: &mut Block) {
         if from.dullness + to.dullness + from.warmth + to.warmth > 0.0 {
-            dispatch!(Level::new(), simd => self.process_with(simd, &Colouring::new(from, to, rate), block));
+            dispatch!(Level::new(), simd => self.process_with(simd, &ColourRamp::new(from, to, rate), block));
         }
     }
 
@@ -146,17 +150,17 @@ impl Tint {
     pub(crate) fn process_with<S: Simd>(
         &mut self,
         simd: S,
-        colouring: &Colouring,
+        colour_ramp: &ColourRamp,
         block: &mut Block,
     ) {
-        let [from, to] = colouring.poles;
+        let [from, to] = colour_ramp.poles;
         if to > SHORT_POLE || (to - from).abs() > STEADY_POLE {
             self.dull(from, to, block);
         } else if to > 0.0 {
             self.dull_at_once(simd, to, block);
         }
-        if colouring.warmth[0] + colouring.warmth[1] > 0.0 {
-            self.warm(colouring, block);
+        if colour_ramp.warmth[0] + colour_ramp.warmth[1] > 0.0 {
+            self.warm(colour_ramp, block);
         }
     }
 
@@ -215,7 +219,11 @@ impl Tint {
         self.stages = [flush((last - pole * block[BLOCK - 2]) / share), flush(last)];
     }
 
-    fn warm(&mut self, &Colouring { warmth: [from, to], rate, .. }: &Colouring, block: &mut Block) {
+    fn warm(
+        &mut self,
+        &ColourRamp { warmth: [from, to], rate, .. }: &ColourRamp,
+        block: &mut Block,
+    ) {
         let (share, slope) = (TAU * 200.0 / rate, (to - from) / BLOCK as f32);
         for (index, sample) in (1..).zip(block) {
             self.bass += share * (*sample - self.bass);
@@ -234,10 +242,10 @@ mod tests {
     fn the_vector_form_equals_the_recursion_and_they_can_take_turns() {
         for (level, pole) in [Level::new(), Level::baseline()]
             .into_iter()
-            .flat_map(|it| [0.001, 0.03, 0.1, 0.2, 0.42].map(|pole| (it, pole)))
+            .flat_map(|level| [0.001, 0.03, 0.1, 0.2, 0.42].map(|pole| (level, pole)))
         {
             let (mut random, mut ours, mut reference) =
-                (Random::new(1), Tint::default(), Tint::default());
+                (Random::new(1), ColourFilter::default(), ColourFilter::default());
             for turn in 0..6 {
                 let mut block: Block = std::array::from_fn(|_| random.signed());
                 let mut expected = block;

@@ -33,7 +33,7 @@ impl Directivity {
         Error::check("a roll-off's factor", self.factor, Self::FACTORS[0]..=Self::FACTORS[1])?;
         self.rolloff
             .iter()
-            .try_for_each(|&it| Error::check("a gain of a roll-off", it, 0.0..=1.0).map(drop))
+            .try_for_each(|&gain| Error::check("a gain of a roll-off", gain, 0.0..=1.0).map(drop))
     }
 
     /// The amplitude `toward` a direction.

@@ -49,7 +49,7 @@ impl Layout {
         let ring = |azimuths: &[f32], mask| Self::Speakers {
             directions: azimuths
                 .iter()
-                .map(|&it| (!it.is_nan()).then(|| direction(it, 0.0)))
+                .map(|&azimuth| (!azimuth.is_nan()).then(|| direction(azimuth, 0.0)))
                 .collect(),
             mask,
         };

@@ -74,13 +74,13 @@ impl Phrase {
         if self.steps.is_empty() {
             self.add_note(&mut samples, 0, 1.0, rate, &mut random);
         }
-        for (step, semitones) in self.steps.iter().enumerate().filter(|it| !it.1.is_nan()) {
+        for (step, semitones) in self.steps.iter().enumerate().filter(|step| !step.1.is_nan()) {
             let start = step * count / self.steps.len();
             self.add_note(&mut samples, start, (semitones / 12.0).exp2(), rate, &mut random);
         }
-        let power = samples.iter().map(|it| it * it).sum::<f32>() / count as f32;
+        let power = samples.iter().map(|sample| sample * sample).sum::<f32>() / count as f32;
         let gain = (LEVEL / power.sqrt()).min(CEILING / peak(&samples));
-        samples.into_iter().map(|it| it * gain).collect()
+        samples.into_iter().map(|sample| sample * gain).collect()
     }
 
     fn add_note(
@@ -135,9 +135,11 @@ mod tests {
 
     #[test]
     fn every_phrase_is_audible_and_loops_without_a_step() {
-        for (name, rate) in Phrase::preset_names().flat_map(|it| [(it, 16_000), (it, 48_000)]) {
+        for (name, rate) in Phrase::preset_names().flat_map(|name| [(name, 16_000), (name, 48_000)])
+        {
             let samples = Phrase::preset(name).unwrap().render(rate);
-            let steepest = samples.windows(2).map(|it| (it[1] - it[0]).abs()).fold(0.0, f32::max);
+            let steepest =
+                samples.windows(2).map(|pair| (pair[1] - pair[0]).abs()).fold(0.0, f32::max);
             assert!((samples[0] - samples[samples.len() - 1]).abs() <= 1.01 * steepest, "{name}");
             let sound = Sound::new(samples, rate as f32);
             assert!((-32.0..-19.9).contains(&sound.rms_db()) && sound.peak_db() < -3.0, "{name}");

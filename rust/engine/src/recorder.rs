@@ -11,7 +11,7 @@ use rtrb::{Consumer, RingBuffer};
 
 use crate::Error;
 use crate::files::wav;
-use crate::renderer::Tape;
+use crate::renderer::RecordingTap;
 
 /// The game thread may stall this long, in s, before any sound is missing from the file.
 const RESERVE: usize = 10;
@@ -32,14 +32,14 @@ impl Recorder {
         channels: usize,
         mask: u32,
         rate: u32,
-    ) -> Result<(Self, Box<Tape>), Error> {
+    ) -> Result<(Self, Box<RecordingTap>), Error> {
         let file = File::create(path).map_err(|cause| Error::file(path, cause))?;
         let writer =
             wav::begin(file, channels as u16, mask, rate).map_err(|e| Error::file(path, e))?;
         let ((ring, samples), missing) =
             (RingBuffer::new(RESERVE * rate as usize * channels), Arc::default());
-        let tape = Tape::new(ring, channels, Arc::clone(&missing), rate as f32);
-        Ok((Self { samples, writer, path: path.into(), missing, unflushed: 0 }, tape))
+        let recording = RecordingTap::new(ring, channels, Arc::clone(&missing), rate as f32);
+        Ok((Self { samples, writer, path: path.into(), missing, unflushed: 0 }, recording))
     }
 
     /// Writes what has arrived. The file is made whole every second, so a crash loses little.

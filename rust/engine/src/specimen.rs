@@ -102,7 +102,7 @@ impl Specimen {
         let (mut object, table) =
             (sound(body, self.striker_modulus), sound(&table, self.table_modulus));
         object.set_damping(self.held);
-        Box::new(Ringing([(object, 1.0), (table, decibels_to_gain(self.table_db))]))
+        Box::new(ResonatorMix([(object, 1.0), (table, decibels_to_gain(self.table_db))]))
     }
 }
 
@@ -130,9 +130,9 @@ fn blow(body: &Body, mass: f32, modulus: f32, speed: f32, random: &mut Random) -
 }
 
 /// Resonators, each with its gain.
-struct Ringing([(Resonator, f32); 2]);
+struct ResonatorMix([(Resonator, f32); 2]);
 
-impl Voice for Ringing {
+impl Voice for ResonatorMix {
     fn render(&mut self, output: &mut Block) -> bool {
         let mut block = [0.0; BLOCK];
         for (resonator, gain) in &mut self.0 {

@@ -26,9 +26,9 @@ pub fn blocking(from: Vec3, to: Vec3, mut cast: impl Cast) -> f32 {
     let middle = cast(to, from).map_or(near, |(far, _)| near.midpoint(far));
     let across = normal.cross(Vec3::Y).normalize_or(Vec3::X);
     let along = across.cross(normal);
-    let mut ways = DETOURS
-        .iter()
-        .flat_map(|&reach| [across, -across, along, -along].map(|it| middle + it * reach));
+    let mut ways = DETOURS.iter().flat_map(|&reach| {
+        [across, -across, along, -along].map(|direction| middle + direction * reach)
+    });
     ways.find(|&via| cast(from, via).is_none() && cast(to, via).is_none()).map_or(1.0, |via| {
         let extra = (from.distance(via) + via.distance(to) - from.distance(to)).max(0.0);
         0.8 * (extra / (extra + 1.0)).sqrt()
@@ -64,7 +64,7 @@ pub fn survey(origin: Vec3, axes: [Vec3; 3], mut cast: impl Cast) -> Option<Surv
         let depth = depths.get(depths.len() * 3 / 5).copied().unwrap_or(OPEN_SIDE);
         (centre, size[index]) = (centre + out * depth / 2.0, size[index] + depth);
     }
-    let size = size.map(|it| it.clamp(0.5, 1000.0));
+    let size = size.map(|length| length.clamp(0.5, 1000.0));
     (walls > 0).then_some(Survey { centre, size, openness: escaped as f32 / (6.0 * 81.0) })
 }
 
@@ -82,7 +82,8 @@ mod tests {
 
     #[test]
     fn a_wall_blocks_by_the_length_of_the_way_round_it() {
-        let found = [-1.0, 0.9, 9.0].map(|it| blocking(Vec3::Z * 2.1, Vec3::Z * -2.1, wall(it)));
+        let found =
+            [-1.0, 0.9, 9.0].map(|edge| blocking(Vec3::Z * 2.1, Vec3::Z * -2.1, wall(edge)));
         // Through x = 1 is 2·√5 − 4 = 0.472 m longer, and 0.8·√(0.472 / 1.472) = 0.453.
         assert!(matches!(found, [0.0, 0.452..0.454, 1.0]), "{found:?}");
     }

@@ -10,7 +10,7 @@ use crate::Renderer;
 /// Interpolation can overshoot the limiter's ceiling of −1 dBFS.
 const CEILING: f32 = 0.89;
 
-pub(super) struct Converter {
+pub(super) struct RateConverter {
     /// The renderer's rate over the device's.
     step: f32,
     block: Vec<f32>,
@@ -18,7 +18,7 @@ pub(super) struct Converter {
     lanes: Vec<(Resampler, VecDeque<f32>)>,
 }
 
-impl Converter {
+impl RateConverter {
     pub fn new(from: u32, to: u32, width: usize) -> Self {
         let step = from as f32 / to as f32;
         let lane =
@@ -37,8 +37,9 @@ impl Converter {
                 renderer.render_interleaved(&mut self.block, width);
                 for (channel, (resampler, made)) in self.lanes.iter_mut().enumerate() {
                     let own = self.block.iter().copied().skip(channel).step_by(width);
-                    resampler
-                        .process(own, self.step, |it| made.push_back(it.clamp(-CEILING, CEILING)));
+                    resampler.process(own, self.step, |sample| {
+                        made.push_back(sample.clamp(-CEILING, CEILING))
+                    });
                 }
             }
             for (slot, (_, made)) in frame.iter_mut().zip(&mut self.lanes) {

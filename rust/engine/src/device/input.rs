@@ -7,7 +7,7 @@ use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, FromSample, Sample, SampleFormat, SizedSample, StreamConfig};
 use rtrb::{Consumer, RingBuffer};
 
-use super::{Health, Notice, Supervisor, failure};
+use super::supervisor::{Notice, StreamHealth, Supervisor, failure};
 use crate::Error;
 
 /// What an input delivers.
@@ -31,11 +31,11 @@ impl Input {
     /// Opens the first `channels` channels of the device whose name holds `name`, or of the default
     /// one if that is empty.
     pub fn start(name: &str, channels: u16) -> Result<Self, Error> {
-        let (name, (tell, opened)) = (name.to_lowercase(), mpsc::channel());
-        let supervisor = Supervisor::start(move |mut watch| {
+        let (name, (sender, opened)) = (name.to_lowercase(), mpsc::channel());
+        let supervisor = Supervisor::start(move |mut watchdog| {
             loop {
-                watch.keep(|health| open(&name, channels.max(1), &tell, health))?;
-                watch.wait(|_| {})?;
+                watchdog.run_stream(|health| open(&name, channels.max(1), &sender, health))?;
+                watchdog.wait(|_| {})?;
             }
         })?;
         Ok(Self { supervisor, opened, current: None })
@@ -59,15 +59,18 @@ impl Input {
 fn open(
     name: &str,
     channels: u16,
-    tell: &Sender<Opened>,
-    health: &Arc<Health>,
+    sender: &Sender<Opened>,
+    health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream, Error> {
     let host = cpal::default_host();
     let device = if name.is_empty() {
         host.default_input_device().ok_or_else(|| failure("there is no default input"))?
     } else {
         let title = |device: &cpal::Device| {
-            device.description().map(|it| it.name().to_owned()).unwrap_or_default()
+            device
+                .description()
+                .map(|description| description.name().to_owned())
+                .unwrap_or_default()
         };
         let all: Vec<_> = host.input_devices().map_err(failure)?.collect();
         let known = all.iter().map(title).collect::<Vec<_>>().join(", ");
@@ -83,10 +86,10 @@ fn open(
         };
         let wanted = channels.min(opened_channels).into();
         match format {
-            SampleFormat::I16 => build::<i16>(&device, config, wanted, tell, health),
-            SampleFormat::I24 => build::<cpal::I24>(&device, config, wanted, tell, health),
-            SampleFormat::I32 => build::<i32>(&device, config, wanted, tell, health),
-            _ => build::<f32>(&device, config, wanted, tell, health),
+            SampleFormat::I16 => build::<i16>(&device, config, wanted, sender, health),
+            SampleFormat::I24 => build::<cpal::I24>(&device, config, wanted, sender, health),
+            SampleFormat::I32 => build::<i32>(&device, config, wanted, sender, health),
+            _ => build::<f32>(&device, config, wanted, sender, health),
         }
     };
     attempt(channels, SampleFormat::F32, BufferSize::Fixed(128))
@@ -97,8 +100,8 @@ fn build<T: SizedSample>(
     device: &cpal::Device,
     config: StreamConfig,
     channels: usize,
-    tell: &Sender<Opened>,
-    health: &Arc<Health>,
+    sender: &Sender<Opened>,
+    health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream, Error>
 where
     f32: FromSample<T>,
@@ -120,6 +123,6 @@ where
         .build_input_stream(config, record, move |error| errors.report(error), None)
         .map_err(failure)?;
     stream.play().map_err(failure)?;
-    let _ = tell.send((format, samples));
+    let _ = sender.send((format, samples));
     Ok(stream)
 }

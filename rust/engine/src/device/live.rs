@@ -2,20 +2,21 @@
 
 use clangor_dsp::resampler::Resampler;
 
-use super::{Input, Notice};
+use super::input::Input;
+use super::supervisor::Notice;
 use crate::stream::{StreamWriter, stream};
 use crate::{Error, Voice};
 
 /// How much is kept waiting to cover uneven ticks, in s.
 const RESERVE: f32 = 0.02;
 /// A backlog that stays over twice the reserve for this long, in s, is skipped.
-const PATIENCE: f32 = 0.25;
+const OVERFULL_TIMEOUT: f32 = 0.25;
 
 /// Dropping this closes the device.
 pub struct LiveInput {
     input: Input,
     channel: usize,
-    queue: Queue,
+    buffer: JitterBuffer,
 }
 
 impl LiveInput {
@@ -23,8 +24,8 @@ impl LiveInput {
     pub fn start(name: &str, channel: u16, rate: u32) -> Result<(Self, Box<dyn Voice>), Error> {
         // A mono stream would be a mix of both sides, on a stereo device.
         let input = Input::start(name, channel.max(1) + 1)?;
-        let (queue, voice) = Queue::new(rate);
-        Ok((Self { input, channel: channel.into(), queue }, voice))
+        let (buffer, voice) = JitterBuffer::new(rate);
+        Ok((Self { input, channel: channel.into(), buffer }, voice))
     }
 
     /// What has happened since the last call.
@@ -37,17 +38,17 @@ impl LiveInput {
     /// # Errors
     /// If the device has no such channel.
     pub fn pump(&mut self, paused: bool) -> Result<(), Error> {
-        self.queue.writer.set_paused(paused);
+        self.buffer.writer.set_paused(paused);
         let Some((format, samples)) = self.input.read().filter(|_| !paused) else { return Ok(()) };
         Error::check("input_channel", self.channel + 1, 1..=format.channels)?;
         let own = samples.into_iter().skip(self.channel).step_by(format.channels);
-        self.queue.push(&Vec::from_iter(own), format.rate as f32);
+        self.buffer.push(&Vec::from_iter(own), format.rate as f32);
         Ok(())
     }
 }
 
 /// Keeps the reserve waiting for the audio thread, and no more. Its times are in s.
-struct Queue {
+struct JitterBuffer {
     writer: StreamWriter,
     rate: f32,
     resampler: Resampler,
@@ -57,7 +58,7 @@ struct Queue {
     overfull: f32,
 }
 
-impl Queue {
+impl JitterBuffer {
     fn new(rate: u32) -> (Self, Box<dyn Voice>) {
         let (writer, voice) = stream(rate as usize / 6);
         let (rate, resampler) = (rate as f32, Resampler::default());
@@ -75,7 +76,7 @@ impl Queue {
         // A stall of the game leaves more than a bend of the pitch could work off in a minute.
         let is_overfull = waiting > 2.0 * RESERVE;
         self.overfull = if is_overfull { self.overfull + samples.len() as f32 / rate } else { 0.0 };
-        if self.overfull > PATIENCE {
+        if self.overfull > OVERFULL_TIMEOUT {
             self.reserve = RESERVE;
             return;
         }
@@ -97,16 +98,16 @@ mod tests {
     /// For frames of so many blocks, each with three ticks: the blocks that were not whole, and what
     /// was waiting at the start of the last frame, in s.
     fn play(frames: impl Iterator<Item = usize>) -> (usize, f32) {
-        let ((mut queue, mut voice), mut gaps, mut waiting) = (Queue::new(48_000), 0, 0);
+        let ((mut buffer, mut voice), mut gaps, mut waiting) = (JitterBuffer::new(48_000), 0, 0);
         for (frame, blocks) in frames.enumerate() {
             for _ in 0..blocks {
                 let mut block = [0.0; BLOCK];
                 voice.render(&mut block);
-                gaps += usize::from(frame > 10 && block.iter().any(|&it| it < 0.9));
+                gaps += usize::from(frame > 10 && block.iter().any(|&sample| sample < 0.9));
             }
-            waiting = queue.writer.waiting();
+            waiting = buffer.writer.waiting();
             for count in [blocks * BLOCK, 0, 0] {
-                queue.push(&vec![1.0; count], 48e3);
+                buffer.push(&vec![1.0; count], 48e3);
             }
         }
         (gaps, waiting as f32 / 48e3)

@@ -14,9 +14,9 @@ use clangor_dsp::BLOCK;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, FromSample, SampleFormat, SizedSample, StreamConfig};
 
-use super::converter::Converter;
-use super::pace::Pace;
-use super::{Health, Notice, Supervisor, Watch, failure, quiet_alsa};
+use super::converter::RateConverter;
+use super::supervisor::{Notice, StreamHealth, Supervisor, Watchdog, failure, quiet_alsa};
+use super::underruns::UnderrunDetector;
 use crate::{Error, Renderer};
 
 /// How many frames a device may be asked to take at a time.
@@ -50,7 +50,7 @@ impl Device {
     pub fn with_buffer(renderer: Renderer, frames: Option<u32>) -> Result<Self, Error> {
         frames.map(|frames| Error::check("buffer", frames, BUFFERS)).transpose()?;
         let sizes = frames.map_or(BUFFERS, |frames| frames..=frames);
-        Supervisor::start(|watch| supervise(renderer, sizes, watch)).map(Self)
+        Supervisor::start(|watchdog| supervise(renderer, sizes, watchdog)).map(Self)
     }
 
     /// What has happened since the last call.
@@ -68,16 +68,17 @@ fn default_device() -> Result<cpal::Device, Error> {
 fn supervise(
     mut renderer: Renderer,
     mut sizes: RangeInclusive<u32>,
-    mut watch: Watch,
+    mut watchdog: Watchdog,
 ) -> Option<()> {
-    let (home, returned) = mpsc::channel();
+    let (owner, returned) = mpsc::channel();
     loop {
-        let has_failed =
-            watch.keep(|health| open(Lease::new(renderer, &home), &sizes, &returned, health))?;
+        let has_failed = watchdog.run_stream(|health| {
+            open(BorrowedRenderer::new(renderer, &owner), &sizes, &returned, health)
+        })?;
         renderer = loop {
             match returned.try_recv() {
                 Ok(renderer) => break renderer,
-                Err(_) => watch.pause()?,
+                Err(_) => watchdog.pause()?,
             }
         };
         if !has_failed {
@@ -85,7 +86,7 @@ fn supervise(
             continue;
         }
         let mut rendered = 0;
-        watch.wait(|elapsed| {
+        watchdog.wait(|elapsed| {
             while (rendered as f64) < elapsed.as_secs_f64() * f64::from(renderer.rate()) {
                 renderer.render(&mut [[0.0; 2]; BLOCK]);
                 rendered += BLOCK;
@@ -94,22 +95,22 @@ fn supervise(
     }
 }
 
-/// Lends the renderer to a stream's callback. It comes home when the stream is dropped.
-struct Lease {
+/// Lends the renderer to a stream's callback. It goes back to its owner when the stream is dropped.
+struct BorrowedRenderer {
     renderer: Option<Renderer>,
-    home: Sender<Renderer>,
+    owner: Sender<Renderer>,
 }
 
-impl Lease {
-    fn new(renderer: Renderer, home: &Sender<Renderer>) -> Self {
-        Self { renderer: Some(renderer), home: home.clone() }
+impl BorrowedRenderer {
+    fn new(renderer: Renderer, owner: &Sender<Renderer>) -> Self {
+        Self { renderer: Some(renderer), owner: owner.clone() }
     }
 }
 
-impl Drop for Lease {
+impl Drop for BorrowedRenderer {
     fn drop(&mut self) {
         if let Some(renderer) = self.renderer.take() {
-            let _ = self.home.send(renderer);
+            let _ = self.owner.send(renderer);
         }
     }
 }
@@ -117,36 +118,36 @@ impl Drop for Lease {
 /// Tries floats in our own channels, rate and the least of `sizes` first, and then what the device
 /// prefers.
 fn open(
-    lease: Lease,
+    borrowed: BorrowedRenderer,
     sizes: &RangeInclusive<u32>,
     returned: &Receiver<Renderer>,
-    health: &Arc<Health>,
+    health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream, Error> {
     let device = default_device()?;
     let preferred = device.default_output_config().map_err(failure)?;
-    let home = lease.home.clone();
-    let attempt = |lease: Lease, channels, format, sample_rate, buffer_size| {
+    let owner = borrowed.owner.clone();
+    let attempt = |borrowed: BorrowedRenderer, channels, format, sample_rate, buffer_size| {
         let config = StreamConfig { channels, sample_rate, buffer_size };
         let may_grow = buffer_size != BufferSize::Default && sizes.start() < sizes.end();
         match format {
-            SampleFormat::I16 => build::<i16>(&device, config, lease, may_grow, health),
-            SampleFormat::U16 => build::<u16>(&device, config, lease, may_grow, health),
-            SampleFormat::I24 => build::<cpal::I24>(&device, config, lease, may_grow, health),
-            SampleFormat::I32 => build::<i32>(&device, config, lease, may_grow, health),
-            _ => build::<f32>(&device, config, lease, may_grow, health),
+            SampleFormat::I16 => build::<i16>(&device, config, borrowed, may_grow, health),
+            SampleFormat::U16 => build::<u16>(&device, config, borrowed, may_grow, health),
+            SampleFormat::I24 => build::<cpal::I24>(&device, config, borrowed, may_grow, health),
+            SampleFormat::I32 => build::<i32>(&device, config, borrowed, may_grow, health),
+            _ => build::<f32>(&device, config, borrowed, may_grow, health),
         }
     };
     let small = BufferSize::Fixed(*sizes.start());
-    let channels = lease.renderer.as_ref().map_or(2, Renderer::channels) as u16;
-    let own = lease.renderer.as_ref().map_or(0, Renderer::rate);
-    let mut result = attempt(lease, channels, SampleFormat::F32, own, small);
+    let channels = borrowed.renderer.as_ref().map_or(2, Renderer::channels) as u16;
+    let own = borrowed.renderer.as_ref().map_or(0, Renderer::rate);
+    let mut result = attempt(borrowed, channels, SampleFormat::F32, own, small);
     let rates = [own, preferred.sample_rate()].into_iter();
     for (rate, size) in rates.flat_map(|rate| [(rate, small), (rate, BufferSize::Default)]) {
         if result.is_err()
             && let Ok(renderer) = returned.try_recv()
         {
-            let lease = Lease::new(renderer, &home);
-            result = attempt(lease, preferred.channels(), preferred.sample_format(), rate, size);
+            let borrowed = BorrowedRenderer::new(renderer, &owner);
+            result = attempt(borrowed, preferred.channels(), preferred.sample_format(), rate, size);
         }
     }
     result
@@ -155,27 +156,31 @@ fn open(
 fn build<T: SizedSample + FromSample<f32>>(
     device: &cpal::Device,
     config: StreamConfig,
-    mut lease: Lease,
+    mut borrowed: BorrowedRenderer,
     may_grow: bool,
-    health: &Arc<Health>,
+    health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream, Error> {
     let channels = usize::from(config.channels.max(1));
     let (calls, errors) = (health.clone(), health.clone());
-    let (mut pace, opened) = (Pace::new(config.sample_rate), Instant::now());
-    let (rate, own) = lease.renderer.as_ref().map_or((1, 2), |it| (it.rate(), it.channels()));
+    let (mut detector, opened) = (UnderrunDetector::new(config.sample_rate), Instant::now());
+    let (rate, own) = borrowed
+        .renderer
+        .as_ref()
+        .map_or((1, 2), |renderer| (renderer.rate(), renderer.channels()));
     // A device with one channel gets the mean of the first two.
     let width = if channels == 1 { own.min(2) } else { channels };
-    let mut converter = Converter::new(rate, config.sample_rate, width);
+    let mut converter = RateConverter::new(rate, config.sample_rate, width);
     let mut samples = vec![0.0; BLOCK * channels.max(2)];
     let asked =
         if let BufferSize::Fixed(frames) = config.buffer_size { Some(frames) } else { None };
     let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
         calls.called();
-        let Some(renderer) = &mut lease.renderer else { return };
-        let (frames, is_reported) = (output.len() / channels, calls.starved.swap(false, Relaxed));
-        if pace.ran_dry(opened.elapsed().as_secs_f64(), frames, is_reported) {
+        let Some(renderer) = &mut borrowed.renderer else { return };
+        let (frames, is_reported) =
+            (output.len() / channels, calls.has_underrun.swap(false, Relaxed));
+        if detector.detect(opened.elapsed().as_secs_f64(), frames, is_reported) {
             renderer.shared.underruns.fetch_add(1, Relaxed);
-            calls.outgrown.store(may_grow && pace.needs_more_room(), Relaxed);
+            calls.needs_larger_buffer.store(may_grow && detector.needs_larger_buffer(), Relaxed);
         }
         renderer.shared.buffer.store(asked.unwrap_or(frames as u32), Relaxed);
         for run in output.chunks_mut(BLOCK * channels) {

@@ -2,9 +2,9 @@
 
 use glam::Vec3;
 
+use super::Engine;
 use super::admission::Candidate;
-use super::{Engine, NodeId};
-use crate::{Contact, Finish, Motion, Side};
+use crate::{Contact, Finish, Motion, NodeId, Side};
 
 impl Engine {
     /// Sounds each side of `contact` that has a node with a body.
@@ -17,7 +17,7 @@ impl Engine {
             let excitation = body.excitation(contact, side);
             let (time, position, forecast) =
                 (contact.time, contact.position, body.forecast(&excitation));
-            self.propose(id, Candidate { time, position, forecast, excitation });
+            self.add_candidate(id, Candidate { time, position, forecast, excitation });
         }
     }
 
@@ -25,7 +25,7 @@ impl Engine {
     /// `point` and `normal` are in the body's frame.
     pub fn knock(&mut self, id: NodeId, point: Vec3, normal: Vec3, speed: f32) {
         let Some((body, origin)) =
-            self.nodes.get(id).and_then(|n| Some((n.body.as_ref()?, n.origin)))
+            self.nodes.get(id).and_then(|node| Some((node.body.as_ref()?, node.origin)))
         else {
             return;
         };

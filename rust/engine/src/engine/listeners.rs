@@ -5,15 +5,15 @@ use std::path::Path;
 use clangor_dsp::panning::MAX_CHANNELS;
 use glam::{Quat, Vec3};
 
-use super::mover::Mover;
-use super::{Engine, ListenerId};
-use crate::message::{Command, ListenerCommand, ReceptionCommand};
+use super::Engine;
+use super::motion::MotionTracker;
+use crate::limits::MAX_LISTENERS;
 use crate::recorder::Recorder;
-use crate::renderer::{Decoder, Listener, MAX_LISTENERS};
-use crate::{Directivity, Error, Layout};
+use crate::renderer::{Command, Decoder, Listener, ListenerCommand, SinkCommand};
+use crate::{Directivity, Error, Layout, ListenerId};
 
 pub(super) struct ListenerEntry {
-    pub mover: Mover,
+    pub motion: MotionTracker,
     rotation: Option<Quat>,
     layout: Layout,
     sensitivity: Directivity,
@@ -24,10 +24,10 @@ impl Engine {
     /// Adds a binaural listener on the first two channels. It hears every node that connects
     /// automatically.
     pub fn add_listener(&mut self, position: Vec3) -> Result<ListenerId, Error> {
-        let (mover, layout) = (Mover::new(position), Layout::Binaural(None));
-        let listener = Listener::new(mover.position(), Decoder::new(&layout, &self.hrtf));
+        let (motion, layout) = (MotionTracker::new(position), Layout::Binaural(None));
+        let listener = Listener::new(motion.position(), Decoder::new(&layout, &self.hrtf));
         let entry = ListenerEntry {
-            mover,
+            motion,
             rotation: None,
             layout,
             sensitivity: Directivity::default(),
@@ -51,7 +51,7 @@ impl Engine {
         }
     }
 
-    pub(super) fn tell_listener(&mut self, id: ListenerId, command: ListenerCommand) {
+    pub(super) fn send_to_listener(&mut self, id: ListenerId, command: ListenerCommand) {
         if self.listeners.get(id).is_some() {
             self.outbox.send(Command::Listener(id.0.slot, command));
         }
@@ -59,7 +59,7 @@ impl Engine {
 
     pub fn move_listener(&mut self, id: ListenerId, position: Vec3) {
         if let Some(listener) = self.listeners.get_mut(id) {
-            listener.mover.move_to(position);
+            listener.motion.move_to(position);
         }
     }
 
@@ -71,7 +71,7 @@ impl Engine {
             && !self.outbox.is_congested()
         {
             listener.rotation = Some(rotation);
-            self.tell_listener(id, ListenerCommand::Turn(rotation.normalize()));
+            self.send_to_listener(id, ListenerCommand::Turn(rotation.normalize()));
         }
     }
 
@@ -85,9 +85,9 @@ impl Engine {
     ) -> Result<(), Error> {
         let most = if matches!(layout, Layout::Ambisonic(_)) { 16 } else { MAX_CHANNELS };
         Error::check("the number of a listener's channels", layout.channels(), 1..=most)?;
-        self.tell_listener(
+        self.send_to_listener(
             id,
-            ListenerCommand::SetOutlet(Decoder::new(&layout, &self.hrtf), first),
+            ListenerCommand::SetOutput(Decoder::new(&layout, &self.hrtf), first),
         );
         self.listeners
             .get_mut(id)
@@ -99,21 +99,20 @@ impl Engine {
     /// Makes the listener favour a direction in its own frame.
     pub fn set_listener_sensitivity(&mut self, id: ListenerId, new: &Directivity) {
         let Some(listener) = self.listeners.get_mut(id) else { return };
-        for command in super::nodes::retune(&mut listener.sensitivity, new, &self.outbox) {
-            self.tell_listener(
-                id,
-                ListenerCommand::Reception(ReceptionCommand::Sensitivity(command)),
-            );
+        for command in
+            super::nodes::directivity_commands(&mut listener.sensitivity, new, &self.outbox)
+        {
+            self.send_to_listener(id, ListenerCommand::Sink(SinkCommand::Sensitivity(command)));
         }
     }
 
     /// Records the output to a 32-bit float WAV file, after finishing any other recording of it.
     pub fn start_recording(&mut self, path: &Path) -> Result<(), Error> {
         self.stop_recording()?;
-        let (recorder, tape) =
+        let (recorder, recording) =
             Recorder::create(path, self.channels(), self.channel_mask(), self.rate())?;
         self.recorder = Some(recorder);
-        self.outbox.send(Command::Record(Some(tape)));
+        self.outbox.send(Command::Record(Some(recording)));
         Ok(())
     }
 
@@ -130,18 +129,20 @@ impl Engine {
         let Some(ListenerEntry { layout, recorder, .. }) = self.listeners.get_mut(id) else {
             return Ok(());
         };
-        let (new, tape) =
+        let (new, recording) =
             Recorder::create(path, layout.channels(), layout.channel_mask(), self.settings.rate)?;
         *recorder = Some(new);
-        self.tell_listener(id, ListenerCommand::Record(Some(tape)));
+        self.send_to_listener(id, ListenerCommand::Record(Some(recording)));
         Ok(())
     }
 
     pub fn stop_listener_recording(&mut self, id: ListenerId) -> Result<(), Error> {
-        let Some(recorder) = self.listeners.get_mut(id).and_then(|it| it.recorder.take()) else {
+        let Some(recorder) =
+            self.listeners.get_mut(id).and_then(|listener| listener.recorder.take())
+        else {
             return Ok(());
         };
-        self.tell_listener(id, ListenerCommand::Record(None));
+        self.send_to_listener(id, ListenerCommand::Record(None));
         recorder.finish()
     }
 
@@ -152,7 +153,7 @@ impl Engine {
 
     /// Which loudspeakers the output's channels are for, if a listener's layout fills them all.
     pub fn channel_mask(&self) -> u32 {
-        let mut layouts = self.listeners.iter().map(|(_, it)| &it.layout);
+        let mut layouts = self.listeners.iter().map(|(_, listener)| &listener.layout);
         let whole = layouts.find(|layout| layout.channels() == self.channels());
         whole.map_or(0, Layout::channel_mask)
     }
@@ -160,8 +161,8 @@ impl Engine {
     /// Sends each listener's move, and writes the recordings.
     pub(super) fn update_listeners(&mut self) {
         for (id, listener) in self.listeners.iter_mut() {
-            if let Some(leg) = listener.mover.leg(self.tick, &self.outbox) {
-                self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Move(leg)));
+            if let Some(segment) = listener.motion.segment(self.tick, &self.outbox) {
+                self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Move(segment)));
             }
             if let Err(error) = write(&mut listener.recorder) {
                 self.recording_errors.push(error);

@@ -3,8 +3,9 @@
 mod admission;
 mod contacts;
 mod listeners;
-mod mover;
+mod motion;
 mod nodes;
+mod outbox;
 mod rooms;
 mod routing;
 
@@ -13,98 +14,26 @@ use std::sync::Arc;
 use clangor_dsp::delay::SHORTEST_DELAY;
 use clangor_dsp::hrtf::{HEAD_DELAY, Hrtf};
 use clangor_dsp::limiter::LOOK_AHEAD;
-use clangor_dsp::panning::MAX_CHANNELS;
 use clangor_dsp::random::Random;
 use rtrb::{Consumer, RingBuffer};
 
 use self::admission::Candidates;
 use self::listeners::ListenerEntry;
 use self::nodes::NodeEntry;
-pub use self::rooms::RoomId;
+use self::outbox::Outbox;
 use self::rooms::Rooms;
 use self::routing::Routing;
 pub use self::routing::Sightline;
 use crate::files::sofa;
-use crate::message::{Bin, Outbox, Spent};
+use crate::limits::{MAX_LISTENERS, MAX_NODES};
 use crate::recorder::Recorder;
-use crate::renderer::{MAX_LISTENERS, MAX_NODES};
-use crate::slots::{Key, Slots};
+use crate::renderer::{Garbage, GarbageQueue};
+use crate::slots::Slots;
 use crate::stats::Shared;
-use crate::{Error, Renderer, Stats, Worker};
+use crate::{Error, ListenerId, NodeId, Renderer, Settings, Stats, Worker};
 
 /// How many messages each ring holds.
 const RING: usize = 8192;
-
-macro_rules! id {
-    ($(#[$doc:meta])* $name:ident) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-        pub struct $name(Key);
-
-        impl From<Key> for $name {
-            fn from(key: Key) -> Self {
-                Self(key)
-            }
-        }
-
-        impl From<$name> for Key {
-            fn from(id: $name) -> Self {
-                id.0
-            }
-        }
-    };
-}
-
-id! {
-    /// A node. Once it is removed, calls that name it do nothing.
-    NodeId
-}
-id! {
-    /// A listener. Once it is removed, calls that name it do nothing.
-    ListenerId
-}
-
-/// A connection made by [`Engine::connect`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct ConnectionId(u64);
-
-/// What is fixed for the life of an engine.
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    /// In Hz.
-    pub rate: u32,
-    /// How many the output has.
-    pub channels: usize,
-    /// Whether something other than the ticks paces the renderer. If not, the two share one clock.
-    pub real_time: bool,
-    /// How long after its time an event starts, in s. It has to cover the jitter of the ticks.
-    pub event_delay: f32,
-    /// How many bodies may ring at once.
-    pub max_voices: usize,
-    /// Offline, the same seed gives the same samples.
-    pub seed: u64,
-}
-
-impl Settings {
-    /// For a renderer that is called between ticks, for as many frames as they last.
-    pub fn offline(rate: u32) -> Self {
-        Self { rate, channels: 2, real_time: false, event_delay: 0.02, max_voices: 512, seed: 0 }
-    }
-
-    /// For a renderer that a device calls.
-    pub fn real_time(rate: u32) -> Self {
-        Self { real_time: true, ..Self::offline(rate) }
-    }
-
-    /// Names the first setting that is out of range.
-    pub fn check(&self) -> Result<(), Error> {
-        Error::check("the sample rate", self.rate, 16_000..=192_000)?;
-        Error::check("the number of channels", self.channels, 1..=MAX_CHANNELS)?;
-        Error::check("the event delay, in seconds,", self.event_delay, 0.0..=0.5)?;
-        Error::check("the number of voices", self.max_voices, 1..=MAX_NODES)?;
-        Ok(())
-    }
-}
 
 /// Nodes, listeners and the connections between them.
 ///
@@ -113,7 +42,7 @@ impl Settings {
 pub struct Engine {
     settings: Settings,
     outbox: Outbox,
-    spent: Consumer<Spent>,
+    garbage: Consumer<Garbage>,
     shared: Arc<Shared>,
     hrtf: Arc<Hrtf>,
     random: Random,
@@ -136,15 +65,15 @@ impl Engine {
     pub fn new(settings: Settings) -> Result<(Self, Renderer), Error> {
         settings.check()?;
         let (commands, inbox) = RingBuffer::new(RING);
-        let (bin, spent) = RingBuffer::new(RING);
+        let (garbage_queue, garbage) = RingBuffer::new(RING);
         let shared = Arc::new(Shared::default());
         shared.master_gain.set(1.0);
         shared.metres.set(1.0);
-        let renderer = Renderer::new(&settings, inbox, Bin(bin), shared.clone());
+        let renderer = Renderer::new(&settings, inbox, GarbageQueue(garbage_queue), shared.clone());
         let engine = Self {
             settings,
             outbox: Outbox::new(commands),
-            spent,
+            garbage,
             shared,
             hrtf: Arc::new(sofa::default_hrtf(settings.rate)),
             random: Random::new(settings.seed),
@@ -229,11 +158,11 @@ impl Engine {
 
     /// Sends what the tick changed, drops what the renderer is done with, and writes the recording.
     pub fn end_tick(&mut self) {
-        while let Ok(spent) = self.spent.pop() {
-            match spent {
-                Spent::Node(slot, _) => self.nodes.release(slot),
-                Spent::Listener(slot, _) => self.listeners.release(slot),
-                Spent::Memory(_) => {}
+        while let Ok(garbage) = self.garbage.pop() {
+            match garbage {
+                Garbage::Node(slot, _) => self.nodes.release(slot),
+                Garbage::Listener(slot, _) => self.listeners.release(slot),
+                Garbage::Memory(_) => {}
             }
         }
         self.outbox.flush();

@@ -5,23 +5,27 @@ use std::sync::Arc;
 use clangor_dsp::decibels_to_gain;
 use glam::Vec3;
 
-use super::mover::Mover;
-use super::{Engine, NodeId};
-use crate::message::{Command, MOVES, NodeCommand, Outbox, ReceptionCommand};
-use crate::renderer::{BeamCommand, Effects, Link, MAX_NODES, Node, Past, Playing};
+use super::Engine;
+use super::motion::MotionTracker;
+use super::outbox::Outbox;
+use crate::limits::MAX_NODES;
+use crate::renderer::{
+    Command, EffectList, ListEntry, MOVES_PER_COMMAND, Node, NodeCommand, PatternCommand,
+    SampleHistory, ScheduledVoice, SinkCommand,
+};
 use crate::stats::AtomicFloat;
-use crate::{Body, Directivity, Effect, EffectSettings, Error, Voice};
+use crate::{Body, Directivity, Effect, EffectSettings, Error, NodeId, Voice};
 
 /// Every node starts with room for this much travel time, in s (13 m): 2,048 samples at 48 kHz.
-const SHORTEST_PAST: f32 = 0.039;
+const SHORTEST_HISTORY: f32 = 0.039;
 /// Sound takes at most this long to arrive, in s (about 1.7 km).
-const LONGEST_PAST: f32 = 5.0;
+const LONGEST_HISTORY: f32 = 5.0;
 
 pub(super) struct NodeEntry {
     /// Where the node is. Its sound leaves from `offset` beyond that.
     pub origin: Vec3,
     pub offset: Vec3,
-    pub mover: Mover,
+    pub motion: MotionTracker,
     pub auto_connect: bool,
     pub body: Option<Box<Body>>,
     pub gain: f32,
@@ -35,7 +39,7 @@ pub(super) struct NodeEntry {
     /// Whether it is among the engine's `live`.
     pub is_listed: bool,
     /// In samples.
-    past: usize,
+    history: usize,
     radiation: Directivity,
     sensitivity: Directivity,
     /// Those that are built in, unless it has its caller's own.
@@ -46,7 +50,7 @@ pub(super) struct NodeEntry {
 
 impl NodeEntry {
     fn has_effects(&self) -> bool {
-        self.effects.as_ref().is_none_or(|it| !it.is_empty())
+        self.effects.as_ref().is_none_or(|effects| !effects.is_empty())
     }
 
     /// Whether it is sounding, or has been struck and is about to.
@@ -61,17 +65,17 @@ impl NodeEntry {
 }
 
 /// The commands that make `old` into `new`, unless that is wrong or has to wait.
-pub(super) fn retune(
+pub(super) fn directivity_commands(
     old: &mut Directivity,
     new: &Directivity,
     outbox: &Outbox,
-) -> Vec<BeamCommand> {
+) -> Vec<PatternCommand> {
     if old == new || new.check().is_err() || outbox.is_congested() {
         return Vec::new();
     }
-    let aim = BeamCommand::Aim { direction: new.direction.normalize(), factor: new.factor };
+    let aim = PatternCommand::Aim { direction: new.direction.normalize(), factor: new.factor };
     let table = || (!new.rolloff.is_empty()).then(|| Box::new(new.rolloff.clone()));
-    let shape = (old.rolloff != new.rolloff).then(|| BeamCommand::Shape(table()));
+    let shape = (old.rolloff != new.rolloff).then(|| PatternCommand::Shape(table()));
     old.clone_from(new);
     shape.into_iter().chain([aim]).collect()
 }
@@ -79,14 +83,16 @@ pub(super) fn retune(
 impl Engine {
     /// Adds a silent node.
     pub fn add_node(&mut self, position: Vec3) -> Result<NodeId, Error> {
-        let (mover, past) =
-            (Mover::new(position), Past::new((SHORTEST_PAST * self.rate() as f32) as usize));
-        let (origin, meter) = (mover.position(), Arc::<AtomicFloat>::default());
+        let (motion, history) = (
+            MotionTracker::new(position),
+            SampleHistory::new((SHORTEST_HISTORY * self.rate() as f32) as usize),
+        );
+        let (origin, meter) = (motion.position(), Arc::<AtomicFloat>::default());
         meter.set(-1.0);
         let entry = NodeEntry {
             origin,
             offset: Vec3::ZERO,
-            mover,
+            motion,
             auto_connect: true,
             body: None,
             gain: 1.0,
@@ -95,7 +101,7 @@ impl Engine {
             starts_by: f64::MIN,
             struck: f64::MIN,
             is_listed: false,
-            past: past.longest(),
+            history: history.longest(),
             radiation: Directivity::default(),
             sensitivity: Directivity::default(),
             effects: Some(Vec::new()),
@@ -103,7 +109,7 @@ impl Engine {
         };
         let id =
             self.nodes.insert(entry).ok_or(Error::TooMany { kind: "nodes", limit: MAX_NODES })?;
-        self.outbox.send(Command::AddNode(id.0.slot, Node::new(origin, past, meter)));
+        self.outbox.send(Command::AddNode(id.0.slot, Node::new(origin, history, meter)));
         self.routing.changed = true;
         Ok(id)
     }
@@ -119,7 +125,7 @@ impl Engine {
         self.outbox.send(Command::Node(id.0.slot, NodeCommand::Remove));
     }
 
-    pub(super) fn tell(&mut self, id: NodeId, command: NodeCommand) {
+    pub(super) fn send_to_node(&mut self, id: NodeId, command: NodeCommand) {
         if self.nodes.get(id).is_some() {
             self.outbox.send(Command::Node(id.0.slot, command));
         }
@@ -139,7 +145,7 @@ impl Engine {
     pub fn place_node(&mut self, id: NodeId, position: Vec3, time: f64) {
         self.move_node(id, position);
         if let Some(node) = self.nodes.get_mut(id) {
-            node.mover.jump_at(time);
+            node.motion.jump_at(time);
         }
     }
 
@@ -148,7 +154,7 @@ impl Engine {
         if let Some(node) = self.nodes.get_mut(id).filter(|_| !decibels.is_nan()) {
             let gain = decibels_to_gain(decibels.min(48.0));
             node.gain = gain;
-            self.tell(id, NodeCommand::SetGain(gain));
+            self.send_to_node(id, NodeCommand::SetGain(gain));
         }
     }
 
@@ -163,16 +169,16 @@ impl Engine {
     /// How the node sends its sound out. One that fails [`Directivity::check`] is ignored.
     pub fn set_radiation(&mut self, id: NodeId, new: &Directivity) {
         let Some(node) = self.nodes.get_mut(id) else { return };
-        for command in retune(&mut node.radiation, new, &self.outbox) {
-            self.tell(id, NodeCommand::Radiation(command));
+        for command in directivity_commands(&mut node.radiation, new, &self.outbox) {
+            self.send_to_node(id, NodeCommand::Radiation(command));
         }
     }
 
     /// How it takes sound in.
     pub fn set_sensitivity(&mut self, id: NodeId, new: &Directivity) {
         let Some(node) = self.nodes.get_mut(id) else { return };
-        for command in retune(&mut node.sensitivity, new, &self.outbox) {
-            self.tell(id, NodeCommand::Reception(ReceptionCommand::Sensitivity(command)));
+        for command in directivity_commands(&mut node.sensitivity, new, &self.outbox) {
+            self.send_to_node(id, NodeCommand::Sink(SinkCommand::Sensitivity(command)));
         }
     }
 
@@ -187,16 +193,17 @@ impl Engine {
             return Ok(());
         };
         let same_kinds = |old: &&Vec<EffectSettings>| {
-            old.iter().map(|it| it.kind).eq(chain.iter().map(|it| it.kind))
+            old.iter().map(|effect| effect.kind).eq(chain.iter().map(|effect| effect.kind))
         };
         match node.effects.as_ref().filter(same_kinds) {
             Some(old) if old == chain => return Ok(()),
-            Some(_) => chain
-                .iter()
-                .enumerate()
-                .for_each(|(at, it)| self.tell(id, NodeCommand::TuneEffect(at, *it))),
-            None => self
-                .set_own_effects(id, chain.iter().map(|it| it.build(self.rate() as f32)).collect()),
+            Some(_) => chain.iter().enumerate().for_each(|(at, effect)| {
+                self.send_to_node(id, NodeCommand::TuneEffect(at, *effect))
+            }),
+            None => self.set_own_effects(
+                id,
+                chain.iter().map(|effect| effect.build(self.rate() as f32)).collect(),
+            ),
         }
         self.nodes.get_mut(id).into_iter().for_each(|node| node.effects = Some(chain.into()));
         Ok(())
@@ -209,16 +216,19 @@ impl Engine {
     /// Crossfades to a chain of any effects at all.
     pub fn set_own_effects(&mut self, id: NodeId, chain: Vec<Box<dyn Effect>>) {
         self.nodes.get_mut(id).into_iter().for_each(|node| node.effects = None);
-        self.tell(
+        self.send_to_node(
             id,
-            NodeCommand::SetEffects((!chain.is_empty()).then(|| Box::new(Effects(chain)))),
+            NodeCommand::SetEffects((!chain.is_empty()).then(|| Box::new(EffectList(chain)))),
         );
     }
 
     /// Crossfades to something that comes before the effects, and runs even in silence.
     pub fn set_insert(&mut self, id: NodeId, insert: Option<Box<dyn Effect>>) {
         self.wake(id, self.tick[1]);
-        self.tell(id, NodeCommand::SetInsert(insert.map(|it| Box::new(Effects(vec![it])))));
+        self.send_to_node(
+            id,
+            NodeCommand::SetInsert(insert.map(|effect| Box::new(EffectList(vec![effect])))),
+        );
     }
 
     /// The RMS level of what the node has emitted in the last 30 ms or so, in dBFS, from −120.
@@ -233,8 +243,8 @@ impl Engine {
         let resonator = body.as_ref().map(|body| Box::new(body.resonator(rate, random)));
         if let Some(node) = self.nodes.get_mut(id) {
             (node.body, node.offset) = (body.map(Box::new), Vec3::ZERO);
-            self.withdraw(id);
-            self.tell(id, NodeCommand::SetResonator(resonator));
+            self.remove_candidates(id);
+            self.send_to_node(id, NodeCommand::SetResonator(resonator));
         }
     }
 
@@ -245,14 +255,17 @@ impl Engine {
     /// Makes the body's ringing decay faster by `decay` 1/s, as a hand on it does.
     pub fn set_damping(&mut self, id: NodeId, decay: f32) {
         if decay.is_finite() {
-            self.tell(id, NodeCommand::SetDamping(decay));
+            self.send_to_node(id, NodeCommand::SetDamping(decay));
         }
     }
 
     /// Starts `voice` through the node at `time`, in s.
     pub fn play(&mut self, id: NodeId, time: f64, voice: Box<dyn Voice>) {
         self.wake(id, time);
-        self.tell(id, NodeCommand::Play { time, voice: Link::new(Playing::new(voice)) });
+        self.send_to_node(
+            id,
+            NodeCommand::Play { time, voice: ListEntry::new(ScheduledVoice::new(voice)) },
+        );
     }
 
     /// Notes that the node has something to sound at `time`.
@@ -262,8 +275,8 @@ impl Engine {
         node.starts_by = node.starts_by.max(latest);
         if !std::mem::replace(&mut node.is_listed, true) {
             // This has to arrive before what it is to sound.
-            let leg = node.mover.resume(node.origin + node.offset);
-            self.outbox.send(Command::Node(id.0.slot, NodeCommand::Move(leg)));
+            let segment = node.motion.resume(node.origin + node.offset);
+            self.outbox.send(Command::Node(id.0.slot, NodeCommand::Move(segment)));
             self.live.push(id);
         }
     }
@@ -273,18 +286,18 @@ impl Engine {
         &self.live
     }
 
-    /// Sends each live node's move, and gives it a past as long as its routes.
+    /// Sends each live node's move, and gives it a sample history as long as its routes.
     pub(super) fn update_nodes(&mut self) {
         let mut live = std::mem::take(&mut self.live);
-        let (mut moves, mut count) = (<[_; MOVES]>::default(), 0);
+        let (mut moves, mut count) = (<[_; MOVES_PER_COMMAND]>::default(), 0);
         live.retain(|&id| {
             let Some(node) = self.nodes.get_mut(id) else { return false };
             (node.loudest, node.is_listed) = (0.0, node.is_live(self.tick[0]));
-            node.mover.move_to(node.origin + node.offset);
-            if let Some(leg) = node.mover.leg(self.tick, &self.outbox) {
-                (moves[count], count) = ((id.0.slot, leg), count + 1);
+            node.motion.move_to(node.origin + node.offset);
+            if let Some(segment) = node.motion.segment(self.tick, &self.outbox) {
+                (moves[count], count) = ((id.0.slot, segment), count + 1);
             }
-            if count == MOVES {
+            if count == MOVES_PER_COMMAND {
                 self.outbox.send(Command::Moves(std::mem::take(&mut count), moves));
             }
             node.is_listed
@@ -293,13 +306,13 @@ impl Engine {
             self.outbox.send(Command::Moves(count, moves));
         }
         for &id in &live {
-            // The margin covers the head's own delay, and movement until the longer past arrives.
-            let needed = (1.25 * self.longest_delay(id) + 0.005).min(LONGEST_PAST);
+            // The margin covers the head's own delay, and movement until the longer history arrives.
+            let needed = (1.25 * self.longest_delay(id) + 0.005).min(LONGEST_HISTORY);
             let needed = (needed * self.rate() as f32) as usize;
-            if let Some(node) = self.nodes.get_mut(id).filter(|node| node.past < needed) {
-                let past = Past::new(needed);
-                node.past = past.longest();
-                self.tell(id, NodeCommand::Lengthen(past));
+            if let Some(node) = self.nodes.get_mut(id).filter(|node| node.history < needed) {
+                let history = SampleHistory::new(needed);
+                node.history = history.longest();
+                self.send_to_node(id, NodeCommand::GrowHistory(history));
             }
         }
         self.live = live;

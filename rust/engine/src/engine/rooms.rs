@@ -1,23 +1,18 @@
-//! Gives each sink a hall for every room that it is in or near.
+//! Gives each sink a reverb for every room that it is in or near.
 
 use std::collections::BTreeMap;
 
 use super::Engine;
-use crate::message::{ListenerCommand, NodeCommand, ReceptionCommand};
-use crate::renderer::{Hall, Link};
-use crate::{Acoustics, ImpulseResponse, Sink};
+use crate::renderer::{ListEntry, ListenerCommand, NodeCommand, RoomReverb, SinkCommand};
+use crate::{Acoustics, ImpulseResponse, RoomId, Sink};
 
-/// A hall is made this far, in m, before it can be heard, and dropped at twice that.
+/// A reverb is made this far, in m, before it can be heard, and dropped at twice that.
 const MARGIN: f32 = 1.0;
-/// A room that has grown or shrunk by this factor needs other delays, and so a new hall.
+/// A room that has grown or shrunk by this factor needs other delays, and so a new reverb.
 const RESIZED: f32 = 1.5;
 
-/// A room made by [`Engine::add_room`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct RoomId(u64);
-
 /// What the renderer has.
-struct Sent {
+struct SentReverb {
     number: u64,
     built_for: (f32, Option<ImpulseResponse>),
     room: Acoustics,
@@ -27,7 +22,7 @@ struct Sent {
 #[derive(Default)]
 pub(super) struct Rooms {
     all: BTreeMap<RoomId, (Acoustics, Option<ImpulseResponse>)>,
-    halls: BTreeMap<(Sink, RoomId), Sent>,
+    reverbs: BTreeMap<(Sink, RoomId), SentReverb>,
     numbers: u64,
 }
 
@@ -51,7 +46,7 @@ impl Engine {
         // Where rooms overlap, the smaller is heard first.
         let mut rooms: Vec<_> = self.rooms.all.iter().collect();
         rooms.sort_by(|a, b| a.1.0.size.element_product().total_cmp(&b.1.0.size.element_product()));
-        let (mut old, mut commands) = (std::mem::take(&mut self.rooms.halls), Vec::new());
+        let (mut old, mut commands) = (std::mem::take(&mut self.rooms.reverbs), Vec::new());
         for &sink in &self.routing.reverberant {
             let (Some(place), mut left) = (self.position_of(sink), 1.0) else { continue };
             for &(&id, (room, response)) in &rooms {
@@ -61,38 +56,42 @@ impl Engine {
                 if room.beyond(place) > if had.is_some() { 2.0 * MARGIN } else { MARGIN } {
                     continue;
                 }
-                let fits = |Sent { built_for: (size, recorded), .. }: &Sent| {
+                let fits = |SentReverb { built_for: (size, recorded), .. }: &SentReverb| {
                     recorded == response && (size / RESIZED..size * RESIZED).contains(&extent)
                 };
                 let kept = had.is_some_and(fits).then(|| old.remove(&(sink, id))).flatten();
                 let mut sent = kept.unwrap_or_else(|| {
                     self.rooms.numbers += 1;
                     let number = self.rooms.numbers;
-                    let hall = Hall::new(
+                    let reverb = RoomReverb::new(
                         number,
                         *room,
                         response.as_ref(),
                         weight,
                         self.settings.rate as f32,
                     );
-                    commands.push((sink, ReceptionCommand::AddHall(Link::new(hall))));
-                    Sent { number, built_for: (extent, response.clone()), room: *room, weight }
+                    commands.push((sink, SinkCommand::AddReverb(ListEntry::new(reverb))));
+                    SentReverb {
+                        number,
+                        built_for: (extent, response.clone()),
+                        room: *room,
+                        weight,
+                    }
                 });
                 if (sent.room, sent.weight) != (*room, weight) && !self.outbox.is_congested() {
                     (sent.room, sent.weight) = (*room, weight);
-                    commands
-                        .push((sink, ReceptionCommand::SetHall(sent.number, *room, Some(weight))));
+                    commands.push((sink, SinkCommand::SetReverb(sent.number, *room, Some(weight))));
                 }
-                self.rooms.halls.insert((sink, id), sent);
+                self.rooms.reverbs.insert((sink, id), sent);
             }
         }
         let closed = old
             .into_iter()
-            .map(|((sink, _), it)| (sink, ReceptionCommand::SetHall(it.number, it.room, None)));
+            .map(|((sink, _), sent)| (sink, SinkCommand::SetReverb(sent.number, sent.room, None)));
         for (sink, command) in commands.into_iter().chain(closed) {
             match sink {
-                Sink::Node(id) => self.tell(id, NodeCommand::Reception(command)),
-                Sink::Listener(id) => self.tell_listener(id, ListenerCommand::Reception(command)),
+                Sink::Node(id) => self.send_to_node(id, NodeCommand::Sink(command)),
+                Sink::Listener(id) => self.send_to_listener(id, ListenerCommand::Sink(command)),
             }
         }
     }

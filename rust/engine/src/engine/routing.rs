@@ -5,13 +5,12 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::Vec3;
 
-use super::{ConnectionId, Engine, NodeId};
-use crate::message::NodeCommand;
-use crate::renderer::{End, Link, Route};
-use crate::{Propagation, Sink};
+use super::Engine;
+use crate::renderer::{ListEntry, NodeCommand, Route, SinkSlot};
+use crate::{ConnectionId, NodeId, Propagation, Sink};
 
 /// A line is not looked along again for this long, in s.
-const FRESH: f64 = 0.09;
+const RECHECK_INTERVAL: f64 = 0.09;
 
 type Ends = (NodeId, Sink);
 
@@ -107,19 +106,19 @@ impl Engine {
         for (ends @ (source, sink), propagation) in wanted {
             let (number, current) = self.routing.routes.entry(ends).or_insert_with(|| {
                 let end = match sink {
-                    Sink::Node(id) => End::Node(id.0.slot),
-                    Sink::Listener(id) => End::Listener(id.0.slot),
+                    Sink::Node(id) => SinkSlot::Node(id.0.slot),
+                    Sink::Listener(id) => SinkSlot::Listener(id.0.slot),
                 };
                 self.routing.numbers += 1;
                 let route = Route::new(self.routing.numbers, end, propagation);
-                commands.push((source, NodeCommand::AddRoute(Link::new(route))));
+                commands.push((source, NodeCommand::AddRoute(ListEntry::new(route))));
                 (self.routing.numbers, propagation)
             });
             if std::mem::replace(current, propagation) != propagation {
                 commands.push((source, NodeCommand::SetRoute(*number, propagation)));
             }
         }
-        commands.into_iter().for_each(|(source, command)| self.tell(source, command));
+        commands.into_iter().for_each(|(source, command)| self.send_to_node(source, command));
     }
 
     fn update_order(&mut self, routes: &BTreeMap<Ends, Propagation>) {
@@ -141,14 +140,14 @@ impl Engine {
         }
         for (id, command) in changes {
             self.wake(id, self.tick[1]);
-            self.tell(id, command);
+            self.send_to_node(id, command);
         }
     }
 
     pub(super) fn position_of(&self, sink: Sink) -> Option<Vec3> {
         Some(match sink {
             Sink::Node(id) => self.nodes.get(id).map(|node| node.origin + node.offset)?,
-            Sink::Listener(id) => self.listeners.get(id)?.mover.position(),
+            Sink::Listener(id) => self.listeners.get(id)?.motion.position(),
         })
     }
 
@@ -159,12 +158,14 @@ impl Engine {
         let sources = self.live.iter().chain(
             self.candidates
                 .nodes()
-                .filter(|&&it| self.nodes.get(it).is_some_and(|it| !it.is_listed)),
+                .filter(|&&id| self.nodes.get(id).is_some_and(|node| !node.is_listed)),
         );
-        for (&(source, sink), (number, features)) in sources.flat_map(|&it| self.routes_from(it)) {
-            let looked = || self.routing.blocked.get(number).map_or(-1.0, |it| it.0);
+        for (&(source, sink), (number, features)) in
+            sources.flat_map(|&source| self.routes_from(source))
+        {
+            let looked = || self.routing.blocked.get(number).map_or(-1.0, |last| last.0);
             if features.absorption > 0.0
-                && looked() + FRESH < self.tick[1]
+                && looked() + RECHECK_INTERVAL < self.tick[1]
                 && let [Some(from), Some(to)] =
                     [Sink::Node(source), sink].map(|end| self.position_of(end))
             {
@@ -179,10 +180,10 @@ impl Engine {
     pub fn set_blocking(&mut self, line: &Sightline, blocking: f32) {
         let Some(&(number, _)) = self.routing.routes.get(&(line.source, line.sink)) else { return };
         let blocking = if blocking > 0.0 { blocking.min(1.0) } else { 0.0 };
-        if self.routing.blocked.insert(number, (self.tick[1], blocking)).map_or(0.0, |it| it.1)
+        if self.routing.blocked.insert(number, (self.tick[1], blocking)).map_or(0.0, |last| last.1)
             != blocking
         {
-            self.tell(line.source, NodeCommand::BlockRoute(number, blocking));
+            self.send_to_node(line.source, NodeCommand::BlockRoute(number, blocking));
         }
     }
 
@@ -193,7 +194,7 @@ impl Engine {
 
     /// The longest travel time from `source` to any of its sinks, in s.
     pub(super) fn longest_delay(&self, source: NodeId) -> f32 {
-        let Some(from) = self.nodes.get(source).map(|node| node.mover.position()) else {
+        let Some(from) = self.nodes.get(source).map(|node| node.motion.position()) else {
             return 0.0;
         };
         let delays =
@@ -204,11 +205,6 @@ impl Engine {
             });
         delays.fold(0.0, f32::max)
     }
-}
-
-impl NodeId {
-    /// Sorts before every node.
-    const FIRST: Self = Self(crate::slots::Key::FIRST);
 }
 
 /// Ranks from 1 on, such that only an edge that closes a cycle goes to a lower one: the reverse of

@@ -34,8 +34,8 @@ pub struct AudioFile {
 impl AudioFile {
     /// The contents decide the format, whatever the name.
     pub fn open(path: &Path, rate: u32) -> Result<Self, Error> {
-        let file =
-            File::open(path).map_err(|it| Error::file(path, format!("cannot be read: {it}")))?;
+        let file = File::open(path)
+            .map_err(|cause| Error::file(path, format!("cannot be read: {cause}")))?;
         Self::new(path, Box::new(file), rate)
     }
 

@@ -35,7 +35,8 @@ fn transcode(mut source: impl BufRead) -> std::io::Result<impl BufRead> {
 /// All of a short text, which messages call `path`, in any encoding that [`open`] takes.
 pub fn decode(path: &Path, source: impl BufRead) -> Result<String, Error> {
     let mut text = String::new();
-    let read = transcode(source).and_then(|it| it.take(LONGEST_TOML + 1).read_to_string(&mut text));
+    let read = transcode(source)
+        .and_then(|decoded| decoded.take(LONGEST_TOML + 1).read_to_string(&mut text));
     if read.map_err(|cause| Error::file(path, cause))? as u64 > LONGEST_TOML {
         return Err(Error::file(path, "it is larger than 16 MB"));
     }

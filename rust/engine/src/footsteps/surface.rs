@@ -68,8 +68,8 @@ impl Surface {
         const POWER: (f32, f32) = (-2.0, 2.0);
         const SHARE: (f32, f32) = (0.0, 1.0);
         macro_rules! within {
-            ($it:expr; $($range:expr => $($field:ident)+);+) => {{
-                $($(Error::check(stringify!($field), $it.$field, $range.0..=$range.1)?;)+)+
+            ($figures:expr; $($range:expr => $($field:ident)+);+) => {{
+                $($(Error::check(stringify!($field), $figures.$field, $range.0..=$range.1)?;)+)+
             }};
         }
         within!(self; LEVEL => level_db firmness_db; (0.1, 20.0) => give roll toe_contact; AMOUNT => toe_force push_off vary);

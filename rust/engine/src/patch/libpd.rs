@@ -9,7 +9,7 @@ use clangor_dsp::{BLOCK, Block};
 use libloading::Library;
 
 const NAMES: [&str; 5] = ["libpd.so.0", "libpd.so", "libpd.dylib", "libpd.dll", "pd.dll"];
-const GET_IT: &str = "Pure Data patches need libpd, built with MULTI=true. On Debian, install libpd0; \
+const INSTALL_HINT: &str = "Pure Data patches need libpd, built with MULTI=true. On Debian, install libpd0; \
 elsewhere put the library beside the program, or name it in CLANGOR_LIBPD";
 /// Pd works in blocks of this many samples.
 const TICK: usize = 64;
@@ -50,20 +50,22 @@ functions! {
 }
 
 static API: LazyLock<Result<Api, String>> = LazyLock::new(|| {
-    let named = std::env::var_os("CLANGOR_LIBPD").filter(|it| !it.is_empty());
+    let named = std::env::var_os("CLANGOR_LIBPD").filter(|path| !path.is_empty());
     let beside = |name| Some(std::env::current_exe().ok()?.with_file_name(name).into_os_string());
     let usual = NAMES.into_iter().flat_map(|name| beside(name).into_iter().chain([name.into()]));
-    let names: Vec<_> = named.map_or_else(|| usual.collect(), |it| vec![it]);
+    let names: Vec<_> = named.map_or_else(|| usual.collect(), |path| vec![path]);
     // SAFETY: libpd has no initialisers that depend on who loads it.
-    let library = names.iter().find_map(|name| unsafe { Library::new(name) }.ok()).ok_or(GET_IT)?;
-    let api = Api::of(Box::leak(Box::new(library))).map_err(|it| format!("{it}. {GET_IT}"))?;
+    let library =
+        names.iter().find_map(|name| unsafe { Library::new(name) }.ok()).ok_or(INSTALL_HINT)?;
+    let api = Api::of(Box::leak(Box::new(library)))
+        .map_err(|cause| format!("{cause}. {INSTALL_HINT}"))?;
     // SAFETY: this is the first call, and the only one of its kind.
     unsafe { (api.init)() };
     Ok(api)
 });
 
 /// Pd numbers its instances again whenever one comes or goes.
-static CENSUS: Mutex<()> = Mutex::new(());
+static INSTANCE_LIST: Mutex<()> = Mutex::new(());
 
 thread_local! {
     static PRINTED: RefCell<String> = const { RefCell::new(String::new()) };
@@ -73,7 +75,9 @@ extern "C" fn print(text: Text) {
     // SAFETY: libpd passes a C string that lasts for the call.
     let text = unsafe { CStr::from_ptr(text) }.to_string_lossy();
     let _ = PRINTED.try_with(|all| {
-        Some(all.borrow_mut()).filter(|it| it.len() < 4096).map(|mut it| it.push_str(&text))
+        Some(all.borrow_mut())
+            .filter(|printed| printed.len() < 4096)
+            .map(|mut printed| printed.push_str(&text))
     });
 }
 
@@ -96,12 +100,12 @@ impl Instance {
     pub fn open(file: &Path, folder: &Path, rate: u32) -> Result<(Self, Vec<String>), String> {
         let api = API.as_ref().map_err(String::clone)?;
         let [name, place, folder] = [file.file_name().map(Path::new), file.parent(), Some(folder)]
-            .map(|it| c_text(&it.unwrap_or(file).to_string_lossy()));
-        let census = CENSUS.lock().unwrap_or_else(PoisonError::into_inner);
+            .map(|path| c_text(&path.unwrap_or(file).to_string_lossy()));
+        let instance_list = INSTANCE_LIST.lock().unwrap_or_else(PoisonError::into_inner);
         PRINTED.take();
         // SAFETY: the calls are in the order that libpd documents, with C strings that outlive them.
         let instance = unsafe {
-            let pd = Some((api.new_instance)()).filter(|it| !it.is_null()).ok_or(GET_IT)?;
+            let pd = Some((api.new_instance)()).filter(|pd| !pd.is_null()).ok_or(INSTALL_HINT)?;
             (api.set_instance)(pd);
             (api.set_printhook)(print);
             (api.add_to_search_path)(folder.as_ptr());
@@ -112,7 +116,7 @@ impl Instance {
             (api.finish_message)(c"pd".as_ptr(), c"dsp".as_ptr());
             Self { api, pd, patch }
         };
-        drop(census);
+        drop(instance_list);
         let printed = PRINTED.take();
         if instance.patch.is_null() {
             return Err(format!("Pd cannot open it: {}", printed.trim()));
@@ -149,7 +153,7 @@ impl Instance {
 
 impl Drop for Instance {
     fn drop(&mut self) {
-        let _census = CENSUS.lock();
+        let _instance_list = INSTANCE_LIST.lock();
         // SAFETY: both pointers came from libpd, and are not used again.
         unsafe {
             (self.api.set_instance)(self.pd);

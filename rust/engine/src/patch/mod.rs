@@ -41,13 +41,13 @@ impl PatchFile {
 }
 
 /// A patch with the two ends that are its own.
-struct Running {
+struct LoadedPatch {
     instance: Instance,
     values: Receiver<(String, f32)>,
     problems: Sender<String>,
 }
 
-impl Running {
+impl LoadedPatch {
     fn load(
         file: &PatchFile,
         rate: u32,
@@ -55,9 +55,9 @@ impl Running {
         problems: Sender<String>,
     ) -> Result<Self, String> {
         // Pd looks for abstractions here first, so nothing else may be here.
-        let folder = tempfile::tempdir().map_err(|it| it.to_string())?;
+        let folder = tempfile::tempdir().map_err(|cause| cause.to_string())?;
         let wrapped = folder.path().join("clangor patch.pd");
-        std::fs::write(&wrapped, &file.text).map_err(|it| it.to_string())?;
+        std::fs::write(&wrapped, &file.text).map_err(|cause| cause.to_string())?;
         let (instance, missing) = Instance::open(&wrapped, &file.folder, rate)?;
         match missing.first() {
             Some(object) => Err(format!("Pd has no object [{object}]")),
@@ -66,7 +66,7 @@ impl Running {
     }
 }
 
-impl Effect for Running {
+impl Effect for LoadedPatch {
     fn process(&mut self, block: &mut Block) {
         for (name, value) in self.values.try_iter() {
             if !self.instance.send(&name, value) {
@@ -93,8 +93,8 @@ impl Effect for Bridge {
         }
         self.number += 1;
         let _ = self.input.push((self.number + self.delay, std::mem::replace(block, [0.0; BLOCK])));
-        while self.output.peek().is_ok_and(|it| it.0 <= self.number) {
-            if let Some((_, done)) = self.output.pop().ok().filter(|it| it.0 == self.number) {
+        while self.output.peek().is_ok_and(|next| next.0 <= self.number) {
+            if let Some((_, done)) = self.output.pop().ok().filter(|next| next.0 == self.number) {
                 *block = done;
             }
         }
@@ -119,14 +119,14 @@ impl Patch {
     pub fn start(file: PatchFile, engine: &mut Engine, node: NodeId) -> Result<Self, Error> {
         let (path, rate) = (file.path.clone(), engine.rate());
         let file = PatchFile {
-            text: source::wrap(&file.text).map_err(|it| Error::file(&path, it))?,
+            text: source::wrap(&file.text).map_err(|cause| Error::file(&path, cause))?,
             ..file
         };
         let ((values, wanted), (tell, problems)) = (mpsc::channel(), mpsc::channel());
         let mut patch = Self { path, values, sent: PatchParameters::new(), problems, worker: None };
         if !engine.is_real_time() {
-            let running = Running::load(&file, rate, wanted, tell)
-                .map_err(|it| Error::file(&patch.path, it))?;
+            let running = LoadedPatch::load(&file, rate, wanted, tell)
+                .map_err(|cause| Error::file(&patch.path, cause))?;
             engine.set_insert(node, Some(Box::new(running)));
             return Ok(patch);
         }
@@ -136,7 +136,7 @@ impl Patch {
         let ((input, mut inbox), (mut outbox, output)) =
             (RingBuffer::new(4 * delay), RingBuffer::new(4 * delay));
         let (alive, stop) = mpsc::channel();
-        let work = move || match Running::load(&file, rate, wanted, tell.clone()) {
+        let work = move || match LoadedPatch::load(&file, rate, wanted, tell.clone()) {
             Err(cause) => drop(tell.send(cause)),
             Ok(mut running) => {
                 while stop.recv_timeout(POLL) == Err(mpsc::RecvTimeoutError::Timeout) {
@@ -150,7 +150,7 @@ impl Patch {
             }
         };
         let thread = std::thread::Builder::new().name("clangor patch".into()).spawn(work);
-        patch.worker = Some((alive, thread.map_err(|it| Error::file(&patch.path, it))?));
+        patch.worker = Some((alive, thread.map_err(|cause| Error::file(&patch.path, cause))?));
         engine.set_insert(
             node,
             Some(Box::new(Bridge { input, output, number: 0, delay: delay as u64 })),
@@ -160,7 +160,7 @@ impl Patch {
 
     /// Sends those of `parameters` that have changed, and are finite.
     pub fn tune(&mut self, parameters: &PatchParameters) {
-        for (name, &value) in parameters.iter().filter(|it| it.1.is_finite()) {
+        for (name, &value) in parameters.iter().filter(|parameter| parameter.1.is_finite()) {
             if self.sent.get(name) != Some(&value) {
                 self.sent.insert(name.clone(), value);
                 let _ = self.values.send((name.clone(), value));

@@ -7,15 +7,17 @@ pub fn wrap(text: &str) -> Result<String, String> {
     let text = text.replace('\u{a0}', " ");
     let (mut depth, mut ends, mut escaped) = (0, [false; 3], false);
     let is_end = |letter| !std::mem::replace(&mut escaped, letter == '\\') && letter == ';';
-    let records =
-        Vec::from_iter(text.split_inclusive(is_end).map(str::trim).filter(|it| !it.is_empty()));
+    let records = Vec::from_iter(
+        text.split_inclusive(is_end).map(str::trim).filter(|record| !record.is_empty()),
+    );
     let first = records
         .iter()
-        .position(|it| it.starts_with("#N canvas"))
+        .position(|record| record.starts_with("#N canvas"))
         .ok_or("this is not a Pd patch")?;
     for record in &records {
-        match Vec::from_iter(record.split([' ', ';', ',', '\r', '\n']).filter(|it| !it.is_empty()))
-            [..]
+        match Vec::from_iter(
+            record.split([' ', ';', ',', '\r', '\n']).filter(|word| !word.is_empty()),
+        )[..]
         {
             ["#N", "canvas", ..] => depth += 1,
             ["#X", "restore", ..] => depth -= 1,
@@ -41,7 +43,7 @@ pub fn wrap(text: &str) -> Result<String, String> {
         "{}\n#N canvas 0 0 400 300 patch 0;\n{}\n#X restore 0 0 pd patch;\n#X obj 0 0 adc~ 1;\n#X obj 0 0 dac~ 1;\n{}",
         records[..=first].join("\n"),
         records[first + 1..].join("\n"),
-        String::from_iter(wires.filter(|it| it.1).map(|it| it.0)),
+        String::from_iter(wires.filter(|wire| wire.1).map(|wire| wire.0)),
     ))
 }
 

@@ -3,59 +3,72 @@
 use clangor_dsp::{BLOCK, Block, ramp};
 use glam::{Quat, Vec3};
 
-use super::hall::Reception;
-use super::intake::{Decoder, Glide, Intake, Tap, Tints};
-use super::tape::{Tape, interleave};
-use super::track::Track;
-use super::{FADE_BLOCKS, Frame};
-use crate::message::{Bin, ListenerCommand};
+use super::context::{BlockContext, FADE_BLOCKS};
+use super::decoder::Decoder;
+use super::garbage::GarbageQueue;
+use super::recording::{RecordingTap, interleave};
+use super::sink_input::{DelayTap, PathFilters, SinkInput, TapRamp};
+use super::sink_state::{SinkCommand, SinkState};
+use super::trajectory::{PathSegment, Trajectory};
+
+pub(crate) enum ListenerCommand {
+    Move(PathSegment),
+    Turn(Quat),
+    /// With the first of the output's channels that it plays on.
+    SetOutput(Box<Decoder>, Option<usize>),
+    Sink(SinkCommand),
+    Record(Option<Box<RecordingTap>>),
+    Remove,
+}
 
 /// A decoder, and the first of the output's channels that it plays on.
-type Outlet = (Box<Decoder>, Option<usize>);
+type ListenerOutput = (Box<Decoder>, Option<usize>);
 
 pub(super) struct Head {
     pub rotation: Quat,
-    outlet: Outlet,
-    /// The outlet that it had before, and the blocks until that has faded.
-    old: Option<(Outlet, u32)>,
+    output: ListenerOutput,
+    /// The output that it had before, and the blocks until that has faded.
+    old: Option<(ListenerOutput, u32)>,
 }
 
-impl Intake for Head {
+impl SinkInput for Head {
     #[inline]
-    fn turn(&self, offset: Vec3, tap: &mut Tap) {
-        self.outlet.0.turn(self.rotation.conjugate() * offset, tap);
+    fn turn(&self, offset: Vec3, tap: &mut DelayTap) {
+        self.output.0.turn(self.rotation.conjugate() * offset, tap);
     }
 
-    fn add(&mut self, glide: Glide, tints: &mut Tints) {
-        let Some(((decoder, _), _)) = &mut self.old else { return self.outlet.0.add(glide, tints) };
-        let before = *tints;
-        self.outlet.0.add(glide, tints);
-        let [from, to] = [glide.from, glide.to].map(|tap| {
+    fn add(&mut self, tap_ramp: TapRamp, filters: &mut PathFilters) {
+        let Some(((decoder, _), _)) = &mut self.old else {
+            return self.output.0.add(tap_ramp, filters);
+        };
+        let before = *filters;
+        self.output.0.add(tap_ramp, filters);
+        let [from, to] = [tap_ramp.from, tap_ramp.to].map(|tap| {
             let mut own = *tap;
             own.arrival.ears = decoder.aim(tap.offset).arrival.ears;
             own
         });
         let mut own = before;
-        decoder.add(Glide { from: &from, to: &to, ..glide }, &mut own);
+        decoder.add(TapRamp { from: &from, to: &to, ..tap_ramp }, &mut own);
         // It keeps the filters that the new decoder has no use for.
-        tints.0 = if tints.0 == before.0 { own.0 } else { tints.0 };
-        tints.1 = if tints.1 == before.1 { own.1 } else { tints.1 };
+        filters.0 = if filters.0 == before.0 { own.0 } else { filters.0 };
+        filters.1 = if filters.1 == before.1 { own.1 } else { filters.1 };
     }
 
     fn add_stereo(&mut self, sides: &[Block; 2]) {
         self.old.iter_mut().for_each(|((decoder, _), _)| decoder.add_stereo(sides));
-        self.outlet.0.add_stereo(sides);
+        self.output.0.add_stereo(sides);
     }
 }
 
 pub(crate) struct Listener {
-    pub(super) track: Track,
+    pub(super) trajectory: Trajectory,
     pub(super) jumped: bool,
     /// The head turns as soon as the news arrives, without the events' delay.
     wanted_rotation: Option<Quat>,
     pub(super) head: Head,
-    pub(super) reception: Reception,
-    tape: Option<Box<Tape>>,
+    pub(super) sink_state: SinkState,
+    recording: Option<Box<RecordingTap>>,
     /// Whether it has rendered anything yet.
     started: bool,
     /// Blocks left until a removed listener has faded.
@@ -70,62 +83,72 @@ const LEAVING_BLOCKS: u32 = FADE_BLOCKS + 3;
 impl Listener {
     pub fn new(position: Vec3, decoder: Box<Decoder>) -> Box<Self> {
         Box::new(Self {
-            track: Track::new(position),
+            trajectory: Trajectory::new(position),
             jumped: false,
             wanted_rotation: None,
-            head: Head { rotation: Quat::IDENTITY, outlet: (decoder, Some(0)), old: None },
-            reception: Reception::default(),
-            tape: None,
+            head: Head { rotation: Quat::IDENTITY, output: (decoder, Some(0)), old: None },
+            sink_state: SinkState::default(),
+            recording: None,
             started: false,
             leaving: None,
         })
     }
 
     /// Discards at most one thing.
-    pub(super) fn apply(&mut self, command: ListenerCommand, bin: &mut Bin) {
+    pub(super) fn apply(&mut self, command: ListenerCommand, garbage: &mut GarbageQueue) {
         match command {
-            ListenerCommand::Move(leg) => self.track.push(leg),
+            ListenerCommand::Move(segment) => self.trajectory.push(segment),
             ListenerCommand::Turn(rotation) => {
                 if self.wanted_rotation.replace(rotation).is_none() {
                     self.head.rotation = rotation;
                 }
             }
-            ListenerCommand::SetOutlet(decoder, first) => {
-                let old = std::mem::replace(&mut self.head.outlet, (decoder, first));
-                let spent = if self.started {
-                    self.head.old.replace((old, CROSSFADE_BLOCKS + WARM_UP)).map(|it| it.0)
+            ListenerCommand::SetOutput(decoder, first) => {
+                let old = std::mem::replace(&mut self.head.output, (decoder, first));
+                let unused = if self.started {
+                    self.head
+                        .old
+                        .replace((old, CROSSFADE_BLOCKS + WARM_UP))
+                        .map(|replaced| replaced.0)
                 } else {
                     Some(old)
                 };
-                bin.discard(spent.map(|(decoder, _)| decoder));
+                garbage.discard(unused.map(|(decoder, _)| decoder));
             }
-            ListenerCommand::Reception(command) => self.reception.apply(command, bin),
-            ListenerCommand::Record(tape) => bin.discard(std::mem::replace(&mut self.tape, tape)),
+            ListenerCommand::Sink(command) => self.sink_state.apply(command, garbage),
+            ListenerCommand::Record(recording) => {
+                garbage.discard(std::mem::replace(&mut self.recording, recording))
+            }
             ListenerCommand::Remove => self.leaving = Some(LEAVING_BLOCKS),
         }
     }
 
-    pub(super) fn has_left(&self) -> bool {
+    pub(super) fn has_faded_out(&self) -> bool {
         self.leaving == Some(0)
     }
 
-    pub(super) fn advance(&mut self, frame: &Frame) {
-        self.jumped = self.track.advance(frame.time, frame.smoothing);
+    pub(super) fn advance(&mut self, context: &BlockContext) {
+        self.jumped = self.trajectory.advance(context.time, context.smoothing);
         if let Some(wanted) = self.wanted_rotation {
-            self.head.rotation = self.head.rotation.lerp(wanted, frame.smoothing);
+            self.head.rotation = self.head.rotation.lerp(wanted, context.smoothing);
         }
-        self.reception.sensitivity.advance(if self.started { frame.smoothing } else { 1.0 });
+        self.sink_state.sensitivity.advance(if self.started { context.smoothing } else { 1.0 });
         self.started = true;
     }
 
-    /// Adds what it has heard in this block to the interleaved `output`.
-    pub(super) fn render(&mut self, output: &mut [f32], frame: &Frame, bin: &mut Bin) {
-        self.reception.reverberate(self.track.position(), &mut self.head, frame, bin);
+    /// Adds what it has heard in this block to the interleaved `frames`.
+    pub(super) fn render(
+        &mut self,
+        frames: &mut [f32],
+        context: &BlockContext,
+        garbage: &mut GarbageQueue,
+    ) {
+        self.sink_state.reverberate(self.trajectory.position(), &mut self.head, context, garbage);
         let countdown = |blocks: &mut u32, length: u32| {
             let from = std::mem::replace(blocks, blocks.saturating_sub(1));
             [from, *blocks]
-                .map(|it| (it as f32 / length as f32).min(1.0))
-                .map(|it| it * it * (3.0 - 2.0 * it))
+                .map(|left| (left as f32 / length as f32).min(1.0))
+                .map(|share| share * share * (3.0 - 2.0 * share))
         };
         let staying =
             self.leaving.as_mut().map_or([1.0; 2], |blocks| countdown(blocks, FADE_BLOCKS));
@@ -134,18 +157,21 @@ impl Listener {
             .old
             .as_mut()
             .map_or([0.0; 2], |(_, blocks)| countdown(blocks, CROSSFADE_BLOCKS));
-        let old = self.head.old.as_mut().map(|(outlet, _)| (outlet, fading));
+        let old = self.head.old.as_mut().map(|(output, _)| (output, fading));
         for ((decoder, first), [from, to]) in
-            old.into_iter().chain([(&mut self.head.outlet, fading.map(|it| 1.0 - it))])
+            old.into_iter().chain([(&mut self.head.output, fading.map(|gain| 1.0 - gain))])
         {
             decoder.finish();
-            decoder.channels.iter_mut().for_each(|it| ramp(it, from * staying[0], to * staying[1]));
-            first.inspect(|&first| interleave(&decoder.channels, first, output));
-            self.tape.iter_mut().for_each(|tape| tape.hear(&decoder.channels));
+            decoder
+                .channels
+                .iter_mut()
+                .for_each(|channel| ramp(channel, from * staying[0], to * staying[1]));
+            first.inspect(|&first| interleave(&decoder.channels, first, frames));
+            self.recording.iter_mut().for_each(|recording| recording.mix(&decoder.channels));
             decoder.channels.fill([0.0; BLOCK]);
         }
-        self.tape.iter_mut().for_each(|tape| tape.finish_block());
-        let spent = self.head.old.take_if(|(_, blocks)| *blocks == 0 && bin.has_room());
-        bin.discard(spent.map(|((decoder, _), _)| decoder));
+        self.recording.iter_mut().for_each(|recording| recording.finish_block());
+        let unused = self.head.old.take_if(|(_, blocks)| *blocks == 0 && garbage.has_room());
+        garbage.discard(unused.map(|((decoder, _), _)| decoder));
     }
 }

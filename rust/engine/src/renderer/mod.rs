@@ -1,20 +1,25 @@
 //! The audio thread's half: models → nodes → connections → listeners → limiter.
 
-mod beam;
-mod chain;
 mod clock;
-mod hall;
-mod intake;
+mod command;
+mod context;
+mod decoder;
+mod effect_chain;
+mod fault;
+mod garbage;
+mod history;
+mod list;
 mod listener;
-mod mishap;
 mod node;
-mod past;
-mod playing;
-mod rack;
+mod polar_pattern;
+mod recording;
 mod reflections;
+mod room_reverb;
 mod route;
-mod tape;
-mod track;
+mod scheduled_voice;
+mod sink_input;
+mod sink_state;
+mod trajectory;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -24,40 +29,29 @@ use clangor_dsp::limiter::Limiter;
 use clangor_dsp::{BLOCK, smoothing};
 use rtrb::Consumer;
 
-pub(crate) use self::beam::BeamCommand;
-pub(crate) use self::chain::Link;
 use self::clock::Clock;
-pub(crate) use self::hall::{Hall, ReceptionCommand};
-pub(crate) use self::intake::Decoder;
-pub(crate) use self::listener::Listener;
-pub(crate) use self::node::Node;
-pub(crate) use self::past::Past;
-pub(crate) use self::playing::Playing;
-pub(crate) use self::rack::Effects;
-pub(crate) use self::route::{End, Route};
-pub(crate) use self::tape::Tape;
-pub(crate) use self::track::Leg;
+pub(crate) use self::command::{Command, MOVES_PER_COMMAND};
+use self::context::BlockContext;
+pub(crate) use self::decoder::Decoder;
+pub(crate) use self::effect_chain::EffectList;
+pub(crate) use self::garbage::{Garbage, GarbageQueue};
+pub(crate) use self::history::SampleHistory;
+pub(crate) use self::list::ListEntry;
+pub(crate) use self::listener::{Listener, ListenerCommand};
+pub(crate) use self::node::{Node, NodeCommand};
+pub(crate) use self::polar_pattern::PatternCommand;
+pub(crate) use self::recording::RecordingTap;
+pub(crate) use self::room_reverb::RoomReverb;
+pub(crate) use self::route::{Route, SinkSlot};
+pub(crate) use self::scheduled_voice::ScheduledVoice;
+pub(crate) use self::sink_state::SinkCommand;
+pub(crate) use self::trajectory::PathSegment;
 use crate::Settings;
-use crate::message::{Bin, Command, NodeCommand, Spent};
+use crate::limits::{MAX_LISTENERS, MAX_NODES};
 use crate::stats::Shared;
 
-pub(crate) const MAX_NODES: usize = 32_768;
-pub(crate) const MAX_LISTENERS: usize = 64;
-/// A route that comes or goes during a sound fades over this many blocks.
-const FADE_BLOCKS: u32 = 6;
 /// No more commands than this are taken at once, which bounds the time of a block.
 const COMMANDS_PER_BLOCK: usize = 2048;
-
-/// What is the same for everything in one block.
-struct Frame {
-    /// The engine's time at the end of the block, in s.
-    time: f64,
-    rate: f32,
-    /// The share of the way that a smoothed value goes.
-    smoothing: f32,
-    /// The length of one of the world's units.
-    metres: f32,
-}
 
 /// Turns what its [`Engine`](crate::Engine) was told into frames.
 ///
@@ -65,7 +59,7 @@ struct Frame {
 /// belongs on another thread.
 pub struct Renderer {
     commands: Consumer<Command>,
-    bin: Bin,
+    garbage: GarbageQueue,
     pub(crate) shared: Arc<Shared>,
     clock: Clock,
     rate: u32,
@@ -85,20 +79,20 @@ pub struct Renderer {
     block: Box<[f32]>,
     /// How much of `block` has been handed out.
     taken: usize,
-    recording: Option<Box<Tape>>,
+    recording: Option<Box<RecordingTap>>,
 }
 
 impl Renderer {
     pub(crate) fn new(
         settings: &Settings,
         commands: Consumer<Command>,
-        bin: Bin,
+        garbage: GarbageQueue,
         shared: Arc<Shared>,
     ) -> Self {
         let rate = settings.rate as f32;
         Self {
             commands,
-            bin,
+            garbage,
             shared,
             clock: Clock::new(rate, settings.event_delay, settings.real_time),
             rate: settings.rate,
@@ -148,7 +142,7 @@ impl Renderer {
                 let padded = own.iter().copied().chain(std::iter::repeat(0.0));
                 frame.iter_mut().zip(padded).for_each(|(slot, sample)| *slot = sample);
             }
-            self.recording.iter_mut().for_each(|tape| tape.write(samples));
+            self.recording.iter_mut().for_each(|recording| recording.write(samples));
             (done, self.taken) = (done + count, self.taken + count);
         }
         // The load is a mean over the last quarter of a second or so.
@@ -161,7 +155,7 @@ impl Renderer {
         self.clock.observe(self.shared.tick_start.get());
         for _ in 0..COMMANDS_PER_BLOCK {
             // Each command discards one thing at most.
-            let Some(command) = self.bin.has_room().then(|| self.commands.pop().ok()).flatten()
+            let Some(command) = self.garbage.has_room().then(|| self.commands.pop().ok()).flatten()
             else {
                 return;
             };
@@ -174,24 +168,26 @@ impl Renderer {
     fn apply(&mut self, command: Command) {
         match command {
             Command::Listener(slot, command) => match &mut self.listeners[slot] {
-                Some(listener) => listener.apply(command, &mut self.bin),
+                Some(listener) => listener.apply(command, &mut self.garbage),
                 None => std::mem::forget(command),
             },
             Command::AddListener(slot, head) => {
-                self.bin.discard(self.listeners[slot].replace(head))
+                self.garbage.discard(self.listeners[slot].replace(head))
             }
-            Command::AddNode(slot, node) => self.bin.discard(self.nodes[slot].replace(node)),
+            Command::AddNode(slot, node) => self.garbage.discard(self.nodes[slot].replace(node)),
             Command::Moves(count, moves) => {
-                for &(slot, leg) in &moves[..count] {
-                    self.nodes[slot].iter_mut().for_each(|node| node.track.push(leg));
+                for &(slot, segment) in &moves[..count] {
+                    self.nodes[slot].iter_mut().for_each(|node| node.trajectory.push(segment));
                 }
             }
-            Command::Record(ring) => self.bin.discard(std::mem::replace(&mut self.recording, ring)),
+            Command::Record(ring) => {
+                self.garbage.discard(std::mem::replace(&mut self.recording, ring))
+            }
             Command::Node(slot, command) => {
                 // The engine sends nothing to a node after removing it.
                 let Some(node) = &mut self.nodes[slot] else { return std::mem::forget(command) };
                 self.is_sorted &= node.awake && !matches!(command, NodeCommand::SetOrder { .. });
-                node.apply(command, &self.clock, &mut self.bin, &self.shared);
+                node.apply(command, &self.clock, &mut self.garbage, &self.shared);
                 if !node.awake && node.has_work() {
                     node.wake();
                     self.awake.push(slot);
@@ -202,20 +198,22 @@ impl Renderer {
 
     fn render_block(&mut self) {
         let rate = self.rate as f32;
-        let smoothing = smoothing(BLOCK as f32 / rate, track::SMOOTHING);
+        let smoothing = smoothing(BLOCK as f32 / rate, trajectory::SMOOTHING);
         let metres = self.shared.metres.get() as f32;
-        let frame = Frame { time: self.clock.block_end(), rate, smoothing, metres };
-        self.listeners.iter_mut().flatten().for_each(|listener| listener.advance(&frame));
-        self.keep_to_budget();
-        self.render_nodes(&frame);
+        let context = BlockContext { time: self.clock.block_end(), rate, smoothing, metres };
+        self.listeners.iter_mut().flatten().for_each(|listener| listener.advance(&context));
+        self.steal_voices();
+        self.render_nodes(&context);
 
         self.block.fill(0.0);
         for (slot, place) in self.listeners.iter_mut().enumerate() {
             if let Some(listener) = place {
-                listener.render(&mut self.block, &frame, &mut self.bin);
+                listener.render(&mut self.block, &context, &mut self.garbage);
             }
-            if let Some(listener) = place.take_if(|head| head.has_left() && self.bin.has_room()) {
-                self.bin.give_back(Spent::Listener(slot, listener));
+            if let Some(listener) =
+                place.take_if(|head| head.has_faded_out() && self.garbage.has_room())
+            {
+                self.garbage.push(Garbage::Listener(slot, listener));
             }
         }
         let gap = self.shared.master_gain.get() as f32 - self.master_gain;
@@ -231,7 +229,7 @@ impl Renderer {
         self.clock.advance();
     }
 
-    fn render_nodes(&mut self, frame: &Frame) {
+    fn render_nodes(&mut self, context: &BlockContext) {
         let rank = |slot: usize| self.nodes[slot].as_ref().map(|node| node.rank);
         if !std::mem::replace(&mut self.is_sorted, true) {
             self.awake.sort_unstable_by_key(|&slot| (rank(slot), slot));
@@ -245,11 +243,17 @@ impl Renderer {
             }
             let slot = self.awake[at];
             let Some(mut node) = self.nodes[slot].take() else { continue };
-            node.render(&mut self.nodes, &mut self.listeners, frame, &mut self.bin, &self.shared);
+            node.render(
+                &mut self.nodes,
+                &mut self.listeners,
+                context,
+                &mut self.garbage,
+                &self.shared,
+            );
             voices += u32::from(node.is_sounding());
-            if node.has_left() && self.bin.has_room() {
-                self.bin.give_back(Spent::Node(slot, node));
-            } else if self.nodes[slot].insert(node).doze() {
+            if node.has_faded_out() && self.garbage.has_room() {
+                self.garbage.push(Garbage::Node(slot, node));
+            } else if !self.nodes[slot].insert(node).sleep_if_idle() {
                 self.awake[kept] = slot;
                 kept += 1;
             }
@@ -259,7 +263,7 @@ impl Renderer {
     }
 
     /// Steals the least audible bodies when too many ring.
-    fn keep_to_budget(&mut self) {
+    fn steal_voices(&mut self) {
         if self.awake.len() <= self.max_voices {
             return;
         }

@@ -2,20 +2,24 @@
 
 use std::sync::Arc;
 
-use clangor_dsp::resonator::Resonator;
+use clangor_dsp::resonator::{Excitation, Resonator};
 use clangor_dsp::{BLOCK, Block, SILENCE, fade_and_clip, mix, peak, prefetch};
 use glam::Vec3;
 
-use super::beam::Beam;
-use super::chain::Chain;
 use super::clock::Clock;
-use super::hall::Reception;
-use super::rack::Rack;
-use super::route::{Origin, Target};
-use super::track::Track;
-use super::{End, Frame, Listener, Past, Playing, Route};
-use crate::message::{Bin, NodeCommand};
+use super::context::BlockContext;
+use super::effect_chain::{EffectChain, EffectList};
+use super::garbage::GarbageQueue;
+use super::history::SampleHistory;
+use super::list::{LinkedList, ListEntry};
+use super::listener::Listener;
+use super::polar_pattern::{PatternCommand, PolarPattern};
+use super::route::{Route, RouteSink, RouteSource, SinkSlot};
+use super::scheduled_voice::ScheduledVoice;
+use super::sink_state::{SinkCommand, SinkState};
+use super::trajectory::{PathSegment, Trajectory};
 use crate::stats::{AtomicFloat, Shared};
+use crate::{EffectSettings, Propagation};
 
 /// No node emits more than this (+24 dBFS), which keeps a cycle of connections bounded.
 const LOUDEST: f32 = 16.0;
@@ -26,6 +30,39 @@ const METER_TIME: f32 = 0.03;
 /// A stolen body decays at this rate, in 1/s: 60 dB in 28 ms.
 const STOLEN_DECAY: f32 = 250.0;
 
+#[expect(clippy::large_enum_variant)]
+pub(crate) enum NodeCommand {
+    Move(PathSegment),
+    SetGain(f32),
+    SetDamping(f32),
+    /// Nodes render in rising rank, so that a sink hears its sources in the same block.
+    SetOrder {
+        rank: u32,
+        is_sink: bool,
+    },
+    SetResonator(Option<Box<Resonator>>),
+    GrowHistory(Box<SampleHistory>),
+    Excite {
+        time: f64,
+        forecast: f32,
+        excitation: Excitation,
+    },
+    Play {
+        time: f64,
+        voice: Box<ListEntry<ScheduledVoice>>,
+    },
+    AddRoute(Box<ListEntry<Route>>),
+    SetRoute(u64, Propagation),
+    BlockRoute(u64, f32),
+    CloseRoute(u64),
+    Radiation(PatternCommand),
+    Sink(SinkCommand),
+    SetEffects(Option<Box<EffectList>>),
+    SetInsert(Option<Box<EffectList>>),
+    TuneEffect(usize, EffectSettings),
+    Remove,
+}
+
 pub(crate) struct Node {
     pub(super) rank: u32,
     is_sink: bool,
@@ -33,25 +70,25 @@ pub(crate) struct Node {
     leaving: bool,
     /// Whether it was teleported in the last block that it rendered.
     jumped: bool,
-    pub(super) track: Track,
+    pub(super) trajectory: Trajectory,
     gain: f32,
     wanted_gain: f32,
     /// Few nodes hear anything, so this is kept out of their way.
     input: Box<Block>,
-    reception: Reception,
-    radiation: Beam,
-    insert: Rack,
-    rack: Rack,
+    sink_state: SinkState,
+    radiation: PolarPattern,
+    insert: EffectChain,
+    effects: EffectChain,
     /// The mean square of what it has lately emitted.
     meter: Arc<AtomicFloat>,
-    voices: Chain<Playing>,
+    voices: LinkedList<ScheduledVoice>,
     resonator: Option<Box<Resonator>>,
     damping: f32,
     /// The forecast of the loudest excitation that may not have sounded yet.
     expected: f32,
     stolen: bool,
-    past: Box<Past>,
-    routes: Chain<Route>,
+    history: Box<SampleHistory>,
+    routes: LinkedList<Route>,
     /// The greatest gain of any route in the last block.
     reach: f32,
     /// Samples since it last emitted anything.
@@ -59,29 +96,29 @@ pub(crate) struct Node {
 }
 
 impl Node {
-    pub fn new(position: Vec3, past: Box<Past>, meter: Arc<AtomicFloat>) -> Box<Self> {
+    pub fn new(position: Vec3, history: Box<SampleHistory>, meter: Arc<AtomicFloat>) -> Box<Self> {
         Box::new(Self {
             rank: 0,
             is_sink: false,
             awake: false,
             leaving: false,
             jumped: false,
-            track: Track::new(position),
+            trajectory: Trajectory::new(position),
             gain: 1.0,
             wanted_gain: 1.0,
             input: Box::new([0.0; BLOCK]),
-            reception: Reception::default(),
-            radiation: Beam::default(),
-            insert: Rack::default(),
-            rack: Rack::default(),
+            sink_state: SinkState::default(),
+            radiation: PolarPattern::default(),
+            insert: EffectChain::default(),
+            effects: EffectChain::default(),
             meter,
-            voices: Chain::default(),
+            voices: LinkedList::default(),
             resonator: None,
             damping: 0.0,
             expected: 0.0,
             stolen: false,
-            past,
-            routes: Chain::default(),
+            history,
+            routes: LinkedList::default(),
             reach: 1.0,
             quiet: usize::MAX,
         })
@@ -89,7 +126,7 @@ impl Node {
 
     /// Whether any of its sound may still be on the way to a sink.
     pub(super) fn is_sounding(&self) -> bool {
-        self.quiet <= self.past.longest() + BLOCK
+        self.quiet <= self.history.longest() + BLOCK
     }
 
     /// Whether it needs rendering. A sink stays awake to listen.
@@ -98,12 +135,12 @@ impl Node {
             || self.is_sink
             || self.leaving
             || self.insert.is_in_use()
-            || self.rack.is_ringing()
+            || self.effects.is_ringing()
             || !self.voices.is_empty()
             || self.resonator.as_ref().is_some_and(|resonator| !resonator.is_silent())
     }
 
-    pub(super) fn has_left(&self) -> bool {
+    pub(super) fn has_faded_out(&self) -> bool {
         self.leaving && (self.routes.is_empty() || !self.is_sounding())
     }
 
@@ -121,16 +158,16 @@ impl Node {
         }
     }
 
-    /// Discards at most one thing that `bin` was not asked about.
+    /// Discards at most one thing that `garbage queue` was not asked about.
     pub(super) fn apply(
         &mut self,
         command: NodeCommand,
         clock: &Clock,
-        bin: &mut Bin,
+        garbage: &mut GarbageQueue,
         shared: &Shared,
     ) {
         match command {
-            NodeCommand::Move(leg) => self.track.push(leg),
+            NodeCommand::Move(segment) => self.trajectory.push(segment),
             NodeCommand::SetGain(gain) => self.wanted_gain = gain,
             NodeCommand::SetDamping(decay) => self.damping = decay,
             NodeCommand::SetOrder { rank, is_sink } => {
@@ -140,15 +177,15 @@ impl Node {
                 (self.rank, self.is_sink) = (rank, is_sink);
             }
             NodeCommand::SetResonator(resonator) => {
-                bin.discard(std::mem::replace(&mut self.resonator, resonator));
+                garbage.discard(std::mem::replace(&mut self.resonator, resonator));
             }
-            NodeCommand::Lengthen(mut past) => {
+            NodeCommand::GrowHistory(mut history) => {
                 if self.is_sounding() {
-                    past.inherit(&self.past);
+                    history.inherit(&self.history);
                 } else {
                     self.quiet = usize::MAX;
                 }
-                bin.discard(Some(std::mem::replace(&mut self.past, past)));
+                garbage.discard(Some(std::mem::replace(&mut self.history, history)));
             }
             NodeCommand::Excite { time, forecast, excitation } => {
                 let due = clock.frames_until(time).zip(self.resonator.as_mut());
@@ -175,16 +212,18 @@ impl Node {
                     route.wanted_blocking = blocking;
                 }
             }),
-            NodeCommand::Radiation(command) => self.radiation.apply(command, bin),
-            NodeCommand::Reception(command) => self.reception.apply(command, bin),
-            NodeCommand::SetEffects(effects) => self.rack.replace(effects, self.is_sounding(), bin),
-            NodeCommand::SetInsert(effects) => {
-                self.insert.replace(effects, self.is_sounding(), bin)
+            NodeCommand::Radiation(command) => self.radiation.apply(command, garbage),
+            NodeCommand::Sink(command) => self.sink_state.apply(command, garbage),
+            NodeCommand::SetEffects(effects) => {
+                self.effects.replace(effects, self.is_sounding(), garbage)
             }
-            NodeCommand::TuneEffect(index, settings) => self.rack.tune(index, &settings),
+            NodeCommand::SetInsert(effects) => {
+                self.insert.replace(effects, self.is_sounding(), garbage)
+            }
+            NodeCommand::TuneEffect(index, settings) => self.effects.tune(index, &settings),
             NodeCommand::CloseRoute(id) => {
                 let sounding = self.is_sounding();
-                self.routes.retain(bin, |route| {
+                self.routes.retain(garbage, |route| {
                     route.closing |= route.id == id;
                     sounding || !route.closing
                 });
@@ -199,8 +238,8 @@ impl Node {
     pub(super) fn wake(&mut self) {
         self.awake = true;
         self.meter.set(0.0);
-        self.track.lose();
-        self.reception.sensitivity.advance(1.0);
+        self.trajectory.mark_jump();
+        self.sink_state.sensitivity.advance(1.0);
     }
 
     /// Fetches what it will render with, `turns` nodes ahead of its own: each turn one pointer deeper.
@@ -208,14 +247,14 @@ impl Node {
     pub(super) fn prefetch(&self, turns: usize) {
         match turns {
             1 => {
-                self.past.prefetch(self.routes.first().map(Route::delay));
-                self.resonator.iter().for_each(|it| it.prefetch());
-                self.voices.first().inspect(|it| it.prefetch());
+                self.history.prefetch(self.routes.first().map(Route::delay));
+                self.resonator.iter().for_each(|resonator| resonator.prefetch());
+                self.voices.first().inspect(|voice| voice.prefetch());
             }
             2 => {
-                prefetch(&*self.past);
+                prefetch(&*self.history);
                 prefetch(&*self.meter);
-                self.resonator.as_deref().inspect(|it| prefetch(*it));
+                self.resonator.as_deref().inspect(|resonator| prefetch(*resonator));
                 self.routes.prefetch();
                 self.voices.prefetch();
             }
@@ -223,13 +262,13 @@ impl Node {
         }
     }
 
-    /// Returns whether it stays awake.
-    pub(super) fn doze(&mut self) -> bool {
+    /// Returns whether it has gone to sleep.
+    pub(super) fn sleep_if_idle(&mut self) -> bool {
         self.awake = self.has_work();
         if !self.awake {
             self.meter.set(-1.0);
         }
-        self.awake
+        !self.awake
     }
 
     /// Renders one block and sends it to every sink. `nodes` holds all nodes but this one.
@@ -237,22 +276,22 @@ impl Node {
         &mut self,
         nodes: &mut [Option<Box<Node>>],
         listeners: &mut [Option<Box<Listener>>],
-        frame: &Frame,
-        bin: &mut Bin,
+        context: &BlockContext,
+        garbage: &mut GarbageQueue,
         shared: &Shared,
     ) {
-        let jumped = self.track.advance(frame.time, frame.smoothing);
+        let jumped = self.trajectory.advance(context.time, context.smoothing);
         let was_sounding = self.is_sounding();
         self.jumped = jumped;
         if !was_sounding {
             self.gain = self.wanted_gain;
             self.routes.for_each(Route::settle);
         }
-        self.radiation.advance(if was_sounding { frame.smoothing } else { 1.0 });
-        self.reception.sensitivity.advance(frame.smoothing);
+        self.radiation.advance(if was_sounding { context.smoothing } else { 1.0 });
+        self.sink_state.sensitivity.advance(context.smoothing);
         let mut block = [0.0; BLOCK];
-        let power = self.emit(&mut block, frame, bin, shared);
-        let share = f64::from(BLOCK as f32 / (METER_TIME * frame.rate));
+        let power = self.emit(&mut block, context, garbage, shared);
+        let share = f64::from(BLOCK as f32 / (METER_TIME * context.rate));
         self.meter.set(self.meter.get() + share * (f64::from(power) - self.meter.get()));
         self.quiet = if power > SILENCE * SILENCE || peak(&block) > SILENCE {
             0
@@ -261,42 +300,42 @@ impl Node {
         };
         if !self.is_sounding() {
             if was_sounding {
-                self.past.line.clear();
+                self.history.line.clear();
             }
             self.meter.set(0.0);
             return;
         }
-        self.past.push(&block, self.track.position(), jumped || !was_sounding);
+        self.history.push(&block, self.trajectory.position(), jumped || !was_sounding);
 
-        let origin = Origin { past: &self.past, radiation: &self.radiation, jumped };
+        let origin = RouteSource { history: &self.history, radiation: &self.radiation, jumped };
         let (rank, mut reach) = (self.rank, 0f32);
-        self.routes.retain(bin, |route| {
-            route.advance(frame);
+        self.routes.retain(garbage, |route| {
+            route.advance(context);
             match route.end {
-                End::Listener(slot) => {
+                SinkSlot::Listener(slot) => {
                     if let Some(listener) = &mut listeners[slot] {
-                        let target = Target {
-                            position: listener.track.position(),
+                        let target = RouteSink {
+                            position: listener.trajectory.position(),
                             rotation: Some(listener.head.rotation),
                             jumped: listener.jumped,
                             late: false,
-                            reception: &mut listener.reception,
-                            intake: &mut listener.head,
+                            sink_state: &mut listener.sink_state,
+                            input: &mut listener.head,
                         };
-                        route.feed(&origin, target, frame);
+                        route.feed(&origin, target, context);
                     }
                 }
-                End::Node(slot) => {
+                SinkSlot::Node(slot) => {
                     if let Some(sink) = &mut nodes[slot] {
-                        let target = Target {
-                            position: sink.track.position(),
+                        let target = RouteSink {
+                            position: sink.trajectory.position(),
                             rotation: None,
                             jumped: sink.jumped,
                             late: sink.rank <= rank,
-                            reception: &mut sink.reception,
-                            intake: &mut *sink.input,
+                            sink_state: &mut sink.sink_state,
+                            input: &mut *sink.input,
                         };
-                        route.feed(&origin, target, frame);
+                        route.feed(&origin, target, context);
                     }
                 }
             }
@@ -307,7 +346,13 @@ impl Node {
     }
 
     /// Fills the silent `block`, and returns its mean square.
-    fn emit(&mut self, block: &mut Block, frame: &Frame, bin: &mut Bin, shared: &Shared) -> f32 {
+    fn emit(
+        &mut self,
+        block: &mut Block,
+        context: &BlockContext,
+        garbage: &mut GarbageQueue,
+        shared: &Shared,
+    ) -> f32 {
         if let Some(resonator) = self.resonator.as_mut().filter(|body| !body.is_silent()) {
             resonator.set_damping(if self.stolen { STOLEN_DECAY } else { self.damping });
             resonator.render(block);
@@ -320,19 +365,25 @@ impl Node {
                 self.expected = 0.0;
             }
         }
-        self.voices.retain(bin, |voice| voice.render(block));
-        if self.is_sink || !self.reception.halls.is_empty() {
-            self.reception.reverberate(self.track.position(), &mut *self.input, frame, bin);
+        self.voices.retain(garbage, |voice| voice.render(block));
+        if self.is_sink || !self.sink_state.reverbs.is_empty() {
+            self.sink_state.reverberate(
+                self.trajectory.position(),
+                &mut *self.input,
+                context,
+                garbage,
+            );
             mix(block, &std::mem::replace(&mut *self.input, [0.0; BLOCK]));
         }
-        for rack in [&mut self.insert, &mut self.rack] {
-            if rack.process(block, frame.rate, bin) {
+        for effects in [&mut self.insert, &mut self.effects] {
+            if effects.process(block, context.rate, garbage) {
                 shared.count_dropped(1);
             }
         }
 
         let (from, gap) = (self.gain, self.wanted_gain - self.gain);
-        self.gain = if gap.abs() < 1e-6 { self.wanted_gain } else { from + frame.smoothing * gap };
+        self.gain =
+            if gap.abs() < 1e-6 { self.wanted_gain } else { from + context.smoothing * gap };
         fade_and_clip(block, [from, self.gain], LOUDEST)
     }
 }

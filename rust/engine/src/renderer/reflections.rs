@@ -4,7 +4,7 @@ use clangor_dsp::SPEED_OF_SOUND;
 use clangor_dsp::delay::DelayLine;
 use glam::{IVec3, Vec3};
 
-use super::intake::{Glide, Intake, Tap};
+use super::sink_input::{DelayTap, SinkInput, TapRamp};
 use crate::Acoustics;
 
 /// Six of the first order and eighteen of the second.
@@ -20,7 +20,7 @@ struct Image {
     /// After the direct sound, in samples.
     delay: f32,
     gain: f32,
-    last: Tap,
+    last: DelayTap,
 }
 
 #[derive(Default)]
@@ -34,7 +34,7 @@ pub(super) struct Reflections {
 
 impl Reflections {
     /// Makes the next images start at once.
-    pub fn forget(&mut self) {
+    pub fn reset(&mut self) {
         self.placed = None;
     }
 
@@ -46,7 +46,7 @@ impl Reflections {
         line: &DelayLine,
         gain: f32,
         rate: f32,
-        sink: &mut impl Intake,
+        sink: &mut impl SinkInput,
     ) {
         let is_current = |(old, at): &(Acoustics, [Vec3; 2])| {
             old == room && at.iter().zip(ends).all(|(old, new)| old.distance(new) < STEP)
@@ -60,8 +60,9 @@ impl Reflections {
         self.fade = FADE_BLOCKS.min(self.fade + 1);
         let share = self.fade as f32 / FADE_BLOCKS as f32;
         for (set, share) in self.sets.iter_mut().zip([1.0 - share, share]) {
-            for image in
-                set.iter_mut().filter(|it| it.gain * gain * share + it.last.arrival.gain > 1e-5)
+            for image in set
+                .iter_mut()
+                .filter(|image| image.gain * gain * share + image.last.arrival.gain > 1e-5)
             {
                 let mut to = sink.aim(image.offset);
                 (to.arrival.delay, to.arrival.gain) = (image.delay, image.gain * gain * share);
@@ -70,7 +71,7 @@ impl Reflections {
                 } else {
                     to.scaled(f32::from(fresh))
                 };
-                sink.add(Glide { line, from: &from, to: &to, rate }, &mut Default::default());
+                sink.add(TapRamp { line, from: &from, to: &to, rate }, &mut Default::default());
                 image.last = to;
             }
         }
@@ -83,7 +84,7 @@ fn images(room: &Acoustics, ends: [Vec3; 2], rate: f32) -> [Image; IMAGES] {
     let cells = (0..125).map(|at| IVec3::new(at % 5, at / 5 % 5, at / 25) - 2);
     let mut images = [Image::default(); IMAGES];
     for (image, cell) in
-        images.iter_mut().zip(cells.filter(|it| (1..=2).contains(&it.abs().element_sum())))
+        images.iter_mut().zip(cells.filter(|cell| (1..=2).contains(&cell.abs().element_sum())))
     {
         let mirror = 1 - 2 * (cell & 1);
         let offset = cell.as_vec3() * room.size + mirror.as_vec3() * source - sink;

@@ -7,7 +7,7 @@ use glam::{Quat, Vec3};
 
 use super::parameters::Member;
 use super::{Entry, LONGEST_LOOP, Lines, Scene, Subjects};
-use crate::renderer::{MAX_LISTENERS, MAX_NODES};
+use crate::limits::{MAX_LISTENERS, MAX_NODES};
 use crate::{Error, Mapping, MappingKind};
 
 /// No chain of parents is longer.

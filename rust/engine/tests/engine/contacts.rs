@@ -73,11 +73,11 @@ fn over_seven_stiffnesses_the_contact_shortens_by_the_power_law_and_the_attack_b
         let material = Material { contact_stiffness: 4e6 * 3f32.powi(level), ..between.clone() };
         let touch = contact([material.finish(), Finish::HAND], 0.4, blow(0.3));
         let [mut on_wall, mut on_bar] = [0.0; 2];
-        play(&wall, &touch, 0.1, |it| {
-            on_wall = it.last_contact().map_or(0.0, |report| report.duration)
+        play(&wall, &touch, 0.1, |resonator| {
+            on_wall = resonator.last_contact().map_or(0.0, |report| report.duration)
         });
-        let attack = play(&bar(material), &touch, 0.3, |it| {
-            on_bar = it.last_contact().map_or(0.0, |report| report.duration)
+        let attack = play(&bar(material), &touch, 0.3, |resonator| {
+            on_bar = resonator.last_contact().map_or(0.0, |report| report.duration)
         });
         let (law, centroid) = (
             *first.get_or_insert(on_wall) * 3f32.powf(-level as f32 / 2.5),
@@ -120,12 +120,14 @@ fn friction_sticks_and_slips_when_slow_and_loaded_and_slides_when_fast() {
     let slips = |speed: f32| {
         let (touch, mut slips) =
             (contact([smooth.finish(); 2], 1.0, slide(20.0, speed, 0.0)), Vec::new());
-        let sound = play(&bar(smooth.clone()), &touch, 1.0, |it| slips.push(it.slip() / speed));
+        let sound = play(&bar(smooth.clone()), &touch, 1.0, |resonator| {
+            slips.push(resonator.slip() / speed)
+        });
         (slips.split_off(100), sound.during(0.5..0.9).rms_db())
     };
     let (slow, creak) = slips(0.02);
     let share = |slips: &[f32], test: fn(&f32) -> bool| {
-        slips.iter().filter(|it| test(it)).count() as f32 / slips.len() as f32
+        slips.iter().filter(|slip| test(slip)).count() as f32 / slips.len() as f32
     };
     let (stuck, rushing) =
         (share(&slow, |slip| slip.abs() < 0.2), share(&slow, |slip| *slip > 1.5));

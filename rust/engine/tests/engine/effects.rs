@@ -24,7 +24,7 @@ fn tone(frequency: f32) -> Sound {
 fn a_delay_repeats_after_its_input_has_ended() {
     let echo = EffectSettings { time: 0.7, feedback: 0.5, ..of(Delay) };
     let heard = through(&Sound::new([0.5], RATE), &[echo], 2.2).samples;
-    let clicks: Vec<_> = heard.into_iter().enumerate().filter(|it| it.1 != 0.0).collect();
+    let clicks: Vec<_> = heard.into_iter().enumerate().filter(|sample| sample.1 != 0.0).collect();
     assert_eq!(clicks, [(33_600, 0.5), (67_200, 0.25), (100_800, 0.125)]);
 }
 
@@ -51,7 +51,7 @@ fn a_chain_runs_in_order_and_a_ring_modulator_leaves_the_sum_and_the_difference(
         EffectSettings { frequency: 600.0, ..of(LowPass) },
     );
     let [passed, stopped] =
-        [[low, ring], [ring, low]].map(|it| through(&tone(200.0), &it, 1.0).during(0.2..0.8));
+        [[low, ring], [ring, low]].map(|chain| through(&tone(200.0), &chain, 1.0).during(0.2..0.8));
     let [below, middle, above] =
         [2800.0, 3000.0, 3200.0].map(|at| passed.windowed_spectrum().band_db(at - 50.0..at + 50.0));
     assert!((below - above).abs() < 0.1 && middle < below - 60.0);

@@ -44,7 +44,8 @@ fn gains_are_those_of_the_equations_over_a_grid_of_poses() {
         let gain = (1.0 + distance).powf(-beta / 50.0)
             * cardioid(aims[0], -at, gammas[0])
             * cardioid(aims[1], at, gammas[1]);
-        let last = Sound::new(rig.frames[rig.frames.len() - 1920..].iter().map(|it| it[0]), RATE);
+        let last =
+            Sound::new(rig.frames[rig.frames.len() - 1920..].iter().map(|frame| frame[0]), RATE);
         if gain > 1e-4 {
             worst = worst
                 .max((last.rms_db() - tone.during(0.0..0.04).rms_db() - 20.0 * gain.log10()).abs());
@@ -111,7 +112,7 @@ fn all_at_zero_is_an_exact_copy_even_in_a_room_and_behind_a_wall() {
     rig.engine.set_radiation(source, &aimed(Vec3::X, 3.0));
     rig.engine.add_room(Room::default().acoustics(Vec3::ZERO, Default::default()).unwrap(), None);
     rig.run(0.3, |engine, _| {
-        engine.sightlines().iter().for_each(|it| engine.set_blocking(it, 1.0))
+        engine.sightlines().iter().for_each(|line| engine.set_blocking(line, 1.0))
     });
     assert_eq!(rig.left().samples[LATENCY..][..noise.samples.len()], noise.samples);
 }
@@ -132,7 +133,9 @@ fn nothing_that_changes_live_clicks() {
             0..14 => *features.numbers()[step / 2].1 = [300.0, 0.0][step % 2],
             14 => features = Propagation::default(),
             15 => rig.engine.set_radiation(source, &aimed(Vec3::NEG_X, 4.0)),
-            16 => rig.engine.sightlines().iter().for_each(|it| rig.engine.set_blocking(it, 1.0)),
+            16 => {
+                rig.engine.sightlines().iter().for_each(|line| rig.engine.set_blocking(line, 1.0))
+            }
             17 => rig.engine.set_layout(rig.listener, Layout::Ambisonic(1), Some(0)).unwrap(),
             18 => rig.engine.set_layout(rig.listener, Layout::Binaural(None), Some(0)).unwrap(),
             19 => rig.engine.remove_room(room),
@@ -217,8 +220,13 @@ fn locked_loops_are_in_step_whenever_they_start() {
         clips.push(clip);
     }
     rig.wait(30.0);
-    let heard: Vec<_> =
-        rig.frames.iter().enumerate().skip(20_000).filter(|it| it.1[0].abs() > 1e-4).collect();
+    let heard: Vec<_> = rig
+        .frames
+        .iter()
+        .enumerate()
+        .skip(20_000)
+        .filter(|frame| frame.1[0].abs() > 1e-4)
+        .collect();
     assert!(heard.len() > 190);
     for (at, [sample, _]) in heard {
         let expected = if (at - 72) % 14_400 == 0 { 0.3 } else { 0.2 };

@@ -33,7 +33,8 @@ fn the_default_is_flat_in_a_diffuse_field() {
     let spectra: Vec<_> = directions.map(|at| responses(&hrtf, at).0[0].spectrum()).collect();
     let flat = Sound::new([1.0], RATE).spectrum();
     for band in third_octaves(40.0, 14_000.0) {
-        let power: f32 = spectra.iter().map(|it| 10f32.powf(it.band_db(band.clone()) / 10.0)).sum();
+        let power: f32 =
+            spectra.iter().map(|spectrum| 10f32.powf(spectrum.band_db(band.clone()) / 10.0)).sum();
         let level = 10.0 * (power / spectra.len() as f32).log10() - flat.band_db(band.clone());
         assert!(level.abs() < 1.5, "{level} dB in {band:?}");
     }

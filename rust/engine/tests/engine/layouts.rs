@@ -15,7 +15,7 @@ fn gains<const N: usize>(layout: &Layout, azimuth: f32, elevation: f32) -> [f32;
     assert_eq!(rig.left().onset(-200.0), None);
     let bytes = std::fs::read(folder.path().join("a.wav")).unwrap();
     assert!(N == 2 || bytes[40..44] == layout.channel_mask().to_le_bytes());
-    Sound::read(&folder.path().join("a.wav")).map(|it| it.samples[LATENCY] / 0.5)
+    Sound::read(&folder.path().join("a.wav")).map(|channel| channel.samples[LATENCY] / 0.5)
 }
 
 fn assert_near<const N: usize>(found: [f32; N], expected: [f32; N]) {
@@ -71,7 +71,7 @@ fn two_listeners_play_on_their_own_channels() {
     rig.engine.start_recording(&folder.path().join("a.wav")).unwrap();
     rig.wait(0.3);
     rig.engine.stop_recording().unwrap();
-    let [a, b, c, d] = Sound::read(&folder.path().join("a.wav")).map(|it| it.rms_db());
+    let [a, b, c, d] = Sound::read(&folder.path().join("a.wav")).map(|channel| channel.rms_db());
     assert!(a > b + 6.0 && (a - d).abs() < 0.5 && (b - c).abs() < 0.5, "{:?}", [a, b, c, d]);
 }
 

@@ -72,7 +72,7 @@ impl Voice for Faulty {
 fn a_panic_in_an_effect_silences_that_node_alone_until_it_gets_another() {
     let mut rig = Rig::mono();
     let [faulty, sound] =
-        [500.0, 2000.0].map(|it| rig.add_player(&Sound::tone(it, 0.1, 2.0, RATE), Vec3::X));
+        [500.0, 2000.0].map(|pitch| rig.add_player(&Sound::tone(pitch, 0.1, 2.0, RATE), Vec3::X));
     rig.engine.set_own_effects(faulty, vec![Box::new(Faulty(0))]);
     rig.engine.play(sound, 0.0, Box::new(Faulty(0)));
     rig.engine.end_tick();
@@ -136,7 +136,9 @@ fn call(
         14 => {
             let mut room = Room { size: [b, c, d], ..Room::default() };
             *room.numbers()[pick % 11].1 = a;
-            let _ = room.acoustics(Vec3::ZERO, Quat::IDENTITY).map(|it| engine.add_room(it, None));
+            let _ = room
+                .acoustics(Vec3::ZERO, Quat::IDENTITY)
+                .map(|acoustics| engine.add_room(acoustics, None));
         }
         15 => {
             let material = Material { damping: d, ..Material::default() };
@@ -186,6 +188,6 @@ proptest! {
             call(&mut rig, nodes, function, pick, numbers);
             rig.run(1.0 / 60.0, |engine, _| knock(engine, nodes[0], 1.0));
         }
-        prop_assert!(rig.frames.as_flattened().iter().all(|it| it.abs() < 0.8913));
+        prop_assert!(rig.frames.as_flattened().iter().all(|sample| sample.abs() < 0.8913));
     }
 }

@@ -216,7 +216,8 @@ fn clips_and_streams_start_at_their_sample_wherever_it_falls_in_a_block() {
     };
     let first = play("clip", 0);
     assert!(clangor_dsp::peak(&first) > 0.1);
-    for (kind, frames) in [1, 63, 64, 127].into_iter().flat_map(|it| [("clip", it), ("stream", it)])
+    for (kind, frames) in
+        [1, 63, 64, 127].into_iter().flat_map(|frames| [("clip", frames), ("stream", frames)])
     {
         let is_same = first.iter().zip(play(kind, frames)).all(|(a, b)| (a - b).abs() < 1e-5);
         assert!(is_same, "a {kind} that is {frames} frames later");

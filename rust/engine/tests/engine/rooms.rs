@@ -32,7 +32,7 @@ fn the_decay_time_is_the_one_that_was_set() {
             clap(Rig::new(), &Room { decay_time, size, ..Room::default() }, 0.5 + 1.3 * decay_time);
         let found = [500.0, 1000.0, 4000.0].map(|at| heard.decay_time(at));
         println!("a decay time of {decay_time} s: {found:?}");
-        assert!(found.iter().all(|it| (it / decay_time - 1.0).abs() < 0.1));
+        assert!(found.iter().all(|time| (time / decay_time - 1.0).abs() < 0.1));
     }
 }
 
@@ -128,12 +128,12 @@ fn obstruction_exclusion_and_occlusion_follow_the_table() {
         add_room(&mut rig, &room, Vec3::Z * if inside { -2.0 } else { 2.0 });
         rig.add_player(&click(), Vec3::NEG_Z * 5.0);
         rig.run(1.0, |engine, _| {
-            engine.sightlines().iter().for_each(|it| engine.set_blocking(it, blocking))
+            engine.sightlines().iter().for_each(|line| engine.set_blocking(line, blocking))
         });
         [0.0..0.045, 0.1..1.0].map(|span| rig.left().during(span).spectrum().band_db(200.0..4000.0))
     };
     let [clear, obstructed, excluded, occluded] =
-        [(true, 0.0), (true, 1.0), (false, 0.0), (false, 1.0)].map(|it| hear(it.0, it.1));
+        [(true, 0.0), (true, 1.0), (false, 0.0), (false, 1.0)].map(|case| hear(case.0, case.1));
     let changes = |heard: [f32; 2]| [0, 1].map(|part| heard[part] - clear[part]);
     assert!(matches!(changes(obstructed), [..-15.0, -0.1..0.1]), "{:?}", changes(obstructed));
     assert!(matches!(changes(excluded), [-0.1..0.1, -30.0..-6.0]), "{:?}", changes(excluded));
@@ -167,7 +167,7 @@ fn convolution_error(sides: [&[f32]; 2]) -> f32 {
             .zip(&ear.samples)
             .map(|(a, &b)| (a - f64::from(b)).powi(2))
             .sum::<f64>();
-        energy += expected.iter().map(|it| it * it).sum::<f64>();
+        energy += expected.iter().map(|sample| sample * sample).sum::<f64>();
     }
     10.0 * (error / energy).log10() as f32
 }

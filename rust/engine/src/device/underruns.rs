@@ -12,7 +12,7 @@ const SLIP: f64 = 0.001;
 /// So many underruns within so many seconds mean that the buffer is too small for the machine.
 const TOO_OFTEN: (usize, f64) = (3, 20.0);
 
-pub(super) struct Pace {
+pub(super) struct UnderrunDetector {
     rate: f64,
     frames: u64,
     windows: u32,
@@ -25,7 +25,7 @@ pub(super) struct Pace {
     latest: [f64; TOO_OFTEN.0],
 }
 
-impl Pace {
+impl UnderrunDetector {
     pub fn new(rate: u32) -> Self {
         Self {
             rate: rate.into(),
@@ -41,7 +41,7 @@ impl Pace {
 
     /// Notes a call for `frames`, `now` seconds after the stream opened. `is_reported` is whether the
     /// driver has owned up to an underrun. Returns true once for each window that had any.
-    pub fn ran_dry(&mut self, now: f64, frames: usize, is_reported: bool) -> bool {
+    pub fn detect(&mut self, now: f64, frames: usize, is_reported: bool) -> bool {
         self.frames += frames as u64;
         self.lead = self.lead.min(now - self.frames as f64 / self.rate);
         self.is_reported |= is_reported;
@@ -61,7 +61,7 @@ impl Pace {
         is_dry
     }
 
-    pub fn needs_more_room(&self) -> bool {
+    pub fn needs_larger_buffer(&self) -> bool {
         self.latest[TOO_OFTEN.0 - 1] - self.latest[0] < TOO_OFTEN.1
     }
 }
@@ -73,15 +73,16 @@ mod tests {
     /// A minute of a device that takes `size` frames at a time, at `speed` times its stated rate,
     /// and loses 3 ms at each of `gaps`. Every seventh call is 2 ms late, and it starts 0.1 s late.
     fn play(size: usize, speed: f64, gaps: &[f64]) -> (usize, bool) {
-        let (mut pace, mut count, mut wants_room) = (Pace::new(48_000), 0, false);
+        let (mut detector, mut count, mut wants_larger_buffer) =
+            (UnderrunDetector::new(48_000), 0, false);
         for call in 0..60 * 48_000 / size {
             let due = (call * size) as f64 / 48e3 / speed;
-            let lost = 0.003 * gaps.iter().filter(|&&it| it < due).count() as f64;
+            let lost = 0.003 * gaps.iter().filter(|&&gap| gap < due).count() as f64;
             let late = f64::from(call % 7 == 0) * 0.002 + f64::from(call > 1) * 0.1;
-            count += usize::from(pace.ran_dry(due + lost + late, size, false));
-            wants_room |= pace.needs_more_room();
+            count += usize::from(detector.detect(due + lost + late, size, false));
+            wants_larger_buffer |= detector.needs_larger_buffer();
         }
-        (count, wants_room)
+        (count, wants_larger_buffer)
     }
 
     #[test]
@@ -95,9 +96,10 @@ mod tests {
 
     #[test]
     fn an_underrun_that_the_driver_reports_counts_once() {
-        let mut pace = Pace::new(48_000);
-        let dry = (0..1000)
-            .filter(|&call| pace.ran_dry(f64::from(call) / 375.0, 128, (500..503).contains(&call)));
+        let mut detector = UnderrunDetector::new(48_000);
+        let dry = (0..1000).filter(|&call| {
+            detector.detect(f64::from(call) / 375.0, 128, (500..503).contains(&call))
+        });
         assert_eq!(dry.count(), 1);
     }
 }

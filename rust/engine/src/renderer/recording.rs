@@ -7,7 +7,7 @@ use clangor_dsp::limiter::Limiter;
 use clangor_dsp::{BLOCK, Block};
 use rtrb::Producer;
 
-pub(crate) struct Tape {
+pub(crate) struct RecordingTap {
     ring: Producer<f32>,
     channels: usize,
     /// Frames for which the ring had no room.
@@ -16,7 +16,7 @@ pub(crate) struct Tape {
     frames: Box<[f32]>,
 }
 
-impl Tape {
+impl RecordingTap {
     pub fn new(
         ring: Producer<f32>,
         channels: usize,
@@ -35,11 +35,11 @@ impl Tape {
         }
     }
 
-    pub(super) fn hear(&mut self, channels: &[Block]) {
+    pub(super) fn mix(&mut self, channels: &[Block]) {
         interleave(channels, 0, &mut self.frames);
     }
 
-    /// Limits and records what it has heard in this block.
+    /// Limits and records what was mixed in in this block.
     pub(super) fn finish_block(&mut self) {
         let mut frames = std::mem::take(&mut self.frames);
         self.limiter.process(&mut frames);

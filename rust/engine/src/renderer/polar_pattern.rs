@@ -2,10 +2,10 @@
 
 use glam::Vec3;
 
+use super::garbage::GarbageQueue;
 use crate::directivity::{cosine, rolloff};
-use crate::message::Bin;
 
-pub(crate) enum BeamCommand {
+pub(crate) enum PatternCommand {
     Aim {
         direction: Vec3,
         factor: f32,
@@ -15,24 +15,26 @@ pub(crate) enum BeamCommand {
     Shape(Option<Box<Vec<f32>>>),
 }
 
-pub(super) struct Beam {
+pub(super) struct PolarPattern {
     now: (Vec3, f32),
     wanted: (Vec3, f32),
     #[expect(clippy::box_collection)]
     table: Option<Box<Vec<f32>>>,
 }
 
-impl Default for Beam {
+impl Default for PolarPattern {
     fn default() -> Self {
         Self { now: (Vec3::NEG_Z, 0.0), wanted: (Vec3::NEG_Z, 0.0), table: None }
     }
 }
 
-impl Beam {
-    pub fn apply(&mut self, command: BeamCommand, bin: &mut Bin) {
+impl PolarPattern {
+    pub fn apply(&mut self, command: PatternCommand, garbage: &mut GarbageQueue) {
         match command {
-            BeamCommand::Aim { direction, factor } => self.wanted = (direction, factor),
-            BeamCommand::Shape(table) => bin.discard(std::mem::replace(&mut self.table, table)),
+            PatternCommand::Aim { direction, factor } => self.wanted = (direction, factor),
+            PatternCommand::Shape(table) => {
+                garbage.discard(std::mem::replace(&mut self.table, table))
+            }
         }
     }
 
@@ -58,7 +60,7 @@ impl Beam {
         };
     }
 
-    pub fn is_even(&self) -> bool {
+    pub fn is_omnidirectional(&self) -> bool {
         self.now.1 == 0.0
     }
 

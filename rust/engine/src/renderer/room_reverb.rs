@@ -2,17 +2,14 @@
 
 use clangor_dsp::convolution::Convolver;
 use clangor_dsp::delay::DelayLine;
-use clangor_dsp::filter::{Colour, Tint};
+use clangor_dsp::filter::{Colour, ColourFilter};
 use clangor_dsp::reverb::{OUTPUTS, Reverb};
 use clangor_dsp::{BLOCK, Block, SILENCE, SPEED_OF_SOUND, mix_ramped, peak, ramp};
 use glam::Vec3;
 
-use super::beam::{Beam, BeamCommand};
-use super::chain::Chain;
-use super::intake::{Glide, Intake, Tap};
+use super::context::BlockContext;
 use super::reflections::Reflections;
-use super::{Frame, Link};
-use crate::message::Bin;
+use super::sink_input::{DelayTap, SinkInput, TapRamp};
 use crate::{Acoustics, ImpulseResponse};
 
 /// Reflections lose what lies above this, in Hz.
@@ -20,11 +17,11 @@ const BRIGHTEST_REFLECTION: f32 = 7000.0;
 
 struct Model {
     bus: DelayLine,
-    tint: Tint,
+    filter: ColourFilter,
     reflections: Reflections,
     reverb: Reverb,
     /// Each of the reverb's outputs comes from a corner of a cube.
-    corners: [(DelayLine, Tap); OUTPUTS],
+    corners: [(DelayLine, DelayTap); OUTPUTS],
 }
 
 enum Response {
@@ -33,22 +30,22 @@ enum Response {
     Recorded(Vec<Convolver>, f32),
 }
 
-pub(crate) struct Hall {
-    id: u64,
+pub(crate) struct RoomReverb {
+    pub(super) id: u64,
     pub(super) room: Acoustics,
     response: Response,
     send: Block,
     /// The sources' positions weighted by their energy, and that energy, over the last 0.1 s or so.
     centre: (Vec3, f32),
     /// How much of it the sink is to hear. With `None` it fades out for good.
-    weight: Option<f32>,
+    pub(super) weight: Option<f32>,
     /// Of the reflections and of the reverb.
     gains: [f32; 2],
     /// How long it goes on with no input, in s.
     ringing: f32,
 }
 
-impl Hall {
+impl RoomReverb {
     pub fn new(
         id: u64,
         room: Acoustics,
@@ -59,15 +56,15 @@ impl Hall {
         let response = match recorded {
             Some(ImpulseResponse(shared)) => Response::Recorded(shared.0.clone(), shared.1),
             None => Response::Modelled(Box::new(Model {
-                // With room for the size to grow until the engine makes a new hall.
+                // With room for the size to grow until the engine makes a new reverb.
                 bus: DelayLine::new(
                     ((4.0 * room.size.max_element() / SPEED_OF_SOUND).min(6.0) * rate) as usize,
                 ),
-                tint: Tint::default(),
+                filter: ColourFilter::default(),
                 reflections: Reflections::default(),
                 reverb: Reverb::new(room.spacing, room.decay, rate),
                 corners: std::array::from_fn(|_| {
-                    (DelayLine::new((0.002 * rate) as usize), Tap::default())
+                    (DelayLine::new((0.002 * rate) as usize), DelayTap::default())
                 }),
             })),
         };
@@ -85,7 +82,13 @@ impl Hall {
     }
 
     /// `block` has a peak of `loudest`, and comes in with a gain that glides.
-    pub(super) fn hear(&mut self, block: &Block, loudest: f32, [from, to]: [f32; 2], source: Vec3) {
+    pub(super) fn add_send(
+        &mut self,
+        block: &Block,
+        loudest: f32,
+        [from, to]: [f32; 2],
+        source: Vec3,
+    ) {
         let energy = (loudest * to).powi(2);
         self.centre =
             (self.centre.0 + energy * (source - self.room.position), self.centre.1 + energy);
@@ -93,10 +96,15 @@ impl Hall {
     }
 
     /// Returns whether it is still wanted.
-    fn render(&mut self, place: Vec3, sink: &mut impl Intake, frame: &Frame) -> bool {
+    pub(super) fn render(
+        &mut self,
+        place: Vec3,
+        sink: &mut impl SinkInput,
+        context: &BlockContext,
+    ) -> bool {
         let (mut send, was_silent) =
             (std::mem::replace(&mut self.send, [0.0; BLOCK]), self.ringing <= 0.0);
-        let (room, rate, fed) = (&self.room, frame.rate, peak(&send) > SILENCE);
+        let (room, rate, fed) = (&self.room, context.rate, peak(&send) > SILENCE);
         if was_silent && !fed {
             return self.weight.is_some();
         }
@@ -111,9 +119,9 @@ impl Hall {
         };
         self.ringing = if fed { tail } else { self.ringing - BLOCK as f32 / rate };
         let wanted =
-            [room.reflections, room.reverb * late].map(|it| it * self.weight.unwrap_or(0.0));
+            [room.reflections, room.reverb * late].map(|gain| gain * self.weight.unwrap_or(0.0));
         let from = if was_silent { wanted } else { self.gains };
-        self.gains = [0, 1].map(|at| from[at] + 0.3 * frame.smoothing * (wanted[at] - from[at]));
+        self.gains = [0, 1].map(|at| from[at] + 0.3 * context.smoothing * (wanted[at] - from[at]));
         let source = room.position + self.centre.0 / self.centre.1.max(1e-20);
         if fed {
             self.centre = (0.97 * self.centre.0, 0.97 * self.centre.1);
@@ -121,7 +129,8 @@ impl Hall {
         match &mut self.response {
             Response::Recorded(channels, _) => {
                 let left = channels[0].process(&send);
-                let mut sides = [left, channels.get_mut(1).map_or(left, |it| it.process(&send))];
+                let mut sides =
+                    [left, channels.get_mut(1).map_or(left, |right| right.process(&send))];
                 sides.iter_mut().for_each(|side| ramp(side, from[1], self.gains[1]));
                 sink.add_stereo(&sides);
             }
@@ -138,15 +147,15 @@ impl Hall {
                     to.arrival.gain = self.gains[1];
                     line.push(output);
                     let from = if was_silent { &to } else { &*last };
-                    sink.add(Glide { line, from, to: &to, rate }, &mut Default::default());
+                    sink.add(TapRamp { line, from, to: &to, rate }, &mut Default::default());
                     *last = to;
                 }
                 let dull =
                     Colour { dullness: Colour::dullness(BRIGHTEST_REFLECTION, rate), warmth: 0.0 };
-                model.tint.process(&dull, &dull, rate, &mut send);
+                model.filter.process(&dull, &dull, rate, &mut send);
                 model.bus.push(&send);
                 if was_silent {
-                    model.reflections.forget();
+                    model.reflections.reset();
                 }
                 model.reflections.render(
                     room,
@@ -159,44 +168,5 @@ impl Hall {
             }
         }
         self.weight.is_some() || self.gains[0] + self.gains[1] > 1e-4
-    }
-}
-
-pub(crate) enum ReceptionCommand {
-    Sensitivity(BeamCommand),
-    AddHall(Box<Link<Hall>>),
-    /// With no weight, it is closed.
-    SetHall(u64, Acoustics, Option<f32>),
-}
-
-/// What every sink has, be it a node or a listener.
-#[derive(Default)]
-pub(super) struct Reception {
-    pub sensitivity: Beam,
-    pub halls: Chain<Hall>,
-}
-
-impl Reception {
-    pub fn apply(&mut self, command: ReceptionCommand, bin: &mut Bin) {
-        match command {
-            ReceptionCommand::Sensitivity(command) => self.sensitivity.apply(command, bin),
-            ReceptionCommand::AddHall(hall) => self.halls.push(hall),
-            ReceptionCommand::SetHall(id, room, weight) => self.halls.for_each(|hall| {
-                if hall.id == id {
-                    (hall.room, hall.weight) = (room, weight);
-                }
-            }),
-        }
-    }
-
-    /// Adds the rooms' answer to all that they have heard in this block.
-    pub fn reverberate(
-        &mut self,
-        place: Vec3,
-        sink: &mut impl Intake,
-        frame: &Frame,
-        bin: &mut Bin,
-    ) {
-        self.halls.retain(bin, |hall| hall.render(place, sink, frame));
     }
 }

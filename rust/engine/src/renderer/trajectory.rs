@@ -2,64 +2,65 @@
 
 use glam::Vec3;
 
-const LEGS: usize = 8;
-/// The time constant of each of two smoothing stages, in s. They round the corners between legs.
+const SEGMENTS: usize = 8;
+/// The time constant of each of two smoothing stages, in s. They round the corners between segments.
 pub(super) const SMOOTHING: f32 = 0.008;
 
 /// A straight move to `position` between two of the engine's times. With no time it is a jump.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Leg {
+pub(crate) struct PathSegment {
     pub start: f64,
     pub end: f64,
     pub position: Vec3,
 }
 
-pub(super) struct Track {
-    /// Where the first leg starts.
+pub(super) struct Trajectory {
+    /// Where the first segment starts.
     from: Vec3,
-    legs: [Leg; LEGS],
-    /// The legs are a ring.
+    segments: [PathSegment; SEGMENTS],
+    /// The segments are a ring.
     first: usize,
     count: usize,
     smoothed: [Vec3; 2],
     jumped: bool,
 }
 
-impl Track {
+impl Trajectory {
     pub fn new(position: Vec3) -> Self {
-        let legs = [Leg::default(); LEGS];
-        Self { from: position, legs, first: 0, count: 0, smoothed: [position; 2], jumped: true }
+        let segments = [PathSegment::default(); SEGMENTS];
+        Self { from: position, segments, first: 0, count: 0, smoothed: [position; 2], jumped: true }
     }
 
-    pub fn push(&mut self, leg: Leg) {
-        if self.count == LEGS {
-            self.finish_leg();
+    pub fn push(&mut self, segment: PathSegment) {
+        if self.count == SEGMENTS {
+            self.finish_segment();
         }
-        self.legs[(self.first + self.count) % LEGS] = leg;
+        self.segments[(self.first + self.count) % SEGMENTS] = segment;
         self.count += 1;
     }
 
-    fn finish_leg(&mut self) {
-        let leg = &self.legs[self.first % LEGS];
-        (self.from, self.jumped) = (leg.position, self.jumped || leg.start >= leg.end);
-        self.first = (self.first + 1) % LEGS;
+    fn finish_segment(&mut self) {
+        let segment = &self.segments[self.first % SEGMENTS];
+        (self.from, self.jumped) = (segment.position, self.jumped || segment.start >= segment.end);
+        self.first = (self.first + 1) % SEGMENTS;
         self.count -= 1;
     }
 
     /// Makes the next [`Self::advance`] a jump, for a track that nobody has been following.
-    pub fn lose(&mut self) {
+    pub fn mark_jump(&mut self) {
         self.jumped = true;
     }
 
     /// Moves on to `time`, smoothing by `share`. Returns whether it jumped.
     pub fn advance(&mut self, time: f64, share: f32) -> bool {
-        while self.count > 0 && self.legs[self.first % LEGS].end <= time {
-            self.finish_leg();
+        while self.count > 0 && self.segments[self.first % SEGMENTS].end <= time {
+            self.finish_segment();
         }
-        let target = match &self.legs[self.first % LEGS] {
-            leg if self.count > 0 && time > leg.start => self
-                .from
-                .lerp(leg.position, (time - leg.start) as f32 / (leg.end - leg.start) as f32),
+        let target = match &self.segments[self.first % SEGMENTS] {
+            segment if self.count > 0 && time > segment.start => self.from.lerp(
+                segment.position,
+                (time - segment.start) as f32 / (segment.end - segment.start) as f32,
+            ),
             _ => self.from,
         };
         let [first, second] = &mut self.smoothed;

@@ -2,10 +2,10 @@
 
 use clangor_dsp::{BLOCK, Block, Offset};
 
-use super::mishap::survive;
+use super::fault::catch_panic;
 use crate::Voice;
 
-pub(crate) struct Playing {
+pub(crate) struct ScheduledVoice {
     voice: Box<dyn Voice>,
     /// Frames until it starts. What is left under a block stays as its offset.
     wait: usize,
@@ -13,7 +13,7 @@ pub(crate) struct Playing {
     ended: bool,
 }
 
-impl Playing {
+impl ScheduledVoice {
     pub fn new(voice: Box<dyn Voice>) -> Self {
         Self { voice, wait: 0, offset: Offset::default(), ended: false }
     }
@@ -41,7 +41,7 @@ impl Playing {
         }
         let had_ended = self.ended;
         self.ended = self.offset.mix(self.wait, output, |block| {
-            !had_ended && survive(|| self.voice.render(block)) == Some(true)
+            !had_ended && catch_panic(|| self.voice.render(block)) == Some(true)
         }) != Some(true);
         !had_ended
     }

@@ -1,0 +1,166 @@
+//! The thread that opens a stream, notices when it fails, and says so.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::{Arc, OnceLock};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use cpal::ErrorKind;
+
+use crate::Error;
+
+const POLL: Duration = Duration::from_millis(10);
+const RETRY: Duration = Duration::from_millis(500);
+/// A stream that does not call for this long is dead.
+const STALL_TIMEOUT: Duration = Duration::from_secs(3);
+/// After an error it gets only this long. Some pass: PulseAudio gives one as a stream starts.
+const ERROR_TIMEOUT: Duration = Duration::from_millis(200);
+
+/// A change in whether a device works. Each is told once.
+#[derive(Debug)]
+pub enum Notice {
+    Lost(Error),
+    Restored,
+}
+
+pub(super) fn failure(cause: impl ToString) -> Error {
+    Error::Device(cause.to_string())
+}
+
+/// Stops ALSA printing a screenful at every failed attempt on this thread.
+pub(super) fn quiet_alsa() {
+    #[cfg(target_os = "linux")]
+    let _ = alsa::Output::local_error_handler();
+}
+
+/// What a stream's callbacks tell its supervisor.
+#[derive(Default)]
+pub(super) struct StreamHealth {
+    calls: AtomicU64,
+    /// Whether there has been an error since the last call.
+    has_error: AtomicBool,
+    /// Whether the driver has reported an underrun since the last call.
+    pub has_underrun: AtomicBool,
+    /// Whether the stream should make way for one with a larger buffer.
+    pub needs_larger_buffer: AtomicBool,
+    /// The first error. Only the stream sets it, so setting it never waits.
+    failure: OnceLock<cpal::Error>,
+}
+
+impl StreamHealth {
+    pub fn called(&self) {
+        self.calls.fetch_add(1, Relaxed);
+        self.has_error.store(false, Relaxed);
+    }
+
+    /// This runs on the audio thread, thousands of times a second once a server has died.
+    pub fn report(&self, error: cpal::Error) {
+        match error.kind() {
+            ErrorKind::Xrun => self.has_underrun.store(true, Relaxed),
+            ErrorKind::DeviceChanged | ErrorKind::RealtimeDenied => {}
+            _ => {
+                self.has_error.store(true, Relaxed);
+                let _ = self.failure.set(error);
+            }
+        }
+    }
+}
+
+/// Why a stream was closed.
+enum CloseReason {
+    Failed(Error),
+    NeedsLargerBuffer,
+}
+
+/// A supervising thread, as its owner sees it. Dropping this ends the thread.
+pub(super) struct Supervisor {
+    running: Option<Sender<()>>,
+    pub notices: Receiver<Notice>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl Supervisor {
+    /// `work` returns `None` once it is told to stop.
+    pub fn start(
+        work: impl FnOnce(Watchdog) -> Option<()> + Send + 'static,
+    ) -> Result<Self, Error> {
+        let ((running, stop), (sender, notices)) = (mpsc::channel(), mpsc::channel());
+        let builder = std::thread::Builder::new().name("clangor device".into());
+        let thread =
+            builder.spawn(move || work(Watchdog { stop, sender, lost: false }).unwrap_or(()));
+        Ok(Self { running: Some(running), notices, thread: Some(thread.map_err(failure)?) })
+    }
+}
+
+impl Drop for Supervisor {
+    fn drop(&mut self) {
+        self.running = None;
+        // A panic there has been printed already.
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+/// The supervising thread's own side. Its methods return `None` when it is time to stop.
+pub(super) struct Watchdog {
+    stop: Receiver<()>,
+    sender: Sender<Notice>,
+    lost: bool,
+}
+
+impl Watchdog {
+    pub fn pause(&self) -> Option<()> {
+        (self.stop.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout)).then_some(())
+    }
+
+    /// Keeps the stream that `open` makes until it fails or needs a larger buffer. Returns whether it failed.
+    pub fn run_stream(
+        &mut self,
+        open: impl FnOnce(&Arc<StreamHealth>) -> Result<cpal::Stream, Error>,
+    ) -> Option<bool> {
+        quiet_alsa();
+        let health = Arc::new(StreamHealth::default());
+        let end = match open(&health) {
+            Ok(_stream) => self.monitor(&health)?,
+            Err(cause) => CloseReason::Failed(cause),
+        };
+        let CloseReason::Failed(cause) = end else { return Some(false) };
+        if !std::mem::replace(&mut self.lost, true) {
+            let _ = self.sender.send(Notice::Lost(cause));
+        }
+        Some(true)
+    }
+
+    fn monitor(&mut self, health: &StreamHealth) -> Option<CloseReason> {
+        let (mut calls, mut called_at, opened) = (0, Instant::now(), Instant::now());
+        loop {
+            self.pause()?;
+            if std::mem::replace(&mut calls, health.calls.load(Relaxed)) != calls {
+                called_at = Instant::now();
+                // Only a stream that lasts is news, or a flapping one would fill the log.
+                if opened.elapsed() > RETRY && std::mem::take(&mut self.lost) {
+                    let _ = self.sender.send(Notice::Restored);
+                }
+            }
+            if health.needs_larger_buffer.load(Relaxed) {
+                return Some(CloseReason::NeedsLargerBuffer);
+            }
+            let timeout =
+                if health.has_error.load(Relaxed) { ERROR_TIMEOUT } else { STALL_TIMEOUT };
+            if called_at.elapsed() > timeout {
+                let cause = health.failure.get().map_or_else(|| failure("it has stopped"), failure);
+                return Some(CloseReason::Failed(cause));
+            }
+        }
+    }
+
+    /// Waits before the next attempt, and calls `meanwhile` often with the time so far.
+    pub fn wait(&self, mut meanwhile: impl FnMut(Duration)) -> Option<()> {
+        let since = Instant::now();
+        while since.elapsed() < RETRY {
+            self.pause()?;
+            meanwhile(since.elapsed());
+        }
+        Some(())
+    }
+}

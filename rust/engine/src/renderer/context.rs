@@ -1,0 +1,15 @@
+//! What every part of the renderer knows about the block that it is rendering.
+
+/// A route that comes or goes during a sound fades over this many blocks.
+pub(super) const FADE_BLOCKS: u32 = 6;
+
+/// What is the same for everything in one block.
+pub(super) struct BlockContext {
+    /// The engine's time at the end of the block, in s.
+    pub time: f64,
+    pub rate: f32,
+    /// The share of the way that a smoothed value goes.
+    pub smoothing: f32,
+    /// The length of one of the world's units.
+    pub metres: f32,
+}
