@@ -6,7 +6,9 @@ use clangor_dsp::panning::MAX_CHANNELS;
 use glam::{Quat, Vec3};
 
 use super::Engine;
+use super::backlog::Recipient;
 use super::motion::MotionTracker;
+use super::polar_pattern::directivity_commands;
 use crate::limits::MAX_LISTENERS;
 use crate::recorder::Recorder;
 use crate::renderer::{Command, Decoder, Listener, ListenerCommand, SinkCommand};
@@ -47,7 +49,11 @@ impl Engine {
         if self.listeners.remove(id).is_some() {
             self.routing.changed = true;
             self.update_routes();
-            self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Remove));
+            if self.outbox.cancel(Recipient::Listener(id.0.slot)) {
+                self.listeners.release(id.0.slot);
+            } else {
+                self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Remove));
+            }
         }
     }
 
@@ -68,7 +74,6 @@ impl Engine {
         if let Some(listener) = self.listeners.get_mut(id)
             && rotation.length().is_normal()
             && listener.rotation != Some(rotation)
-            && !self.outbox.is_congested()
         {
             listener.rotation = Some(rotation);
             self.send_to_listener(id, ListenerCommand::Turn(rotation.normalize()));
@@ -99,9 +104,7 @@ impl Engine {
     /// Makes the listener favour a direction in its own frame.
     pub fn set_listener_sensitivity(&mut self, id: ListenerId, new: &Directivity) {
         let Some(listener) = self.listeners.get_mut(id) else { return };
-        for command in
-            super::nodes::directivity_commands(&mut listener.sensitivity, new, &self.outbox)
-        {
+        for command in directivity_commands(&mut listener.sensitivity, new) {
             self.send_to_listener(id, ListenerCommand::Sink(SinkCommand::Sensitivity(command)));
         }
     }

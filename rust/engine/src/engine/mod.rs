@@ -1,11 +1,13 @@
 //! The game thread's half. It knows the whole graph, and tells the renderer what changes.
 
 mod admission;
+mod backlog;
 mod contacts;
 mod listeners;
 mod motion;
 mod nodes;
 mod outbox;
+mod polar_pattern;
 mod rooms;
 mod routing;
 
@@ -72,7 +74,7 @@ impl Engine {
         let renderer = Renderer::new(&settings, inbox, GarbageQueue(garbage_queue), shared.clone());
         let engine = Self {
             settings,
-            outbox: Outbox::new(commands),
+            outbox: Outbox::new(commands, shared.clone()),
             garbage,
             shared,
             hrtf: Arc::new(sofa::default_hrtf(settings.rate)),

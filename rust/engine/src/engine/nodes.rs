@@ -6,12 +6,13 @@ use clangor_dsp::decibels_to_gain;
 use glam::Vec3;
 
 use super::Engine;
+use super::backlog::Recipient;
 use super::motion::MotionTracker;
-use super::outbox::Outbox;
+use super::polar_pattern::directivity_commands;
 use crate::limits::MAX_NODES;
 use crate::renderer::{
-    Command, EffectList, ListEntry, MOVES_PER_COMMAND, Node, NodeCommand, PatternCommand,
-    SampleHistory, ScheduledVoice, SinkCommand,
+    Command, EffectList, ListEntry, MOVES_PER_COMMAND, Node, NodeCommand, SampleHistory,
+    ScheduledVoice, SinkCommand,
 };
 use crate::stats::AtomicFloat;
 use crate::{Body, Directivity, Effect, EffectSettings, Error, NodeId, Voice};
@@ -64,22 +65,6 @@ impl NodeEntry {
     }
 }
 
-/// The commands that make `old` into `new`, unless that is wrong or has to wait.
-pub(super) fn directivity_commands(
-    old: &mut Directivity,
-    new: &Directivity,
-    outbox: &Outbox,
-) -> Vec<PatternCommand> {
-    if old == new || new.check().is_err() || outbox.is_congested() {
-        return Vec::new();
-    }
-    let aim = PatternCommand::Aim { direction: new.direction.normalize(), factor: new.factor };
-    let table = || (!new.rolloff.is_empty()).then(|| Box::new(new.rolloff.clone()));
-    let shape = (old.rolloff != new.rolloff).then(|| PatternCommand::Shape(table()));
-    old.clone_from(new);
-    shape.into_iter().chain([aim]).collect()
-}
-
 impl Engine {
     /// Adds a silent node.
     pub fn add_node(&mut self, position: Vec3) -> Result<NodeId, Error> {
@@ -122,7 +107,11 @@ impl Engine {
             // Nothing may still be routed to the slot when it is used again.
             self.update_routes();
         }
-        self.outbox.send(Command::Node(id.0.slot, NodeCommand::Remove));
+        if self.outbox.cancel(Recipient::Node(id.0.slot)) {
+            self.nodes.release(id.0.slot);
+        } else {
+            self.outbox.send(Command::Node(id.0.slot, NodeCommand::Remove));
+        }
     }
 
     pub(super) fn send_to_node(&mut self, id: NodeId, command: NodeCommand) {
@@ -169,7 +158,7 @@ impl Engine {
     /// How the node sends its sound out. One that fails [`Directivity::check`] is ignored.
     pub fn set_radiation(&mut self, id: NodeId, new: &Directivity) {
         let Some(node) = self.nodes.get_mut(id) else { return };
-        for command in directivity_commands(&mut node.radiation, new, &self.outbox) {
+        for command in directivity_commands(&mut node.radiation, new) {
             self.send_to_node(id, NodeCommand::Radiation(command));
         }
     }
@@ -177,7 +166,7 @@ impl Engine {
     /// How it takes sound in.
     pub fn set_sensitivity(&mut self, id: NodeId, new: &Directivity) {
         let Some(node) = self.nodes.get_mut(id) else { return };
-        for command in directivity_commands(&mut node.sensitivity, new, &self.outbox) {
+        for command in directivity_commands(&mut node.sensitivity, new) {
             self.send_to_node(id, NodeCommand::Sink(SinkCommand::Sensitivity(command)));
         }
     }
@@ -189,7 +178,7 @@ impl Engine {
     pub fn set_effects(&mut self, id: NodeId, chain: &[EffectSettings]) -> Result<(), Error> {
         Error::check("the number of effects in a chain", chain.len(), 0..=32)?;
         chain.iter().try_for_each(|effect| Error::check_all({ *effect }.numbers()))?;
-        let Some(node) = self.nodes.get(id).filter(|_| !self.outbox.is_congested()) else {
+        let Some(node) = self.nodes.get(id) else {
             return Ok(());
         };
         let same_kinds = |old: &&Vec<EffectSettings>| {
@@ -292,6 +281,10 @@ impl Engine {
         let (mut moves, mut count) = (<[_; MOVES_PER_COMMAND]>::default(), 0);
         live.retain(|&id| {
             let Some(node) = self.nodes.get_mut(id) else { return false };
+            if self.outbox.is_congested() {
+                // Its moves are held back, and what it is to sound may not have been sent.
+                node.starts_by = node.starts_by.max(self.tick[0]);
+            }
             (node.loudest, node.is_listed) = (0.0, node.is_live(self.tick[0]));
             node.motion.move_to(node.origin + node.offset);
             if let Some(segment) = node.motion.segment(self.tick, &self.outbox) {

@@ -78,7 +78,7 @@ impl Engine {
                         weight,
                     }
                 });
-                if (sent.room, sent.weight) != (*room, weight) && !self.outbox.is_congested() {
+                if (sent.room, sent.weight) != (*room, weight) {
                     (sent.room, sent.weight) = (*room, weight);
                     commands.push((sink, SinkCommand::SetReverb(sent.number, *room, Some(weight))));
                 }

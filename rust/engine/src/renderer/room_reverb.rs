@@ -31,7 +31,7 @@ enum Response {
 }
 
 pub(crate) struct RoomReverb {
-    pub(super) id: u64,
+    pub id: u64,
     pub(super) room: Acoustics,
     response: Response,
     send: Block,

@@ -55,7 +55,7 @@ struct Path {
 }
 
 pub(crate) struct Route {
-    pub(super) id: u64,
+    pub id: u64,
     pub(super) end: SinkSlot,
     pub(super) wanted: Propagation,
     propagation: Propagation,

@@ -18,6 +18,10 @@ impl ScheduledVoice {
         Self { voice, wait: 0, offset: Offset::default(), ended: false }
     }
 
+    pub fn is_momentary(&self) -> bool {
+        self.voice.is_momentary()
+    }
+
     pub(super) fn prefetch(&self) {
         clangor_dsp::prefetch(&*self.voice);
     }

@@ -1,11 +1,13 @@
 //! The engine and its renderer, driven offline. Every render runs under a checking allocator.
 
+mod backlog;
 mod contacts;
 mod effects;
 mod features;
 mod graph;
 mod hrtf;
 mod layouts;
+mod memory;
 mod overload;
 mod real_time;
 mod rooms;
@@ -15,7 +17,7 @@ use clangor_measure::Sound;
 use glam::Vec3;
 
 #[global_allocator]
-static ALLOCATOR: assert_no_alloc::AllocDisabler = assert_no_alloc::AllocDisabler;
+static ALLOCATOR: memory::CountingAllocator = memory::CountingAllocator;
 
 const RATE: f32 = 48_000.0;
 

@@ -1,0 +1,222 @@
+//! The commands that wait while the ring is full, as it is when the renderer is not running.
+//!
+//! Its size follows that of the graph, however long the wait:
+//!
+//! - A setter replaces the one that waits for the same property, and takes its place in the order.
+//! - Closing a route or a reverb that has not been sent yet cancels it, as does removing a node or a
+//!   listener.
+//! - Voices are limited in number. Those that are left out count as dropped.
+//!
+//! The engine itself holds back contacts and each tick's moves.
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use crate::renderer::{Command, ListenerCommand, NodeCommand, PatternCommand, SinkCommand};
+use crate::stats::Shared;
+
+/// Once so many voices wait, a new one that is momentary is dropped.
+const MAX_VOICES: usize = 4096;
+/// A loop or a stream would be missed for good, so each node also keeps so many of its newest.
+const OVERFLOW_VOICES: usize = 8;
+
+/// What a command goes to. Nodes and listeners go by their slot.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Recipient {
+    Renderer,
+    Node(usize),
+    Listener(usize),
+}
+
+/// What a command changes. One command at most waits for each subject of a recipient.
+/// `Add` sorts first and `Remove` last.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Subject {
+    Add,
+    Position,
+    Rotation,
+    Gain,
+    Damping,
+    Order,
+    Resonator,
+    History,
+    Output,
+    Recording,
+    RadiationAim,
+    RadiationShape,
+    SensitivityAim,
+    SensitivityShape,
+    Insert,
+    Effects,
+    /// By its index in the chain.
+    EffectSettings(usize),
+    /// These go by the number of the route or reverb.
+    AddRoute(u64),
+    Propagation(u64),
+    Blocking(u64),
+    CloseRoute(u64),
+    AddReverb(u64),
+    Acoustics(u64),
+    CloseReverb(u64),
+    /// These go by the command's sequence number, so none replaces another.
+    Voice(u64),
+    OverflowVoice(u64),
+    Event(u64),
+    Remove,
+}
+
+type Key = (Recipient, Subject);
+
+pub(super) struct Backlog {
+    /// By sequence number, which is the order that they are sent in.
+    commands: BTreeMap<u64, (Key, Command)>,
+    /// The sequence number of each command.
+    index: BTreeMap<Key, u64>,
+    next_sequence: u64,
+    /// How many of the commands are a [`Subject::Voice`].
+    voices: usize,
+    shared: Arc<Shared>,
+}
+
+impl Backlog {
+    pub fn new(shared: Arc<Shared>) -> Self {
+        let (commands, index) = Default::default();
+        Self { commands, index, next_sequence: 0, voices: 0, shared }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.commands.is_empty()
+    }
+
+    pub fn push(&mut self, command: Command) {
+        self.next_sequence += 1;
+        let (recipient, mut subject) = key_of(&command, self.next_sequence);
+        match subject {
+            Subject::CloseRoute(route) => {
+                self.remove((recipient, Subject::Propagation(route)));
+                self.remove((recipient, Subject::Blocking(route)));
+                if self.remove((recipient, Subject::AddRoute(route))).is_some() {
+                    return;
+                }
+            }
+            Subject::CloseReverb(reverb) => {
+                self.remove((recipient, Subject::Acoustics(reverb)));
+                if self.remove((recipient, Subject::AddReverb(reverb))).is_some() {
+                    return;
+                }
+            }
+            // The settings that wait are for the chain that this one replaces.
+            Subject::Effects => self.remove_all(
+                recipient,
+                Subject::EffectSettings(0)..=Subject::EffectSettings(usize::MAX),
+            ),
+            Subject::Voice(_) if self.voices < MAX_VOICES => self.voices += 1,
+            Subject::Voice(_) if is_momentary(&command) => return self.shared.count_dropped(1),
+            Subject::Voice(sequence) => {
+                let overflow = self
+                    .keys(recipient, Subject::OverflowVoice(0)..=Subject::OverflowVoice(u64::MAX));
+                if overflow.len() == OVERFLOW_VOICES {
+                    self.remove(overflow[0]);
+                    self.shared.count_dropped(1);
+                }
+                subject = Subject::OverflowVoice(sequence);
+            }
+            _ => {}
+        }
+        let sequence = *self.index.entry((recipient, subject)).or_insert(self.next_sequence);
+        self.commands.insert(sequence, ((recipient, subject), command));
+    }
+
+    /// Takes the command that has waited longest.
+    pub fn pop(&mut self) -> Option<Command> {
+        let (key, _) = self.commands.values().next()?;
+        self.remove(*key)
+    }
+
+    /// Drops every command to `recipient` if the one that adds it still waits, and says if it did.
+    pub fn cancel(&mut self, recipient: Recipient) -> bool {
+        let is_unsent = self.index.contains_key(&(recipient, Subject::Add));
+        if is_unsent {
+            self.remove_all(recipient, Subject::Add..=Subject::Remove);
+        }
+        is_unsent
+    }
+
+    fn keys(&self, recipient: Recipient, subjects: RangeInclusive<Subject>) -> Vec<Key> {
+        let range = (recipient, *subjects.start())..=(recipient, *subjects.end());
+        self.index.range(range).map(|(&key, _)| key).collect()
+    }
+
+    fn remove(&mut self, key: Key) -> Option<Command> {
+        let (_, command) = self.commands.remove(&self.index.remove(&key)?)?;
+        self.voices -= usize::from(matches!(key.1, Subject::Voice(_)));
+        Some(command)
+    }
+
+    fn remove_all(&mut self, recipient: Recipient, subjects: RangeInclusive<Subject>) {
+        for key in self.keys(recipient, subjects) {
+            self.remove(key);
+        }
+    }
+}
+
+fn is_momentary(command: &Command) -> bool {
+    matches!(command, Command::Node(_, NodeCommand::Play { voice, .. }) if voice.item.is_momentary())
+}
+
+fn key_of(command: &Command, sequence: u64) -> Key {
+    match command {
+        Command::AddNode(slot, _) => (Recipient::Node(*slot), Subject::Add),
+        Command::Node(slot, command) => (Recipient::Node(*slot), node_subject(command, sequence)),
+        Command::AddListener(slot, _) => (Recipient::Listener(*slot), Subject::Add),
+        Command::Listener(slot, command) => (Recipient::Listener(*slot), listener_subject(command)),
+        Command::Moves(..) => (Recipient::Renderer, Subject::Event(sequence)),
+        Command::Record(_) => (Recipient::Renderer, Subject::Recording),
+    }
+}
+
+fn node_subject(command: &NodeCommand, sequence: u64) -> Subject {
+    match command {
+        NodeCommand::Move(_) => Subject::Position,
+        NodeCommand::SetGain(_) => Subject::Gain,
+        NodeCommand::SetDamping(_) => Subject::Damping,
+        NodeCommand::SetOrder { .. } => Subject::Order,
+        NodeCommand::SetResonator(_) => Subject::Resonator,
+        NodeCommand::GrowHistory(_) => Subject::History,
+        NodeCommand::Excite { .. } => Subject::Event(sequence),
+        NodeCommand::Play { .. } => Subject::Voice(sequence),
+        NodeCommand::AddRoute(route) => Subject::AddRoute(route.item.id),
+        NodeCommand::SetRoute(route, _) => Subject::Propagation(*route),
+        NodeCommand::BlockRoute(route, _) => Subject::Blocking(*route),
+        NodeCommand::CloseRoute(route) => Subject::CloseRoute(*route),
+        NodeCommand::Radiation(PatternCommand::Aim { .. }) => Subject::RadiationAim,
+        NodeCommand::Radiation(PatternCommand::Shape(_)) => Subject::RadiationShape,
+        NodeCommand::Sink(command) => sink_subject(command),
+        NodeCommand::SetEffects(_) => Subject::Effects,
+        NodeCommand::SetInsert(_) => Subject::Insert,
+        NodeCommand::TuneEffect(index, _) => Subject::EffectSettings(*index),
+        NodeCommand::Remove => Subject::Remove,
+    }
+}
+
+fn listener_subject(command: &ListenerCommand) -> Subject {
+    match command {
+        ListenerCommand::Move(_) => Subject::Position,
+        ListenerCommand::Turn(_) => Subject::Rotation,
+        ListenerCommand::SetOutput(..) => Subject::Output,
+        ListenerCommand::Sink(command) => sink_subject(command),
+        ListenerCommand::Record(_) => Subject::Recording,
+        ListenerCommand::Remove => Subject::Remove,
+    }
+}
+
+fn sink_subject(command: &SinkCommand) -> Subject {
+    match command {
+        SinkCommand::Sensitivity(PatternCommand::Aim { .. }) => Subject::SensitivityAim,
+        SinkCommand::Sensitivity(PatternCommand::Shape(_)) => Subject::SensitivityShape,
+        SinkCommand::AddReverb(reverb) => Subject::AddReverb(reverb.item.id),
+        SinkCommand::SetReverb(reverb, _, Some(_)) => Subject::Acoustics(*reverb),
+        SinkCommand::SetReverb(reverb, _, None) => Subject::CloseReverb(*reverb),
+    }
+}
