@@ -23,6 +23,8 @@
 //! # Ok::<(), clangor_engine::Error>(())
 //! ```
 
+#[cfg(test)]
+mod allocation_check;
 mod body;
 mod clip;
 mod connection;

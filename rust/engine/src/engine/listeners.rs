@@ -1,6 +1,4 @@
-//! The engine's side of listeners and recordings.
-
-use std::path::Path;
+//! The engine's side of listeners.
 
 use clangor_dsp::panning::MAX_CHANNELS;
 use glam::{Quat, Vec3};
@@ -10,16 +8,14 @@ use super::backlog::Recipient;
 use super::motion::MotionTracker;
 use super::polar_pattern::directivity_commands;
 use crate::limits::MAX_LISTENERS;
-use crate::recorder::Recorder;
 use crate::renderer::{Command, Decoder, Listener, ListenerCommand, SinkCommand};
 use crate::{Directivity, Error, Layout, ListenerId};
 
 pub(super) struct ListenerEntry {
     pub motion: MotionTracker,
     rotation: Option<Quat>,
-    layout: Layout,
+    pub layout: Layout,
     sensitivity: Directivity,
-    recorder: Option<Recorder>,
 }
 
 impl Engine {
@@ -28,13 +24,8 @@ impl Engine {
     pub fn add_listener(&mut self, position: Vec3) -> Result<ListenerId, Error> {
         let (motion, layout) = (MotionTracker::new(position), Layout::Binaural(None));
         let listener = Listener::new(motion.position(), Decoder::new(&layout, &self.hrtf));
-        let entry = ListenerEntry {
-            motion,
-            rotation: None,
-            layout,
-            sensitivity: Directivity::default(),
-            recorder: None,
-        };
+        let entry =
+            ListenerEntry { motion, rotation: None, layout, sensitivity: Directivity::default() };
         let too_many = Error::TooMany { kind: "listeners", limit: MAX_LISTENERS };
         let id = self.listeners.insert(entry).ok_or(too_many)?;
         self.outbox.send(Command::AddListener(id.0.slot, listener));
@@ -42,10 +33,10 @@ impl Engine {
         Ok(id)
     }
 
-    /// Completes its recording too.
+    /// The worker completes its recording. What goes wrong there comes from
+    /// [`Self::take_recording_error`].
     pub fn remove_listener(&mut self, id: ListenerId) {
-        let outcome = self.stop_listener_recording(id);
-        self.recording_errors.extend(outcome.err());
+        self.finish_recording_on_worker(id);
         if self.listeners.remove(id).is_some() {
             self.routing.changed = true;
             self.update_routes();
@@ -109,51 +100,6 @@ impl Engine {
         }
     }
 
-    /// Records the output to a 32-bit float WAV file, after finishing any other recording of it.
-    pub fn start_recording(&mut self, path: &Path) -> Result<(), Error> {
-        self.stop_recording()?;
-        let (recorder, recording) =
-            Recorder::create(path, self.channels(), self.channel_mask(), self.rate())?;
-        self.recorder = Some(recorder);
-        self.outbox.send(Command::Record(Some(recording)));
-        Ok(())
-    }
-
-    /// The file is complete when this returns.
-    pub fn stop_recording(&mut self) -> Result<(), Error> {
-        let Some(recorder) = self.recorder.take() else { return Ok(()) };
-        self.outbox.send(Command::Record(None));
-        recorder.finish()
-    }
-
-    /// As [`Self::start_recording`], for one listener and with the channels that it has now.
-    pub fn start_listener_recording(&mut self, id: ListenerId, path: &Path) -> Result<(), Error> {
-        self.stop_listener_recording(id)?;
-        let Some(ListenerEntry { layout, recorder, .. }) = self.listeners.get_mut(id) else {
-            return Ok(());
-        };
-        let (new, recording) =
-            Recorder::create(path, layout.channels(), layout.channel_mask(), self.settings.rate)?;
-        *recorder = Some(new);
-        self.send_to_listener(id, ListenerCommand::Record(Some(recording)));
-        Ok(())
-    }
-
-    pub fn stop_listener_recording(&mut self, id: ListenerId) -> Result<(), Error> {
-        let Some(recorder) =
-            self.listeners.get_mut(id).and_then(|listener| listener.recorder.take())
-        else {
-            return Ok(());
-        };
-        self.send_to_listener(id, ListenerCommand::Record(None));
-        recorder.finish()
-    }
-
-    /// Why a recording has stopped by itself, once. What was written until then is kept.
-    pub fn take_recording_error(&mut self) -> Option<Error> {
-        self.recording_errors.pop()
-    }
-
     /// Which loudspeakers the output's channels are for, if a listener's layout fills them all.
     pub fn channel_mask(&self) -> u32 {
         let mut layouts = self.listeners.iter().map(|(_, listener)| &listener.layout);
@@ -161,34 +107,12 @@ impl Engine {
         whole.map_or(0, Layout::channel_mask)
     }
 
-    /// Sends each listener's move, and writes the recordings.
+    /// Sends each listener's move.
     pub(super) fn update_listeners(&mut self) {
         for (id, listener) in self.listeners.iter_mut() {
             if let Some(segment) = listener.motion.segment(self.tick, &self.outbox) {
                 self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Move(segment)));
             }
-            if let Err(error) = write(&mut listener.recorder) {
-                self.recording_errors.push(error);
-                self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Record(None)));
-            }
         }
-        if let Err(error) = write(&mut self.recorder) {
-            self.recording_errors.push(error);
-            self.outbox.send(Command::Record(None));
-        }
-    }
-}
-
-/// Writes what has arrived. A recorder that fails is dropped.
-fn write(recorder: &mut Option<Recorder>) -> Result<(), Error> {
-    recorder.as_mut().map_or(Ok(()), Recorder::drain).inspect_err(|_| *recorder = None)
-}
-
-impl Drop for Engine {
-    fn drop(&mut self) {
-        let own = self.listeners.iter_mut().filter_map(|(_, listener)| listener.recorder.take());
-        // There is nobody left to tell of a failure.
-        own.chain(self.recorder.take()).for_each(|recorder| drop(recorder.finish()));
-        self.worker.close();
     }
 }

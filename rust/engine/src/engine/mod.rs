@@ -8,6 +8,7 @@ mod motion;
 mod nodes;
 mod outbox;
 mod polar_pattern;
+mod recordings;
 mod rooms;
 mod routing;
 
@@ -23,12 +24,12 @@ use self::admission::Candidates;
 use self::listeners::ListenerEntry;
 use self::nodes::NodeEntry;
 use self::outbox::Outbox;
+use self::recordings::Recordings;
 use self::rooms::Rooms;
 use self::routing::Routing;
 pub use self::routing::Sightline;
 use crate::files::sofa;
 use crate::limits::{MAX_LISTENERS, MAX_NODES};
-use crate::recorder::Recorder;
 use crate::renderer::{Garbage, GarbageQueue};
 use crate::slots::Slots;
 use crate::stats::Shared;
@@ -55,8 +56,7 @@ pub struct Engine {
     live: Vec<NodeId>,
     routing: Routing,
     candidates: Candidates,
-    recorder: Option<Recorder>,
-    recording_errors: Vec<Error>,
+    recordings: Recordings,
     rooms: Rooms,
     worker: Worker,
 }
@@ -85,8 +85,7 @@ impl Engine {
             live: Vec::new(),
             routing: Routing::default(),
             candidates: Candidates::default(),
-            recorder: None,
-            recording_errors: Vec::new(),
+            recordings: Recordings::default(),
             rooms: Rooms::default(),
             worker: Worker::new(settings.real_time),
         };
@@ -158,7 +157,8 @@ impl Engine {
         self.shared.tick_start.set(self.tick[0]);
     }
 
-    /// Sends what the tick changed, drops what the renderer is done with, and writes the recording.
+    /// Sends what the tick changed, and drops what the renderer is done with. Offline it also writes
+    /// the recordings; in real time it neither waits nor touches a file.
     pub fn end_tick(&mut self) {
         while let Ok(garbage) = self.garbage.pop() {
             match garbage {
@@ -170,8 +170,16 @@ impl Engine {
         self.outbox.flush();
         self.update_routes();
         self.update_listeners();
+        self.update_recordings();
         self.admit_contacts();
         self.update_nodes();
         self.update_rooms();
+    }
+}
+
+impl Drop for Engine {
+    fn drop(&mut self) {
+        self.recordings.finish_all();
+        self.worker.close();
     }
 }

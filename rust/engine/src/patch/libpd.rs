@@ -3,14 +3,15 @@
 use std::cell::RefCell;
 use std::ffi::{CStr, CString, c_char, c_int, c_void};
 use std::path::Path;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{LazyLock, Mutex};
 
 use clangor_dsp::{BLOCK, Block};
 use libloading::Library;
 
+use super::error::{LibraryError, PatchError};
+use crate::sync::lock;
+
 const NAMES: [&str; 5] = ["libpd.so.0", "libpd.so", "libpd.dylib", "libpd.dll", "pd.dll"];
-const INSTALL_HINT: &str = "Pure Data patches need libpd, built with MULTI=true. On Debian, install libpd0; \
-elsewhere put the library beside the program, or name it in CLANGOR_LIBPD";
 /// Pd works in blocks of this many samples.
 const TICK: usize = 64;
 
@@ -49,22 +50,21 @@ functions! {
     process_float(c_int, *const f32, *mut f32) -> c_int;
 }
 
-static API: LazyLock<Result<Api, String>> = LazyLock::new(|| {
+static API: LazyLock<Result<Api, LibraryError>> = LazyLock::new(|| {
     let named = std::env::var_os("CLANGOR_LIBPD").filter(|path| !path.is_empty());
     let beside = |name| Some(std::env::current_exe().ok()?.with_file_name(name).into_os_string());
     let usual = NAMES.into_iter().flat_map(|name| beside(name).into_iter().chain([name.into()]));
     let names: Vec<_> = named.map_or_else(|| usual.collect(), |path| vec![path]);
     // SAFETY: libpd has no initialisers that depend on who loads it.
-    let library =
-        names.iter().find_map(|name| unsafe { Library::new(name) }.ok()).ok_or(INSTALL_HINT)?;
-    let api = Api::of(Box::leak(Box::new(library)))
-        .map_err(|cause| format!("{cause}. {INSTALL_HINT}"))?;
+    let library = names.iter().find_map(|name| unsafe { Library::new(name) }.ok());
+    let library = library.ok_or(LibraryError::NotFound)?;
+    let api = Api::of(Box::leak(Box::new(library)))?;
     // SAFETY: this is the first call, and the only one of its kind.
     unsafe { (api.init)() };
     Ok(api)
 });
 
-/// Pd numbers its instances again whenever one comes or goes.
+/// Held while an instance comes or goes, since Pd then numbers them all again.
 static INSTANCE_LIST: Mutex<()> = Mutex::new(());
 
 thread_local! {
@@ -86,7 +86,7 @@ fn c_text(text: &str) -> CString {
 }
 
 /// One patch in a Pd of its own, with one channel in and one out.
-pub struct Instance {
+pub(super) struct Instance {
     api: &'static Api,
     pd: Pointer,
     patch: Pointer,
@@ -97,15 +97,17 @@ unsafe impl Send for Instance {}
 
 impl Instance {
     /// Opens `file`, which finds its abstractions in `folder`. Returns it with what Pd could not make.
-    pub fn open(file: &Path, folder: &Path, rate: u32) -> Result<(Self, Vec<String>), String> {
-        let api = API.as_ref().map_err(String::clone)?;
+    pub fn open(file: &Path, folder: &Path, rate: u32) -> Result<(Self, Vec<String>), PatchError> {
+        let api = API.as_ref().map_err(PatchError::Library)?;
         let [name, place, folder] = [file.file_name().map(Path::new), file.parent(), Some(folder)]
             .map(|path| c_text(&path.unwrap_or(file).to_string_lossy()));
-        let instance_list = INSTANCE_LIST.lock().unwrap_or_else(PoisonError::into_inner);
+        let instance_list = lock(&INSTANCE_LIST);
         PRINTED.take();
         // SAFETY: the calls are in the order that libpd documents, with C strings that outlive them.
         let instance = unsafe {
-            let pd = Some((api.new_instance)()).filter(|pd| !pd.is_null()).ok_or(INSTALL_HINT)?;
+            let pd = Some((api.new_instance)())
+                .filter(|pd| !pd.is_null())
+                .ok_or(PatchError::SingleInstance)?;
             (api.set_instance)(pd);
             (api.set_printhook)(print);
             (api.add_to_search_path)(folder.as_ptr());
@@ -119,7 +121,7 @@ impl Instance {
         drop(instance_list);
         let printed = PRINTED.take();
         if instance.patch.is_null() {
-            return Err(format!("Pd cannot open it: {}", printed.trim()));
+            return Err(PatchError::Refused(printed.trim().into()));
         }
         // Pd prints an object's text, and then on the next line that it failed.
         let lines = Vec::from_iter(printed.lines());
@@ -153,7 +155,7 @@ impl Instance {
 
 impl Drop for Instance {
     fn drop(&mut self) {
-        let _instance_list = INSTANCE_LIST.lock();
+        let _instance_list = lock(&INSTANCE_LIST);
         // SAFETY: both pointers came from libpd, and are not used again.
         unsafe {
             (self.api.set_instance)(self.pd);

@@ -1,8 +1,10 @@
 //! The text of a Pd patch.
 
+use super::error::PatchError;
+
 /// Makes a patch that has an `[inlet~]`, an `[outlet~]` or both into one that is joined to Pd's own
 /// input and output. One that uses `[adc~]` and `[dac~]` itself works as well.
-pub fn wrap(text: &str) -> Result<String, String> {
+pub(super) fn wrap(text: &str) -> Result<String, PatchError> {
     // A patch that was copied from a web page can have no-break spaces, which Pd takes for letters.
     let text = text.replace('\u{a0}', " ");
     let (mut depth, mut ends, mut escaped) = (0, [false; 3], false);
@@ -13,7 +15,7 @@ pub fn wrap(text: &str) -> Result<String, String> {
     let first = records
         .iter()
         .position(|record| record.starts_with("#N canvas"))
-        .ok_or("this is not a Pd patch")?;
+        .ok_or(PatchError::NotAPatch)?;
     for record in &records {
         match Vec::from_iter(
             record.split([' ', ';', ',', '\r', '\n']).filter(|word| !word.is_empty()),
@@ -25,18 +27,16 @@ pub fn wrap(text: &str) -> Result<String, String> {
             ["#X", "obj", _, _, "outlet~", ..] if depth == 1 => ends[1] = true,
             ["#X", "obj", _, _, "dac~", ..] => ends[2] = true,
             ["#X", "obj", _, _, "inlet" | "outlet", ..] if depth == 1 => {
-                return Err(
-                    "it has a control inlet or outlet; use [receive name] for parameters".into()
-                );
+                return Err(PatchError::ControlPort);
             }
             _ => {}
         }
     }
     if depth != 1 || !text.trim_end().ends_with(';') {
-        return Err("it is cut short".into());
+        return Err(PatchError::Truncated);
     }
     if !ends[1] && !ends[2] {
-        return Err("it has no [outlet~], so nothing would be heard".into());
+        return Err(PatchError::NoOutlet);
     }
     let wires = ["#X connect 1 0 0 0;\n", "#X connect 0 0 2 0;\n"].into_iter().zip(ends);
     Ok(format!(

@@ -28,7 +28,7 @@ impl RecordingTap {
     }
 
     /// Records whole frames that have been limited already.
-    pub(super) fn write(&mut self, samples: &[f32]) {
+    pub fn write(&mut self, samples: &[f32]) {
         match self.ring.write_chunk_uninit(samples.len()) {
             Ok(chunk) => drop(chunk.fill_from_iter(samples.iter().copied())),
             Err(_) => drop(self.missing.fetch_add((samples.len() / self.channels) as u64, Relaxed)),

@@ -11,6 +11,7 @@ mod memory;
 mod overload;
 mod real_time;
 mod rooms;
+mod stalls;
 
 use clangor_engine::*;
 use clangor_measure::Sound;
