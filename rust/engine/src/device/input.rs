@@ -5,7 +5,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, FromSample, Sample, SampleFormat, SizedSample, StreamConfig};
-use rtrb::{Consumer, RingBuffer};
+use rtrb::{Consumer, Producer, RingBuffer};
 
 use super::supervisor::{Notice, StreamHealth, Supervisor, failure};
 use crate::Error;
@@ -106,23 +106,68 @@ fn build<T: SizedSample>(
 where
     f32: FromSample<T>,
 {
-    let (format, stride) =
-        (Format { channels, rate: config.sample_rate }, usize::from(config.channels.max(1)));
-    // Half a second. After a longer stall, what was heard meanwhile is stale anyway.
-    let (mut ring, samples) = RingBuffer::new(format.rate as usize / 2 * channels);
-    let (calls, errors) = (health.clone(), health.clone());
-    let record = move |input: &[T], _: &cpal::InputCallbackInfo| {
-        calls.called();
-        for frame in input.chunks_exact(stride) {
-            if let Ok(chunk) = ring.write_chunk_uninit(channels) {
-                chunk.fill_from_iter(frame.iter().map(|&sample| f32::from_sample(sample)));
-            }
-        }
-    };
+    let format = Format { channels, rate: config.sample_rate };
+    let (mut callback, samples) = InputCallback::new(format, config.channels, health.clone());
+    let record = move |input: &[T], _: &cpal::InputCallbackInfo| callback.take(input);
+    let errors = health.clone();
     let stream = device
         .build_input_stream(config, record, move |error| errors.report(error), None)
         .map_err(failure)?;
     stream.play().map_err(failure)?;
     let _ = sender.send((format, samples));
     Ok(stream)
+}
+
+/// What the audio thread runs for an input device.
+struct InputCallback {
+    ring: Producer<f32>,
+    health: Arc<StreamHealth>,
+    /// How many channels are kept, and how many the device has.
+    channels: usize,
+    stride: usize,
+}
+
+impl InputCallback {
+    /// Returns the game thread's end as well.
+    fn new(
+        format: Format,
+        device_channels: u16,
+        health: Arc<StreamHealth>,
+    ) -> (Self, Consumer<f32>) {
+        // Half a second. After a longer stall, what was heard meanwhile is stale anyway.
+        let (ring, samples) = RingBuffer::new(format.rate as usize / 2 * format.channels);
+        let stride = device_channels.max(1).into();
+        (Self { ring, health, channels: format.channels, stride }, samples)
+    }
+
+    /// Passes on the frames that there is room for. It does not allocate, free, lock or log.
+    fn take<T: Sample>(&mut self, input: &[T])
+    where
+        f32: FromSample<T>,
+    {
+        self.health.called();
+        for frame in input.chunks_exact(self.stride) {
+            if let Ok(chunk) = self.ring.write_chunk_uninit(self.channels) {
+                chunk.fill_from_iter(frame.iter().map(|&sample| f32::from_sample(sample)));
+            }
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::allocation_check::without_allocating;
+
+    #[test]
+    fn nothing_is_allocated_while_frames_arrive_overflow_or_have_no_reader() {
+        let format = Format { channels: 2, rate: 8000 };
+        let (mut callback, mut samples) = InputCallback::new(format, 3, Arc::default());
+        let input = [16_384i16, -8192, 99].repeat(3000);
+        without_allocating(|| (0..2).for_each(|_| callback.take(&input)));
+        let taken = Vec::from_iter(std::iter::from_fn(|| samples.pop().ok()));
+        assert_eq!(taken, [0.5, -0.25].repeat(4000));
+        drop(samples);
+        without_allocating(|| callback.take(&input));
+    }
 }

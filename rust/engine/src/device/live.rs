@@ -5,19 +5,22 @@ use clangor_dsp::resampler::Resampler;
 use super::input::Input;
 use super::supervisor::Notice;
 use crate::stream::{StreamWriter, stream};
-use crate::{Error, Voice};
+use crate::{Error, Voice, Worker};
 
 /// How much is kept waiting to cover uneven ticks, in s.
 const RESERVE: f32 = 0.02;
 /// A backlog that stays over twice the reserve for this long, in s, is skipped.
 const OVERFULL_TIMEOUT: f32 = 0.25;
 
-/// Dropping this closes the device.
+/// Dropping this closes the device and waits for that, which [`Worker::discard`] keeps out of a tick.
 pub struct LiveInput {
     input: Input,
     channel: usize,
     buffer: JitterBuffer,
 }
+
+// Closing a device waits for its thread, so the worker has to be able to do it.
+const _: fn(&Worker, LiveInput) = |worker, input| worker.discard(input);
 
 impl LiveInput {
     /// `channel` counts from 0. `name` is as for [`Input::start`], and `rate` is the engine's.

@@ -4,6 +4,7 @@ mod converter;
 mod input;
 mod live;
 mod output;
+mod output_callback;
 mod supervisor;
 mod underruns;
 

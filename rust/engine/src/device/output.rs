@@ -6,17 +6,14 @@
 
 use std::ops::RangeInclusive;
 use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::time::Instant;
+use std::sync::mpsc::{self, Receiver};
 
 use clangor_dsp::BLOCK;
 use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, FromSample, SampleFormat, SizedSample, StreamConfig};
 
-use super::converter::RateConverter;
+use super::output_callback::{BorrowedRenderer, OutputCallback};
 use super::supervisor::{Notice, StreamHealth, Supervisor, Watchdog, failure, quiet_alsa};
-use super::underruns::UnderrunDetector;
 use crate::{Error, Renderer};
 
 /// How many frames a device may be asked to take at a time.
@@ -95,26 +92,6 @@ fn supervise(
     }
 }
 
-/// Lends the renderer to a stream's callback. It goes back to its owner when the stream is dropped.
-struct BorrowedRenderer {
-    renderer: Option<Renderer>,
-    owner: Sender<Renderer>,
-}
-
-impl BorrowedRenderer {
-    fn new(renderer: Renderer, owner: &Sender<Renderer>) -> Self {
-        Self { renderer: Some(renderer), owner: owner.clone() }
-    }
-}
-
-impl Drop for BorrowedRenderer {
-    fn drop(&mut self) {
-        if let Some(renderer) = self.renderer.take() {
-            let _ = self.owner.send(renderer);
-        }
-    }
-}
-
 /// Tries floats in our own channels, rate and the least of `sizes` first, and then what the device
 /// prefers.
 fn open(
@@ -156,41 +133,13 @@ fn open(
 fn build<T: SizedSample + FromSample<f32>>(
     device: &cpal::Device,
     config: StreamConfig,
-    mut borrowed: BorrowedRenderer,
+    borrowed: BorrowedRenderer,
     may_grow: bool,
     health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream, Error> {
-    let channels = usize::from(config.channels.max(1));
-    let (calls, errors) = (health.clone(), health.clone());
-    let (mut detector, opened) = (UnderrunDetector::new(config.sample_rate), Instant::now());
-    let (rate, own) = borrowed
-        .renderer
-        .as_ref()
-        .map_or((1, 2), |renderer| (renderer.rate(), renderer.channels()));
-    // A device with one channel gets the mean of the first two.
-    let width = if channels == 1 { own.min(2) } else { channels };
-    let mut converter = RateConverter::new(rate, config.sample_rate, width);
-    let mut samples = vec![0.0; BLOCK * channels.max(2)];
-    let asked =
-        if let BufferSize::Fixed(frames) = config.buffer_size { Some(frames) } else { None };
-    let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| {
-        calls.called();
-        let Some(renderer) = &mut borrowed.renderer else { return };
-        let (frames, is_reported) =
-            (output.len() / channels, calls.has_underrun.swap(false, Relaxed));
-        if detector.detect(opened.elapsed().as_secs_f64(), frames, is_reported) {
-            renderer.shared.underruns.fetch_add(1, Relaxed);
-            calls.needs_larger_buffer.store(may_grow && detector.needs_larger_buffer(), Relaxed);
-        }
-        renderer.shared.buffer.store(asked.unwrap_or(frames as u32), Relaxed);
-        for run in output.chunks_mut(BLOCK * channels) {
-            let samples = &mut samples[..run.len() / channels * width];
-            converter.render(renderer, samples);
-            for (slot, group) in run.iter_mut().zip(samples.chunks(width / channels)) {
-                *slot = T::from_sample(group.iter().sum::<f32>() / group.len() as f32);
-            }
-        }
-    };
+    let mut callback = OutputCallback::new(borrowed, &config, may_grow, health.clone());
+    let play = move |output: &mut [T], _: &cpal::OutputCallbackInfo| callback.fill(output);
+    let errors = health.clone();
     let report = move |error| errors.report(error);
     let stream = device.build_output_stream(config, play, report, None).map_err(failure)?;
     stream.play().map_err(failure)?;

@@ -92,6 +92,30 @@ fn nothing_is_allocated_while_nodes_are_added_moved_and_removed() {
 }
 
 #[test]
+fn nothing_is_allocated_while_the_sonar_scans_changes_listener_and_is_removed() {
+    use clangor_dsp::sonar::Timbre;
+    use clangor_engine::sonar::{RAYS, Scan, Sonar, SonarSettings};
+
+    for (timbre, scan) in [(Timbre::Fm, Scan::RotatingPlane), (Timbre::Water, Scan::Random)] {
+        let mut rig = Rig::new();
+        let mut sonar = Sonar::new(&mut rig.engine, timbre).unwrap();
+        let settings = SonarSettings { scan, ..SonarSettings::default() };
+        for listener in [rig.listener, rig.engine.add_listener(Vec3::X).unwrap()] {
+            rig.run(1.0, |engine, time| {
+                let ranges: [f32; RAYS] = std::array::from_fn(|ray| 0.2 * ray as f32 + time / 2.0);
+                let head = (listener, Vec3::X * time, glam::Quat::from_rotation_y(time));
+                sonar.update(engine, head, &ranges, &settings);
+            });
+        }
+        sonar.remove(&mut rig.engine);
+        rig.wait(0.3);
+        let [first, second, after] =
+            [0.2..1.0, 1.2..2.0, 2.2..2.3].map(|span| rig.left().during(span).peak_db());
+        assert!(first > -50.0 && second > -50.0 && after < -200.0, "{first} {second} {after}");
+    }
+}
+
+#[test]
 fn the_buffer_size_makes_no_difference() {
     let [one, odd, large] = [1, 85, 4096].map(|buffer| {
         let mut rig = Rig::new();
