@@ -13,6 +13,28 @@ use symphonia::core::io::{MediaSource, MediaSourceStream};
 
 use crate::Error;
 
+/// Why a file cannot be decoded to its end.
+#[derive(Debug, thiserror::Error)]
+enum Damage {
+    #[error("the file is cut short")]
+    Truncated,
+    #[error("the file is damaged ({0})")]
+    Undecodable(DecodeError),
+    #[error("a sample is not a finite number")]
+    NotFinite,
+}
+
+impl From<DecodeError> for Damage {
+    fn from(error: DecodeError) -> Self {
+        match error {
+            DecodeError::IoError(cause) if cause.kind() == std::io::ErrorKind::UnexpectedEof => {
+                Self::Truncated
+            }
+            other => Self::Undecodable(other),
+        }
+    }
+}
+
 /// An audio file being read. Memory does not grow with its length.
 pub struct AudioFile {
     path: PathBuf,
@@ -65,7 +87,7 @@ impl AudioFile {
             })?;
         let file_rate = parameters.sample_rate.unwrap_or(0);
         Error::check("its sample rate", file_rate, 1000..=768_000)
-            .map_err(|e| refuse(e.to_string()))?;
+            .map_err(|cause| refuse(cause.to_string()))?;
         let resampler = (file_rate != rate)
             .then(|| Fft::new(file_rate as usize, rate as usize, 1024, 1, FixedSync::Both))
             .transpose()
@@ -135,16 +157,10 @@ impl AudioFile {
         Ok(more)
     }
 
-    fn decode(&mut self) -> Result<bool, String> {
-        let describe = |error| match error {
-            DecodeError::IoError(cause) if cause.kind() == std::io::ErrorKind::UnexpectedEof => {
-                "the file is cut short".to_owned()
-            }
-            other => format!("the file is damaged ({other})"),
-        };
-        let Some(packet) = self.format.next_packet().map_err(describe)? else { return Ok(false) };
+    fn decode(&mut self) -> Result<bool, Damage> {
+        let Some(packet) = self.format.next_packet()? else { return Ok(false) };
         if packet.track_id == self.track {
-            let decoded = self.decoder.decode(&packet).map_err(describe)?;
+            let decoded = self.decoder.decode(&packet)?;
             let channels = decoded.spec().channels().count().max(1);
             let mut samples = vec![0f32; decoded.samples_interleaved()];
             decoded.copy_to_slice_interleaved(&mut samples);
@@ -152,7 +168,7 @@ impl AudioFile {
                 let mixed = || frame.iter().sum::<f32>() / channels as f32;
                 let mean = self.channel.map_or_else(mixed, |at| frame[at.min(frame.len() - 1)]);
                 if !mean.is_finite() {
-                    return Err("a sample is not a finite number".into());
+                    return Err(Damage::NotFinite);
                 }
                 self.pending.push(mean);
                 self.read += 1;

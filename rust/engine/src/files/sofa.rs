@@ -25,51 +25,74 @@ fn embedded() -> Vec<Measurement> {
 
 /// A user's own set, at any rate. Only its overall level is changed.
 pub fn open(path: &Path, rate: u32) -> Result<Hrtf, Error> {
-    let bytes =
-        std::fs::read(path).map_err(|e| Error::file(path, format!("cannot be read: {e}")))?;
+    let bytes = std::fs::read(path)
+        .map_err(|cause| Error::file(path, format!("cannot be read: {cause}")))?;
     from_bytes(path, &bytes, rate)
 }
 
 /// As [`open`], for the contents of the file that messages call `name`.
 pub fn from_bytes(name: &Path, bytes: &[u8], rate: u32) -> Result<Hrtf, Error> {
-    let compiled = measurements(bytes).and_then(|(all, measured_rate)| {
-        Hrtf::new(&all, measured_rate, rate as f32, Equalisation::LevelOnly)
-    });
-    compiled.map_err(|cause| Error::file(name, cause))
+    let (all, measured_rate) = parse(bytes).map_err(|cause| Error::file(name, cause))?;
+    Hrtf::new(&all, measured_rate, rate as f32, Equalisation::LevelOnly)
+        .map_err(|cause| Error::file(name, cause))
 }
 
-const DAMAGED: &str = "it is cut short or damaged";
+#[derive(Debug, thiserror::Error)]
+enum SofaError {
+    #[error("this is not a SOFA file")]
+    NotHdf5,
+    #[error("this is an HDF5 file, but not a SOFA file")]
+    NotSofa,
+    #[error("it is cut short or damaged")]
+    Damaged,
+    #[error("it is cut short or damaged in {0}")]
+    DamagedVariable(&'static str),
+    #[error("it has no {0}")]
+    MissingVariable(&'static str),
+    #[error("{0} does not hold numbers")]
+    NotNumbers(&'static str),
+    #[error("it holds {0} data; convert it to impulse responses (SimpleFreeFieldHRIR)")]
+    DataType(String),
+    #[error("Data.IR does not hold a response for each of two ears")]
+    NotTwoEars,
+    #[error("it does not give one source position for each pair of responses")]
+    PositionCount,
+}
 
 /// The responses as they were measured, and their sample rate in Hz.
 pub fn measurements(bytes: &[u8]) -> Result<(Vec<Measurement>, f32), String> {
-    if !bytes.starts_with(b"\x89HDF\r\n\x1a\n") {
-        return Err("this is not a SOFA file".into());
-    }
-    // The parser indexes by offsets that it reads from the file.
-    std::panic::catch_unwind(|| read(&hdf::parse_with_children(bytes).map_err(|_| DAMAGED)?))
-        .unwrap_or_else(|_| Err(DAMAGED.into()))
+    parse(bytes).map_err(|cause| cause.to_string())
 }
 
-fn read(file: &ParsedHdf) -> Result<(Vec<Measurement>, f32), String> {
+fn parse(bytes: &[u8]) -> Result<(Vec<Measurement>, f32), SofaError> {
+    if !bytes.starts_with(b"\x89HDF\r\n\x1a\n") {
+        return Err(SofaError::NotHdf5);
+    }
+    // The parser indexes by offsets that it reads from the file.
+    std::panic::catch_unwind(|| {
+        read(&hdf::parse_with_children(bytes).map_err(|_| SofaError::Damaged)?)
+    })
+    .unwrap_or(Err(SofaError::Damaged))
+}
+
+fn read(file: &ParsedHdf) -> Result<(Vec<Measurement>, f32), SofaError> {
     if attribute(&file.root, "Conventions") != Some("SOFA") {
-        return Err("this is an HDF5 file, but not a SOFA file".into());
+        return Err(SofaError::NotSofa);
     }
     if let Some(kind) = attribute(&file.root, "DataType").filter(|kind| !kind.starts_with("FIR")) {
         let domain = if kind.starts_with("TF") { "frequency-domain" } else { kind };
-        return Err(format!(
-            "it holds {domain} data; convert it to impulse responses (SimpleFreeFieldHRIR)"
-        ));
+        return Err(SofaError::DataType(domain.into()));
     }
     let (responses, samples) = variable(file, "Data.IR")?;
     let &[count, 2, taps @ 1..=65_536] = &responses.ds.dimension_size[..] else {
-        return Err("Data.IR does not hold a response for each of two ears".into());
+        return Err(SofaError::NotTwoEars);
     };
     let (count, taps) = (count as usize, taps as usize);
     let (source, positions) = variable(file, "SourcePosition")?;
     if Some(samples.len()) != count.checked_mul(2 * taps) || positions.len() != 3 * count {
-        return Err("it does not give one source position for each pair of responses".into());
+        return Err(SofaError::PositionCount);
     }
-    let rate = *variable(file, "Data.SamplingRate")?.1.first().ok_or(DAMAGED)?;
+    let rate = *variable(file, "Data.SamplingRate")?.1.first().ok_or(SofaError::Damaged)?;
     let delays = variable(file, "Data.Delay").map(|(_, delays)| delays).unwrap_or_default();
     let cartesian =
         attribute(&source, "Type").is_some_and(|kind| kind.eq_ignore_ascii_case("cartesian"));
@@ -90,16 +113,16 @@ fn attribute<'a>(object: &'a DataObject, name: &str) -> Option<&'a str> {
     object.parsed_attributes.iter().find(|attribute| attribute.name == name)?.value.as_deref()
 }
 
-fn variable(file: &ParsedHdf, name: &str) -> Result<(DataObject, Vec<f32>), String> {
-    let object = file.get_child(name).ok_or(format!("it has no {name}"))?;
-    let object = object.map_err(|_| format!("{DAMAGED} in {name}"))?;
+fn variable(file: &ParsedHdf, name: &'static str) -> Result<(DataObject, Vec<f32>), SofaError> {
+    let object = file.get_child(name).ok_or(SofaError::MissingVariable(name))?;
+    let object = object.map_err(|_| SofaError::DamagedVariable(name))?;
     let (wide, narrow) = (object.data.as_chunks().0.iter(), object.data.as_chunks().0.iter());
     let values = match (object.dt.class_and_version & 0x0f, object.dt.size) {
         (1, 8) => wide.map(|&bytes| f64::from_le_bytes(bytes) as f32).collect(),
         (1, 4) => narrow.map(|&bytes| f32::from_le_bytes(bytes)).collect(),
         (0, 8) => wide.map(|&bytes| i64::from_le_bytes(bytes) as f32).collect(),
         (0, 4) => narrow.map(|&bytes| i32::from_le_bytes(bytes) as f32).collect(),
-        _ => return Err(format!("{name} does not hold numbers")),
+        _ => return Err(SofaError::NotNumbers(name)),
     };
     Ok((object, values))
 }

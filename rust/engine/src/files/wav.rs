@@ -12,6 +12,14 @@ use crate::Error;
 /// The format counts its bytes in 32 bits.
 const MOST_SAMPLES: u32 = (u32::MAX - 1024) / 4;
 
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum WriteError {
+    #[error("it has reached 4 GB, which is all that a WAV file can hold")]
+    Full,
+    #[error(transparent)]
+    Wav(#[from] hound::Error),
+}
+
 /// Writes the header. `mask` says which loudspeakers more than two channels are for.
 pub(crate) fn begin(
     file: File,
@@ -43,11 +51,11 @@ pub(crate) fn begin(
 pub(crate) fn append(
     writer: &mut WavWriter<BufWriter<File>>,
     samples: &[f32],
-) -> Result<(), String> {
+) -> Result<(), WriteError> {
     if samples.len() > (MOST_SAMPLES - writer.len()) as usize {
-        return Err("it has reached 4 GB, which is all that a WAV file can hold".into());
+        return Err(WriteError::Full);
     }
-    samples.iter().try_for_each(|&sample| writer.write_sample(sample)).map_err(|e| e.to_string())
+    Ok(samples.iter().try_for_each(|&sample| writer.write_sample(sample))?)
 }
 
 /// A WAV file in the making. Nothing is at its path, or changed there, until it is committed.
