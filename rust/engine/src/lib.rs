@@ -1,8 +1,15 @@
-//! Clangor's sound graph, as a pair: an [`Engine`] for the game thread and a [`Renderer`] for the
-//! audio thread.
+//! Makes the sound of a 3D scene from its physics: bodies that ring when they are struck or rubbed,
+//! footsteps and recorded clips, heard through air, rooms and a listener's ears or loudspeakers. It
+//! knows no game engine; Clangor's Godot addon and its command line are both built on it.
+//!
+//! [`Engine::new`] gives a pair. The [`Engine`] belongs to the game thread, which tells it of nodes,
+//! listeners and contacts in ticks. The [`Renderer`] turns that into frames, either on a
+//! [`device::Device`] or whenever you call it.
 //!
 //! The renderer never allocates, frees, locks or logs. The engine builds whatever it needs, sends it
 //! over a ring, and drops it when it comes back over another.
+//!
+//! This knocks on a metal bar to the left of a listener:
 //!
 //! ```
 //! use clangor_engine::{Body, Engine, Material, Settings, Shape};
@@ -22,6 +29,15 @@
 //! assert!(frames.iter().any(|[left, _]| left.abs() > 0.01));
 //! # Ok::<(), clangor_engine::Error>(())
 //! ```
+//!
+//! Three programs in `examples/` are there to be copied. Run one with
+//! `cargo run --release -p clangor-engine --example NAME`.
+//!
+//! | Name | What it does |
+//! |---|---|
+//! | `knock` | Writes a knock on a bar to a WAV file. |
+//! | `moving_source` | Plays a source that circles your head on the sound device. |
+//! | `render_scene` | Renders a [scene file](scene) to a WAV file. |
 
 #[cfg(test)]
 mod allocation_check;
