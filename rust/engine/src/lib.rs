@@ -1,8 +1,15 @@
-//! Clangor's sound graph, as a pair: an [`Engine`] for the game thread and a [`Renderer`] for the
-//! audio thread.
+//! Makes the sound of a 3D scene from its physics: bodies that ring when they are struck or rubbed,
+//! footsteps and recorded clips, heard through air, rooms and a listener's ears or loudspeakers. It
+//! knows no game engine; Clangor's Godot addon and its command line are both built on it.
+//!
+//! [`Engine::new`] gives a pair. The [`Engine`] belongs to the game thread, which tells it of nodes,
+//! listeners and contacts in ticks. The [`Renderer`] turns that into frames, either on a
+//! [`device::Device`] or whenever you call it.
 //!
 //! The renderer never allocates, frees, locks or logs. The engine builds whatever it needs, sends it
 //! over a ring, and drops it when it comes back over another.
+//!
+//! This knocks on a metal bar to the left of a listener:
 //!
 //! ```
 //! use clangor_engine::{Body, Engine, Material, Settings, Shape};
@@ -22,7 +29,18 @@
 //! assert!(frames.iter().any(|[left, _]| left.abs() > 0.01));
 //! # Ok::<(), clangor_engine::Error>(())
 //! ```
+//!
+//! Three programs in `examples/` are there to be copied. Run one with
+//! `cargo run --release -p clangor-engine --example NAME`.
+//!
+//! | Name | What it does |
+//! |---|---|
+//! | `knock` | Writes a knock on a bar to a WAV file. |
+//! | `moving_source` | Plays a source that circles your head on the sound device. |
+//! | `render_scene` | Renders a [scene file](scene) to a WAV file. |
 
+#[cfg(test)]
+mod allocation_check;
 mod body;
 mod clip;
 mod connection;
@@ -36,10 +54,11 @@ mod error;
 pub mod files;
 mod footsteps;
 mod gate;
+mod ids;
 mod layout;
+mod limits;
 mod mapping;
 mod material;
-mod message;
 pub mod panics;
 mod patch;
 mod phrase;
@@ -49,6 +68,7 @@ mod recorder;
 mod renderer;
 mod room;
 pub mod scene;
+mod settings;
 mod slots;
 pub mod sonar;
 mod spec;
@@ -70,11 +90,12 @@ pub use self::connection::{Propagation, Sink};
 pub use self::contact::{Contact, Motion, Side};
 pub use self::crush::{Cracks, CrumpleSpec, Crush};
 pub use self::directivity::Directivity;
-pub use self::engine::{ConnectionId, Engine, ListenerId, NodeId, RoomId, Settings, Sightline};
+pub use self::engine::{Engine, Sightline};
 pub use self::error::Error;
 pub use self::footsteps::{
     FORCE_RATE, FloorSpec, Footfall, ForceWriter, Part, Shoe, Surface, Wearer,
 };
+pub use self::ids::{ConnectionId, ListenerId, NodeId, RoomId};
 pub use self::layout::{Format, Layout};
 pub use self::mapping::{Change, Mapping, MappingKind};
 pub use self::material::{Finish, Material};
@@ -83,6 +104,7 @@ pub use self::phrase::Phrase;
 pub use self::presets::choose;
 pub use self::renderer::Renderer;
 pub use self::room::{Acoustics, ImpulseResponse, Room};
+pub use self::settings::Settings;
 pub use self::specimen::{Form, Specimen};
 pub use self::stats::Stats;
 pub use self::take::Take;

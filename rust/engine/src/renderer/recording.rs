@@ -7,7 +7,7 @@ use clangor_dsp::limiter::Limiter;
 use clangor_dsp::{BLOCK, Block};
 use rtrb::Producer;
 
-pub(crate) struct Tape {
+pub(crate) struct RecordingTap {
     ring: Producer<f32>,
     channels: usize,
     /// Frames for which the ring had no room.
@@ -16,7 +16,7 @@ pub(crate) struct Tape {
     frames: Box<[f32]>,
 }
 
-impl Tape {
+impl RecordingTap {
     pub fn new(
         ring: Producer<f32>,
         channels: usize,
@@ -28,18 +28,18 @@ impl Tape {
     }
 
     /// Records whole frames that have been limited already.
-    pub(super) fn write(&mut self, samples: &[f32]) {
+    pub fn write(&mut self, samples: &[f32]) {
         match self.ring.write_chunk_uninit(samples.len()) {
             Ok(chunk) => drop(chunk.fill_from_iter(samples.iter().copied())),
             Err(_) => drop(self.missing.fetch_add((samples.len() / self.channels) as u64, Relaxed)),
         }
     }
 
-    pub(super) fn hear(&mut self, channels: &[Block]) {
+    pub(super) fn mix(&mut self, channels: &[Block]) {
         interleave(channels, 0, &mut self.frames);
     }
 
-    /// Limits and records what it has heard in this block.
+    /// Limits and records what was mixed in in this block.
     pub(super) fn finish_block(&mut self) {
         let mut frames = std::mem::take(&mut self.frames);
         self.limiter.process(&mut frames);
