@@ -39,8 +39,18 @@ jobs:
           path: target/${{ matrix.target }}/release/${{ matrix.library }}
           if-no-files-found: error
 
+  semver:
+    runs-on: ubuntu-latest
+    steps:
+      # The check reads the earlier release from the history.
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      # A version of Rust whose rustdoc format the pinned cargo-semver-checks reads.
+      - run: rustup toolchain install 1.95.0 --profile minimal && cargo +1.95.0 xtask semver
+
   package:
-    needs: build
+    needs: [build, semver]
     # The same as above, since packaging builds this platform's library again.
     runs-on: ubuntu-22.04
     permissions:

@@ -20,7 +20,9 @@ pub fn run(scene: Option<&str>, arguments: &[String]) -> Result<()> {
     let godot = Godot::install()?;
     build::run()?;
     let has_display = !cfg!(target_os = "linux")
-        || ["DISPLAY", "WAYLAND_DISPLAY"].into_iter().any(|it| folder_from(it).is_some());
+        || ["DISPLAY", "WAYLAND_DISPLAY"]
+            .into_iter()
+            .any(|variable| folder_from(variable).is_some());
     if !has_display {
         ensure!(scene.is_none(), "that scene needs a display; the workshop alone can play itself");
         let recording = target().join("demo.wav");

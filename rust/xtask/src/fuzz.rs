@@ -16,8 +16,9 @@ pub fn run(seconds: u32, parsers: &[String]) -> Result<()> {
         shell::announce(&format!("Installing cargo-fuzz into {}", tool.display()));
         shell::run(shell::cargo("install --locked --debug cargo-fuzz --root").arg(&tool))?;
     }
-    for parser in
-        PARSERS.into_iter().filter(|it| parsers.is_empty() || parsers.contains(&it.to_string()))
+    for parser in PARSERS
+        .into_iter()
+        .filter(|parser| parsers.is_empty() || parsers.contains(&parser.to_string()))
     {
         shell::announce(&format!("Fuzzing {parser} for {seconds} s"));
         std::fs::create_dir_all(corpus.join(parser))?;

@@ -36,7 +36,7 @@ impl Godot {
         Ok(["godot", "godot4"]
             .into_iter()
             .filter_map(shell::find)
-            .find(|it| is_recent(it))
+            .find(|program| is_recent(program))
             .map(Self::Own))
     }
 

@@ -12,8 +12,11 @@ mod notices;
 pub mod package;
 mod python;
 pub mod sandbox;
+pub mod semver;
 mod shell;
+mod structure;
 pub mod test;
+mod totals;
 
 use std::path::{Path, PathBuf};
 
@@ -38,9 +41,10 @@ fn folder_from(variable: &str) -> Option<PathBuf> {
 
 /// At any depth, in order.
 pub fn files_under(folder: &Path) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten().map(|it| it.path());
+    let entries =
+        std::fs::read_dir(folder).into_iter().flatten().flatten().map(|entry| entry.path());
     let mut all = Vec::from_iter(
-        entries.flat_map(|it| if it.is_dir() { files_under(&it) } else { vec![it] }),
+        entries.flat_map(|path| if path.is_dir() { files_under(&path) } else { vec![path] }),
     );
     all.sort();
     all

@@ -31,7 +31,7 @@ pub fn gdscript(godot: &Godot) -> Result<()> {
     shell::announce("gdlint");
     let all = ["addons", "godot-project", "tests"]
         .into_iter()
-        .flat_map(|it| scripts(&workspace().join(it)));
+        .flat_map(|folder| scripts(&workspace().join(folder)));
     shell::run(Command::new(gdlint).args(all).current_dir(workspace()))?;
 
     shell::announce("GDScript types");
@@ -53,5 +53,5 @@ pub fn gdscript(godot: &Godot) -> Result<()> {
 
 fn scripts(folder: &Path) -> Vec<PathBuf> {
     let all = crate::files_under(folder).into_iter();
-    all.filter(|path| path.extension().is_some_and(|it| it == "gd")).collect()
+    all.filter(|path| path.extension().is_some_and(|extension| extension == "gd")).collect()
 }

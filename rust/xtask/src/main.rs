@@ -37,6 +37,12 @@ enum Command {
         #[arg(value_parser = xtask::fuzz::PARSERS)]
         parsers: Vec<String>,
     },
+    /// Check that nothing in the library crates breaks a program written for the release.
+    Semver {
+        /// Only these.
+        #[arg(value_parser = xtask::semver::CRATES.map(|(name, _)| name))]
+        crates: Vec<String>,
+    },
     /// Run every check, or one part.
     Test { part: Option<xtask::test::Part> },
 }
@@ -49,6 +55,7 @@ fn main() -> ExitCode {
         Command::Fuzz { seconds, parsers } => xtask::fuzz::run(seconds, &parsers),
         Command::Package => xtask::package::run(),
         Command::Cross { part } => xtask::cross::run(part),
+        Command::Semver { crates } => xtask::semver::run(&crates),
         Command::Test { part } => xtask::test::run(part),
     };
     result.map_or_else(

@@ -33,7 +33,7 @@ pub fn gather() -> Result<String> {
     for package in metadata["packages"].as_array().into_iter().flatten() {
         let field = |name: &str| package[name].as_str().unwrap_or_default();
         let title = format!("{} v{}", field("name"), field("version"));
-        let is_linked = linked.lines().any(|it| it.split(" (").next() == Some(&title));
+        let is_linked = linked.lines().any(|line| line.split(" (").next() == Some(&title));
         if is_linked && !package["source"].is_null() {
             writeln!(notices, "{title}: {}, {}", field("license"), field("repository"))?;
             for text in licences(Path::new(field("manifest_path"))) {
@@ -52,9 +52,9 @@ fn licences(manifest: &Path) -> impl Iterator<Item = String> {
     let beside = std::fs::read_dir(manifest.with_file_name("")).into_iter().flatten().flatten();
     let named = beside.filter(|entry| {
         let name = entry.file_name().to_string_lossy().to_uppercase();
-        ["LICEN", "COPYING", "NOTICE", "COPYRIGHT"].iter().any(|it| name.starts_with(it))
+        ["LICEN", "COPYING", "NOTICE", "COPYRIGHT"].iter().any(|prefix| name.starts_with(prefix))
     });
     named
-        .filter_map(|it| std::fs::read_to_string(it.path()).ok())
-        .map(|it| it.trim().replace('\r', ""))
+        .filter_map(|entry| std::fs::read_to_string(entry.path()).ok())
+        .map(|text| text.trim().replace('\r', ""))
 }

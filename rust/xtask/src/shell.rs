@@ -1,5 +1,6 @@
 //! Runs other programs, and says what is going on.
 
+use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
@@ -15,6 +16,24 @@ pub fn run(command: &mut Command) -> Result<()> {
     let status = command.status().with_context(|| format!("cannot start {name}"))?;
     ensure!(status.success(), "{name} failed ({status})");
     Ok(())
+}
+
+/// Runs `command` with its output in view, and returns that output too.
+pub fn run_and_read(command: &mut Command) -> Result<String> {
+    let name = command.get_program().to_string_lossy().into_owned();
+    let mut child =
+        command.stdout(Stdio::piped()).spawn().with_context(|| format!("cannot start {name}"))?;
+    let mut pipe = child.stdout.take().context("there is no pipe")?;
+    let (mut printed, mut buffer) = (Vec::new(), [0; 4096]);
+    // Not by lines, so that the name of a test shows while it runs.
+    while let length @ 1.. = pipe.read(&mut buffer)? {
+        std::io::stdout().write_all(&buffer[..length])?;
+        std::io::stdout().flush()?;
+        printed.extend(&buffer[..length]);
+    }
+    let status = child.wait()?;
+    ensure!(status.success(), "{name} failed ({status})");
+    Ok(String::from_utf8_lossy(&printed).into_owned())
 }
 
 /// What `command` prints, if it succeeds.
@@ -37,7 +56,9 @@ pub fn cargo(arguments: &str) -> Command {
     command.args(arguments.split(' ')).current_dir(crate::workspace());
     // Build scripts that watch these would run again, as they differ from a plain `cargo build`.
     for (name, _) in std::env::vars_os() {
-        if ["CARGO_PKG_", "CARGO_MANIFEST_"].iter().any(|it| name.to_string_lossy().starts_with(it))
+        if ["CARGO_PKG_", "CARGO_MANIFEST_"]
+            .iter()
+            .any(|prefix| name.to_string_lossy().starts_with(prefix))
         {
             command.env_remove(name);
         }
