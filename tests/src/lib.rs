@@ -3,6 +3,7 @@
 mod pulse;
 mod puppet;
 mod relay;
+pub mod release;
 mod rewiring;
 
 use std::fs::File;
@@ -25,10 +26,10 @@ pub const SCRIPTED_HEADSET: [(&str, &str); 3] =
     [("XRT_NO_STDIN", "1"), ("XRT_COMPOSITOR_NULL", "1"), ("P_OVERRIDE_ACTIVE_CONFIG", "remote")];
 
 /// Only something that hangs takes this long.
-const PATIENCE: Duration = Duration::from_secs(90);
+const TIMEOUT: Duration = Duration::from_secs(90);
 
 /// What Godot itself prints as an OpenXR session ends, or when it has no sound card or certificates.
-const GODOTS_OWN: [&str; 4] = [
+const HARMLESS_GODOT_ERRORS: [&str; 4] = [
     "X509Certificate",
     "were leaked at exit",
     "Attempt to disconnect a nonexistent connection",
@@ -42,7 +43,7 @@ pub fn sandbox() -> Sandbox {
 pub fn wait_until(what: &str, mut done: impl FnMut() -> bool) {
     let started = Instant::now();
     while !done() {
-        assert!(started.elapsed() < PATIENCE, "gave up waiting until {what}");
+        assert!(started.elapsed() < TIMEOUT, "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(20));
     }
 }
@@ -91,12 +92,12 @@ impl Process {
             .split(' ')
             .skip(11)
             .take(2)
-            .map(|it| it.parse::<f32>().unwrap() / 100.0)
+            .map(|ticks| ticks.parse::<f32>().unwrap() / 100.0)
             .sum()
     }
 
-    /// Holds up all its threads for `seconds`, as a busy machine does.
-    pub fn hold_up(&self, seconds: f32) {
+    /// Stops all its threads for `seconds`, as a busy machine does.
+    pub fn suspend(&self, seconds: f32) {
         let script = format!("kill -STOP $0; sleep {seconds}; kill -CONT $0");
         Command::new("sh").args(["-c", &script, &self.innermost()]).status().unwrap();
     }
@@ -143,8 +144,8 @@ impl Project {
     pub fn add_demo(&self) {
         let entries =
             std::fs::read_dir(xtask::workspace().join("godot-project")).unwrap().flatten();
-        for entry in entries.filter(|it| {
-            it.path().is_dir() && it.file_name() != "addons" && it.file_name() != ".godot"
+        for entry in entries.filter(|entry| {
+            entry.path().is_dir() && entry.file_name() != "addons" && entry.file_name() != ".godot"
         }) {
             godot::copy_folder(&entry.path(), &self.folder().join(entry.file_name())).unwrap();
         }
@@ -262,7 +263,7 @@ pub struct Outcome {
 impl Outcome {
     pub fn errors(&self) -> Vec<&str> {
         let errors = self.log.lines().filter(|line| line.starts_with("ERROR"));
-        errors.filter(|line| !GODOTS_OWN.iter().any(|own| line.contains(own))).collect()
+        errors.filter(|line| !HARMLESS_GODOT_ERRORS.iter().any(|own| line.contains(own))).collect()
     }
 
     /// Asserts that there was no error.

@@ -16,7 +16,7 @@ pub struct Pulse {
 impl Pulse {
     pub fn start() -> Self {
         let mut pulse = Self { server: None, folder: tempfile::tempdir().unwrap() };
-        pulse.revive();
+        pulse.restart();
         pulse
     }
 
@@ -51,7 +51,7 @@ impl Pulse {
         self.server = None;
     }
 
-    pub fn revive(&mut self) {
+    pub fn restart(&mut self) {
         let mut command = self.command("pulseaudio", &[]);
         command.args(["-n", "--exit-idle-time=-1", "--use-pid-file=no", "--disable-shm"]);
         command.args([

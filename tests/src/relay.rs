@@ -35,7 +35,7 @@ impl Relay {
                             .then(|| (due, to, buffer[..length].to_vec())),
                     );
                 }
-                for (_, to, bytes) in flying.extract_if(.., |it| it.0 <= Instant::now()) {
+                for (_, to, bytes) in flying.extract_if(.., |packet| packet.0 <= Instant::now()) {
                     let _ = socket.send_to(&bytes, to);
                 }
                 std::thread::sleep(Duration::from_micros(500));

@@ -9,19 +9,17 @@ use realfft::num_complex::Complex64;
 
 /// A file or folder of the reference recordings, which are not part of the project.
 ///
-/// Without `CLANGOR_REFERENCE_DATA` this says that the test is skipped.
-pub fn reference_data(name: &str) -> Option<PathBuf> {
-    let Some(folder) = std::env::var_os("CLANGOR_REFERENCE_DATA").filter(|it| !it.is_empty())
-    else {
-        use std::io::Write;
-        // Past the test runner's capture, which would hide it.
-        let _ =
-            writeln!(std::io::stderr(), "skipped: set CLANGOR_REFERENCE_DATA to test with {name}");
-        return None;
-    };
+/// A test that calls this is marked `#[ignore = "needs the reference data; …"]`, so that it counts as
+/// skipped. `cargo xtask test` runs such tests when `CLANGOR_REFERENCE_DATA` is set.
+///
+/// # Panics
+/// If `CLANGOR_REFERENCE_DATA` is not set, or its folder lacks `name`.
+pub fn reference_data(name: &str) -> PathBuf {
+    let folder = std::env::var_os("CLANGOR_REFERENCE_DATA").filter(|value| !value.is_empty());
+    let folder = folder.unwrap_or_else(|| panic!("set CLANGOR_REFERENCE_DATA to test with {name}"));
     let path = Path::new(&folder).join(name);
     assert!(path.exists(), "{} is missing", path.display());
-    Some(path)
+    path
 }
 
 /// One channel. Times are in s, frequencies in Hz and levels in dBFS.
@@ -102,8 +100,9 @@ impl Sound {
 
     /// The longest time for which no sample reaches `level` dB, in s. One under 2 ms is part of a wave.
     pub fn longest_gap(&self, level: f32) -> f32 {
-        let runs = self.samples.split(|it| it.abs() >= 10f32.powf(level / 20.0)).map(<[f32]>::len);
-        Some(runs.max().unwrap_or(0) as f32 / self.rate).filter(|it| *it >= 0.002).unwrap_or(0.0)
+        let runs =
+            self.samples.split(|sample| sample.abs() >= 10f32.powf(level / 20.0)).map(<[f32]>::len);
+        Some(runs.max().unwrap_or(0) as f32 / self.rate).filter(|gap| *gap >= 0.002).unwrap_or(0.0)
     }
 
     /// The time to fall by 60 dB in the octave around `frequency`, for an impulse response: from the
@@ -111,7 +110,7 @@ impl Sound {
     pub fn decay_time(&self, frequency: f32) -> f32 {
         let (sine, cosine) = (std::f64::consts::TAU * f64::from(frequency / self.rate)).sin_cos();
         let (width, mut samples) =
-            (sine / 2.0, Vec::from_iter(self.samples.iter().map(|&it| f64::from(it))));
+            (sine / 2.0, Vec::from_iter(self.samples.iter().map(|&sample| f64::from(sample))));
         for _ in 0..4 {
             let (mut inputs, mut outputs) = ([0.0; 2], [0.0; 2]);
             for sample in &mut samples {
@@ -120,13 +119,13 @@ impl Sound {
                 (inputs, *sample) = ([*sample, inputs[0]], outputs[0]);
             }
         }
-        let total: f64 = samples.iter().map(|it| it * it).sum();
+        let total: f64 = samples.iter().map(|sample| sample * sample).sum();
         let [early, late] = [-0.5, -3.5].map(|bels| {
             let mut left = 0.0;
             samples
                 .iter()
-                .rposition(|it| {
-                    left += it * it;
+                .rposition(|sample| {
+                    left += sample * sample;
                     left > total * 10f64.powf(bels)
                 })
                 .unwrap()

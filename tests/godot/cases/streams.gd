@@ -80,3 +80,16 @@ func monitors():
 	facts.monitors = ["Voices", "Load (%)", "Underruns"].map(
 		func(it): return Performance.get_custom_monitor("Clangor/" + it)
 	)
+
+
+## The peak of the audition of a loud and a quiet material, and of a loud and a quiet surface.
+func auditions():
+	facts.peaks = []
+	var materials = ["metal", "rubber"].map(func(preset): return SoundMaterial.from_preset(preset))
+	var surfaces = ["gravel", "carpet"].map(func(preset): return surface(preset, scene))
+	for subject in materials + surfaces:
+		var samples = subject.audition().data
+		var peak = 0
+		for offset in range(0, samples.size(), 2):
+			peak = maxi(peak, absi(samples.decode_s16(offset)))
+		facts.peaks.append(peak / 32768.0)

@@ -94,7 +94,10 @@ fn the_runtimes_fingers_become_gestures() {
         outcome.facts
     );
     let [open, point, _]: [[f32; 5]; 3] = outcome.fact("flexion");
-    assert!(open[1..].iter().all(|it| *it < 0.2) && point[1] < 0.2 && point[2] > 0.6, "{point:?}");
+    assert!(
+        open[1..].iter().all(|flexion| *flexion < 0.2) && point[1] < 0.2 && point[2] > 0.6,
+        "{point:?}"
+    );
 }
 
 #[test]

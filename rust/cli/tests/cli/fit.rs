@@ -47,11 +47,10 @@ fn fitted_modes_are_those_of_the_recording_and_can_be_played() {
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn a_real_glass_is_fitted() {
     let folder = Folder::new();
-    let Some(()) = folder.fetch("impacts/glass/openclonk/GlassHit1.ogg", "glass.ogg") else {
-        return;
-    };
+    folder.copy_reference("impacts/glass/openclonk/GlassHit1.ogg", "glass.ogg");
     folder.run("fit glass.ogg --material glass -o glass.toml");
     let ([ours], [theirs, _]) =
         (folder.render("impact --material glass.toml"), folder.render("spatialize glass.ogg"));

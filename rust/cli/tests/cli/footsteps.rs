@@ -87,7 +87,7 @@ fn harder_shoes_are_brighter_and_bigger_walkers_louder_and_lower() {
         let shoes = ["barefoot", "sneaker", "boot", "dress"]
             .map(|shoe| walk(&format!("--surface {surface} --shoe {shoe}")));
         assert!(shoes.each_ref().map(Sound::rms_db)[..3].is_sorted(), "{surface}");
-        assert!(shoes.each_ref().map(|it| it.spectrum().centroid()).is_sorted(), "{surface}");
+        assert!(shoes.each_ref().map(|sound| sound.spectrum().centroid()).is_sorted(), "{surface}");
         assert!(brightness(&shoes[3]) > brightness(&shoes[1]) + 6.0, "{surface}");
     }
     for surface in ["wood", "gravel"] {

@@ -19,26 +19,23 @@ fn read_steps(text: &str) -> Steps {
     rows.map(|row| (row[0].parse().unwrap(), row[1] == "left")).collect()
 }
 
-fn reference(name: &str) -> Option<String> {
-    Some(
-        std::fs::read_to_string(clangor_measure::reference_data(&format!("gait/{name}.csv"))?)
-            .unwrap(),
-    )
+fn reference(name: &str) -> String {
+    std::fs::read_to_string(clangor_measure::reference_data(&format!("gait/{name}.csv"))).unwrap()
 }
 
 impl Recording {
-    fn open(name: &str) -> Option<Self> {
-        let text = reference(name)?;
+    fn open(name: &str) -> Self {
+        let text = reference(name);
         let mut lines = text.lines().map(|line| line.split(','));
-        let names = lines.next()?.map(str::to_owned).collect();
-        Some(Self {
+        let names = lines.next().unwrap().map(str::to_owned).collect();
+        Self {
             names,
             rows: lines.map(|cells| cells.map(|cell| cell.parse().unwrap()).collect()).collect(),
-        })
+        }
     }
 
     fn column(&self, name: &str) -> usize {
-        self.names.iter().position(|it| it == name).unwrap()
+        self.names.iter().position(|own| own == name).unwrap()
     }
 
     /// At `rate`, with positions that are off by `jitter` metres RMS.
@@ -56,7 +53,7 @@ impl Recording {
             for (value, _) in row
                 .iter_mut()
                 .zip(&self.names)
-                .filter(|(_, name)| ["_x", "_y", "_z"].iter().any(|it| name.ends_with(it)))
+                .filter(|(_, name)| ["_x", "_y", "_z"].iter().any(|ending| name.ends_with(ending)))
             {
                 // Three uniform values make a bell curve of unit variance.
                 *value += jitter * noise.by_ref().take(3).sum::<f64>();
@@ -83,11 +80,12 @@ impl Recording {
             (self.clone(), &self.rows[0], &self.rows[self.rows.len() - 1]);
         for axis in ["x", "z"] {
             let feet = ["left", "right"].map(|foot| self.column(&format!("{foot}_{axis}")));
-            let belt = feet.iter().map(|&it| last[it] - first[it]).sum::<f64>() / (2.0 * last[0]);
+            let belt = feet.iter().map(|&column| last[column] - first[column]).sum::<f64>()
+                / (2.0 * last[0]);
             moved
                 .rows
                 .iter_mut()
-                .for_each(|row| feet.iter().for_each(|&it| row[it] -= belt * row[0]));
+                .for_each(|row| feet.iter().for_each(|&column| row[column] -= belt * row[0]));
         }
         moved.tilted()
     }
@@ -130,10 +128,10 @@ impl Recording {
                 (pair[1][x] - pair[0][x]).hypot(pair[1][z] - pair[0][z])
                     > 0.8 * (pair[1][0] - pair[0][0])
             };
-            let slows = self.rows.windows(5).filter(|it| {
-                fast(&it[..2]) && fast(&it[1..3]) && !fast(&it[2..4]) && !fast(&it[3..])
+            let slows = self.rows.windows(5).filter(|rows| {
+                fast(&rows[..2]) && fast(&rows[1..3]) && !fast(&rows[2..4]) && !fast(&rows[3..])
             });
-            ends.extend(slows.map(|it| (it[2][0], foot == "left")));
+            ends.extend(slows.map(|rows| (rows[2][0], foot == "left")));
         }
         ends
     }
@@ -143,7 +141,7 @@ impl Recording {
 fn assert_found_once(found: &Steps, expected: &Steps, tolerance: f64, case: &str) -> f64 {
     let errors = expected.iter().map(|&(time, left)| {
         let near: Vec<_> =
-            found.iter().filter(|it| it.1 == left && (it.0 - time).abs() < 0.35).collect();
+            found.iter().filter(|step| step.1 == left && (step.0 - time).abs() < 0.35).collect();
         assert!(
             near.len() == 1 && (near[0].0 - time).abs() <= tolerance,
             "{case}: {near:?} for {time} in {found:?}"
@@ -154,27 +152,31 @@ fn assert_found_once(found: &Steps, expected: &Steps, tolerance: f64, case: &str
 }
 
 #[test]
-fn shoes_give_every_heel_strike_within_forty_milliseconds() {
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
+fn shoes_give_every_heel_strike_within_23_milliseconds() {
+    let mut strikes = 0;
     for (name, footfalls) in [("shoes_walk1", 5), ("shoes_walk2", 4)] {
-        let Some(walk) = Recording::open(name) else { return };
-        let (expected, mut worst) =
-            (read_steps(&reference(&format!("{name}.steps")).unwrap()), 0f64);
+        let walk = Recording::open(name);
+        let (expected, mut worst) = (read_steps(&reference(&format!("{name}.steps"))), 0f64);
         for (case, variant) in
             walk.variants().into_iter().chain([("tilted".into(), walk.clone().tilted())])
         {
             let found = variant.steps("--from-motion");
             worst =
-                worst.max(assert_found_once(&found, &expected, 0.04, &format!("{name}, {case}")));
+                worst.max(assert_found_once(&found, &expected, 0.023, &format!("{name}, {case}")));
             assert!(found.len() <= footfalls, "{name}, {case}: {found:?}");
         }
-        println!("{name}: {:.0} ms at worst", 1e3 * worst);
+        println!("{name}: {:.1} ms at worst", 1e3 * worst);
+        strikes += expected.len();
     }
+    assert_eq!(strikes, 7);
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn a_treadmill_gives_the_same_steps() {
     for name in ["shoes_walk1", "body_walk", "body_backwards"] {
-        let Some(walk) = Recording::open(name) else { return };
+        let walk = Recording::open(name);
         // The first steps teach it the belt's speed, and resampling may cut off the last.
         let span = 0.5..walk.rows[walk.rows.len() - 1][0] - 0.1;
         let later = |steps: Steps| {
@@ -190,9 +192,10 @@ fn a_treadmill_gives_the_same_steps() {
 }
 
 #[test]
-fn insoles_give_every_heel_strike_within_thirty_milliseconds() {
-    let Some(walk) = Recording::open("insole_walk") else { return };
-    let (expected, mut worst) = (read_steps(&reference("insole_walk.steps").unwrap()), 0f64);
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
+fn insoles_give_every_heel_strike_within_22_milliseconds() {
+    let walk = Recording::open("insole_walk");
+    let (expected, mut worst) = (read_steps(&reference("insole_walk.steps")), 0f64);
     let rescaled = |scale: f64, offset: f64| {
         let mut copy = walk.clone();
         copy.rows
@@ -205,10 +208,11 @@ fn insoles_give_every_heel_strike_within_thirty_milliseconds() {
         walk.variants().into_iter().step_by(2).chain([("volts".into(), rescaled(0.001, 0.0))])
     {
         let found = variant.steps("--from-force");
-        worst = worst.max(assert_found_once(&found, &expected, 0.03, &case));
+        worst = worst.max(assert_found_once(&found, &expected, 0.022, &case));
         assert_eq!(found.len(), expected.len(), "{case}");
     }
-    println!("insoles: {:.0} ms at worst", 1e3 * worst);
+    println!("insoles: {:.1} ms at worst", 1e3 * worst);
+    assert_eq!(expected.len(), 61);
     assert_found_once(
         &rescaled(0.4, 200.0).steps("--from-force"),
         &expected[2..].to_vec(),
@@ -218,9 +222,10 @@ fn insoles_give_every_heel_strike_within_thirty_milliseconds() {
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn every_kind_of_walk_gives_one_step_for_each_footfall_and_swaying_none() {
     for name in ["sway", "walk", "start", "backwards", "sidestep", "turn", "walk_to_run"] {
-        let Some(walk) = Recording::open(&format!("body_{name}")) else { return };
+        let walk = Recording::open(&format!("body_{name}"));
         let expected = walk.swings();
         // A foot pivots slowly in the turn, and some files end just as one lands.
         let uncounted = usize::from(["turn", "walk", "backwards"].contains(&name));
@@ -237,28 +242,30 @@ fn every_kind_of_walk_gives_one_step_for_each_footfall_and_swaying_none() {
 }
 
 #[test]
-fn the_head_alone_counts_the_steps_within_fifteen_percent() {
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
+fn the_head_alone_counts_the_steps_within_one() {
     for name in ["sway", "walk", "start", "backwards", "turn"] {
-        let Some(walk) = Recording::open(&format!("body_{name}")) else { return };
+        let walk = Recording::open(&format!("body_{name}"));
         let expected = walk.swings().len();
         let counts: Vec<_> = walk
             .head_alone()
             .variants()
             .iter()
-            .map(|it| it.1.steps("--from-motion").len())
+            .map(|variant| variant.1.steps("--from-motion").len())
             .collect();
         println!("head, {name}: {counts:?} for {expected}");
         assert!(
-            counts.iter().all(|count| count.abs_diff(expected) as f32 <= 0.15 * expected as f32),
+            counts.iter().all(|count| count.abs_diff(expected) <= expected.min(1)),
             "{name}: {counts:?} for {expected}"
         );
     }
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn cutting_a_file_short_changes_no_earlier_step() {
     for (name, option) in [("body_turn", "--from-motion"), ("insole_walk", "--from-force")] {
-        let Some(mut walk) = Recording::open(name) else { return };
+        let mut walk = Recording::open(name);
         let whole = walk.steps(option);
         walk.rows.truncate(walk.rows.len() / 2);
         let half = walk.steps(option);
@@ -267,12 +274,10 @@ fn cutting_a_file_short_changes_no_earlier_step() {
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn a_walk_on_concrete_becomes_one_on_snow_with_the_same_rhythm() {
     let folder = Folder::new();
-    let Some(()) = folder.fetch("walks/336598__inspectorj__footsteps-concrete-a.ogg", "walk.ogg")
-    else {
-        return;
-    };
+    folder.copy_reference("walks/336598__inspectorj__footsteps-concrete-a.ogg", "walk.ogg");
     let [snow] =
         folder.render("footsteps --surface deep_snow --from-audio walk.ogg --events e.csv");
     let [concrete, _] = folder.render("spatialize walk.ogg");
@@ -286,5 +291,6 @@ fn a_walk_on_concrete_becomes_one_on_snow_with_the_same_rhythm() {
     );
     assert!((snow.rhythm().period(0.4..1.2) / period - 1.0).abs() < 0.03);
     assert!((steps.len() as f32 * period / concrete.duration() - 1.0).abs() < 0.1, "{steps:?}");
+    assert!(steps.len() == 51 && (period - 0.77).abs() < 0.005);
     assert!(likeness > 0.6 && (0.0..0.08).contains(&lag) && snow.peak_db() > -30.0);
 }

@@ -7,8 +7,8 @@ use crate::Folder;
 
 /// The distance from the takes of `line` to the recordings of `kind`, and their variety over that of
 /// the recordings.
-fn compare(line: &str, kind: &str) -> Option<(f32, f32)> {
-    let script = clangor_measure::reference_data("../tools/ear")?;
+fn compare(line: &str, kind: &str) -> (f32, f32) {
+    let script = clangor_measure::reference_data("../tools/ear");
     let python = std::env::var_os("CLANGOR_PYTHON").unwrap_or("python3".into());
     let folder = Folder::new();
     folder.run(&format!("{line} --split takes"));
@@ -21,35 +21,43 @@ fn compare(line: &str, kind: &str) -> Option<(f32, f32)> {
         printed.split([' ', ')', '\n']).filter_map(|word| word.parse().ok()).collect();
     let [.., variety, recorded, distance] = numbers[..] else { panic!("{printed}") };
     println!("{line}: distance {distance}, variety {variety} of {recorded}");
-    Some((distance, variety / recorded))
+    (distance, variety / recorded)
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn knocks_are_like_the_recordings() {
-    for material in ["wood", "metal", "glass", "stone"] {
+    for (material, documented) in
+        [("wood", 0.69), ("metal", 0.83), ("glass", 0.69), ("stone", 0.93)]
+    {
         let line = format!("impact --material {material} --count 8");
-        let Some((distance, _)) = compare(&line, &format!("impacts/{material}")) else { return };
-        assert!(distance <= 1.2, "{material} is at {distance}");
+        let (distance, _) = compare(&line, &format!("impacts/{material}"));
+        // The script rounds to two places.
+        assert!(distance < documented + 0.015, "{material} is at {distance}");
     }
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn steps_are_like_the_recordings_and_as_varied() {
-    let same = ["wood", "metal", "concrete", "gravel", "sand", "dry_leaves", "mud"]
-        .map(|name| (name, name));
-    let others = [
-        ("deep_snow", "snow"),
-        ("low_snow", "snow"),
-        ("dirt_pebbles", "dirt"),
-        ("high_grass", "grass"),
-    ];
-    for ((surface, recorded), seed) in
-        same.into_iter().chain(others).flat_map(|pair| [(pair, 0), (pair, 77)])
-    {
-        let line = format!("footsteps --surface {surface} --steps 10 --seed {seed}");
-        let Some((distance, variety)) = compare(&line, &format!("footsteps/{recorded}")) else {
-            return;
-        };
-        assert!(distance <= 0.85 && variety >= 0.5, "{surface}: {distance}, {variety}");
+    // The manual's worst distance and least variety of 300 seeds.
+    for (surface, recorded, worst, least_variety) in [
+        ("concrete", "concrete", 0.77, 0.55),
+        ("deep_snow", "snow", 0.44, 0.73),
+        ("dirt_pebbles", "dirt", 0.53, 0.70),
+        ("dry_leaves", "dry_leaves", 0.76, 0.57),
+        ("gravel", "gravel", 0.74, 0.58),
+        ("high_grass", "grass", 0.48, 0.64),
+        ("low_snow", "snow", 0.47, 0.61),
+        ("metal", "metal", 0.81, 0.53),
+        ("mud", "mud", 0.49, 0.62),
+        ("sand", "sand", 0.45, 0.77),
+        ("wood", "wood", 0.76, 0.63),
+    ] {
+        for seed in [0, 77] {
+            let line = format!("footsteps --surface {surface} --steps 10 --seed {seed}");
+            let (distance, variety) = compare(&line, &format!("footsteps/{recorded}"));
+            assert!(distance <= worst && variety >= least_variety, "{line}: {distance}, {variety}");
+        }
     }
 }

@@ -27,9 +27,8 @@ impl Folder {
     }
 
     /// Copies a reference file in, so that its path has no spaces.
-    fn fetch(&self, reference: &str, name: &str) -> Option<()> {
-        std::fs::copy(clangor_measure::reference_data(reference)?, self.path(name)).unwrap();
-        Some(())
+    fn copy_reference(&self, reference: &str, name: &str) {
+        std::fs::copy(clangor_measure::reference_data(reference), self.path(name)).unwrap();
     }
 
     fn attempt(&self, line: &str) -> Output {

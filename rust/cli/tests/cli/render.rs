@@ -82,7 +82,7 @@ fn each_listener_gets_its_channels_and_its_own_file() {
     let folder = folder_with(&format!("{SCENE}{more}"));
     let all: [_; 8] = folder.render("render scene.toml --seconds 1 --split parts");
     assert_eq!(
-        all.each_ref().map(|it| it.peak_db() > -40.0),
+        all.each_ref().map(|channel| channel.peak_db() > -40.0),
         [true, true, false, false, true, false, false, false]
     );
     let ([left, _], [_, _, centre, ..]) = (

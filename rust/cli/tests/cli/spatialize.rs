@@ -14,10 +14,10 @@ fn at_ninety_degrees_the_far_ear_is_late_by_the_width_of_a_head() {
         for (azimuth, side) in [(90, 1.0), (-90, -1.0)] {
             let [left, right] =
                 place(&Sound::noise(0.1, 0.5, 48e3), &format!("--azimuth {azimuth} --rate {rate}"));
-            for band in [20.0..1500.0, 20.0..20e3] {
+            for (band, delays) in [(20.0..1500.0, 0.00071..0.00073), (20.0..20e3, 0.0006..0.0008)] {
                 let delay = side * right.lag_behind(&left, band.clone(), 0.002);
                 println!("{rate} Hz, {band:?}: {:.3} ms", delay * 1e3);
-                assert!((0.0006..0.0008).contains(&delay), "{delay} s at {rate} Hz in {band:?}");
+                assert!(delays.contains(&delay), "{delay} s at {rate} Hz in {band:?}");
             }
             assert!(side * (left.rms_db() - right.rms_db()) > 6.0);
         }
@@ -32,9 +32,9 @@ fn an_orbiting_tone_stays_clean() {
             &format!("--orbit 360 --elevation {elevation}"),
         );
         for ear in &ears {
-            let dirt = ear.during(0.2..2.8).windowed_spectrum().outside_db(500.0..2000.0);
-            println!("at {elevation}°: {dirt:.1} dB");
-            assert!(dirt < -60.0, "{dirt} dB at {elevation}°");
+            let residue = ear.during(0.2..2.8).windowed_spectrum().outside_db(500.0..2000.0);
+            println!("at {elevation}°: {residue:.1} dB");
+            assert!(residue < -87.0, "{residue} dB at {elevation}°");
         }
         let balance = |span: std::ops::Range<f32>| {
             ears[0].during(span.clone()).rms_db() - ears[1].during(span).rms_db()
@@ -67,10 +67,11 @@ fn a_file_at_another_rate_keeps_its_pitch_and_length() {
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn a_real_walk_is_placed_on_the_left() {
     for walk in ["336598__inspectorj__footsteps-concrete-a.ogg", "161815__dasdeer__sand-walk.ogg"] {
         let folder = Folder::new();
-        let Some(()) = folder.fetch(&format!("walks/{walk}"), "walk.ogg") else { return };
+        folder.copy_reference(&format!("walks/{walk}"), "walk.ogg");
         let [left, right] = folder.render("spatialize walk.ogg --azimuth 90");
         assert!(left.duration() > 3.0 && left.peak_db() > -40.0 && left.peak_db() < -1.0);
         // A head shadows the treble alone, and these recordings are heavy in bass.

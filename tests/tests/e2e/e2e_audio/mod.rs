@@ -1,6 +1,6 @@
 //! Godot playing into a real PulseAudio server.
 
-mod mishaps;
+mod interruptions;
 mod package;
 
 use std::time::Duration;
@@ -59,7 +59,7 @@ fn sound_resumes_after_the_server_is_killed_and_the_log_stays_short() {
         pulse.kill();
         // Long enough for several attempts to open it again.
         std::thread::sleep(Duration::from_secs(3));
-        pulse.revive();
+        pulse.restart();
     }
     expect_the_noise(&pulse);
     let log = stop(running).log;
@@ -73,7 +73,7 @@ fn a_device_that_is_missing_at_first_is_found_later() {
     let mut pulse = Pulse::start();
     pulse.kill();
     let running = play(&pulse, "device", "Dummy");
-    pulse.revive();
+    pulse.restart();
     expect_the_noise(&pulse);
     stop(running);
 }
@@ -128,9 +128,10 @@ fn thumps_at_a_microphone_become_steps() {
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn a_real_walk_on_concrete_becomes_one_on_snow_live() {
     let name = "walks/336598__inspectorj__footsteps-concrete-a.ogg";
-    let Some(path) = clangor_measure::reference_data(name) else { return };
+    let path = clangor_measure::reference_data(name);
     let folder = tempfile::tempdir().unwrap();
     let mut decode = std::process::Command::new(xtask::target().join("release/clangor"));
     assert!(

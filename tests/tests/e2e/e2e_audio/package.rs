@@ -4,22 +4,23 @@ use clangor_tests::{Process, Project, Pulse, wait_until};
 
 #[test]
 fn the_package_is_imported_run_exported_and_heard() {
-    let (pulse, project, shelf) =
+    let (pulse, project, downloads) =
         (Pulse::start(), Project::bare("tests/new_project"), tempfile::tempdir().unwrap());
-    xtask::package::unzip(&xtask::package::write(shelf.path()).unwrap(), project.folder()).unwrap();
+    xtask::package::unzip(&xtask::package::write(downloads.path()).unwrap(), project.folder())
+        .unwrap();
     let notices = std::fs::read_to_string(project.path("addons/clangor/THIRD-PARTY.txt")).unwrap();
     assert!(
         ["Gardner", "rapier3d v", "godot v", "Apache License"]
             .iter()
-            .all(|it| notices.contains(it))
+            .all(|credit| notices.contains(credit))
     );
     assert!(
-        !notices.lines().any(|it| it.contains(": GPL"))
+        !notices.lines().any(|line| line.contains(": GPL"))
             && project.path("addons/clangor/LICENSE-MIT").exists()
     );
 
     let edit = |arguments: &[&str]| {
-        let mut godot = pulse.command("godot", &[project.folder(), shelf.path()]);
+        let mut godot = pulse.command("godot", &[project.folder(), downloads.path()]);
         let output = godot
             .args(["--headless", "--path"])
             .arg(project.folder())
@@ -28,15 +29,19 @@ fn the_package_is_imported_run_exported_and_heard() {
             .unwrap();
         let log = String::from_utf8_lossy(&output.stderr).into_owned();
         let is_clean =
-            log.lines().all(|it| !it.contains("ERROR") || it.contains("X509Certificate"));
-        (output.status.success() && is_clean).then_some(()).ok_or(log)
+            log.lines().all(|line| !line.contains("ERROR") || line.contains("X509Certificate"));
+        (output.status.success() && is_clean, log)
     };
     // Godot itself aborts as it leaves the first headless import that finds any extension.
-    edit(&["--import"]).or_else(|_| edit(&["--import"])).unwrap();
-    let game = shelf.path().join("game.x86_64");
-    edit(&["--export-release", "Linux", game.to_str().unwrap()]).unwrap();
+    if let (false, _) = edit(&["--import"]) {
+        let (is_imported, log) = edit(&["--import"]);
+        assert!(is_imported, "{log}");
+    }
+    let game = downloads.path().join("game.x86_64");
+    let (is_exported, log) = edit(&["--export-release", "Linux", game.to_str().unwrap()]);
+    assert!(is_exported, "{log}");
 
-    let mut exported = pulse.command(game.to_str().unwrap(), &[shelf.path()]);
+    let mut exported = pulse.command(game.to_str().unwrap(), &[downloads.path()]);
     exported.arg("--headless");
     for mut command in [pulse.godot(&project), exported] {
         let _game =
@@ -47,7 +52,7 @@ fn the_package_is_imported_run_exported_and_heard() {
         });
         let log = std::fs::read_to_string(project.path("log.txt")).unwrap();
         assert!(
-            log.lines().all(|it| !it.contains("ERROR") || it.contains("X509Certificate")),
+            log.lines().all(|line| !line.contains("ERROR") || line.contains("X509Certificate")),
             "{log}"
         );
     }

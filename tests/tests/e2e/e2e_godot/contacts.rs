@@ -71,7 +71,7 @@ fn a_ball_rolls_over_the_seams_of_a_mesh_without_ticking() {
         println!("{levels:.0?}");
         assert!(
             levels.iter().all(|&level| level > -65.0)
-                && levels.windows(2).all(|it| (it[0] - it[1]).abs() < 9.0)
+                && levels.windows(2).all(|pair| (pair[0] - pair[1]).abs() < 9.0)
         );
         assert!(rolling.attacks(-80.0, 12.0, 0.0).iter().all(|attack| attack.0 < 0.01));
     });

@@ -29,7 +29,7 @@ fn the_stiffness_experiment_has_the_papers_order_constant_haptics_and_a_csv() {
     assert!(trials.iter().all(|trial| (trial.2 - trials[0].2).abs() < 0.01), "{trials:?}");
     let centroids: Vec<_> = trials[..7]
         .iter()
-        .map(|it| left.during(it.0 + 0.5..it.0 + 0.85).spectrum().centroid())
+        .map(|trial| left.during(trial.0 + 0.5..trial.0 + 0.85).spectrum().centroid())
         .collect();
     assert!(centroids.is_sorted_by(|a, b| a < b), "{centroids:?}");
 

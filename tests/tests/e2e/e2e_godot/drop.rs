@@ -23,7 +23,7 @@ fn a_dropped_body_sounds_on_time_on_its_side_ever_softer_and_then_rests() {
             late * 1e3,
             near.peak_db()
         );
-        assert!(late.abs() < 0.005, "{late} s late from {height} m");
+        assert!(late.abs() < 0.003, "{late} s late from {height} m");
         assert!((outcome.number("/stats/delay") - DOCUMENTED_DELAY).abs() < 0.0002);
         assert!(near.rms_db() > far.rms_db() + 1.0, "{} against {}", near.rms_db(), far.rms_db());
 

@@ -44,7 +44,7 @@ fn the_editor_gives_sound_wires_undoes_and_auditions_and_opens_no_device() {
     }
     // How far each reaches to the right, and its depth. A cardioid is 1.3 times as wide as long.
     let drawn = ["radiation", "connection", "room", "surface"]
-        .map(|it| [0, 1].map(|at| outcome.number(&format!("/drawn/{it}/{at}"))));
+        .map(|gizmo| [0, 1].map(|at| outcome.number(&format!("/drawn/{gizmo}/{at}"))));
     assert!(
         matches!(
             drawn,
@@ -72,7 +72,9 @@ fn the_editor_gives_sound_wires_undoes_and_auditions_and_opens_no_device() {
         ("Telepresence", "twelve random letters"),
     ] {
         assert!(
-            warnings.get(class).is_some_and(|it| it.to_lowercase().contains(&fix.to_lowercase())),
+            warnings
+                .get(class)
+                .is_some_and(|warning| warning.to_lowercase().contains(&fix.to_lowercase())),
             "{class}"
         );
     }
@@ -84,4 +86,11 @@ fn the_monitors_show_the_voices_and_the_load() {
     let outcome = Project::cases().run("streams", json!({ "scene": "monitors" })).clean();
     let [voices, load, underruns]: [f32; 3] = outcome.fact("monitors");
     assert!(voices == 2.0 && load > 0.0 && underruns == 0.0);
+}
+
+#[test]
+fn every_audition_has_the_same_peak() {
+    let outcome = Project::cases().run("streams", json!({ "scene": "auditions" })).clean();
+    let peaks: [f32; 4] = outcome.fact("peaks");
+    assert!(peaks.iter().all(|peak| (peak - 0.5).abs() < 0.001), "{peaks:?}");
 }

@@ -22,7 +22,8 @@ fn the_hub_leads_to_every_scene_and_back_and_each_has_its_sign_in_view() {
     let names =
         "Walk Ensemble Mixdown Dipping Routing Workshop Mosquitoes Crossing Maze Concert Stiffness";
     assert!(
-        visited.iter().map(|it| &it.0).eq(names.split(' ')) && visited.iter().all(|it| it.1),
+        visited.iter().map(|visit| &visit.0).eq(names.split(' '))
+            && visited.iter().all(|visit| visit.1),
         "{visited:?}"
     );
 }
@@ -32,7 +33,7 @@ fn the_walk_crosses_every_surface_and_each_is_heard() {
     let outcome = visit("walk");
     let (steps, [left, _]): (Vec<(f32, String)>, _) = (outcome.fact("steps"), outcome.ears());
     let step_on = |name: &str| {
-        let time = steps.iter().filter(|it| it.1 == name).nth(1).expect(name).0;
+        let time = steps.iter().filter(|step| step.1 == name).nth(1).expect(name).0;
         left.during(time..time + 0.4)
     };
     for name in clangor_engine::Surface::preset_names() {
@@ -55,19 +56,22 @@ fn tilting_the_head_picks_one_player_out_of_the_ensemble() {
 #[test]
 fn the_mix_has_two_and_six_channels_and_follows_the_microphones() {
     let outcome = visit("mixdown");
-    let paths =
-        outcome.fact::<[String; 2]>("paths").map(|it| outcome.project.path(&it["res://".len()..]));
+    let paths = outcome
+        .fact::<[String; 2]>("paths")
+        .map(|path| outcome.project.path(&path["res://".len()..]));
     let (stereo, surround) = (Sound::read::<2>(&paths[0]), Sound::read::<6>(&paths[1]));
     assert!(
         (stereo[0].duration() - 16.0).abs() < 0.05
             && surround[0].duration() == stereo[0].duration()
     );
-    assert!(surround.iter().enumerate().all(|(at, it)| (it.rms_db() > -50.0) == (at != 3)));
+    assert!(
+        surround.iter().enumerate().all(|(at, channel)| (channel.rms_db() > -50.0) == (at != 3))
+    );
     // Half a round later the bass is at the same place in its loop, and 4.9 m away for 0.9 m.
     let bass = |time: f32| {
         let start = (time.rem_euclid(16.0) - 0.5).clamp(0.0, 15.0);
-        let powers = stereo.iter().map(|it| {
-            10f32.powf(it.during(start..start + 1.0).spectrum().band_db(45.0..70.0) / 10.0)
+        let powers = stereo.iter().map(|channel| {
+            10f32.powf(channel.during(start..start + 1.0).spectrum().band_db(45.0..70.0) / 10.0)
         });
         10.0 * powers.sum::<f32>().log10()
     };
@@ -97,7 +101,7 @@ fn the_instrument_reaches_the_effect_that_it_points_at_or_all_when_it_is_widened
         (outcome.fact("levels"), outcome.ears());
     println!("{flanger:?} {octave:?} {wide:?}");
     assert!(flanger[3] > flanger[4] + 9.0 && octave[4] > octave[3] + 9.0 && octave[0] < -50.0);
-    assert!(wide.iter().all(|&it| it > -25.0));
+    assert!(wide.iter().all(|&level| level > -25.0));
     let [plain, raised] =
         [1.1, 5.1].map(|start| left.during(start..start + 2.9).spectrum().band_db(870.0..890.0));
     assert!(raised > plain + 6.0, "{plain} and {raised} dB an octave over the marimba's 440 Hz");
@@ -112,7 +116,7 @@ fn the_mazes_sonar_sounds_toward_the_wall_and_the_way_out_ends_it() {
     };
     assert!(balance(0.5) > 3.0 && balance(3.5) < -3.0, "{} {}", balance(0.5), balance(3.5));
     assert_eq!(
-        ["solved_early", "solved", "restarted"].map(|it| outcome.fact::<bool>(it)),
+        ["solved_early", "solved", "restarted"].map(|key| outcome.fact::<bool>(key)),
         [false, true, true]
     );
 }
@@ -128,7 +132,7 @@ fn compete(scene: &str) -> Outcome {
         let outcomes = [true, false].map(|by_ear| play(seed, by_ear));
         let [ear, chance] = outcomes
             .each_ref()
-            .map(|it| ["/points", "/losses", "/restarts"].map(|key| it.number(key)));
+            .map(|outcome| ["/points", "/losses", "/restarts"].map(|key| outcome.number(key)));
         println!(
             "{scene}: points, losses and restarts are {ear:?} by ear, and {chance:?} at random"
         );
@@ -147,12 +151,13 @@ fn ears_beat_chance_at_mosquitoes() {
 #[test]
 fn ears_beat_chance_at_the_crossing_where_threats_have_more_gain_and_doppler() {
     let cars: Vec<(bool, f32, f32)> = compete("crossing").fact("threats");
-    let (threats, others): (Vec<&(_, _, _)>, Vec<_>) = cars.iter().partition(|it| it.0);
+    let (threats, others): (Vec<&(_, _, _)>, Vec<_>) = cars.iter().partition(|car| car.0);
     assert!(!threats.is_empty() && !others.is_empty());
     assert!(
         threats
             .iter()
-            .all(|threat| others.iter().all(|it| threat.1 > it.1 + 10.0 && threat.2 > 2.0 * it.2)),
+            .all(|threat| others.iter().all(|other| (threat.1 - other.1 - 20.0).abs() < 0.5
+                && (threat.2 / other.2 - 5.0).abs() < 0.1)),
         "{cars:?}"
     );
 }

@@ -8,7 +8,7 @@ fn connections_set_the_gain_and_the_delay() {
     let [automatic, copy, relayed, cut] =
         [0.0, 0.5, 1.0, 1.5].map(|start| left.during(start..start + 0.5));
     let against_copy = |sound: &clangor_measure::Sound| {
-        let [level, reference] = [sound, &copy].map(|it| it.spectrum().band_db(100.0..5000.0));
+        let [level, reference] = [sound, &copy].map(|take| take.spectrum().band_db(100.0..5000.0));
         (level - reference, sound.lag_behind(&copy, 100.0..5000.0, 0.2))
     };
     let (gain, delay) = against_copy(&automatic);

@@ -10,21 +10,26 @@ use serde_json::json;
 fn examples(language: &str) -> Vec<(String, Vec<String>)> {
     let top = xtask::workspace();
     let pages = xtask::files_under(&top.join("docs")).into_iter().chain([top.join("README.md")]);
-    let found = pages.filter(|it| it.extension().is_some_and(|it| it == "md")).map(|path| {
-        let text = std::fs::read_to_string(&path).unwrap();
-        let blocks =
-            text.split("```").skip(1).step_by(2).filter_map(|it| it.strip_prefix(language));
-        (path.display().to_string(), Vec::from_iter(blocks.map(String::from)))
-    });
-    found.filter(|it| !it.1.is_empty()).collect()
+    let found = pages
+        .filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+        .map(|path| {
+            let text = std::fs::read_to_string(&path).unwrap();
+            let blocks = text
+                .split("```")
+                .skip(1)
+                .step_by(2)
+                .filter_map(|block| block.strip_prefix(language));
+            (path.display().to_string(), Vec::from_iter(blocks.map(String::from)))
+        });
+    found.filter(|page| !page.1.is_empty()).collect()
 }
 
-/// With the files that the examples name.
-fn furnished() -> Project {
+/// A project that has the files which the examples name.
+fn project_with_example_files() -> Project {
     let project = Project::cases();
     let tone = xtask::files_under(&xtask::workspace().join("rust"))
         .into_iter()
-        .find(|it| it.ends_with("tone.ogg"))
+        .find(|path| path.ends_with("tone.ogg"))
         .unwrap();
     for name in ["song.ogg", "voice.ogg"] {
         std::fs::copy(&tone, project.path(name)).unwrap();
@@ -36,7 +41,7 @@ fn furnished() -> Project {
 
 #[test]
 fn every_gdscript_example_runs_without_an_error() {
-    let (pages, imported) = (examples("gdscript"), furnished());
+    let (pages, imported) = (examples("gdscript"), project_with_example_files());
     assert!(pages.len() >= 7);
     std::fs::write(imported.path("cases/.gdignore"), "").unwrap();
     assert!(
@@ -50,7 +55,7 @@ fn every_gdscript_example_runs_without_an_error() {
             .success()
     );
     for (page, blocks) in pages {
-        let project = furnished();
+        let project = project_with_example_files();
         xtask::godot::copy_folder(
             &imported.path(".godot/imported"),
             &project.path(".godot/imported"),
@@ -72,10 +77,10 @@ fn every_gdscript_example_runs_without_an_error() {
 
 #[test]
 fn every_toml_example_makes_sound_through_the_command_line() {
-    let (pages, project) = (examples("toml"), furnished());
+    let (pages, project) = (examples("toml"), project_with_example_files());
     assert!(pages.len() >= 3);
     for (page, text) in
-        pages.iter().flat_map(|(page, blocks)| blocks.iter().map(move |it| (page, it)))
+        pages.iter().flat_map(|(page, blocks)| blocks.iter().map(move |block| (page, block)))
     {
         std::fs::write(project.path("example.toml"), text).unwrap();
         let is = |key| text.contains(key);

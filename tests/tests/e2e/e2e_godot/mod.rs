@@ -1,6 +1,5 @@
 //! Scenes played offline.
 
-mod churn;
 mod contacts;
 mod demo;
 mod drop;
@@ -9,6 +8,7 @@ mod editor;
 mod exhibits;
 mod graph;
 mod hand;
+mod lifecycle;
 mod manual;
 mod material;
 mod mirror;
@@ -17,6 +17,7 @@ mod scene_files;
 mod space;
 mod streams;
 mod timing;
+mod upgrade;
 mod walk;
 
 use clangor_tests::Project;

@@ -7,7 +7,8 @@ fn each_display_has_its_own_flag() {
     let (mesh, classes) = (["MeshInstance3D"], outcome.fact::<[[String; 1]; 6]>("classes"));
     assert_eq!(classes, [mesh, mesh, mesh, ["SpotLight3D"], mesh, ["Label3D"]]);
     // A cardioid reaches back by an eighth of its length.
-    let extents = ["radiation", "sensitivity", "laser"].map(|it| outcome.fact::<[f32; 2]>(it));
+    let extents =
+        ["radiation", "sensitivity", "laser"].map(|display| outcome.fact::<[f32; 2]>(display));
     assert!(
         matches!(
             extents,
@@ -61,14 +62,16 @@ fn leaning_climbs_a_step_slides_along_a_wall_and_makes_footsteps() {
 fn a_player_flies_falls_rides_and_recentres() {
     let places: [[f32; 3]; 4] = lean(Project::cases(), "modes").fact("places");
     assert!((3.3..4.2).contains(&places[0][1]), "{places:?}");
-    assert!(places[1..].as_flattened().iter().all(|it| it.abs() < 0.01), "{places:?}");
+    assert!(places[1..].as_flattened().iter().all(|offset| offset.abs() < 0.01), "{places:?}");
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn swaying_causes_no_drift() {
-    let Some(file) = clangor_measure::reference_data("gait/body_sway.csv") else { return };
+    let file = clangor_measure::reference_data("gait/body_sway.csv");
     let text = std::fs::read_to_string(file).unwrap();
-    let head = |row: &str| row.split(',').skip(1).take(3).map(|it| it.parse().unwrap()).collect();
+    let head =
+        |row: &str| row.split(',').skip(1).take(3).map(|cell| cell.parse().unwrap()).collect();
     let path: Vec<Vec<f32>> = text.lines().skip(1).map(head).collect();
     let outcome = Project::cases().run("lean", json!({ "scene": "sway", "path": path })).clean();
     assert!(path.len() > 200 && outcome.number("/drift") < 1e-4, "{}", outcome.facts);

@@ -30,14 +30,14 @@ fn the_voice_is_heard_only_through_the_effect_that_it_is_aimed_at() {
 /// The largest difference of level in three bands and every 0.1 s, from where each begins, in dB.
 fn difference(one: &Sound, other: &Sound) -> f32 {
     let [one, other] = [one, other]
-        .map(|it| (it, it.onset(-90.0).unwrap()))
-        .map(|(it, at)| it.during(at..at + 1.5));
+        .map(|sound| (sound, sound.onset(-90.0).unwrap()))
+        .map(|(sound, at)| sound.during(at..at + 1.5));
     let levels = |sound: &Sound| {
         let spectra = (0..15)
             .map(|at| sound.during(0.1 * at as f32..0.1 * (at + 1) as f32).spectrum())
             .collect::<Vec<_>>();
-        let bands = |it: &clangor_measure::Spectrum| {
-            [200.0..1000.0, 1000.0..3000.0, 3000.0..9000.0].map(|band| it.band_db(band))
+        let bands = |spectrum: &clangor_measure::Spectrum| {
+            [200.0..1000.0, 1000.0..3000.0, 3000.0..9000.0].map(|band| spectrum.band_db(band))
         };
         spectra.iter().flat_map(bands).collect::<Vec<_>>()
     };
@@ -88,10 +88,10 @@ fn a_faulty_file_changes_nothing() {
         (format!("{node}stream = 'res://../a.wav'"), "outside"),
         (format!("{node}loop = true\nstream = 'OUTSIDE/a.wav'"), "outside"),
     ];
-    let files = cases.each_ref().map(|it| &it.0);
+    let files = cases.each_ref().map(|case| &case.0);
     let outcome = Project::cases().run("scene_file", json!({ "scene": "faults", "files": files }));
     let (errors, causes) =
-        (outcome.errors(), cases.iter().map(|it| it.1).chain(["pitch_scale is -1"]));
+        (outcome.errors(), cases.iter().map(|case| case.1).chain(["pitch_scale is -1"]));
     assert!(
         errors.len() == 7 && errors.iter().zip(causes).all(|(error, cause)| error.contains(cause)),
         "{errors:#?}"

@@ -18,10 +18,10 @@ fn a_wall_muffles_and_a_doorway_lets_through() {
         let [left, _] = run(super::under(engine), "doorway").ears();
         let [bass, treble] = [100.0..400.0, 3000.0..8000.0]
             .map(|band| levels(&left, band))
-            .map(|it| it.map(|level| level - it[0]));
+            .map(|takes| takes.map(|level| level - takes[0]));
         println!("{engine}: bass {bass:?}, treble {treble:?}");
-        assert!(matches!(bass, [_, -20.0..-10.0, -0.5..0.5, -8.0..-2.0]));
-        assert!(matches!(treble, [_, ..-35.0, -0.5..0.5, -25.0..-5.0]));
+        assert!(matches!(bass, [_, -16.5..-15.5, -0.5..0.5, -6.5..-5.5]));
+        assert!(matches!(treble, [_, -45.5..-44.5, -0.5..0.5, -11.5..-10.5]));
     }
 }
 
@@ -29,7 +29,8 @@ fn a_wall_muffles_and_a_doorway_lets_through() {
 fn a_room_measures_itself_and_rings_for_that_long() {
     for engine in ["Jolt Physics", "GodotPhysics3D"] {
         let outcome = run(super::under(engine), "measured");
-        let errors = ["/size_error", "/centre_error", "/openness"].map(|it| outcome.number(it));
+        let errors =
+            ["/size_error", "/centre_error", "/openness"].map(|pointer| outcome.number(pointer));
         assert!(errors.iter().all(|&error| error < 0.01), "{errors:?}");
         // Eyring's formula for 280 m³, with 136 m² of brick, and 70 each of wood and plasterboard.
         assert!((outcome.number("/decay") - 0.74).abs() < 0.01, "{}", outcome.facts);
@@ -76,7 +77,7 @@ fn the_sonar_is_louder_toward_a_wall_and_pulses_for_a_pillar() {
         );
         // Sixteen voices at 45° a second pass twice a second.
         assert!(
-            scan == "random" || (wall.0 < 4.0 && pillar.0 > 12.0 && (pillar.1 - 0.5).abs() < 0.02)
+            scan == "random" || (wall.0 < 1.5 && pillar.0 > 16.0 && (pillar.1 - 0.5).abs() < 0.02)
         );
     }
 }
@@ -85,8 +86,11 @@ fn the_sonar_is_louder_toward_a_wall_and_pulses_for_a_pillar() {
 fn a_sofa_file_loads_from_a_pack_and_a_bad_one_is_refused_aloud() {
     let sofa = std::fs::read_dir(xtask::workspace().join("hrtf-data"))
         .unwrap()
-        .map(|it| it.unwrap().path());
-    let sofa = sofa.into_iter().find(|it| it.extension().is_some_and(|it| it == "sofa")).unwrap();
+        .map(|entry| entry.unwrap().path());
+    let sofa = sofa
+        .into_iter()
+        .find(|path| path.extension().is_some_and(|extension| extension == "sofa"))
+        .unwrap();
     let outcome = Project::cases().run("space", json!({ "scene": "own_ears", "sofa": sofa }));
     let errors = outcome.errors();
     assert!(
@@ -102,7 +106,8 @@ fn a_sofa_file_loads_from_a_pack_and_a_bad_one_is_refused_aloud() {
 fn a_listener_records_its_own_channels() {
     let outcome = run(Project::cases(), "mix_down");
     let channels: [_; 6] = Sound::read(&outcome.project.path("surround.wav"));
-    let heard = |at: f32| channels.each_ref().map(|it| it.during(at..at + 0.2).rms_db() > -50.0);
+    let heard =
+        |at: f32| channels.each_ref().map(|channel| channel.during(at..at + 0.2).rms_db() > -50.0);
     assert_eq!(heard(0.2), [false, false, false, false, true, true]);
     assert_eq!(heard(0.75), [false, false, true, false, false, false]);
     assert!(outcome.ears()[0].during(0.2..0.4).rms_db() > -40.0);
@@ -146,7 +151,7 @@ fn every_kind_of_effect_changes_the_sound() {
 fn every_format_pans_and_a_listener_can_be_focused() {
     fn gains<const N: usize>(outcome: &Outcome, format: &str) -> [f32; N] {
         let channels = Sound::read(&outcome.project.path(&format!("{format}.wav")));
-        channels.map(|it| 10f32.powf(it.during(0.2..0.4).rms_db() / 20.0))
+        channels.map(|channel| 10f32.powf(channel.during(0.2..0.4).rms_db() / 20.0))
     }
     let outcome = run(Project::cases(), "formats");
     let stereo: [_; 2] = gains(&outcome, "stereo");

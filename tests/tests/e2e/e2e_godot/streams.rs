@@ -9,7 +9,7 @@ fn pitch(sound: &Sound, from: f32) -> f32 {
 #[test]
 fn a_stream_seeks_changes_pitch_and_finishes() {
     let project = Project::cases();
-    let tones = [400.0, 600.0].map(|it| Sound::tone(it, 0.25, 1.0, 48e3).samples);
+    let tones = [400.0, 600.0].map(|frequency| Sound::tone(frequency, 0.25, 1.0, 48e3).samples);
     Sound::new(tones.concat(), 48e3).write(&project.path("tones.wav"));
     // Through the command line, whose files Godot has to be able to read.
     let mut convert = std::process::Command::new(xtask::target().join("release/clangor"));
@@ -18,7 +18,7 @@ fn a_stream_seeks_changes_pitch_and_finishes() {
     let outcome = project.run("streams", json!({ "scene": "controls" })).clean();
     let [left, _] = outcome.ears();
     assert!((pitch(&left, 0.2) - 400.0).abs() < 2.0 && (pitch(&left, 0.7) - 1200.0).abs() < 2.0);
-    let times = ["/position", "/finished"].map(|it| outcome.number(it));
+    let times = ["/position", "/finished"].map(|pointer| outcome.number(pointer));
     assert!(matches!(times, [0.44..0.52, 1.0..1.08]), "{times:?}");
 }
 

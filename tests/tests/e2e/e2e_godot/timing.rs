@@ -40,7 +40,7 @@ fn a_fall_takes_the_games_time_at_any_scale_and_tick_rate_and_sounds_the_same() 
             "at {scale} and {ticks} Hz it is {late} s late, drawn {} m behind",
             outcome.number("/lag")
         );
-        assert!(late.abs() < 0.005 / scale.min(1.0));
+        assert!(late.abs() < 0.003 / scale.min(1.0));
         assert_eq!(
             outcome.number("/lag") > 0.001,
             smooth,
@@ -90,7 +90,7 @@ fn after_an_hour_a_drop_is_heard_at_the_same_sample() {
         left.onset(-70.0).unwrap()
     });
     println!("heard at {first} s, and an hour later at {last} s");
-    assert!((first - 0.5 - HEARD_AFTER).abs() < 0.005 && (last - first).abs() < 1.5 / 48e3);
+    assert!((first - 0.5 - HEARD_AFTER).abs() < 0.003 && last == first);
 }
 
 #[test]
@@ -99,6 +99,9 @@ fn five_thousand_bodies_landing_at_once_keep_to_the_voices() {
     let (most, [left, _]) =
         (outcome.fact::<Vec<u32>>("voices").into_iter().max().unwrap(), outcome.ears());
     println!("at most {most} voices, and {} dropped", outcome.number("/stats/dropped"));
-    assert!((512..=640).contains(&most) && outcome.number("/stats/dropped") >= 5000.0 - 640.0);
+    assert!(
+        (512..=512 + 512 / 6).contains(&most)
+            && outcome.number("/stats/dropped") >= 5000.0 - most as f32
+    );
     assert!((-20.0..-1.0).contains(&left.peak_db()));
 }

@@ -16,7 +16,7 @@ fn each_step_sounds_like_the_floor_under_it() {
     for engine in ["Jolt Physics", "GodotPhysics3D"] {
         let (steps, left) = run(super::under(engine), "floors");
         assert!(
-            (40..=43).contains(&steps.len()) && steps.windows(2).all(|it| it[0].1 != it[1].1),
+            (40..=43).contains(&steps.len()) && steps.windows(2).all(|pair| pair[0].1 != pair[1].1),
             "{steps:?}"
         );
         for (time, _, surface, ..) in &steps {
@@ -137,14 +137,15 @@ fn each_tracked_foot_gets_its_own_surface() {
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn a_real_walk_across_two_floors_gets_the_right_surface_for_each_foot() {
-    let Some(path) = clangor_measure::reference_data("gait/body_walk.csv") else { return };
+    let path = clangor_measure::reference_data("gait/body_walk.csv");
     // Until both feet are down after the eighth step.
     let text = std::fs::read_to_string(path).unwrap();
     let lines: Vec<_> = text.lines().take(137).collect();
     let rows: Vec<Vec<f32>> = lines[1..]
         .iter()
-        .map(|line| line.split(',').map(|it| it.parse().unwrap()).collect())
+        .map(|line| line.split(',').map(|cell| cell.parse().unwrap()).collect())
         .collect();
     // With hindsight: where and when each foot slows to a stop.
     let mut expected = Vec::new();

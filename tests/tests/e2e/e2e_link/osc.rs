@@ -140,11 +140,11 @@ fn build_move_and_hear(liblo: &Liblo, pulse: &Pulse, scenes: &Path, memory: impl
         ]
         .concat(),
     ];
-    bad.iter().for_each(|it| {
-        (socket.send(it).unwrap(), std::thread::sleep(Duration::from_millis(300))).1
+    bad.iter().for_each(|packet| {
+        (socket.send(packet).unwrap(), std::thread::sleep(Duration::from_millis(300))).1
     });
     wait_until("each is dropped", || {
-        ["cut short", "not finite", "too deeply"].iter().all(|it| liblo.heard(it))
+        ["cut short", "not finite", "too deeply"].iter().all(|complaint| liblo.heard(complaint))
     });
     let flood = [&b"#bundle\0\0\0\0\0\0\0\0\x01"[..], &bundle(1, &good)[16..].repeat(200)].concat();
     let [_, right] = std::thread::scope(|scope| {
@@ -244,7 +244,7 @@ it.scene.get_node('Ball').linear_velocity.y = 2",
     wait_until("the insoles take over", || {
         ["0 0 0 0", "700 0 0 0", "0 0 0 0", "0 0 700 0"]
             .iter()
-            .for_each(|it| liblo.send(&format!("/clangor/feet/insoles iiii {it}")));
+            .for_each(|loads| liblo.send(&format!("/clangor/feet/insoles iiii {loads}")));
         godot.ask("return it.kept.origin.get_node('feet').get_active_source()") == "insoles"
     });
     godot.finish().clean();

@@ -1,4 +1,5 @@
 use std::path::Path;
+use std::process::Output;
 
 use clangor_measure::Sound;
 use clangor_tests::{Project, Pulse, Puppet, sandbox, wait_until};
@@ -80,10 +81,12 @@ fn scene(patches: &[(&str, f32)]) -> String {
     format!("version = 1\n{}", String::from_iter(parts))
 }
 
-fn render(folder: &Path, scene: &str, more: &[&str]) -> Result<(), String> {
+/// Runs `clangor render`. `more` holds its flags, and its environment as `NAME=value`.
+fn render(folder: &Path, scene: &str, more: &[&str]) -> Output {
     std::fs::write(folder.join("scene.toml"), scene).unwrap();
     let mut command = sandbox().command("env", &[folder, &super::clangor()], true);
-    let (settings, flags): (Vec<&str>, Vec<&str>) = more.iter().partition(|it| it.contains('='));
+    let (settings, flags): (Vec<&str>, Vec<&str>) =
+        more.iter().partition(|word| word.contains('='));
     command.args(settings).arg(super::clangor()).args([
         "render",
         "scene.toml",
@@ -92,12 +95,7 @@ fn render(folder: &Path, scene: &str, more: &[&str]) -> Result<(), String> {
         "-o",
         "ours.wav",
     ]);
-    let output = command.args(flags).current_dir(folder).output().unwrap();
-    output
-        .status
-        .success()
-        .then_some(())
-        .ok_or_else(|| String::from_utf8_lossy(&output.stderr).into())
+    command.args(flags).current_dir(folder).output().unwrap()
 }
 
 fn folder() -> tempfile::TempDir {
@@ -116,16 +114,17 @@ fn two_instances_of_a_delay_give_the_samples_that_pd_does() {
         format!("\u{feff}{}", DELAY.replace('\n', "\r\n")),
     )
     .unwrap();
-    render(
+    let output = render(
         folder.path(),
         &scene(&[("delay_line.pd", times[0]), ("saved.pd", times[1])]),
         &["--allow-patches"],
-    )
-    .unwrap();
+    );
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     for (ours, time) in Sound::read::<2>(&folder.path().join("ours.wav")).iter().zip(times) {
         let theirs = in_pd(folder.path(), time);
-        let [ours, theirs] = [ours, &theirs].map(|it| {
-            &it.samples[it.samples.iter().position(|it| it.abs() > 1e-4).unwrap()..][..36_000]
+        let [ours, theirs] = [ours, &theirs].map(|sound| {
+            &sound.samples[sound.samples.iter().position(|sample| sample.abs() > 1e-4).unwrap()..]
+                [..36_000]
         });
         assert!(
             ours.iter().zip(theirs).all(|(ours, theirs)| ours == theirs),
@@ -149,7 +148,9 @@ fn what_is_wrong_with_a_patch_or_with_libpd_is_named() {
         ("hello", &["--allow-patches"], "not a Pd patch"),
     ] {
         std::fs::write(folder.path().join("bad.pd"), text).unwrap();
-        let error = render(folder.path(), &scene(&[("bad.pd", 5.0)]), more).unwrap_err();
+        let output = render(folder.path(), &scene(&[("bad.pd", 5.0)]), more);
+        let error = String::from_utf8_lossy(&output.stderr);
+        assert!(!output.status.success(), "{cause}");
         assert!(error.contains(cause) && !folder.path().join("ours.wav").exists(), "{error}");
     }
 }

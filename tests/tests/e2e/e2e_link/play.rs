@@ -50,8 +50,8 @@ exec "$1" play scene.toml --xr"#;
     let (mut state, mut poses) = (Vec::new(), std::fs::File::create(path("poses")).unwrap());
     std::fs::File::open(path("states")).unwrap().read_to_end(&mut state).unwrap();
     let mut send = |offset: usize, values: &[f32]| {
-        values.iter().enumerate().for_each(|(at, it)| {
-            state[376 + offset + 4 * at..][..4].copy_from_slice(&it.to_le_bytes())
+        values.iter().enumerate().for_each(|(at, value)| {
+            state[376 + offset + 4 * at..][..4].copy_from_slice(&value.to_le_bytes())
         });
         state[376 + 256 + 105] = 1;
         poses.write_all(&state[376..]).unwrap();
@@ -98,8 +98,8 @@ fn in_a_terminal_each_node_has_a_meter() {
     let output = command.output().unwrap();
     let screen = String::from_utf8_lossy(&output.stdout);
     let lit = |name| {
-        let bars = screen.split(name).skip(1).filter_map(|it| it.split("\x1b[0m").next());
-        bars.map(|it| it.matches('█').count()).max()
+        let bars = screen.split(name).skip(1).filter_map(|rest| rest.split("\x1b[0m").next());
+        bars.map(|bar| bar.matches('█').count()).max()
     };
     assert!(output.status.success() && screen.contains("2 voices"));
     assert!(lit("noise") > Some(20) && lit("right_hand") == Some(0), "{screen}");

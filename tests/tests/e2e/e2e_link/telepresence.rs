@@ -5,7 +5,12 @@ use serde_json::json;
 
 const KEY: &str = "open sesame";
 
-fn enter(mut godot: Puppet, x: f32, mut properties: serde_json::Value, how: &str) -> Puppet {
+fn enter_session(
+    mut godot: Puppet,
+    x: f32,
+    mut properties: serde_json::Value,
+    how: &str,
+) -> Puppet {
     properties.as_object_mut().unwrap().entry("key").or_insert(KEY.into());
     assert_eq!(
         godot.ask(&format!(
@@ -18,7 +23,7 @@ fn enter(mut godot: Puppet, x: f32, mut properties: serde_json::Value, how: &str
 }
 
 fn host(port: u16, role: &str) -> Puppet {
-    enter(
+    enter_session(
         Puppet::offline(),
         0.0,
         json!({ "port": port, "role": role, "audience_key": "back row" }),
@@ -27,18 +32,18 @@ fn host(port: u16, role: &str) -> Puppet {
 }
 
 fn guest(port: u16, x: f32) -> Puppet {
-    enter(Puppet::offline(), x, json!({ "port": port }), "join")
+    enter_session(Puppet::offline(), x, json!({ "port": port }), "join")
 }
 
 /// Waits until all have the same nodes, and those `fit`.
-fn agree(peers: &mut [&mut Puppet], fit: impl Fn(&serde_json::Value) -> bool) {
+fn wait_for_agreement(peers: &mut [&mut Puppet], fit: impl Fn(&serde_json::Value) -> bool) {
     let mut last = Vec::new();
     wait_until("they agree", || {
-        let states = Vec::from_iter(peers.iter_mut().map(|it| it.ask("return it.state()")));
+        let states = Vec::from_iter(peers.iter_mut().map(|peer| peer.ask("return it.state()")));
         if std::mem::replace(&mut last, states) != last {
             println!("{}", json!(last));
         }
-        last.iter().all(|it| *it == last[0]) && fit(&last[0])
+        last.iter().all(|state| *state == last[0]) && fit(&last[0])
     });
 }
 
@@ -66,7 +71,7 @@ for step in 60:
 	await it.physics_frame"
         ));
     }
-    [&mut a, &mut b, &mut c].into_iter().for_each(|it| drop(it.answer()));
+    [&mut a, &mut b, &mut c].into_iter().for_each(|peer| drop(peer.answer()));
     b.ask("it.scene.get_node('Line2').free()\nit.scene.get_node('Own2').free()");
     let is_whole = |state: &serde_json::Value| {
         state["Own1"][2] == json!(["delay", 1.5])
@@ -74,14 +79,14 @@ for step in 60:
             && state["Line1"][2] == 59.0
             && state.as_object().unwrap().len() == 6
     };
-    agree(&mut [&mut a, &mut b, &mut c], is_whole);
+    wait_for_agreement(&mut [&mut a, &mut b, &mut c], is_whole);
     let mut late = guest(port, 3.0);
     late.ask("it.kept.origin.get_child(0).get_child(0).name = 'Ears'");
-    agree(&mut [&mut a, &mut b, &mut c, &mut late], is_whole);
+    wait_for_agreement(&mut [&mut a, &mut b, &mut c, &mut late], is_whole);
     late.wait_until("it.link.get_peers().filter(func(peer): return peer.avatar and peer.avatar.get_node('Head').global_position.distance_to(Vector3(2, 1.6, 0)) < 0.01).size() == 1");
     c.ask("var tracker = XRControllerTracker.new()\ntracker.name = 'right_hand'\ntracker.set_pose('default', Transform3D(Basis(), Vector3(0.3, 1, 0)), Vector3.ZERO, Vector3.ZERO, 2)\nXRServer.add_tracker(tracker)");
     late.wait_until("it.link.get_peers().filter(func(peer): return peer.avatar and peer.avatar.get_node('Right').global_position.distance_to(Vector3(2.3, 1, 0)) < 0.01).size() == 1");
-    [late, c, b, a].into_iter().for_each(|it| drop(it.finish().clean()));
+    [late, c, b, a].into_iter().for_each(|peer| drop(peer.finish().clean()));
 }
 
 #[test]
@@ -98,7 +103,7 @@ fn a_killed_peers_node_is_released_and_it_can_rejoin() {
     );
     a.ask("it.scene.get_node('Shared').volume_db = -12");
     let mut b = guest(port, 1.0);
-    agree(&mut [&mut a, &mut b], |state| state["Shared"][1] == -12.0);
+    wait_for_agreement(&mut [&mut a, &mut b], |state| state["Shared"][1] == -12.0);
     a.finish().clean();
     b.wait_until("it.events[-1].begins_with('left')");
     b.finish().clean();
@@ -133,14 +138,14 @@ fn a_body_with_two_nodes_has_one_owner_and_no_hand_takes_it_from_another() {
     // The slap has made it the guest's to move, and to report.
     a.ask("it.log_impacts(it.kept.ball)");
     b.ask("it.kept.ball.linear_velocity = Vector3.ZERO\nit.kept.ball.angular_velocity = Vector3.ZERO\nit.kept.ball.position = Vector3(2, 1, -3)\nawait it.wait(3)");
-    agree(&mut [&mut a, &mut b], |state| state["Ball/Radio"][0] == "(2.0, 0.1, -3.0)");
+    wait_for_agreement(&mut [&mut a, &mut b], |state| state["Ball/Radio"][0] == "(2.0, 0.1, -3.0)");
     assert_eq!(a.ask("return it.facts.impacts.any(func(impact): return impact[1] > 4)"), true);
 
     let grasp = "it.kept.hand.position = it.kept.ball.position + Vector3.UP * 0.16\nawait it.wait(0.3)\nit.kept.hand.grip = 0.7\nawait it.wait(0.5)\nreturn it.kept.hand.get_held_body() != null";
     assert_eq!(b.ask(grasp), true);
     a.wait_until("['Radio', 'Sound'].all(func(name): return it.link.get_holder(it.kept.ball.get_node(name)) > 1)");
     assert_eq!(a.ask(grasp), false);
-    [b, a].into_iter().for_each(|it| drop(it.finish().clean()));
+    [b, a].into_iter().for_each(|peer| drop(peer.finish().clean()));
 }
 
 #[test]
@@ -165,7 +170,7 @@ fn a_deleted_node_comes_back_whole_but_not_as_another_and_takes_no_player_along(
     a.wait_until("it.scene.get_node('Shared').is_in_group('clangor_local')");
     assert_eq!(a.ask("return it.kept.origin.is_inside_tree()"), true);
     b.ask(&format!("{undo}\nit.kept.node.volume_db = -7"));
-    agree(&mut [&mut a, &mut b], |state| state["Shared"][1] == -7.0);
+    wait_for_agreement(&mut [&mut a, &mut b], |state| state["Shared"][1] == -7.0);
     b.finish().clean();
     assert!(a.finish().log.contains("in Shared, a peer has deleted what carries a player here"));
 }
@@ -194,8 +199,8 @@ node.crumple.size = 0.5",
     a.wait_until("it.scene.get_node('Shared').crumple.size == -0.25");
     assert_eq!(a.ask(read), json!([false, 0, "bottle", -0.25]));
     osc.send("/clangor/load s typed.toml");
-    agree(&mut [&mut a, &mut b], |state| state["Loaded_typed/Typed"][1] == -4.0);
-    [b, a].into_iter().for_each(|it| drop(it.finish().clean()));
+    wait_for_agreement(&mut [&mut a, &mut b], |state| state["Loaded_typed/Typed"][1] == -4.0);
+    [b, a].into_iter().for_each(|peer| drop(peer.finish().clean()));
 }
 
 #[test]
@@ -216,7 +221,7 @@ fn a_host_can_start_again_from_inside_a_signal() {
 fn a_wrong_key_an_audiences_edit_and_an_oversized_message_are_refused() {
     let port = free_port();
     let mut a = host(port, "display");
-    let mut fan = enter(
+    let mut fan = enter_session(
         Puppet::offline(),
         0.0,
         json!({ "port": port, "key": "guess", "role": "audience" }),
@@ -227,7 +232,9 @@ fn a_wrong_key_an_audiences_edit_and_an_oversized_message_are_refused() {
     fan.wait_until("'joined' in it.events");
     fan.ask("it.scene.get_node('Shared').volume_db = -9\nit.named('Mine')");
     fan.wait_until("'refused: only a performer can change the scene' in it.events");
-    agree(&mut [&mut a, &mut fan], |state| state["Shared"][1] == 0.0 && state["Mine"].is_null());
+    wait_for_agreement(&mut [&mut a, &mut fan], |state| {
+        state["Shared"][1] == 0.0 && state["Mine"].is_null()
+    });
 
     // As a display, and over a peer of its own, into which it then puts too much.
     fan.ask(&format!(
@@ -245,7 +252,7 @@ it.link.multiplayer_peer = it.kept.peer\nit.link.join()"
     fan.ask("it.scene.get_node('Loud').free()");
     let (outcome, _) = (fan.finish().clean(), a.finish().clean());
     let [left, _] = outcome.ears();
-    let sounded = left.samples.iter().filter(|it| it.abs() > 1e-3).count() as f32 / 48e3;
+    let sounded = left.samples.iter().filter(|sample| sample.abs() > 1e-3).count() as f32 / 48e3;
     assert!(sounded < 0.4, "a display was heard for {sounded} s");
 }
 
@@ -257,14 +264,14 @@ fn contacts_and_steps_are_made_once_by_each_listener() {
         peer.ask("await it.wait(0.5)\nit.log_impacts(it.scene.get_node('Ball'))");
     }
     a.ask("it.scene.get_node('Ball').position = Vector3(0, 1, -3)\nawait it.wait(3)");
-    agree(&mut [&mut a, &mut b], |state| state["Ball/Sound"][0] == "(0.0, 0.1, -3.0)");
+    wait_for_agreement(&mut [&mut a, &mut b], |state| state["Ball/Sound"][0] == "(0.0, 0.1, -3.0)");
     let [here, there] = [&mut a, &mut b]
-        .map(|it| it.ask("return it.facts.impacts.map(func(impact): return impact[1])"));
+        .map(|peer| peer.ask("return it.facts.impacts.map(func(impact): return impact[1])"));
     assert!(here == there && (here[0].as_f64().unwrap() - 4.2).abs() < 0.1, "{here} {there}");
 
     let start = b.ask("return it.now()").as_f64().unwrap() as f32;
     let steps = a.ask("it.walker_under(it.kept.origin)\nawait it.wait(0.2)\nawait it.glide(it.kept.origin, Vector3(0, 0, -3), 2.5)\nawait it.wait(1)\nreturn it.facts.steps.size()");
-    let [left, right] = b.finish().clean().ears().map(|it| it.during(start..start + 9.0));
+    let [left, right] = b.finish().clean().ears().map(|ear| ear.during(start..start + 9.0));
     let heard = left.attacks(-60.0, 15.0, 0.35).len();
     assert!(heard >= 4 && steps == heard && left.rms_db() > right.rms_db(), "{heard} of {steps}");
     assert!(left.during(0.0..0.2).peak_db() < -70.0);
@@ -278,8 +285,12 @@ fn a_tone_is_heard_from_its_senders_side_and_survives_a_bad_link() {
     let (server, relay) =
         (host(port, "display"), Relay::start(port, 0.05, [45, 65].map(Duration::from_millis)));
     let mut singer = guest(port, 1.5);
-    let mut listener =
-        enter(Puppet::start(project, godot, "device"), 0.0, json!({ "port": relay.port }), "join");
+    let mut listener = enter_session(
+        Puppet::start(project, godot, "device"),
+        0.0,
+        json!({ "port": relay.port }),
+        "join",
+    );
     assert_eq!(singer.ask("return it.link.microphone"), false);
     singer.ask("it.link.instrument = it.named('Song', Vector3.ZERO, 'tone', it.kept.origin)");
     wait_until("it is heard", || pulse.capture(0.2)[1].rms_db() > -35.0);
@@ -304,12 +315,12 @@ fn a_tone_is_heard_from_its_senders_side_and_survives_a_bad_link() {
     pulse.speak(&listener.0.project, "voice.wav");
     let [left, right] = singer.finish().clean().ears();
     assert!(left.during(start + 0.3..opened).peak_db() < -80.0);
-    let [left, right] = [left, right].map(|it| it.during(opened..opened + 9.0));
+    let [left, right] = [left, right].map(|ear| ear.during(opened..opened + 9.0));
     assert!(
         (left.windowed_spectrum().strongest(100.0..5e3) - 700.0).abs() < 3.0
             && left.rms_db() > right.rms_db() + 2.0
     );
-    [listener, server].into_iter().for_each(|it| drop(it.finish().clean()));
+    [listener, server].into_iter().for_each(|peer| drop(peer.finish().clean()));
 }
 
 #[test]

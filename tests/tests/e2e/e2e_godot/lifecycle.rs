@@ -9,7 +9,8 @@ fn two_hundred_scene_changes_leave_no_gap_no_stuck_sound_and_no_memory() {
     let ([left, right], starts, memory): (_, Vec<f32>, Vec<f32>) =
         (outcome.ears(), outcome.fact("starts"), outcome.fact("memory"));
     for start in starts {
-        let [left, right] = [&left, &right].map(|it| it.during(start + 0.1..start + 0.16).rms_db());
+        let [left, right] =
+            [&left, &right].map(|ear| ear.during(start + 0.1..start + 0.16).rms_db());
         assert!(
             (-30.0..-8.0).contains(&left) && left > right,
             "{left} and {right} dB at {start} s"
@@ -26,7 +27,8 @@ fn two_hundred_scene_changes_leave_no_gap_no_stuck_sound_and_no_memory() {
 fn a_node_sounds_on_when_it_is_moved_or_copied_and_stops_when_it_leaves() {
     let outcome = Project::cases().run("churn", json!({ "scene": "nodes" })).clean();
     let ears = outcome.ears();
-    let at = |start: f32| ears.each_ref().map(|it| it.during(start + 0.15..start + 0.48).rms_db());
+    let at =
+        |start: f32| ears.each_ref().map(|ear| ear.during(start + 0.15..start + 0.48).rms_db());
     let [near, far] = at(0.0);
     assert!(near > far + 6.0);
     for (start, expected) in
@@ -47,7 +49,7 @@ fn wild_values_in_every_property_stay_finite_and_under_the_ceiling() {
         let outcome = Project::cases().run("wild", json!({ "seed": seed }));
         assert!(outcome.number("/knobs") > 90.0);
         for ear in outcome.ears() {
-            assert!(ear.samples.iter().all(|it| it.is_finite()) && ear.peak_db() < -1.0);
+            assert!(ear.samples.iter().all(|sample| sample.is_finite()) && ear.peak_db() < -1.0);
             let last = ear.during(ear.duration() - 0.3..ear.duration()).rms_db();
             assert!((-30.0..-15.0).contains(&last), "it ends at {last} dB");
         }

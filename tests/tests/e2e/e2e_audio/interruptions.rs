@@ -16,10 +16,10 @@ fn a_stall_neither_interrupts_a_stream_nor_lets_out_a_burst() {
     let [left, right] = live(&Pulse::start(), "device", "timing", "stall").ears();
     assert!(left.duration() > 4.7 && left.during(0.5..4.6).longest_gap(-80.0) < 0.002);
     let blows = right.attacks(-25.0, 6.0, 0.015);
-    let gaps = Vec::from_iter(blows.windows(2).map(|it| it[1].0 - it[0].0));
-    let stall = gaps.iter().position(|&it| it > 1.8).unwrap_or_else(|| panic!("{gaps:?}"));
+    let gaps = Vec::from_iter(blows.windows(2).map(|pair| pair[1].0 - pair[0].0));
+    let stall = gaps.iter().position(|&gap| gap > 1.8).unwrap_or_else(|| panic!("{gaps:?}"));
     // They come ten times a second before it, and no faster after.
-    let soon = blows[stall + 1..].iter().filter(|it| it.0 < blows[stall + 1].0 + 0.45).count();
+    let soon = blows[stall + 1..].iter().filter(|blow| blow.0 < blows[stall + 1].0 + 0.45).count();
     assert!((4..=6).contains(&soon) && blows.len() <= 30, "{gaps:?}");
 }
 
@@ -34,7 +34,7 @@ fn underruns_are_counted_and_the_buffer_grows_unless_it_is_set() {
         let mut godot = Puppet::start(project, godot, "device");
         godot.ask("it.named('Tone', Vector3.FORWARD, 'tone')");
         wait_until("it has run dry a dozen times", || {
-            godot.0.process.hold_up(0.1);
+            godot.0.process.suspend(0.1);
             godot.ask("await it.wait(0.3)\nreturn SoundEngine.get_stats().underruns >= 12") == true
         });
         assert_eq!(godot.ask("return SoundEngine.get_stats().buffer"), last);
@@ -98,16 +98,20 @@ fn a_device_that_comes_back_at_another_rate_has_the_same_pitch_length_and_level(
     let mut shell = sandbox().command("sh", &[project.folder()], true);
     shell
         .args(["-c", SCRIPT, "sh"])
-        .args(RATES.map(|it| it.to_string()))
+        .args(RATES.map(|rate| rate.to_string()))
         .current_dir(project.folder());
     shell.env("JACK_NO_AUDIO_RESERVATION", "1").env("JACK_NO_START_SERVER", "1");
     let outcome = project.start(&mut shell, "device").finish().clean();
     let levels = RATES.map(|rate| {
         let bytes = std::fs::read(outcome.project.path(&format!("{rate}.raw"))).unwrap();
-        let samples = bytes.as_chunks().0.iter().step_by(2).map(|&it| f32::from_le_bytes(it));
+        let samples = bytes.as_chunks().0.iter().step_by(2).map(|&word| f32::from_le_bytes(word));
         let sound = Sound::new(samples, rate as f32);
         let starts = Vec::from_iter(
-            sound.attacks(-40.0, 20.0, 0.5).iter().map(|it| it.0).filter(|&it| it > 0.1),
+            sound
+                .attacks(-40.0, 20.0, 0.5)
+                .iter()
+                .map(|attack| attack.0)
+                .filter(|&time| time > 0.1),
         );
         let beep = sound.during(starts[0] + 0.05..starts[0] + 0.35);
         let pitch = beep.windowed_spectrum().strongest(100.0..7000.0);
@@ -115,5 +119,5 @@ fn a_device_that_comes_back_at_another_rate_has_the_same_pitch_length_and_level(
         assert!((pitch - 440.0).abs() < 1.0 && (starts[1] - starts[0] - 1.0).abs() < 0.004);
         beep.rms_db()
     });
-    assert!(levels.iter().all(|it| (it - levels[0]).abs() < 0.1), "{levels:?}");
+    assert!(levels.iter().all(|level| (level - levels[0]).abs() < 0.1), "{levels:?}");
 }
