@@ -46,7 +46,7 @@ fn lossless_modes() -> Vec<Mode> {
 }
 
 #[test]
-fn contact_time_exit_speed_and_peak_force_match_the_reference_within_two_percent() {
+fn contact_time_exit_speed_and_peak_force_match_the_reference() {
     let mut worst = 0f32;
     for rate in [16_000.0, 44_100.0, 48_000.0, 96_000.0] {
         for [mass, k, alpha, mu, speed, milliseconds, exit_speed, peak_force] in REFERENCE {
@@ -55,7 +55,7 @@ fn contact_time_exit_speed_and_peak_force_match_the_reference_within_two_percent
             let ours = [report.duration * 1e3, report.exit_speed, report.peak_force];
             for (ours, theirs) in ours.into_iter().zip([milliseconds, exit_speed, peak_force]) {
                 let error = (ours / theirs - 1.0).abs();
-                assert!(error < 0.02, "{ours} for {theirs}, with k = {k} at {rate} Hz");
+                assert!(error < 0.006, "{ours} for {theirs}, with k = {k} at {rate} Hz");
                 worst = worst.max(error);
             }
         }
@@ -70,7 +70,7 @@ fn what_the_hammer_loses_the_resonator_gains() {
     let report = play(&mut bar, strike(0.05, 2.0, [1e9, 1.5, 0.0], 1.0));
     let lost = 0.05 / 2.0 * (2f32.powi(2) - report.exit_speed.powi(2));
     assert!(lost > 0.02, "{report:?}");
-    assert!((bar.energy() / lost - 1.0).abs() < 0.02, "{} for {lost}", bar.energy());
+    assert!((bar.energy() / lost - 1.0).abs() < 0.001, "{} for {lost}", bar.energy());
 }
 
 #[test]
@@ -116,6 +116,6 @@ proptest! {
         let [mass, stiffness, shape] = [mass, stiffness, shape].map(|power| 10f32.powf(power));
         let mut bar = Resonator::new(&lossless_modes(), 48_000.0, Random::new(0));
         play(&mut bar, strike(mass, speed, [stiffness, exponent, dissipation], shape));
-        prop_assert!(bar.energy() <= 1.1 * mass * speed * speed / 2.0, "{}", bar.energy());
+        prop_assert!(bar.energy() <= mass * speed * speed / 2.0, "{}", bar.energy());
     }
 }

@@ -34,9 +34,9 @@ fn assert_partial(spectrum: &Spectrum, expected: f32, tolerance: f32) -> f32 {
 fn a_free_bar_has_the_partials_of_euler_and_bernoulli_and_twice_its_size_halves_them() {
     let first = 1.028 * BAR_SPEED * BAR.y / (BAR.x * BAR.x);
     let (small, large) = (bar(BAR, 0.02), bar(2.0 * BAR, 0.02));
-    let found = assert_partial(&small, first, 0.01);
+    let found = assert_partial(&small, first, 0.002);
     for ratio in [1.0, 2.756, 5.404] {
-        let partial = assert_partial(&small, ratio * found, 0.01);
+        let partial = assert_partial(&small, ratio * found, 0.001);
         println!("{:.3}", partial / found);
         assert_partial(&large, partial / 2.0, 0.005);
     }
@@ -86,7 +86,7 @@ fn plates_discs_rods_tubes_and_spheres_have_their_known_lowest_modes() {
             0.0,
             top,
             13.47 * plate_speed * 0.005 / 0.09,
-            0.06,
+            0.055,
         ),
         // A free disc: λ² = 5.358.
         (
@@ -94,7 +94,7 @@ fn plates_discs_rods_tubes_and_spheres_have_their_known_lowest_modes() {
             0.0,
             top,
             5.358 * plate_speed * 0.005 / 0.0225,
-            0.01,
+            0.001,
         ),
         // A round rod: 22.37·c·(r/2) / (2π·L²).
         (
@@ -102,7 +102,7 @@ fn plates_discs_rods_tubes_and_spheres_have_their_known_lowest_modes() {
             0.0,
             side,
             3.561 * BAR_SPEED * 0.005 / 0.25,
-            0.01,
+            0.002,
         ),
         // Rayleigh's ring with two lobes: 6/√5.
         (
@@ -110,16 +110,16 @@ fn plates_discs_rods_tubes_and_spheres_have_their_known_lowest_modes() {
             0.002,
             side,
             2.683 * plate_speed * 0.002 / 0.049f32.powi(2),
-            0.01,
+            0.001,
         ),
         // Lamb's sphere, and his thin shell at Ω = 0.701.
-        (Shape::Sphere { radius: 0.2 }, 0.0, top, 2.646 * shear_speed / 0.2, 0.01),
+        (Shape::Sphere { radius: 0.2 }, 0.0, top, 2.646 * shear_speed / 0.2, 0.002),
         (
             Shape::Sphere { radius: 0.2 },
             0.001,
             top,
             0.701 * BAR_SPEED / 0.91f32.sqrt() / (std::f32::consts::TAU * 0.2),
-            0.01,
+            0.0025,
         ),
         // A free cube twists at 0.455·c_shear / L.
         (
@@ -127,7 +127,7 @@ fn plates_discs_rods_tubes_and_spheres_have_their_known_lowest_modes() {
             0.0,
             top,
             0.455 * std::f32::consts::TAU * shear_speed / 0.4,
-            0.1,
+            0.0735,
         ),
     ];
     for (shape, wall, normal, expected, tolerance) in cases {

@@ -65,9 +65,10 @@ impl Room {
             (areas.iter().sum::<f32>(), (1.0 - self.openness) * (1.0 - self.furnishing));
         let [walls, floor, ceiling] =
             [&self.walls, &self.floor, &self.ceiling].map(|name| Self::lining(name));
-        let kept = [walls?, floor?, ceiling?].map(|it| it.map(|absorbed| (1.0 - absorbed) * left));
+        let kept =
+            [walls?, floor?, ceiling?].map(|bands| bands.map(|absorbed| (1.0 - absorbed) * left));
         let mean = [0, 1, 2].map(|band| {
-            (areas.iter().zip(kept).map(|(area, it)| area * it[band]).sum::<f32>() / surface)
+            (areas.iter().zip(kept).map(|(area, bands)| area * bands[band]).sum::<f32>() / surface)
                 .max(1e-4)
         });
         // Eyring's formula: sound loses so much at each reflection, a mean free path apart.
@@ -75,7 +76,7 @@ impl Room {
         let fall = 1e6f32.ln() * path / SPEED_OF_SOUND;
         let natural = [0, 1, 2].map(|band| fall / (AIR[band] * path - mean[band].ln()));
         let mut decay = [self.decay_time_low, self.decay_time, self.decay_time_high];
-        for (time, natural) in decay.iter_mut().zip(natural).filter(|it| *it.0 == 0.0) {
+        for (time, natural) in decay.iter_mut().zip(natural).filter(|band| *band.0 == 0.0) {
             *time = if self.decay_time > 0.0 { self.decay_time } else { natural };
         }
         // A decay time that was set implies other linings.
@@ -93,7 +94,7 @@ impl Room {
             blend: self.blend_distance.max(0.01),
             decay,
             spacing: path / SPEED_OF_SOUND,
-            reflectance: kept.map(|it| it[1].powf(power / 2.0)),
+            reflectance: kept.map(|bands| bands[1].powf(power / 2.0)),
             reflections: decibels_to_gain(self.reflections_db),
             reverb: decibels_to_gain(self.reverb_db),
             // The first two reflections are heard by themselves.
@@ -161,7 +162,7 @@ impl ImpulseResponse {
     pub fn new([left, right]: [&[f32]; 2], rate: u32) -> Result<Self, Error> {
         let seconds = left.len().max(right.len()) as f32 / rate as f32;
         Error::check("the impulse response's length, in seconds,", seconds, 0.0..=Self::LONGEST)?;
-        let energy = left.iter().chain(right).map(|it| it * it).sum::<f32>() / 2.0;
+        let energy = left.iter().chain(right).map(|sample| sample * sample).sum::<f32>() / 2.0;
         Error::check("the impulse response's energy", energy, 1e-12..=1e12)?;
         let channels = if left == right { vec![left] } else { vec![left, right] };
         Ok(Self(Arc::new((channels.into_iter().map(Convolver::new).collect(), energy.sqrt()))))

@@ -93,7 +93,7 @@ impl Sonar {
         let middle = ((from + to) / 2.0).round() as isize;
         let around = (from.ceil() as isize..to.ceil() as isize).chain([middle]);
         let found = around.map(|at| ranges[at.rem_euclid(ranges.len() as isize) as usize]);
-        found.filter(|it| *it > 0.0 && *it <= reach).fold(f32::INFINITY, f32::min)
+        found.filter(|range| *range > 0.0 && *range <= reach).fold(f32::INFINITY, f32::min)
     }
 
     /// Call this in every tick, with the distance along each ray in m, or infinity for nothing.
@@ -107,7 +107,9 @@ impl Sonar {
         let duration = (engine.time() - engine.tick_start()) as f32;
         let is_new = self.listener.replace(listener) != Some(listener);
         let nearness =
-            ranges.map(|it| if it >= 0.0 { (settings.full_distance / it).min(1.0) } else { 0.0 });
+            ranges.map(
+                |range| if range >= 0.0 { (settings.full_distance / range).min(1.0) } else { 0.0 },
+            );
         self.turned = (self.turned + settings.rotation_speed / 360.0 * duration).rem_euclid(1.0);
         for (index, scanner) in self.scanners.iter_mut().enumerate() {
             if is_new {

@@ -45,7 +45,7 @@ impl StreamWriter {
     pub fn write(&mut self, samples: impl IntoIterator<Item = f32>) {
         if let Ok(chunk) = self.samples.write_chunk_uninit(self.room()) {
             chunk.fill_from_iter(
-                samples.into_iter().map(|it| if it.is_finite() { it } else { 0.0 }),
+                samples.into_iter().map(|sample| if sample.is_finite() { sample } else { 0.0 }),
             );
         }
     }

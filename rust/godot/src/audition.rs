@@ -14,10 +14,11 @@ const RATE: u32 = 48_000;
 const PEAK: f32 = 0.5;
 
 fn stream(take: Result<Take, Error>) -> Option<Gd<AudioStream>> {
-    let mut take = take.inspect_err(|it| godot_error!("Clangor: cannot audition: {it}.")).ok()?;
+    let mut take =
+        take.inspect_err(|error| godot_error!("Clangor: cannot audition: {error}.")).ok()?;
     take.trim();
     let gain = PEAK / clangor_dsp::peak(&take.0).max(1e-9);
-    Some(streams::from_samples(take.0.iter().map(|it| gain * it), false, RATE))
+    Some(streams::from_samples(take.0.iter().map(|sample| gain * sample), false, RATE))
 }
 
 /// One knock on the same object whatever the figures, so that only they make the difference.

@@ -55,7 +55,7 @@ pub fn transform(pose: Pose, scale: Vec3) -> Transform3D {
 /// A curve at even steps over its whole domain, within 0 and 1.
 pub fn table(curve: &Option<Gd<Curve>>) -> Vec<f32> {
     const STEPS: u8 = 90;
-    let Some(curve) = curve.as_ref().filter(|it| it.get_point_count() > 0) else {
+    let Some(curve) = curve.as_ref().filter(|curve| curve.get_point_count() > 0) else {
         return Vec::new();
     };
     let (start, width) = (curve.get_min_domain(), curve.get_domain_range());

@@ -15,7 +15,7 @@ struct ClangorEditor {
 impl IEditorPlugin for ClangorEditor {
     fn ready(&mut self) {
         let made = try_load::<Script>(PLUGIN).ok().map(|mut script| script.call("new", &[]));
-        match made.and_then(|it| it.try_to::<Gd<Node>>().ok()) {
+        match made.and_then(|plugin| plugin.try_to::<Gd<Node>>().ok()) {
             Some(plugin) => self.base_mut().add_child(&plugin),
             None => godot_error!(
                 "Clangor: {PLUGIN} is missing; put the whole addon in res://addons/clangor."

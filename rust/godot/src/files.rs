@@ -60,9 +60,9 @@ pub struct NoSuchPatch(String);
 /// A patch is code, so whoever is not the project's author can choose only among its own.
 pub fn project_patch(name: &str) -> Result<GString, NoSuchPatch> {
     let path = in_project(name)
-        .filter(|it| it.to_lowercase().ends_with(".pd") && FileAccess::file_exists(it));
+        .filter(|path| path.to_lowercase().ends_with(".pd") && FileAccess::file_exists(path));
     let path = if name.is_empty() { Some(String::new()) } else { path };
-    path.map(|it| GString::from(&it)).ok_or_else(|| NoSuchPatch(name.into()))
+    path.map(|path| GString::from(&path)).ok_or_else(|| NoSuchPatch(name.into()))
 }
 
 /// The files that nodes name, read on the worker.

@@ -24,7 +24,7 @@ impl<T: Inherits<Node>> HiddenChild<T> {
     }
 
     pub fn get(&mut self) -> Option<&mut Gd<T>> {
-        self.0.as_mut().filter(|it| it.is_instance_valid())
+        self.0.as_mut().filter(|child| child.is_instance_valid())
     }
 
     /// The child while it is `wanted`. It is made when first needed.
@@ -34,7 +34,7 @@ impl<T: Inherits<Node>> HiddenChild<T> {
         wanted: bool,
         make: impl FnOnce() -> Gd<T>,
     ) -> Option<&mut Gd<T>> {
-        if !wanted || self.0.as_ref().is_some_and(|it| !it.is_instance_valid()) {
+        if !wanted || self.0.as_ref().is_some_and(|child| !child.is_instance_valid()) {
             *self = Self(None);
         }
         if wanted && self.0.is_none() {

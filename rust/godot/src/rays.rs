@@ -99,7 +99,7 @@ impl Rays {
         self.query.set_to(to);
         for _ in 0..MOST_PASSED {
             self.count += 1;
-            let hit = Some(self.space.intersect_ray(&self.query)).filter(|it| !it.is_empty())?;
+            let hit = Some(self.space.intersect_ray(&self.query)).filter(|hit| !hit.is_empty())?;
             let collider = hit.get("collider")?.try_to::<Gd<Node3D>>().ok();
             if collider.clone().is_none_or(|node| counts(&node.upcast())) {
                 let (position, normal) = (hit.get("position")?.to(), hit.get("normal")?.to());
@@ -114,8 +114,10 @@ impl Rays {
 /// The box of walls around `node`, along its own axes.
 pub fn survey(node: &Gd<Node3D>) -> Option<Survey> {
     let world = node.is_inside_tree().then(|| node.get_world_3d())?;
-    let mut rays =
-        Rays::new(world, Some(settings::wall_layers()).filter(|&it| it != 0).unwrap_or(u32::MAX))?;
+    let mut rays = Rays::new(
+        world,
+        Some(settings::wall_layers()).filter(|&layers| layers != 0).unwrap_or(u32::MAX),
+    )?;
     let Transform3D { basis, origin } = node.get_global_transform();
     let axes = basis.to_cols().map(|axis| vec3(axis).normalize_or_zero());
     walls::survey(vec3(origin), axes, rays.at_walls())

@@ -111,7 +111,7 @@ impl<T: Inherits<Node>, S> Registry<T, S> {
     /// One in `turns` of them, so that each comes once in so many calls with a rising `count`.
     pub fn in_turn(&self, turns: u64, count: u64) -> impl Iterator<Item = InstanceId> {
         let places = ((count % turns) as usize..self.len()).step_by(turns as usize);
-        places.filter_map(|at| self.entries.get_index(at).map(|it| *it.0))
+        places.filter_map(|at| self.entries.get_index(at).map(|entry| *entry.0))
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Entry<T, S>> {

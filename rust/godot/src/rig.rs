@@ -58,7 +58,7 @@ pub struct Rig {
 impl Rig {
     pub fn of(node: &Node, by_mouse: bool) -> Result<Self, RigError> {
         let origin = ancestor::<XrOrigin3D>(node);
-        let own = origin.as_ref().and_then(|it| children::<Camera3D>(it).next());
+        let own = origin.as_ref().and_then(|origin| children::<Camera3D>(origin).next());
         let camera = own.or_else(|| node.get_viewport()?.get_camera_3d());
         let camera = camera.ok_or(RigError::NoCamera)?;
         let origin = origin.or_else(|| ancestor(&camera));
@@ -69,8 +69,8 @@ impl Rig {
         let head = stance(space.affine_inverse() * camera.get_global_transform());
         let mut all = runtime::members_of::<SoundHand>();
         all.retain(|hand| origin.as_ref().is_none_or(|origin| origin.is_ancestor_of(hand)));
-        let nodes =
-            Side::BOTH.map(|side| all.iter().find(|it| tracking::side(it) == Some(side)).cloned());
+        let nodes = Side::BOTH
+            .map(|side| all.iter().find(|hand| tracking::side(hand) == Some(side)).cloned());
         let sense = |side: Side| tracking::sense(side, nodes[side as usize].as_ref(), space, head);
         let hands = if by_mouse { [None; 2] } else { Side::BOTH.map(sense) };
         let root = origin.map_or_else(|| camera.clone().upcast(), Gd::upcast);
@@ -96,7 +96,8 @@ impl Rig {
 
     /// Through a place on the screen.
     pub fn ray(&self, place: Vector2) -> Ray {
-        let [near, far] = [0.1, 1.0].map(|it| self.local(self.camera.project_position(place, it)));
+        let [near, far] =
+            [0.1, 1.0].map(|depth| self.local(self.camera.project_position(place, depth)));
         Ray::through(near, far)
     }
 }

@@ -68,14 +68,17 @@ pub fn bus() -> StringName {
 /// The frames that the device is to take at a time, unless that is left to the engine.
 pub fn device_buffer() -> Option<u32> {
     let asked = read(DEVICE_BUFFER);
-    let frames = asked.try_to_relaxed::<u32>().ok().filter(|it| *it == 0 || BUFFERS.contains(it));
+    let frames = asked
+        .try_to_relaxed::<u32>()
+        .ok()
+        .filter(|frames| *frames == 0 || BUFFERS.contains(frames));
     if frames.is_none() {
         let (least, most) = BUFFERS.into_inner();
         godot_error!(
             "Clangor: {DEVICE_BUFFER} is {asked}; set it from {least} to {most}, or to 0 for automatic."
         );
     }
-    frames.filter(|&it| it > 0)
+    frames.filter(|&frames| frames > 0)
 }
 
 pub fn wall_layers() -> u32 {

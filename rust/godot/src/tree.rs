@@ -9,7 +9,8 @@ pub fn is_present<T: Inherits<Node>>(node: &Gd<T>) -> bool {
 
 /// The nearest node above `node` that is a `T`.
 pub fn ancestor<T: Inherits<Node>>(node: &Node) -> Option<Gd<T>> {
-    std::iter::successors(node.get_parent(), |it| it.get_parent()).find_map(|it| it.try_cast().ok())
+    std::iter::successors(node.get_parent(), |above| above.get_parent())
+        .find_map(|above| above.try_cast().ok())
 }
 
 /// The children of `parent` that are a `T`.

@@ -84,7 +84,7 @@ fn stairs_give_one_step_each() {
     for rise in [0.34, -0.34] {
         let steps =
             with_shoes(5.2, |time, side| Some(foot(time, side, Vec3::new(0.6, rise, 0.0), 0.15)));
-        assert_every_landing(&steps, 8, 0.16);
+        assert_every_landing(&steps, 8, 0.125);
     }
 }
 
@@ -272,6 +272,8 @@ fn the_walker_changes_over_as_tracking_comes_and_goes() {
         ));
         sources.push(walker.source());
     }
+    let source_at = |time: f32| sources[(time / TICK) as usize];
+    assert_eq!([4.33, 8.33].map(source_at), [Source::Head, Source::Shoes]);
     sources.dedup();
     assert_eq!(sources, [Source::Shoes, Source::Head, Source::Shoes]);
     assert!(

@@ -198,32 +198,32 @@ impl Parameter {
         let key = self.key;
         let checked = match (self.kind, value) {
             (Kind::Flag, Value::Flag(_)) | (Kind::Material, Value::Material(None)) => Ok(()),
-            (Kind::Number(range) | Kind::Whole(range), Value::Number(it)) => {
-                within(key, *it, range)
+            (Kind::Number(range) | Kind::Whole(range), Value::Number(number)) => {
+                within(key, *number, range)
             }
             (Kind::Numbers([least, most], range), Value::Numbers(all))
                 if (least..=most).contains(&all.len()) =>
             {
-                all.iter().try_for_each(|&it| within(key, it, range))
+                all.iter().try_for_each(|&number| within(key, number, range))
             }
             (Kind::Direction, Value::Numbers(all)) if all.len() == 3 => within(
                 "the length of a direction",
                 glam::Vec3::from_slice(all).length(),
                 [1e-6, 1e9],
             ),
-            (Kind::Text, Value::Text(it)) if it.len() <= LONGEST_TEXT => Ok(()),
-            (Kind::Choice(check), Value::Text(it)) if it.len() <= LONGEST_TEXT => check(it),
+            (Kind::Text, Value::Text(text)) if text.len() <= LONGEST_TEXT => Ok(()),
+            (Kind::Choice(check), Value::Text(text)) if text.len() <= LONGEST_TEXT => check(text),
             (Kind::Name(property), Value::Text(name)) if name.len() <= LONGEST_TEXT => {
                 check_name(property, name)
             }
             (Kind::Chain, Value::Chain(all)) if all.len() <= 32 => {
                 all.iter().try_for_each(|effect| Ok(effect.check_ranges()?))
             }
-            (Kind::Material, Value::Material(Some(it))) => it.check(),
+            (Kind::Material, Value::Material(Some(material))) => material.check(),
             (Kind::Named, Value::Named(all))
-                if all.len() <= 64 && all.keys().all(|it| it.len() <= 64) =>
+                if all.len() <= 64 && all.keys().all(|name| name.len() <= 64) =>
             {
-                all.values().try_for_each(|&it| within(key, it, [-1e30, 1e30]))
+                all.values().try_for_each(|&number| within(key, number, [-1e30, 1e30]))
             }
             _ => return Err(format!("{key} takes {}", self.kind.wants())),
         };

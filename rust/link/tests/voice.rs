@@ -66,7 +66,7 @@ fn a_clean_link_keeps_pitch_and_level_at_any_two_rates() {
             heard.rms_db()
         );
         assert!(
-            (spectrum.strongest(50.0..7e3) - 440.0).abs() < 1.5
+            (spectrum.strongest(50.0..7e3) - 440.0).abs() < 0.9
                 && spectrum.outside_db(420.0..460.0) < -35.0
         );
     }

@@ -53,7 +53,8 @@ pub fn expand(constant: &str, item: Item) -> TokenStream {
     let fields = String::from_iter(properties.iter().map(|row| declaration(row, has_serde)));
     let defaults = properties.iter().map(|row| format!("{}: {},", field(row), default(row)));
     let defaults = String::from_iter(defaults);
-    items += &format!("impl Default for {name} {{ fn default() -> Self {{ Self {{ {defaults} }} }} }}");
+    items +=
+        &format!("impl Default for {name} {{ fn default() -> Self {{ Self {{ {defaults} }} }} }}");
     item.extend(&fields, &items)
 }
 
@@ -65,7 +66,12 @@ fn declaration(property: &Property, has_serde: bool) -> String {
     ];
     let options = options.into_iter().filter(|(applies, _)| has_serde && *applies);
     let serde = String::from_iter(options.map(|(_, option)| format!("#[serde({option})]")));
-    format!("#[doc = {:?}] {serde} pub {}: {},", property.meaning, field(property), rust_type(property))
+    format!(
+        "#[doc = {:?}] {serde} pub {}: {},",
+        property.meaning,
+        field(property),
+        rust_type(property)
+    )
 }
 
 fn rust_type(property: &Property) -> &'static str {

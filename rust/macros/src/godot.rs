@@ -31,18 +31,26 @@ fn declaration(property: &Property) -> String {
         ("", _) => {}
         (accessors, _) => options.push(accessors.into()),
     }
-    options.extend(hint(property).map(|(hint, text)| format!("hint = {hint}, hint_string = {text}")));
-    options.extend((property.storage == Storage::Inspector).then(|| "usage_flags = [EDITOR]".into()));
-    let group = property.group.map(|(name, prefix)| format!("#[export_group(name = {name:?}, prefix = {prefix:?})]"));
+    options
+        .extend(hint(property).map(|(hint, text)| format!("hint = {hint}, hint_string = {text}")));
+    options
+        .extend((property.storage == Storage::Inspector).then(|| "usage_flags = [EDITOR]".into()));
+    let group = property
+        .group
+        .map(|(name, prefix)| format!("#[export_group(name = {name:?}, prefix = {prefix:?})]"));
     let export = if property.storage == Storage::Script { "" } else { "#[export]" };
     let (init, own_type) = match default(property) {
-        _ if property.is_computed => (String::new(), format!("PhantomVar<{}>", godot_type(property))),
+        _ if property.is_computed => {
+            (String::new(), format!("PhantomVar<{}>", godot_type(property)))
+        }
         Some(value) => (format!("#[init(val = {value})]"), godot_type(property)),
         None => (String::new(), godot_type(property)),
     };
     let Property { name, meaning, .. } = property;
     let (group, options) = (group.unwrap_or_default(), options.join(", "));
-    format!("#[doc = {meaning:?}] {group} {export} #[var({options})] {init} pub {name}: {own_type},")
+    format!(
+        "#[doc = {meaning:?}] {group} {export} #[var({options})] {init} pub {name}: {own_type},"
+    )
 }
 
 fn godot_type(property: &Property) -> String {
@@ -78,7 +86,9 @@ fn default(property: &Property) -> Option<String> {
         (Literal::Whole(number), _) => number.to_string(),
         (Literal::Text(text), _) => format!("{text:?}.into()"),
         (Literal::Numbers(numbers), Kind::Color) => format!("Color::from_rgb({})", floats(numbers)),
-        (Literal::Numbers(numbers), _) => format!("{}::new({})", godot_type(property), floats(numbers)),
+        (Literal::Numbers(numbers), _) => {
+            format!("{}::new({})", godot_type(property), floats(numbers))
+        }
     })
 }
 
@@ -93,8 +103,10 @@ fn hint(property: &Property) -> Option<(&'static str, String)> {
                 (high < property.range[1], "or_greater"),
                 (property.is_logarithmic, "exp"),
             ];
-            let words = words.into_iter().filter(|(applies, _)| *applies).map(|(_, word)| word.into());
-            let ends = (low.is_finite() && high.is_finite()).then(|| format!("{low},{high},{}", property.step))?;
+            let words =
+                words.into_iter().filter(|(applies, _)| *applies).map(|(_, word)| word.into());
+            let ends = (low.is_finite() && high.is_finite())
+                .then(|| format!("{low},{high},{}", property.step))?;
             ("RANGE", Vec::from_iter([ends].into_iter().chain(words).chain(suffix)).join(","))
         }
         Kind::Choice(names) => ("ENUM", names.join(",")),
@@ -103,7 +115,8 @@ fn hint(property: &Property) -> Option<(&'static str, String)> {
         Kind::Color => ("COLOR_NO_ALPHA", String::new()),
         Kind::Vector3 => ("NONE", suffix?),
         Kind::Preset(list) => {
-            let names = format!("&crate::describe::suggestions(clangor_properties::Presets::{list:?})");
+            let names =
+                format!("&crate::describe::suggestions(clangor_properties::Presets::{list:?})");
             return Some(("ENUM_SUGGESTION", names));
         }
         _ => return None,
@@ -114,8 +127,12 @@ fn hint(property: &Property) -> Option<(&'static str, String)> {
 fn check(property: &Property) -> String {
     let name = property.name;
     match property.kind {
-        Kind::Number | Kind::Whole if !property.is_clamped => range_check(property, name, &format!("self.{name}")),
-        Kind::Choice(names) => format!("crate::describe::check_choice({name:?}, &self.{name}, &{names:?})?;"),
+        Kind::Number | Kind::Whole if !property.is_clamped => {
+            range_check(property, name, &format!("self.{name}"))
+        }
+        Kind::Choice(names) => {
+            format!("crate::describe::check_choice({name:?}, &self.{name}, &{names:?})?;")
+        }
         _ => String::new(),
     }
 }
@@ -126,8 +143,12 @@ fn describe(table: &Table, description: &str) -> String {
     for (index, property) in table.properties.iter().enumerate() {
         if table.holder(property) == Some(description) && property.storage != Storage::Absent {
             let (name, own) = (property.name, field(property));
-            let row = format!("&<{description} as clangor_properties::Description>::TABLE.properties[{index}]");
-            reads += &format!("let outcome = outcome.and(Field::read(&self.{name}, &mut description.{own}, {row}, curves));");
+            let row = format!(
+                "&<{description} as clangor_properties::Description>::TABLE.properties[{index}]"
+            );
+            reads += &format!(
+                "let outcome = outcome.and(Field::read(&self.{name}, &mut description.{own}, {row}, curves));"
+            );
             writes += &format!("Field::write(&mut self.{name}, &description.{own});");
         }
     }

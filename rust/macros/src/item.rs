@@ -30,8 +30,13 @@ impl Item {
     /// The struct with `fields` after its own, followed by `items`.
     pub fn extend(self, fields: &str, items: &str) -> TokenStream {
         let code = |text: &str| text.parse::<TokenStream>().expect("the tables give valid Rust");
-        let ends_open = self.fields.clone().into_iter().last().is_some_and(|end| end.to_string() != ",");
-        let all = TokenStream::from_iter([self.fields, code(&",".repeat(ends_open.into())), code(fields)]);
+        let ends_open =
+            self.fields.clone().into_iter().last().is_some_and(|end| end.to_string() != ",");
+        let all = TokenStream::from_iter([
+            self.fields,
+            code(&",".repeat(ends_open.into())),
+            code(fields),
+        ]);
         let body = TokenTree::from(Group::new(Delimiter::Brace, all));
         TokenStream::from_iter([self.head.into_iter().chain([body]).collect(), code(items)])
     }

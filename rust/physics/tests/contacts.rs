@@ -85,7 +85,7 @@ fn a_drop_lands_at_the_time_and_speed_of_free_fall_whatever_the_tick_rate() {
                 let case = format!("{geometry:?} from {height} m at {rate} Hz: {heard:?}");
                 let [(time, speed), ref rocking @ ..] = heard[..] else { panic!("{case}") };
                 assert!(rocking.iter().all(|later| later.1 < speed / 4.0), "{case}");
-                assert!((time as f32 - (2.0 * height / G).sqrt()).abs() < 0.004, "{case}");
+                assert!((time as f32 - (2.0 * height / G).sqrt()).abs() < 0.003, "{case}");
                 assert!((speed / (2.0 * height * G).sqrt() - 1.0).abs() < 0.04, "{case}");
             }
         }

@@ -113,6 +113,6 @@ impl PitchShift {
             (product / energy.sqrt(), delay)
         };
         let best = (least as usize..least as usize + reach).map(likeness);
-        best.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(least, |it| it.1 as f32 + from.fract())
+        best.max_by(|a, b| a.0.total_cmp(&b.0)).map_or(least, |best| best.1 as f32 + from.fract())
     }
 }

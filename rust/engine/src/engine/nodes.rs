@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use clangor_dsp::decibels_to_gain;
+use clangor_properties::Description;
 use glam::Vec3;
 
 use super::Engine;
@@ -177,7 +178,7 @@ impl Engine {
     /// Names a number that is out of range, and changes nothing.
     pub fn set_effects(&mut self, id: NodeId, chain: &[EffectSettings]) -> Result<(), Error> {
         Error::check("the number of effects in a chain", chain.len(), 0..=32)?;
-        chain.iter().try_for_each(|effect| Error::check_all({ *effect }.numbers()))?;
+        chain.iter().try_for_each(EffectSettings::check_ranges)?;
         let Some(node) = self.nodes.get(id) else {
             return Ok(());
         };

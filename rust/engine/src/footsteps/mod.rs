@@ -143,8 +143,8 @@ impl Wearer {
         mut draws: Random,
         noise: Random,
     ) -> Ground {
-        let (part, strength) =
-            footfall.map_or((None, 1.0), |it| (Some(it.part), it.strength.max(0.05)));
+        let (part, strength) = footfall
+            .map_or((None, 1.0), |footfall| (Some(footfall.part), footfall.strength.max(0.05)));
         let (heft, size) = (self.weight / WEIGHT, self.foot_length / FOOT_LENGTH);
         let (mut layers, pitch): (Layers, _) =
             (surface.layers.clone(), heft.powf(-0.08) * size.powf(-0.25));

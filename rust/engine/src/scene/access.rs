@@ -36,7 +36,8 @@ impl Access {
         let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| normalise(path));
         let folder = real(normalise(scene).parent().unwrap_or(scene));
         let project = project.map(real);
-        let allowed = more.iter().map(|it| real(it)).chain(project.clone()).chain([folder.clone()]);
+        let allowed =
+            more.iter().map(|extra| real(extra)).chain(project.clone()).chain([folder.clone()]);
         Self { allowed: allowed.collect(), folder, project, patches: None }
     }
 
@@ -58,7 +59,9 @@ impl Access {
             None => Err(AccessError::UntrustedPatch),
             Some(folder)
                 if path.starts_with(folder)
-                    && path.extension().is_some_and(|it| it.eq_ignore_ascii_case("pd")) =>
+                    && path
+                        .extension()
+                        .is_some_and(|extension| extension.eq_ignore_ascii_case("pd")) =>
             {
                 Ok(path)
             }

@@ -61,17 +61,17 @@ impl Assets {
                 })
             };
             fetch(&body.stream, (&mut new.streams, &self.streams), read)
-                .map_err(|it| scene.fault(lines, "stream", it))?;
+                .map_err(|cause| scene.fault(lines, "stream", cause))?;
             let read = || Ok(access.admit_patch(find(&body.patch)?)?);
             fetch(&body.patch, (&mut new.patches, &self.patches), read)
-                .map_err(|it| scene.fault(lines, "patch", it))?;
+                .map_err(|cause| scene.fault(lines, "patch", cause))?;
         }
         for Entry { body, lines, .. } in
-            scene.listeners.iter().filter(|it| it.body.format == Format::Binaural)
+            scene.listeners.iter().filter(|listener| listener.body.format == Format::Binaural)
         {
             let read = || Ok(sofa::open(&find(&body.hrtf_file)?, rate)?.into());
             fetch(&body.hrtf_file, (&mut new.hrtfs, &self.hrtfs), read)
-                .map_err(|it| scene.fault(lines, "hrtf_file", it))?;
+                .map_err(|cause| scene.fault(lines, "hrtf_file", cause))?;
         }
         for Entry { head, lines, .. } in &scene.rooms {
             let read = || {
@@ -81,7 +81,7 @@ impl Assets {
                 Ok(ImpulseResponse::new([&side(0)?, &side(1)?], rate)?)
             };
             fetch(&head.impulse_response, (&mut new.responses, &self.responses), read)
-                .map_err(|it| scene.fault(lines, "impulse_response", it))?;
+                .map_err(|cause| scene.fault(lines, "impulse_response", cause))?;
         }
         Ok(new)
     }

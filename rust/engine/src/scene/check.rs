@@ -100,7 +100,9 @@ impl Scene {
                 let node = &self.nodes[at].body;
                 node.crumple.iter().try_for_each(|crumple| crumple.crumple().map(drop))?;
                 Error::check("the length of the effect chain", node.effect.len(), 0..=32)?;
-                node.directivities(Quat::IDENTITY).iter().try_for_each(|it| it.check())
+                node.directivities(Quat::IDENTITY)
+                    .iter()
+                    .try_for_each(|directivity| directivity.check())
             }
             Member::Listener(at) => {
                 let listener = &self.listeners[at].body;
@@ -114,13 +116,14 @@ impl Scene {
     }
 
     fn check_parents(&self, names: &Names) -> Result<(), Error> {
-        let parents: HashMap<_, _> = self.places().map(|(it, _)| (&it.name, &it.parent)).collect();
+        let parents: HashMap<_, _> =
+            self.places().map(|(place, _)| (&place.name, &place.parent)).collect();
         for (place, lines) in self.places().filter(|(place, _)| !place.parent.is_empty()) {
             if matches!(self.find(names, lines, "parent", &place.parent)?, Member::Connection(_)) {
                 return Err(self.fault(lines, "parent", "a connection cannot be a parent"));
             }
             let mut ancestors =
-                std::iter::successors(Some(&place.parent), |it| parents.get(it).copied());
+                std::iter::successors(Some(&place.parent), |child| parents.get(child).copied());
             if ancestors.nth(DEEPEST).is_some() {
                 let cause = format!("its parents form a circle, or are more than {DEEPEST} deep");
                 return Err(self.fault(lines, "parent", cause));
@@ -144,8 +147,9 @@ impl Scene {
         body.check().map_err(|cause| self.blame(lines, &head.target, &cause))?;
         let mut range = |member, key, path: &str| {
             let all = copy.parameters(member);
-            all.iter().find(|it| it.0 == path).map(|it| it.2).ok_or_else(|| {
-                let known = all.iter().map(|it| it.0.as_str()).collect::<Vec<_>>().join(", ");
+            all.iter().find(|number| number.0 == path).map(|number| number.2).ok_or_else(|| {
+                let known =
+                    all.iter().map(|number| number.0.as_str()).collect::<Vec<_>>().join(", ");
                 self.fault(lines, key, format!("the {key} is {path:?}; use one of: {known}"))
             })
         };
@@ -159,7 +163,7 @@ impl Scene {
             let [low, high] = range(target, "target_property", &body.target_property)?;
             for end in body.output_range {
                 Error::check("an end of output_range", end, low..=high)
-                    .map_err(|it| self.blame(lines, &head.target, &it))?;
+                    .map_err(|cause| self.blame(lines, &head.target, &cause))?;
             }
         } else if matches!(target, Member::Connection(_)) {
             return Err(self.fault(lines, "target", "a connection has no place to move"));

@@ -85,22 +85,27 @@ impl Scene {
 
     /// Takes out what is called `name`, all that moves with it, and what is connected or mapped to those.
     pub fn remove(&mut self, name: &str) {
-        let below = self.places().filter(|it| it.0.parent == name).map(|it| it.0.name.clone());
+        let below =
+            self.places().filter(|child| child.0.parent == name).map(|child| child.0.name.clone());
         Vec::from_iter(below).iter().for_each(|child| self.remove(child));
-        self.nodes.retain(|it| it.head.place.name != name);
-        self.listeners.retain(|it| it.head.name != name);
-        self.rooms.retain(|it| it.head.place.name != name);
-        self.connections.retain(|it| {
-            ![&it.head.name, &it.head.source, &it.head.sink].iter().any(|it| *it == name)
+        self.nodes.retain(|node| node.head.place.name != name);
+        self.listeners.retain(|listener| listener.head.name != name);
+        self.rooms.retain(|room| room.head.place.name != name);
+        self.connections.retain(|connection| {
+            ![&connection.head.name, &connection.head.source, &connection.head.sink]
+                .iter()
+                .any(|end| *end == name)
         });
         self.drop_loose_mappings();
     }
 
     /// Takes out the mappings that name something which is gone.
     pub fn drop_loose_mappings(&mut self) {
-        let names =
-            std::collections::HashSet::<String>::from_iter(self.members().map(|it| it.0.into()));
+        let names = std::collections::HashSet::<String>::from_iter(
+            self.members().map(|member| member.0.into()),
+        );
         let is_there = |name: &String| name.is_empty() || names.contains(name);
-        self.mappings.retain(|it| is_there(&it.head.source) && is_there(&it.head.target));
+        self.mappings
+            .retain(|mapping| is_there(&mapping.head.source) && is_there(&mapping.head.target));
     }
 }

@@ -137,9 +137,9 @@ impl Scene {
 
     /// The nodes', the listeners' and then the rooms'.
     pub fn places(&self) -> impl Iterator<Item = (&Place, &Lines)> {
-        (self.nodes.iter().map(|it| (&it.head.place, &it.lines)))
-            .chain(self.listeners.iter().map(|it| (&it.head, &it.lines)))
-            .chain(self.rooms.iter().map(|it| (&it.head.place, &it.lines)))
+        (self.nodes.iter().map(|node| (&node.head.place, &node.lines)))
+            .chain(self.listeners.iter().map(|listener| (&listener.head, &listener.lines)))
+            .chain(self.rooms.iter().map(|room| (&room.head.place, &room.lines)))
     }
 
     /// The name of each stream, patch, SOFA file and impulse response, to change. Some are empty.
@@ -153,8 +153,13 @@ impl Scene {
 
     /// How many channels its listeners fill.
     pub fn channels(&self) -> usize {
-        let heard = self.listeners.iter().map(|it| &it.body).filter(|it| it.first_channel > 0);
-        let ends = heard.filter_map(|it| Some(it.first_channel - 1 + it.layout().ok()?.channels()));
+        let heard = self
+            .listeners
+            .iter()
+            .map(|listener| &listener.body)
+            .filter(|spec| spec.first_channel > 0);
+        let ends =
+            heard.filter_map(|spec| Some(spec.first_channel - 1 + spec.layout().ok()?.channels()));
         ends.max().unwrap_or(2)
     }
 

@@ -20,7 +20,7 @@ fn vector<'a>(name: &str, values: &'a mut [f32; 3]) -> Vec<Parameter<'a>> {
     values
         .iter_mut()
         .zip(["x", "y", "z"])
-        .map(|(it, axis)| (format!("{name}:{axis}"), it, [-1e9, 1e9]))
+        .map(|(number, axis)| (format!("{name}:{axis}"), number, [-1e9, 1e9]))
         .collect()
 }
 
@@ -57,18 +57,31 @@ fn nested(node: &mut NodeSpec) -> Vec<Parameter<'_>> {
 impl Scene {
     /// Everything, with its name.
     pub fn members(&self) -> impl Iterator<Item = (&str, Member)> {
-        let nodes =
-            self.nodes.iter().enumerate().map(|(at, it)| (&it.head.place.name, Member::Node(at)));
-        let listeners =
-            self.listeners.iter().enumerate().map(|(at, it)| (&it.head.name, Member::Listener(at)));
-        let rooms =
-            self.rooms.iter().enumerate().map(|(at, it)| (&it.head.place.name, Member::Room(at)));
+        let nodes = self
+            .nodes
+            .iter()
+            .enumerate()
+            .map(|(at, node)| (&node.head.place.name, Member::Node(at)));
+        let listeners = self
+            .listeners
+            .iter()
+            .enumerate()
+            .map(|(at, listener)| (&listener.head.name, Member::Listener(at)));
+        let rooms = self
+            .rooms
+            .iter()
+            .enumerate()
+            .map(|(at, room)| (&room.head.place.name, Member::Room(at)));
         let connections = self
             .connections
             .iter()
             .enumerate()
-            .map(|(at, it)| (&it.head.name, Member::Connection(at)));
-        nodes.chain(listeners).chain(rooms).chain(connections).map(|(name, it)| (name.as_str(), it))
+            .map(|(at, connection)| (&connection.head.name, Member::Connection(at)));
+        nodes
+            .chain(listeners)
+            .chain(rooms)
+            .chain(connections)
+            .map(|(name, member)| (name.as_str(), member))
     }
 
     pub(super) fn place_mut(&mut self, member: Member) -> Option<&mut Place> {

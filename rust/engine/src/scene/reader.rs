@@ -26,9 +26,11 @@ impl Scene {
     /// Gives the line and the cause.
     pub fn parse(path: &Path, contents: &str) -> Result<Self, Error> {
         let contents = text::tidy(contents);
-        let reader = Reader { path, breaks: contents.match_indices('\n').map(|it| it.0).collect() };
-        let mut top =
-            DeTable::parse(&contents).map_err(|it| reader.toml_fault(&it, 0..0))?.into_inner();
+        let reader =
+            Reader { path, breaks: contents.match_indices('\n').map(|found| found.0).collect() };
+        let mut top = DeTable::parse(&contents)
+            .map_err(|error| reader.toml_fault(&error, 0..0))?
+            .into_inner();
         let version = top.remove("version");
         let version = version.ok_or_else(|| {
             reader.fault(0..0, format!("it has no version; begin it with version = {VERSION}"))
@@ -90,7 +92,7 @@ impl Scene {
                     _ => {
                         let file = table
                             .remove("impulse_response")
-                            .map(|it| reader.value(it))
+                            .map(|file| reader.value(file))
                             .transpose()?;
                         let Entry { head: place, body, lines } =
                             reader.entry(table, span, PLACE, lines)?;
@@ -126,7 +128,8 @@ impl Reader<'_> {
 
     fn value<'i, T: Deserialize<'i>>(&self, value: Spanned<DeValue<'i>>) -> Result<T, Error> {
         let span = value.span();
-        T::deserialize(ValueDeserializer::from(value)).map_err(|it| self.toml_fault(&it, span))
+        T::deserialize(ValueDeserializer::from(value))
+            .map_err(|error| self.toml_fault(&error, span))
     }
 
     /// Keys inside a list of tables are noted as `effect.0.time`.
@@ -136,10 +139,11 @@ impl Reader<'_> {
         match value.get_ref() {
             DeValue::Table(table) => table
                 .iter()
-                .for_each(|(name, it)| self.note_lines(&inner(name.get_ref()), it, lines)),
+                .for_each(|(name, field)| self.note_lines(&inner(name.get_ref()), field, lines)),
             DeValue::Array(all) => {
-                let tables = all.iter().enumerate().filter(|it| it.1.get_ref().is_table());
-                tables.for_each(|(index, it)| self.note_lines(&inner(&index), it, lines));
+                let tables =
+                    all.iter().enumerate().filter(|element| element.1.get_ref().is_table());
+                tables.for_each(|(index, element)| self.note_lines(&inner(&index), element, lines));
             }
             _ => {}
         }

@@ -1,6 +1,7 @@
 //! Directivity and the filters of a connection.
 
 use clangor_dsp::hrtf::direction;
+use clangor_properties::Description;
 
 use super::*;
 
@@ -52,7 +53,7 @@ fn gains_are_those_of_the_equations_over_a_grid_of_poses() {
         }
     }
     println!("gains: {worst:.4} dB at worst");
-    assert!(worst < 0.1);
+    assert!(worst < 0.01);
 }
 
 #[test]
@@ -78,12 +79,16 @@ fn each_filter_changes_its_own_band_and_more_so_past_a_hundred_percent() {
     // ISO 9613-1 gives 10.5 dB for 8 kHz over 100 m, and 0.03 dB for 100 Hz.
     let air =
         |frequency, absorption| response(frequency, 100.0, Propagation { absorption, ..COPY });
-    assert!((-12.0..-6.0).contains(&air(8000.0, 100.0)) && air(100.0, 100.0) > -0.1);
+    let near = response(8000.0, 10.0, Propagation { absorption: 100.0, ..COPY });
+    assert!((near + 0.9).abs() < 0.05, "{near} dB");
+    // A low-pass falls behind that at long range.
+    assert!((air(8000.0, 100.0) + 6.4).abs() < 0.1 && air(100.0, 100.0) > -0.1);
     assert!(air(8000.0, 300.0) < air(8000.0, 100.0) - 5.0);
     let close = |frequency, distance| {
         response(frequency, distance, Propagation { proximity: 100.0, ..COPY })
     };
     assert!(close(50.0, 0.1) > 4.0 && close(5000.0, 0.1) < 0.3 && close(50.0, 0.6).abs() < 0.01);
+    assert!((5.9..6.03).contains(&close(20.0, 0.0)));
     let behind = |frequency, distance| {
         response(frequency, distance, Propagation { incidence: 100.0, ..COPY })
     };
@@ -130,7 +135,7 @@ fn nothing_that_changes_live_clicks() {
     for step in 0..22 {
         rig.wait(0.2);
         match step {
-            0..14 => *features.numbers()[step / 2].1 = [300.0, 0.0][step % 2],
+            0..14 => *features.numbers_mut().nth(step / 2).unwrap().1 = [300.0, 0.0][step % 2],
             14 => features = Propagation::default(),
             15 => rig.engine.set_radiation(source, &aimed(Vec3::NEG_X, 4.0)),
             16 => {
@@ -169,7 +174,7 @@ fn doppler_holds_at_ninety_hertz_and_can_be_turned_off() {
         let (found, dirt) =
             (spectrum.strongest(20.0..20e3), spectrum.outside_db(expected - 20.0..expected + 20.0));
         println!("doppler {doppler}: {found} Hz, with {dirt} dB around it");
-        assert!((found / expected - 1.0).abs() < 0.003 && dirt < -50.0);
+        assert!((found - expected).abs() < 0.5 && dirt < -88.0);
     }
 }
 

@@ -106,5 +106,6 @@ fn a_removed_node_fades_out() {
     rig.engine.remove_node(source);
     rig.wait(0.5);
     assert!(rig.left().during(0.3..0.7).windowed_spectrum().outside_db(0.0..2000.0) < -70.0);
-    assert!(rig.left().during(0.55..1.0).peak_db() < -200.0);
+    // The fade of 16 ms, a metre of travel, the limiter and the head.
+    assert!(rig.left().during(0.522..1.0).peak_db() < -200.0);
 }

@@ -60,7 +60,7 @@ fn compare(name: &Path, bytes: &[u8]) {
     }
     println!("{}: {worst_level:.2} dB, {:.0} µs at worst", name.display(), worst_delay * 1e6);
     assert!(
-        worst_level < 1.5 && worst_delay < 50e-6,
+        worst_level < 0.7 && worst_delay < 40e-6,
         "{}: {worst_level} dB, {worst_delay} s",
         name.display()
     );
@@ -72,8 +72,9 @@ fn interaural_differences_are_those_of_the_measurements() {
 }
 
 #[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
 fn other_peoples_files_are_rendered_or_refused_by_cause() {
-    let Some(folder) = clangor_measure::reference_data("hrtf") else { return };
+    let folder = clangor_measure::reference_data("hrtf");
     for path in std::fs::read_dir(folder).unwrap().map(|file| file.unwrap().path()) {
         if path.ends_with("HRTF_FourPointHorPlane_r100cm.sofa") {
             assert!(

@@ -1,6 +1,8 @@
 //! Too many bodies, wild numbers, and code that panics.
 
 use clangor_dsp::Block;
+use clangor_properties::Description;
+use clangor_properties::tables::EFFECT_KINDS;
 use glam::Quat;
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -21,7 +23,7 @@ fn of_five_thousand_blows_at_once_the_loudest_are_heard() {
             .skip((time * 6e3) as usize)
             .step_by(3)
             .for_each(|&bar| knock(engine, bar, 0.1 + time));
-        assert!(engine.stats().voices <= 640);
+        assert!(engine.stats().voices <= 512 + 512 / 6);
     });
     // What is 40 m away has not arrived yet.
     assert!(rig.left().during(0.2..0.3).peak_db() > -30.0);
@@ -123,19 +125,20 @@ fn call(
         10 => engine.set_listener_sensitivity(head, &beam),
         11 => engine.knock(bar, vector, vector, d),
         12 => {
-            let mut effect =
-                EffectSettings::typical(choose("", EffectKind::NAMES[pick % 9]).unwrap());
-            *effect.numbers()[pick % 11].1 = a;
+            let mut effect = EffectSettings::typical(
+                choose("", EFFECT_KINDS[pick % EFFECT_KINDS.len()]).unwrap(),
+            );
+            *effect.numbers_mut().nth(pick % 11).unwrap().1 = a;
             let _ = engine.set_effects(echo, &[effect]);
         }
         13 => {
             let mut features = Propagation::default();
-            *features.numbers()[pick % 7].1 = 4.0 * a;
+            *features.numbers_mut().nth(pick % 7).unwrap().1 = 4.0 * a;
             engine.connect([bar, echo][pick % 2], Sink::Node([echo, bar][pick % 2]), features);
         }
         14 => {
             let mut room = Room { size: [b, c, d], ..Room::default() };
-            *room.numbers()[pick % 11].1 = a;
+            *room.numbers_mut().nth(pick % 11).unwrap().1 = a;
             let _ = room
                 .acoustics(Vec3::ZERO, Quat::IDENTITY)
                 .map(|acoustics| engine.add_room(acoustics, None));

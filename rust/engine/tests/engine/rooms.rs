@@ -32,7 +32,7 @@ fn the_decay_time_is_the_one_that_was_set() {
             clap(Rig::new(), &Room { decay_time, size, ..Room::default() }, 0.5 + 1.3 * decay_time);
         let found = [500.0, 1000.0, 4000.0].map(|at| heard.decay_time(at));
         println!("a decay time of {decay_time} s: {found:?}");
-        assert!(found.iter().all(|time| (time / decay_time - 1.0).abs() < 0.1));
+        assert!(found.iter().all(|time| (time / decay_time - 1.0).abs() < 0.055));
     }
 }
 
@@ -176,11 +176,16 @@ fn convolution_error(sides: [&[f32]; 2]) -> f32 {
 fn convolution_equals_the_direct_sum() {
     let noise = Sound::noise(0.1, 1.0, RATE).samples;
     assert!(convolution_error([&noise[..20_011], &noise[20_011..40_022]]) < -90.0);
-    let Some(path) = clangor_measure::reference_data("rooms/medium_hall.wav") else { return };
+}
+
+#[test]
+#[ignore = "needs the reference data; set CLANGOR_REFERENCE_DATA"]
+fn convolution_with_a_real_hall_equals_the_direct_sum() {
+    let path = clangor_measure::reference_data("rooms/medium_hall.wav");
     let [left, right] = [0, 1].map(|side| {
         AudioFile::open(&path, RATE as u32).unwrap().read_all(Some(side), 30.0).unwrap()
     });
     let error = convolution_error([&left, &right]);
     println!("convolution with the hall: {error:.0} dB");
-    assert!(error < -90.0);
+    assert!(error < -130.0);
 }

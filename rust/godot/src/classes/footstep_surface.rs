@@ -43,12 +43,14 @@ impl FootstepSurface {
 #[godot_api]
 impl INode3D for FootstepSurface {
     fn get_configuration_warnings(&self) -> PackedStringArray {
-        let in_area = self.base().get_parent().is_some_and(|it| it.try_cast::<Area3D>().is_ok());
+        let in_area =
+            self.base().get_parent().is_some_and(|parent| parent.try_cast::<Area3D>().is_ok());
         let homeless = !in_area && colliders::body_above(&self.base()).is_none();
         let place =
             homeless.then(|| "put this under a floor's body, or under an Area3D".to_owned());
-        let names =
-            [&self.preset].into_iter().chain(Some(&self.blend_preset).filter(|it| !it.is_empty()));
+        let names = [&self.preset]
+            .into_iter()
+            .chain(Some(&self.blend_preset).filter(|name| !name.is_empty()));
         super::warnings(
             names.filter_map(|name| Some(find_surface(name).err()?.to_string())).chain(place),
         )

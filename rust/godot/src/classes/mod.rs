@@ -61,7 +61,8 @@ pub type Mappings = Array<Option<Gd<SoundMapping>>>;
 /// Takes a script's `[a, b]`, which has no type, as Godot's own classes do. Returns whether it did.
 fn set_untyped<T: Inherits<Resource>>(list: &mut Array<Option<Gd<T>>>, value: &Variant) -> bool {
     let untyped = value.try_to::<VarArray>().ok();
-    let typed = untyped.and_then(|all| all.iter_shared().map(|it| it.try_to().ok()).collect());
+    let typed =
+        untyped.and_then(|all| all.iter_shared().map(|element| element.try_to().ok()).collect());
     typed.map(|typed| *list = typed).is_some()
 }
 
@@ -69,10 +70,10 @@ fn set_untyped<T: Inherits<Resource>>(list: &mut Array<Option<Gd<T>>>, value: &V
 pub fn mappings_of(node: &Gd<Node>) -> Option<Vec<Gd<SoundMapping>>> {
     let list = |mappings: &Mappings| Some(mappings.iter_shared().flatten().collect());
     match_class! { node.clone(),
-        it @ SoundNode => list(&it.bind().mappings),
-        it @ SoundListener => list(&it.bind().mappings),
-        it @ SoundRoom => list(&it.bind().mappings),
-        it @ SoundConnection => list(&it.bind().mappings),
+        sound @ SoundNode => list(&sound.bind().mappings),
+        listener @ SoundListener => list(&listener.bind().mappings),
+        room @ SoundRoom => list(&room.bind().mappings),
+        connection @ SoundConnection => list(&connection.bind().mappings),
         _ => None,
     }
 }

@@ -84,8 +84,8 @@ impl PieWedge {
 
     pub fn share_of(&self, value: f32) -> f32 {
         Some((value - self.range.x) / (self.range.y - self.range.x))
-            .filter(|it| *it > 0.0)
-            .map_or(0.0, |it| it.min(1.0))
+            .filter(|share| *share > 0.0)
+            .map_or(0.0, |share| share.min(1.0))
     }
 
     pub fn order(&self) -> WedgeAction {

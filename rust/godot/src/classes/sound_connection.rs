@@ -3,7 +3,7 @@ use clangor_macros::godot_properties;
 use godot::classes::notify::NodeNotification;
 use godot::prelude::*;
 
-use super::{SoundListener, SoundNode};
+use super::{SoundListener, SoundMapping, SoundNode};
 use crate::services;
 
 /// Carries sound from a SoundNode to another, or to a SoundListener.

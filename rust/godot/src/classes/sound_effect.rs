@@ -20,8 +20,8 @@ pub struct SoundEffect {
 impl SoundEffect {
     /// `first` and all that follow it. A circle comes out too long to be accepted.
     pub fn chain(first: &Option<Gd<Self>>) -> Result<Vec<EffectSettings>, Error> {
-        let all = std::iter::successors(first.clone(), |it| it.bind().next.clone());
-        all.take(LONGEST_CHAIN + 1).map(|it| it.bind().describe()).collect()
+        let all = std::iter::successors(first.clone(), |effect| effect.bind().next.clone());
+        all.take(LONGEST_CHAIN + 1).map(|effect| effect.bind().describe()).collect()
     }
 
     /// The first of a new chain.

@@ -41,12 +41,13 @@ impl INode3D for SoundHand {
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {
-        let material = self.material.as_ref().and_then(|it| it.bind().description().check().err());
+        let material =
+            self.material.as_ref().and_then(|material| material.bind().description().check().err());
         let untouchable = (self.collision_mask == 0)
             .then(|| "it touches nothing; tick a layer of collision_mask".into());
         super::warnings(
             material
-                .map(|it| format!("the material's {it}"))
+                .map(|error| format!("the material's {error}"))
                 .into_iter()
                 .chain(untouchable)
                 .chain(self.check_properties().err().map(|error| error.to_string())),
@@ -60,7 +61,7 @@ impl INode3D for SoundHand {
             "grasp_strength" => self.glove.grasp,
             other => {
                 let finger = other.strip_prefix("flexion_")?;
-                self.glove.flexion[FINGERS.iter().position(|it| *it == finger)?]
+                self.glove.flexion[FINGERS.iter().position(|name| *name == finger)?]
             }
         };
         Some(value.to_variant())

@@ -90,7 +90,7 @@ impl INode3D for SoundNode {
     fn on_set(&mut self, property: StringName, value: Variant) -> bool {
         let name = property.to_string();
         // Where a silent node is does not matter.
-        if !["position", "rotation", "transform"].iter().any(|it| name.ends_with(it)) {
+        if !["position", "rotation", "transform"].iter().any(|suffix| name.ends_with(suffix)) {
             self.mark_dirty();
         }
         name == "mappings" && super::set_untyped(&mut self.mappings, &value)

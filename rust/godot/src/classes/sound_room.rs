@@ -60,8 +60,8 @@ impl SoundRoom {
         let children = this
             .get_children()
             .iter_shared()
-            .filter_map(|it| it.try_cast::<Node3D>().ok())
-            .map(|it| (it.get_global_position(), it))
+            .filter_map(|child| child.try_cast::<Node3D>().ok())
+            .map(|child| (child.get_global_position(), child))
             .collect::<Vec<_>>();
         this.set_global_position(vector3(found.centre));
         children.into_iter().for_each(|(place, mut child)| child.set_global_position(place));
@@ -73,6 +73,7 @@ impl SoundRoom {
     /// Returns the times in which bass, middle and treble fall by 60 dB, in seconds.
     #[func]
     fn get_decay_times(&self) -> Vector3 {
-        self.acoustics().map_or(Vector3::ZERO, |it| Vector3::from_array(it.decay_times()))
+        self.acoustics()
+            .map_or(Vector3::ZERO, |acoustics| Vector3::from_array(acoustics.decay_times()))
     }
 }

@@ -32,7 +32,7 @@ pub fn pieces(node: &Gd<Node3D>, scale: Vec3) -> Vec<Piece> {
         grid @ GridMap => {
             let Some(library) = grid.get_mesh_library() else { return pieces };
             let items = library.get_item_list();
-            for cell in grid.get_used_cells().iter_shared().filter(|&it| items.contains(grid.get_cell_item(it))) {
+            for cell in grid.get_used_cells().iter_shared().filter(|&cell| items.contains(grid.get_cell_item(cell))) {
                 let basis = grid.get_cell_item_basis(cell) * grid.get_cell_scale();
                 let place = Transform3D::new(basis, grid.map_to_local(cell));
                 // Each shape is followed by its transform.
@@ -50,21 +50,21 @@ pub fn pieces(node: &Gd<Node3D>, scale: Vec3) -> Vec<Piece> {
 fn geometry(shape: Gd<Shape3D>) -> Option<Geometry> {
     let points = |points: PackedVector3Array| points.as_slice().iter().copied().map(vec3).collect();
     Some(match_class! { shape,
-        it @ BoxShape3D => Geometry::Box { size: vec3(it.get_size()) },
-        it @ SphereShape3D => Geometry::Sphere { radius: it.get_radius() },
-        it @ CapsuleShape3D => Geometry::Capsule { radius: it.get_radius(), height: it.get_height() },
-        it @ CylinderShape3D => Geometry::Cylinder { radius: it.get_radius(), height: it.get_height() },
-        it @ ConvexPolygonShape3D => Geometry::Hull(points(it.get_points())),
-        it @ ConcavePolygonShape3D => {
-            Geometry::Mesh { corners: points(it.get_faces()), two_sided: it.is_backface_collision_enabled() }
+        cuboid @ BoxShape3D => Geometry::Box { size: vec3(cuboid.get_size()) },
+        sphere @ SphereShape3D => Geometry::Sphere { radius: sphere.get_radius() },
+        capsule @ CapsuleShape3D => Geometry::Capsule { radius: capsule.get_radius(), height: capsule.get_height() },
+        cylinder @ CylinderShape3D => Geometry::Cylinder { radius: cylinder.get_radius(), height: cylinder.get_height() },
+        hull @ ConvexPolygonShape3D => Geometry::Hull(points(hull.get_points())),
+        mesh @ ConcavePolygonShape3D => {
+            Geometry::Mesh { corners: points(mesh.get_faces()), two_sided: mesh.is_backface_collision_enabled() }
         },
-        it @ HeightMapShape3D => {
+        map @ HeightMapShape3D => {
             // A hole as infinity, unlike NaN, equals itself when the map is checked for changes.
-            let heights = it.get_map_data().as_slice().iter().map(|height| height.min(f32::INFINITY)).collect();
-            Geometry::HeightMap { width: it.get_map_width() as usize, heights }
+            let heights = map.get_map_data().as_slice().iter().map(|height| height.min(f32::INFINITY)).collect();
+            Geometry::HeightMap { width: map.get_map_width() as usize, heights }
         },
-        it @ WorldBoundaryShape3D => Geometry::HalfSpace { normal: vec3(it.get_plane().normal), distance: it.get_plane().d },
-        it @ SeparationRayShape3D => Geometry::Ray { length: it.get_length() },
+        boundary @ WorldBoundaryShape3D => Geometry::HalfSpace { normal: vec3(boundary.get_plane().normal), distance: boundary.get_plane().d },
+        ray @ SeparationRayShape3D => Geometry::Ray { length: ray.get_length() },
         _ => return None,
     })
 }

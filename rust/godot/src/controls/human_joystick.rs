@@ -31,7 +31,8 @@ impl HumanJoystick {
     fn rig(&self) -> Result<(Leaning, Gd<Node3D>, Gd<Camera3D>), RigError> {
         let leaning = self.describe()?;
         leaning.check()?;
-        let origin = self.base().get_parent().and_then(|it| it.try_cast::<XrOrigin3D>().ok());
+        let origin =
+            self.base().get_parent().and_then(|parent| parent.try_cast::<XrOrigin3D>().ok());
         let origin = origin.ok_or(RigError::NoOrigin)?.upcast::<Node3D>();
         let camera = children(&origin).next().ok_or(RigError::NoHeadset)?;
         Ok((leaning, origin, camera))
@@ -48,8 +49,8 @@ impl HumanJoystick {
         let sensed = (head != Vector3::ZERO && self.enabled).then(|| vec3(head) / scale);
         let curve = self.response.clone();
         let response = |share: f32| {
-            curve.as_ref().map_or(share * share, |it| {
-                it.sample(it.get_min_domain() + share * it.get_domain_range())
+            curve.as_ref().map_or(share * share, |curve| {
+                curve.sample(curve.get_min_domain() + share * curve.get_domain_range())
             })
         };
         self.joystick.push = vec3(self.push);
@@ -62,7 +63,8 @@ impl HumanJoystick {
             let step = vec3(
                 origin.get_global_basis() * vector3(self.joystick.velocity) * scale * duration,
             );
-            let body = [Vector3 { y: 0.0, ..head }, head].map(|it| vec3(origin.to_global(it)));
+            let body =
+                [Vector3 { y: 0.0, ..head }, head].map(|point| vec3(origin.to_global(point)));
             let walking = (!flying).then_some(duration);
             let step = self.carriage.carry(body, step, walking, scale, rays.at_walls());
             if step.length() > 1e-6 {
@@ -82,7 +84,7 @@ impl HumanJoystick {
             .joystick
             .centre
             .filter(|_| self.show_ring)
-            .map(|it| [vector3(it * scale), head].map(on_floor));
+            .map(|centre| [vector3(centre * scale), head].map(on_floor));
         self.comfort.show_ring(&origin, places, leaning);
         self.comfort.show_vignette(
             &camera.upcast(),
@@ -112,7 +114,7 @@ impl INode3D for HumanJoystick {
             return;
         }
         guard(this, |mut this| {
-            let (problem, node) = (this.bind_mut().travel(delta as f32).err(), this.clone());
+            let (node, problem) = (this.clone(), this.bind_mut().travel(delta as f32).err());
             this.bind_mut().problem_log.set(&node, problem);
         });
     }

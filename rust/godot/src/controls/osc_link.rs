@@ -144,9 +144,9 @@ impl INode for OscLink {
                 .bind_address
                 .to_string()
                 .parse::<std::net::IpAddr>()
-                .is_ok_and(|it| !it.is_loopback());
+                .is_ok_and(|address| !address.is_loopback());
         let open = is_open.then(|| "anyone on the network can change the scene; to stop that, set bind_address to 127.0.0.1".into());
-        classes::warnings(self.check_properties().err().map(|it| it.to_string()).or(open))
+        classes::warnings(self.check_properties().err().map(|error| error.to_string()).or(open))
     }
 }
 

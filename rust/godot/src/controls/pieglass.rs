@@ -118,7 +118,7 @@ impl Pieglass {
         if !is_present(&this) {
             return;
         }
-        let (menu_events, node) = (this.bind_mut().tick(duration), this.clone());
+        let (node, menu_events) = (this.clone(), this.bind_mut().tick(duration));
         let speech = this.bind().menu_state.last_problem.map(|problem| problem.to_string());
         let problem = menu_events.as_ref().err().map(RigError::to_string).or(speech);
         this.bind_mut().problem_log.set(&node, problem);
@@ -136,10 +136,12 @@ impl Pieglass {
             .menu_state
             .aim
             .as_mut()
-            .filter(|it| is_present(&it.stage) && is_present(&it.player))
+            .filter(|aim| is_present(&aim.stage) && is_present(&aim.player))
             .map(|aim| {
                 aim.targets.retain(is_present);
-                aim.hit.take_if(|it| it.collider.as_ref().is_some_and(|it| !is_present(it)));
+                aim.hit.take_if(|hit| {
+                    hit.collider.as_ref().is_some_and(|collider| !is_present(collider))
+                });
                 aim.clone()
             });
         let target = this.bind().get_target();
@@ -186,8 +188,8 @@ impl Pieglass {
             (MenuEvent::DialReleased(wedge), aim) => {
                 let (name, edits) =
                     (wedge.bind().title(), std::mem::take(&mut this.bind_mut().menu_state.dialled));
-                let value = aim.and_then(|it| {
-                    it.read(&wedge.bind().argument.to_string())?.try_to::<f32>().ok()
+                let value = aim.and_then(|aim| {
+                    aim.read(&wedge.bind().argument.to_string())?.try_to::<f32>().ok()
                 });
                 if let Some(value) = value.filter(|_| !edits.is_empty()) {
                     this.bind_mut()
@@ -228,7 +230,7 @@ impl INode3D for Pieglass {
             .check()
             .ok()
             .filter(|_| self.menu_state.is_open)
-            .and_then(|it| Rig::of(&node, it).ok());
+            .and_then(|by_mouse| Rig::of(&node, by_mouse).ok());
         let Some(rig) = rig else { return };
         let held =
             rig.hands[usize::from(self.left_handed)].map(|hand| Glass::held(rig.head, &hand));
@@ -240,9 +242,13 @@ impl INode3D for Pieglass {
     }
 
     fn unhandled_input(&mut self, event: Gd<InputEvent>) {
-        let is_heard = !Engine::singleton().is_editor_hint() && self.check().is_ok_and(|it| it);
+        let is_heard =
+            !Engine::singleton().is_editor_hint() && self.check().is_ok_and(|by_mouse| by_mouse);
         if is_heard && self.menu_state.mouse_control.hear(&event, &mut self.menu_state.is_open) {
-            self.base().get_viewport().iter_mut().for_each(|it| it.set_input_as_handled());
+            self.base()
+                .get_viewport()
+                .iter_mut()
+                .for_each(|viewport| viewport.set_input_as_handled());
         }
     }
 
@@ -313,7 +319,7 @@ impl Pieglass {
     fn get_wedge_position(&mut self, index: i32) -> Vector3 {
         let angle = std::f32::consts::TAU * index as f32 / self.get_wedges().len().max(1) as f32;
         let place = polar(angle, if index < 0 { 0.0 } else { (WINDOW + RIM) / 2.0 });
-        let glass = self.menu_state.glass.map_or(Transform3D::IDENTITY, |it| placed(it.0));
+        let glass = self.menu_state.glass.map_or(Transform3D::IDENTITY, |glass| placed(glass.0));
         self.space * glass * Vector3::new(place.x, place.y, 0.0)
     }
 

@@ -36,8 +36,13 @@ impl SoundEngine {
     /// `underruns` and of `dropped` sounds, and how many of the worker's jobs are `pending`.
     #[func]
     fn get_stats(&self) -> VarDictionary {
-        let running = runtime::with(|it| {
-            (it.output.name(), it.engine.rate(), it.engine.delay(), it.engine.stats())
+        let running = runtime::with(|runtime| {
+            (
+                runtime.output.name(),
+                runtime.engine.rate(),
+                runtime.engine.delay(),
+                runtime.engine.stats(),
+            )
         });
         let (output, rate, delay, stats) = running.unwrap_or(("none", 0, 0.0, Default::default()));
         vdict! {
@@ -93,7 +98,7 @@ impl SoundEngine {
         };
         let saved = scenes::snapshot(&root, scenes::members(&root), &path, None)
             .and_then(scenes::Snapshot::write)
-            .inspect_err(|it| godot_error!("Clangor: cannot save {it}."));
+            .inspect_err(|error| godot_error!("Clangor: cannot save {error}."));
         saved.map_or(Error::ERR_FILE_CANT_WRITE, |()| Error::OK)
     }
 
@@ -109,7 +114,7 @@ impl SoundEngine {
         let allowed: Vec<_> = allowed_folders.as_slice().iter().map(files::globalize).collect();
         scenes::read(&path, &allowed, streams::rate())
             .map(|files| scenes::build(files).root)
-            .inspect_err(|it| godot_error!("Clangor: cannot load {it}."))
+            .inspect_err(|error| godot_error!("Clangor: cannot load {error}."))
             .ok()
     }
 
@@ -118,7 +123,7 @@ impl SoundEngine {
     #[func]
     fn get_phrase(&self, name: GString) -> Option<Gd<AudioStream>> {
         streams::phrase(&name.to_string(), streams::rate())
-            .inspect_err(|it| godot_error!("Clangor: {it}."))
+            .inspect_err(|error| godot_error!("Clangor: {error}."))
             .ok()
     }
 }

@@ -40,39 +40,40 @@ impl SoundManipulator {
         let ((manner, by_mouse), node) = (self.manner()?, self.to_gd().upcast::<Node3D>());
         let rig = Rig::of(&node, by_mouse)?;
         let menu = sibling::<Pieglass>(&node)
-            .map(|it| (it.bind().is_open(), usize::from(it.bind().left_handed)));
-        let is_busy = menu.is_some_and(|it| it.0);
+            .map(|glass| (glass.bind().is_open(), usize::from(glass.bind().left_handed)));
+        let is_busy = menu.is_some_and(|menu| menu.0);
         let hands = [0, 1].map(|side| {
-            let carries = rig.nodes[side].as_ref().is_some_and(|it| it.bind().held.is_some());
+            let carries = rig.nodes[side].as_ref().is_some_and(|hand| hand.bind().held.is_some());
             let hand = rig.hands[side].filter(|_| !is_busy && !carries)?;
             // That hand's pinch opens the menu.
-            let pinch = if menu.is_some_and(|it| it.1 == side) { 0.0 } else { hand.glove.pinch };
+            let pinch =
+                if menu.is_some_and(|menu| menu.1 == side) { 0.0 } else { hand.glove.pinch };
             Some(Hand { glove: Glove { pinch, ..hand.glove }, ..hand })
         });
         self.grabbing.mouse_control.is_busy = is_busy;
         let stage = stage(&node.clone().upcast(), self.get_stage());
         let mut changes = self.grabbing.advance((&node, &stage, &rig), hands, manner, duration);
-        changes
-            .edits
-            .extend(self.get_head_focus().and_then(|it| self.grabbing.roll_head(&rig, &it)));
+        changes.edits.extend(
+            self.get_head_focus().and_then(|focused| self.grabbing.roll_head(&rig, &focused)),
+        );
         Ok(changes)
     }
 
     fn carry_out(this: &Gd<Self>, mut changes: Changes) {
-        if let Some(history) = sibling::<Pieglass>(this).map(|it| it.bind().history.clone()) {
+        if let Some(history) = sibling::<Pieglass>(this).map(|glass| glass.bind().history.clone()) {
             changes.finished.into_iter().for_each(|step| history.record(step));
         }
         changes.edits.iter_mut().for_each(|edit| edit.flip());
         let moved = changes
             .released
             .iter()
-            .map(|it| ("released", it))
-            .chain(changes.grabbed.iter().map(|it| ("grabbed", it)));
+            .map(|node| ("released", node))
+            .chain(changes.grabbed.iter().map(|node| ("grabbed", node)));
         if changes.selection_changed && this.is_instance_valid() {
             this.signals().selection_changed().emit();
         }
         for (signal, node) in
-            moved.filter(|it| it.1.is_instance_valid() && this.is_instance_valid())
+            moved.filter(|event| event.1.is_instance_valid() && this.is_instance_valid())
         {
             this.clone().emit_signal(signal, &[node.to_variant()]);
         }
@@ -111,7 +112,10 @@ impl INode3D for SoundManipulator {
 
     fn unhandled_input(&mut self, event: Gd<InputEvent>) {
         if !Engine::singleton().is_editor_hint() && self.grabbing.mouse_control.hear(&event) {
-            self.base().get_viewport().iter_mut().for_each(|it| it.set_input_as_handled());
+            self.base()
+                .get_viewport()
+                .iter_mut()
+                .for_each(|viewport| viewport.set_input_as_handled());
         }
     }
 
@@ -143,9 +147,11 @@ impl SoundManipulator {
     /// Makes `nodes` the selection, and lets go of what is held.
     #[func]
     fn select(&mut self, nodes: AnyArray) {
-        let nodes =
-            nodes.iter_shared().filter_map(|it| it.try_to::<Gd<Node3D>>().ok()).filter(is_present);
-        self.grabbing.manipulator.select(nodes.map(|it| it.instance_id().to_i64()).collect());
+        let nodes = nodes
+            .iter_shared()
+            .filter_map(|value| value.try_to::<Gd<Node3D>>().ok())
+            .filter(is_present);
+        self.grabbing.manipulator.select(nodes.map(|node| node.instance_id().to_i64()).collect());
     }
 
     #[func]

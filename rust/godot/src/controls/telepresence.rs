@@ -82,13 +82,15 @@ impl Telepresence {
         }
         let (role, name, now) =
             (self.checked_role()?, self.player_name.to_string(), Instant::now());
-        let given = |key: String| Some(key).filter(|it| !it.trim().is_empty());
+        let given = |key: String| Some(key).filter(|key| !key.trim().is_empty());
         let key = given(self.key.to_string()).or_else(|| given(std::env::var("CLANGOR_KEY").ok()?));
         let key = key.or_else(|| is_host.then(|| self.invent_key())).ok_or(StartError::NoKey)?;
         let session = match is_host {
             true => {
-                let keys =
-                    (Key::new(&key), given(self.audience_key.to_string()).map(|it| Key::new(&it)));
+                let keys = (
+                    Key::new(&key),
+                    given(self.audience_key.to_string()).map(|key| Key::new(&key)),
+                );
                 Session::host(keys, self.max_guests as usize, &name, role, now)
             }
             false => Session::join(Key::new(&key), &name, role, now),
@@ -110,7 +112,7 @@ impl Telepresence {
                 .generate_random_bytes(12)
                 .as_slice()
                 .iter()
-                .map(|it| LETTERS[usize::from(it % 32)]),
+                .map(|byte| LETTERS[usize::from(byte % 32)]),
         );
         let key =
             String::from_utf8_lossy(&Vec::from_iter(letters.chunks(4)).join(&b'-')).into_owned();
@@ -146,7 +148,7 @@ impl Telepresence {
         );
         let instrument = self
             .get_instrument()
-            .map_or(VoiceSource::Silence, |it| VoiceSource::Node(it.instance_id()));
+            .map_or(VoiceSource::Silence, |instrument| VoiceSource::Node(instrument.instance_id()));
         let voice_source = if self.microphone { device } else { instrument };
         Setup {
             stage: stage(&node, self.get_stage()),
@@ -168,7 +170,11 @@ impl Telepresence {
         let own = Rc::downgrade(&{ running });
         let is_current = |this: &Gd<Self>| {
             this.is_instance_valid()
-                && this.bind().running.as_ref().is_some_and(|it| Rc::as_ptr(it) == own.as_ptr())
+                && this
+                    .bind()
+                    .running
+                    .as_ref()
+                    .is_some_and(|running| Rc::as_ptr(running) == own.as_ptr())
         };
         if is_current(&this) {
             this.bind_mut().avatars = avatars;
@@ -176,7 +182,7 @@ impl Telepresence {
         events
             .into_iter()
             .take_while(|_| is_current(&this))
-            .for_each(|it| Self::announce(&this, it));
+            .for_each(|event| Self::announce(&this, event));
         if let Some(reason) = ended.filter(|_| is_current(&this)) {
             this.bind_mut().leave();
             godot_warn!("Clangor: {} has left the session: {reason}.", this.get_name());
@@ -294,7 +300,7 @@ impl Telepresence {
     /// Returns this peer's number: 1 for the host, and 0 outside a session.
     #[func]
     fn get_peer_id(&self) -> i32 {
-        self.session(|it| it.guest.id).flatten().unwrap_or(0)
+        self.session(|session| session.guest.id).flatten().unwrap_or(0)
     }
 
     /// Returns everyone in the session: the `id`, `name`, `role`, one-way `latency` in seconds and `avatar`, and of
@@ -302,14 +308,14 @@ impl Telepresence {
     #[func]
     fn get_peers(&self) -> Array<VarDictionary> {
         let peers = self.session(|Session { guest, .. }| {
-            let all = guest.attendees.iter().map(|it| {
-                let health = guest.voices.get(&it.peer).map(|it| it.health.clone()).unwrap_or_default();
+            let all = guest.attendees.iter().map(|attendee| {
+                let health = guest.voices.get(&attendee.peer).map(|voice| voice.health.clone()).unwrap_or_default();
                 vdict! {
-                    "id" => it.peer,
-                    "name" => it.name.as_str(),
-                    "role" => format!("{:?}", it.role).to_lowercase(),
-                    "latency" => guest.latency(it.peer),
-                    "avatar" => &classes::alive(&self.avatars.get(&it.peer).filter(|it| it.is_instance_valid()).cloned()).to_variant(),
+                    "id" => attendee.peer,
+                    "name" => attendee.name.as_str(),
+                    "role" => format!("{:?}", attendee.role).to_lowercase(),
+                    "latency" => guest.latency(attendee.peer),
+                    "avatar" => &classes::alive(&self.avatars.get(&attendee.peer).filter(|avatar| avatar.is_instance_valid()).cloned()).to_variant(),
                     "played" => health.played.load(Relaxed) as i64,
                     "concealed" => health.concealed.load(Relaxed) as i64,
                     "buffered" => f64::from(health.buffered.load(Relaxed)) / 1e6,
@@ -323,8 +329,9 @@ impl Telepresence {
     /// Returns the bytes `sent` and `received`, encrypted but without the headers of ENet, UDP and IP.
     #[func]
     fn get_stats(&self) -> VarDictionary {
-        let (sent, received) =
-            self.session(|it| (it.sent as i64, it.received as i64)).unwrap_or_default();
+        let (sent, received) = self
+            .session(|session| (session.sent as i64, session.received as i64))
+            .unwrap_or_default();
         vdict! { "sent" => sent, "received" => received }
     }
 
@@ -332,16 +339,17 @@ impl Telepresence {
     #[func]
     fn get_holder(&self, node: Option<Gd<Node>>) -> i32 {
         let path = node
-            .filter(|it| it.is_inside_tree() && self.running.is_some())
-            .map(|it| self.setup().stage.get_path_to(&it).to_string());
-        let owner = path.and_then(|path| self.session(|it| it.guest.owners.get(&path).copied())?);
-        owner.filter(|it| it.is_held).map_or(0, |it| it.peer)
+            .filter(|node| node.is_inside_tree() && self.running.is_some())
+            .map(|node| self.setup().stage.get_path_to(&node).to_string());
+        let owner = path
+            .and_then(|path| self.session(|session| session.guest.owners.get(&path).copied())?);
+        owner.filter(|owner| owner.is_held).map_or(0, |owner| owner.peer)
     }
 
     /// On the host, sends `peer` away. Returns false anywhere else.
     #[func]
     fn dismiss(&self, peer: i32, reason: GString) -> bool {
-        self.session(|it| it.dismiss(peer, &reason.left(200).to_string(), Instant::now()))
+        self.session(|session| session.dismiss(peer, &reason.left(200).to_string(), Instant::now()))
             .unwrap_or(false)
     }
 
@@ -349,7 +357,7 @@ impl Telepresence {
     /// anywhere else.
     #[func]
     fn set_view(&self, peer: i32, view: Transform3D, #[opt(default = 75.0)] fov: f32) -> bool {
-        self.session(|it| it.direct(peer, pose(stance(view)), fov)).unwrap_or(false)
+        self.session(|session| session.direct(peer, pose(stance(view)), fov)).unwrap_or(false)
     }
 
     #[func]

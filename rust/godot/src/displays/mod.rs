@@ -47,7 +47,9 @@ pub fn forget_all() {
 pub fn update(arrivals: &[Gd<Node>], duration: f32) {
     let Displays { mut nodes, mut lines } = DISPLAYS.take();
     for node in arrivals.iter().filter(|node| is_present(node)) {
-        nodes.register(node, |it| it.bind().needs_update_each_tick().then(NodeDisplays::default));
+        nodes.register(node, |sound| {
+            sound.bind().needs_update_each_tick().then(NodeDisplays::default)
+        });
         lines.register(node, |_| Some(Line::default()));
     }
     nodes.prune(|_, _| {});
@@ -80,8 +82,8 @@ pub fn update(arrivals: &[Gd<Node>], duration: f32) {
 impl Line {
     fn update(&mut self, node: &Gd<SoundConnection>, duration: f32) {
         let ends = Some(node.bind())
-            .filter(|it| it.show_line)
-            .and_then(|it| it.get_source().zip(it.get_sink()));
+            .filter(|connection| connection.show_line)
+            .and_then(|connection| connection.get_source().zip(connection.get_sink()));
         let Some((source, sink)) =
             ends.filter(|(source, sink)| is_present(source) && is_present(sink))
         else {

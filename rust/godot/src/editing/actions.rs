@@ -45,7 +45,8 @@ impl WedgeAction {
 
 impl Aim {
     fn sounds(&self) -> Result<Vec<Gd<SoundNode>>, Refusal> {
-        let all = Vec::from_iter(self.targets.iter().filter_map(|it| it.clone().try_cast().ok()));
+        let all =
+            Vec::from_iter(self.targets.iter().filter_map(|target| target.clone().try_cast().ok()));
         if all.is_empty() { Err(Refusal::NoNode) } else { Ok(all) }
     }
 
@@ -55,12 +56,14 @@ impl Aim {
         let (mut all, own) = (self.targets.clone(), property.strip_prefix("connection:"));
         if own.is_some() {
             let leaves = |line: &Gd<SoundConnection>| {
-                line.bind().get_source().is_some_and(|it| self.targets.contains(&it.upcast()))
+                line.bind()
+                    .get_source()
+                    .is_some_and(|source| self.targets.contains(&source.upcast()))
             };
             all.extend(connections().into_iter().filter(leaves).map(Gd::upcast));
         }
         let path = own.unwrap_or(property);
-        all.retain(|it| is_present(it) && !it.get_indexed(path).is_nil());
+        all.retain(|owner| is_present(owner) && !owner.get_indexed(path).is_nil());
         (all, path)
     }
 
@@ -71,14 +74,15 @@ impl Aim {
             let sounds = self.sounds()?;
             let listeners =
                 self.player.find_children_ex("*").type_("SoundListener").owned(false).done();
-            let ears = listeners.front().and_then(|it| it.try_cast::<SoundListener>().ok());
+            let ears =
+                listeners.front().and_then(|listener| listener.try_cast::<SoundListener>().ok());
             let ears = ears.ok_or(Refusal::NoConnection)?.upcast();
-            for line in sounds.iter().map(|it| new_connection(it, &ears)) {
+            for line in sounds.iter().map(|sound| new_connection(sound, &ears)) {
                 owners.push(line.clone().upcast());
                 edits.push(Edit::add(line, &self.stage));
             }
         }
-        owners.retain(|it| it.get_indexed(path).get_type() == value.get_type());
+        owners.retain(|owner| owner.get_indexed(path).get_type() == value.get_type());
         if owners.is_empty() {
             return Err(if self.targets.is_empty() {
                 Refusal::NoNode
@@ -86,7 +90,7 @@ impl Aim {
                 Refusal::NoProperty(path.into())
             });
         }
-        edits.extend(owners.iter().map(|it| Edit::set(it, path, value.clone())));
+        edits.extend(owners.iter().map(|owner| Edit::set(owner, path, value.clone())));
         Ok(edits)
     }
 
@@ -98,7 +102,8 @@ impl Aim {
             node.set(flag, &true.to_variant());
         }
         node.bind_mut().stream = stream;
-        let frame = self.stage.clone().try_cast::<Node3D>().map(|it| it.get_global_transform());
+        let frame =
+            self.stage.clone().try_cast::<Node3D>().map(|stage| stage.get_global_transform());
         node.set_transform(frame.unwrap_or_default().affine_inverse() * self.place);
         Ok(vec![Edit::add(node, &self.stage)])
     }
@@ -108,15 +113,16 @@ impl Aim {
         let stream = (!is_live && name != "none").then(|| stream(name)).transpose()?;
         // Phrases are all in one tempo, and so start in step.
         let is_phrase = Phrase::preset(name).is_ok();
-        let length = stream.as_ref().filter(|_| is_phrase).map_or(0.0, |it| it.get_length() as f32);
-        let edits = sounds.iter().flat_map(|it| {
+        let length =
+            stream.as_ref().filter(|_| is_phrase).map_or(0.0, |stream| stream.get_length() as f32);
+        let edits = sounds.iter().flat_map(|sound| {
             let edits = [
-                Edit::set(it, "input_channel", u8::from(is_live)),
-                Edit::set(it, "autoplay", true),
-                Edit::set(it, "loop_length", length),
-                Edit::set(it, "stream", stream.to_variant()),
+                Edit::set(sound, "input_channel", u8::from(is_live)),
+                Edit::set(sound, "autoplay", true),
+                Edit::set(sound, "loop_length", length),
+                Edit::set(sound, "stream", stream.to_variant()),
             ];
-            Edit::restarting(it, edits, stream.is_some())
+            Edit::restarting(sound, edits, stream.is_some())
         });
         Ok(edits.collect())
     }
@@ -125,35 +131,35 @@ impl Aim {
         let kind = (name != "none").then(|| choose::<EffectKind>("the effect", name)).transpose();
         let settings = kind?.map(EffectSettings::typical);
         let effect = || SoundEffect::from_chain(settings.as_slice()).to_variant();
-        Ok(self.sounds()?.iter().map(|it| Edit::set(it, "effect", effect())).collect())
+        Ok(self.sounds()?.iter().map(|sound| Edit::set(sound, "effect", effect())).collect())
     }
 
     fn material(&self, name: &str) -> Result<Vec<Edit>, Refusal> {
         let material = Material::preset(name)?;
         let mut sounds = self.sounds().unwrap_or_default();
-        sounds.retain(|it| colliders::body_above(it).is_some());
+        sounds.retain(|sound| colliders::body_above(sound).is_some());
         let mut edits = Vec::new();
         if sounds.is_empty() {
             let body = self
                 .hit
                 .as_ref()
-                .and_then(|it| it.collider.clone())
+                .and_then(|hit| hit.collider.clone())
                 .filter(|_| self.targets.is_empty());
             let body = body.ok_or(Refusal::NoBody)?;
             sounds.push(SoundNode::new_alloc());
             edits.push(Edit::add(sounds[0].clone(), &body));
         }
         edits.extend(
-            sounds.iter().map(|it| Edit::set(it, "material", SoundMaterial::of(&material))),
+            sounds.iter().map(|sound| Edit::set(sound, "material", SoundMaterial::of(&material))),
         );
         Ok(edits)
     }
 
     fn surface(&self, name: &str) -> Result<Vec<Edit>, Refusal> {
         find_surface(&name.into())?;
-        let hit = self.hit.as_ref().filter(|it| it.normal.y > 0.3);
+        let hit = self.hit.as_ref().filter(|hit| hit.normal.y > 0.3);
         let (hit, floor) =
-            hit.and_then(|it| Some((it, it.collider.as_ref()?))).ok_or(Refusal::NoFloor)?;
+            hit.and_then(|hit| Some((hit, hit.collider.as_ref()?))).ok_or(Refusal::NoFloor)?;
         let old = own_surface(hit);
         let surface = old.clone().unwrap_or_else(FootstepSurface::new_alloc);
         let added = old.is_none().then(|| Edit::add(surface.clone(), floor));
@@ -164,8 +170,9 @@ impl Aim {
     }
 
     fn connect(&self, source: &Gd<SoundNode>) -> Result<Vec<Edit>, Refusal> {
-        let sinks = self.targets.iter().filter_map(|it| it.clone().try_cast::<Node3D>().ok());
-        let sinks = Vec::from_iter(sinks.filter(|it| it.instance_id() != source.instance_id()));
+        let sinks =
+            self.targets.iter().filter_map(|target| target.clone().try_cast::<Node3D>().ok());
+        let sinks = Vec::from_iter(sinks.filter(|sink| sink.instance_id() != source.instance_id()));
         let fresh = sinks.iter().filter(|sink| connection_between(source, sink).is_none());
         let edits = Vec::from_iter(fresh.map(|sink| {
             let mut line = new_connection(source, sink);
@@ -184,7 +191,7 @@ impl Aim {
         lines.retain(|line| {
             self.targets
                 .iter()
-                .any(|it| it.instance_id() == line.instance_id() || touches(line, it))
+                .any(|target| target.instance_id() == line.instance_id() || touches(line, target))
         });
         let edits = Vec::from_iter(lines.iter().filter_map(Edit::remove));
         if edits.is_empty() { Err(Refusal::NoLine) } else { Ok(edits) }
@@ -226,13 +233,13 @@ impl Aim {
             ("undo", _) => {
                 return history
                     .undo()
-                    .map(|it| format!("Undone: {it}"))
+                    .map(|name| format!("Undone: {name}"))
                     .ok_or(Refusal::NothingToUndo);
             }
             ("redo", _) => {
                 return history
                     .redo()
-                    .map(|it| format!("Redone: {it}"))
+                    .map(|name| format!("Redone: {name}"))
                     .ok_or(Refusal::NothingToRedo);
             }
             _ => Vec::new(),

@@ -76,9 +76,9 @@ impl Feedback {
         let mut display = DisplayServer::singleton();
         if self.voice.is_none() && display.has_feature(Feature::TEXT_TO_SPEECH) {
             let language = TranslationServer::singleton().get_locale().left(2);
-            let voices =
-                [language, GString::new()].map(|it| display.tts_get_voices_for_language(&it));
-            self.voice = voices.iter().find_map(|it| it.get(0));
+            let voices = [language, GString::new()]
+                .map(|language| display.tts_get_voices_for_language(&language));
+            self.voice = voices.iter().find_map(|voices| voices.get(0));
         }
         let voice = self.voice.as_ref().ok_or(NoVoice)?;
         display.tts_speak_ex(text, voice).interrupt(true).done();

@@ -54,8 +54,10 @@ pub struct Grabbing {
 
 /// The factor that a roll changes.
 fn factor_of(node: &Gd<Node3D>) -> String {
-    let facing =
-        node.clone().try_cast::<SoundNode>().map(|it| it.bind().display_direction.to_string());
+    let facing = node
+        .clone()
+        .try_cast::<SoundNode>()
+        .map(|sound| sound.bind().display_direction.to_string());
     format!("{}_factor", facing.unwrap_or("sensitivity".into()))
 }
 
@@ -78,15 +80,15 @@ impl Grabbing {
             hands = self.mouse_control.hands(rig, &mut manner);
         }
         for (hand, reach) in hands.iter().zip(&mut manner.reach) {
-            let Some(ray) = hand.map(|it| manner.technique.ray(rig.head.position, &it)) else {
+            let Some(ray) = hand.map(|hand| manner.technique.ray(rig.head.position, &hand)) else {
                 continue;
             };
             let (hit, clear) = targets.cast(ray, *reach);
             *reach = if manner.technique == Technique::FramingHands { *reach } else { clear };
             // All of a body can be aimed at, and not only its middle.
-            if let Some((id, hit)) = hit.as_ref().and_then(|it| Some((targets.voice(it)?, it))) {
-                let moves = find(id).and_then(|it| subject(&it)).is_some();
-                for own in targets.all.iter_mut().filter(|it| it.id == id && moves) {
+            if let Some((id, hit)) = hit.as_ref().and_then(|hit| Some((targets.voice(hit)?, hit))) {
+                let moves = find(id).and_then(|node| subject(&node)).is_some();
+                for own in targets.all.iter_mut().filter(|candidate| candidate.id == id && moves) {
                     own.radius = own.radius.max(own.position.distance(rig.local(hit.position)));
                 }
             }
@@ -116,9 +118,11 @@ impl Grabbing {
         };
         if self.held.is_empty() {
             let mut all = Vec::from_iter(self.selection().iter().filter_map(subject));
-            all.retain(|it| !it.is_ancestor_of(&rig.root));
-            for node in all.iter().filter(|node| !all.iter().any(|it| it.is_ancestor_of(*node))) {
-                if self.held.iter().all(|it| it.node != *node) {
+            all.retain(|node| !node.is_ancestor_of(&rig.root));
+            for node in
+                all.iter().filter(|node| !all.iter().any(|other| other.is_ancestor_of(*node)))
+            {
+                if self.held.iter().all(|held| held.node != *node) {
                     let start = rig.frame().inverse() * affine(node.get_global_transform());
                     let thaws = node.get("freeze") == false.to_variant();
                     changes.edits.extend(thaws.then(|| Edit::set(node, "freeze", true)));
@@ -133,7 +137,7 @@ impl Grabbing {
                 }
             }
         }
-        for Held { node, start, .. } in self.held.iter().filter(|it| is_present(&it.node)) {
+        for Held { node, start, .. } in self.held.iter().filter(|held| is_present(&held.node)) {
             let mut wanted = from_affine(rig.frame() * hold.motion() * *start);
             // Godot's own physics cannot scale a body.
             if node.clone().try_cast::<RigidBody3D>().is_ok() {
@@ -149,14 +153,14 @@ impl Grabbing {
     pub fn let_go(&mut self, changes: &mut Changes) {
         let mut edits = Vec::new();
         for Held { node, before, thaws, .. } in
-            self.held.drain(..).filter(|it| it.node.is_instance_valid())
+            self.held.drain(..).filter(|held| held.node.is_instance_valid())
         {
             if thaws {
                 changes.edits.push(Edit::set(&node, "freeze", false));
                 let is_body =
                     node.clone().try_cast::<SoundBody>().is_ok() || node.is_class("RigidBody3D");
                 let still = ["linear_velocity", "angular_velocity"]
-                    .map(|it| Edit::set(&node, it, Vector3::ZERO));
+                    .map(|velocity| Edit::set(&node, velocity, Vector3::ZERO));
                 changes.edits.extend(still.into_iter().filter(|_| is_body));
             }
             edits.extend(
@@ -211,14 +215,14 @@ impl Grabbing {
     ) {
         let gazes = [0, 1].map(|side| self.manipulator.targets(side));
         let dwells = f32::from(manner.confirmation == Confirmation::Dwell);
-        let marks = all.iter().filter_map(|it| {
-            let gaze = gazes.iter().find(|gaze| gaze.0.contains(&it.id));
+        let marks = all.iter().filter_map(|candidate| {
+            let gaze = gazes.iter().find(|gaze| gaze.0.contains(&candidate.id));
             let targeted = gaze.map(|gaze| Mark::Targeted(dwells * gaze.1 / manner.dwell_time));
             Some((
-                *it,
+                *candidate,
                 self.manipulator
                     .selection
-                    .contains(&it.id)
+                    .contains(&candidate.id)
                     .then_some(Mark::Selected)
                     .or(targeted)?,
             ))
@@ -229,17 +233,17 @@ impl Grabbing {
             {
                 clangor_interaction::selection::outline(
                     rig.head,
-                    [left, right].map(|it| it.palm.position),
+                    [left, right].map(|hand| hand.palm.position),
                 )
                 .into()
             }
             (Technique::Ray, _) if !rig.by_mouse => {
                 let ends = hands.iter().zip(gazes).filter_map(|(hand, (ids, _))| {
-                    let ray = hand.filter(|it| it.is_pointing)?.ray;
-                    let target = all.iter().find(|it| ids.contains(&it.id));
+                    let ray = hand.filter(|hand| hand.is_pointing)?.ray;
+                    let target = all.iter().find(|candidate| ids.contains(&candidate.id));
                     Some([
                         ray.origin,
-                        ray.at(target.map_or(0.25, |it| it.position.distance(ray.origin))),
+                        ray.at(target.map_or(0.25, |target| target.position.distance(ray.origin))),
                     ])
                 });
                 ends.collect()

@@ -45,7 +45,7 @@ impl Edit {
         edits: impl IntoIterator<Item = Self>,
         plays: bool,
     ) -> Vec<Self> {
-        let [stop, start] = [false, plays].map(|it| Self::set(node, "playing", it));
+        let [stop, start] = [false, plays].map(|is_playing| Self::set(node, "playing", is_playing));
         [stop].into_iter().chain(edits).chain([start]).collect()
     }
 
@@ -61,8 +61,8 @@ impl Edit {
                 match node.get_parent() {
                     None if *is_out => {
                         parent.add_child_ex(&*node).force_readable_name(true).done();
-                        let owner = owner.as_ref().filter(|it| it.is_instance_valid());
-                        let owner = owner.filter(|it| it.is_ancestor_of(&*node));
+                        let owner = owner.as_ref().filter(|owner| owner.is_instance_valid());
+                        let owner = owner.filter(|owner| owner.is_ancestor_of(&*node));
                         node.set_owner(owner);
                     }
                     Some(mut above) if !*is_out => {
@@ -118,11 +118,11 @@ impl History {
         lost.extend((done.len() > DEPTH).then(|| done.pop_back()).flatten());
         // A Load can put back what a deletion took out, and then two steps have the same node.
         let is_kept = |own: &Gd<Node>| {
-            done.iter().flat_map(|it| &it.edits).any(|edit| {
+            done.iter().flat_map(|step| &step.edits).any(|edit| {
                 matches!(edit, Edit::Place { node, .. } if node.instance_id_unchecked() == own.instance_id_unchecked())
             })
         };
-        for edit in lost.iter_mut().flat_map(|it| &mut it.edits) {
+        for edit in lost.iter_mut().flat_map(|step| &mut step.edits) {
             if let Edit::Place { node, is_out, .. } = edit {
                 *is_out = *is_out && !is_kept(node);
             }
@@ -131,7 +131,7 @@ impl History {
 
     /// A node of that name that was deleted from under `above`, and could still be brought back.
     pub fn deleted(&self, above: &Gd<Node>, name: &str) -> Option<Gd<Node>> {
-        self.done.borrow().iter().flat_map(|it| &it.edits).find_map(|edit| match edit {
+        self.done.borrow().iter().flat_map(|step| &step.edits).find_map(|edit| match edit {
             Edit::Place { node, parent, is_out: true, .. }
                 if node.is_instance_valid() && parent.is_instance_valid() =>
             {

@@ -25,22 +25,26 @@ pub const LOADED: &str = "Loaded_";
 /// What a Load may change or remove.
 pub fn contents(stage: &Gd<Node>) -> Vec<Gd<Node>> {
     let kinds = [Class::Node, Class::Listener, Class::Room, Class::Connection, Class::Surface];
-    let all = runtime::members().into_iter().filter(|it| kinds.contains(&it.1)).map(|it| it.0);
-    all.filter(|it| stage.is_ancestor_of(it) && !is_on_player(it) && !is_fixed(it)).collect()
+    let all = runtime::members()
+        .into_iter()
+        .filter(|member| kinds.contains(&member.1))
+        .map(|member| member.0);
+    all.filter(|node| stage.is_ancestor_of(node) && !is_on_player(node) && !is_fixed(node))
+        .collect()
 }
 
 /// Those that are part of a player.
 fn on_player() -> impl Iterator<Item = Gd<Node>> {
     runtime::members()
         .into_iter()
-        .map(|it| it.0)
-        .filter(|it| is_on_player(it) && mappings_of(it).is_some())
+        .map(|member| member.0)
+        .filter(|node| is_on_player(node) && mappings_of(node).is_some())
 }
 
 /// The level as a scene file, with an anchor for every node and surface.
 pub fn snapshot(stage: &Gd<Node>, path: &GString) -> Result<Snapshot, Error> {
     let mut all = members(stage);
-    all.extend(on_player().filter(|it| !stage.is_ancestor_of(it)));
+    all.extend(on_player().filter(|node| !stage.is_ancestor_of(node)));
     scenes::snapshot(
         stage,
         all,
@@ -48,13 +52,14 @@ pub fn snapshot(stage: &Gd<Node>, path: &GString) -> Result<Snapshot, Error> {
         Some(&|scene: &mut Scene, named: Vec<(String, Gd<Node>)>| {
             let numbers = |node: &Gd<Node3D>| affine(node.get_transform()).to_cols_array();
             let path = |node: &Gd<Node>| stage.get_path_to(node).to_string();
-            for (name, node) in named.into_iter().filter(|it| mappings_of(&it.1).is_some()) {
+            for (name, node) in named.into_iter().filter(|member| mappings_of(&member.1).is_some())
+            {
                 let placed = node.clone().try_cast::<Node3D>().ok();
                 let material = node
                     .clone()
                     .try_cast::<SoundNode>()
                     .ok()
-                    .and_then(|it| it.bind().material.clone());
+                    .and_then(|sound| sound.bind().material.clone());
                 scene.anchors.push(Anchor {
                     name,
                     path: path(&node),
@@ -62,15 +67,16 @@ pub fn snapshot(stage: &Gd<Node>, path: &GString) -> Result<Snapshot, Error> {
                     transform: placed.as_ref().map(numbers),
                     body: placed
                         .as_ref()
-                        .and_then(|own| subject(own).filter(|it| it != own))
+                        .and_then(|own| subject(own).filter(|moved| moved != own))
                         .as_ref()
                         .map(numbers),
-                    material: material.map(|it| it.bind().description()),
+                    material: material.map(|material| material.bind().description()),
                     ..Anchor::default()
                 });
             }
-            for surface in
-                contents(stage).into_iter().filter_map(|it| it.try_cast::<FootstepSurface>().ok())
+            for surface in contents(stage)
+                .into_iter()
+                .filter_map(|node| node.try_cast::<FootstepSurface>().ok())
             {
                 let path = path(&surface.clone().upcast());
                 scene.anchors.push(Anchor::of_floor(path, surface.bind().description()));
@@ -97,42 +103,47 @@ pub fn restore(
     let mut settled = HashMap::new();
     for anchor in &scene.anchors {
         let surface = anchor.surface.as_ref().map(|_| FootstepSurface::new_alloc().upcast());
-        surface.as_ref().inspect(|it| root.clone().add_child(*it));
+        surface.as_ref().inspect(|surface| root.clone().add_child(*surface));
         let node = surface
             .as_ref()
             .or(named.get(&anchor.name))
             .and_then(|loaded| restoration.settle(anchor, loaded));
-        settled.extend(node.map(|it| (&anchor.name, it)));
+        settled.extend(node.map(|node| (&anchor.name, node)));
     }
     let Restoration { mut edits, by_path, .. } = restoration;
-    for ends in scene.connections.iter().map(|it| &it.head) {
+    for ends in scene.connections.iter().map(|connection| &connection.head) {
         for (end, name) in [("source", &ends.source), ("sink", &ends.sink)] {
-            let line = settled.get(&ends.name).filter(|it| !it.is_inside_tree() || !is_fixed(it));
-            edits
-                .extend(line.map(|it| Edit::set(it, end, settled.get(name).cloned().to_variant())));
+            let line =
+                settled.get(&ends.name).filter(|line| !line.is_inside_tree() || !is_fixed(line));
+            edits.extend(
+                line.map(|line| Edit::set(line, end, settled.get(name).cloned().to_variant())),
+            );
         }
     }
     let kept = Vec::from_iter(by_path.into_values());
     // What was loaded for a node that is still there may hang under one that was not.
-    let remade = named.values().filter(|it| kept.contains(it));
+    let remade = named.values().filter(|node| kept.contains(node));
     for mut spare in
-        Vec::from_iter(remade.flat_map(|it| Vec::from_iter(it.get_children().iter_shared())))
+        Vec::from_iter(remade.flat_map(|node| Vec::from_iter(node.get_children().iter_shared())))
     {
-        spare.get_parent().iter_mut().for_each(|it| it.remove_child(&spare));
+        spare.get_parent().iter_mut().for_each(|parent| parent.remove_child(&spare));
         spare.queue_free();
     }
     root.free();
-    let gone = Vec::from_iter(contents(stage).into_iter().filter(|it| !kept.contains(it)));
+    let gone = Vec::from_iter(contents(stage).into_iter().filter(|node| !kept.contains(node)));
     (removal(&gone, &kept).into_iter().chain(edits).collect(), true)
 }
 
 /// Makes the paths in the mappings of `loaded` those of the level, and not of the file's flatter tree.
 fn repath_mappings(loaded: &Gd<Node>, named: &HashMap<String, Gd<Node>>, anchors: &[Anchor]) {
     let path = |node: &Gd<Node>| {
-        anchors.iter().find(|it| named.get(&it.name) == Some(node)).map(|it| &it.path)
+        anchors
+            .iter()
+            .find(|anchor| named.get(&anchor.name) == Some(node))
+            .map(|anchor| &anchor.path)
     };
     for mut mapping in mappings_of(loaded).unwrap_or_default() {
-        let source = mapping.bind().source_for(loaded).ok().filter(|it| it != loaded);
+        let source = mapping.bind().source_for(loaded).ok().filter(|source| source != loaded);
         if let Some((from, to)) = path(loaded).zip(source.as_ref().and_then(path)) {
             mapping.bind_mut().source =
                 NodePath::from(&format!("{}{to}", "../".repeat(from.split('/').count())));
@@ -153,7 +164,7 @@ impl<'a> Restoration<'a> {
         let own = || {
             self.stage
                 .get_node_or_null(path)
-                .filter(|it| it == self.stage || self.stage.is_ancestor_of(it))
+                .filter(|node| node == self.stage || self.stage.is_ancestor_of(node))
         };
         self.by_path.get(path).cloned().or_else(own)
     }
@@ -163,7 +174,7 @@ impl<'a> Restoration<'a> {
         let (above, name) = anchor.path.rsplit_once('/').unwrap_or((".", &anchor.path));
         let is_alike = |node: &Gd<Node>| node.get_class() == loaded.get_class();
         if anchor.worn {
-            return on_player().filter(is_alike).min_by_key(|it| it.get_name() != name);
+            return on_player().filter(is_alike).min_by_key(|node| node.get_name() != name);
         }
         let (old, parent) = (
             self.find(&anchor.path).filter(is_alike),
@@ -175,12 +186,12 @@ impl<'a> Restoration<'a> {
             .unwrap_or_else(|| {
                 let mut node = loaded.clone();
                 node.set_owner(Gd::null_arg());
-                node.get_parent().iter_mut().for_each(|it| it.remove_child(&node));
+                node.get_parent().iter_mut().for_each(|parent| parent.remove_child(&node));
                 node.set_name(name);
                 node
             });
         self.by_path.insert(&anchor.path, node.clone());
-        if old.as_ref().is_some_and(|it| is_fixed(it) || is_on_player(it)) {
+        if old.as_ref().is_some_and(|node| is_fixed(node) || is_on_player(node)) {
             return old;
         }
         self.edits.extend(old.is_none().then(|| Edit::add(node.clone(), &parent)));
@@ -194,24 +205,26 @@ impl<'a> Restoration<'a> {
         } else {
             self.edits.extend(differences(loaded, &node));
         }
-        let material = node
-            .clone()
-            .try_cast::<SoundNode>()
-            .map(|it| it.bind().material.as_ref().map(|it| it.bind().description()));
-        if material.is_ok_and(|it| it != anchor.material) {
+        let material = node.clone().try_cast::<SoundNode>().map(|sound| {
+            sound.bind().material.as_ref().map(|material| material.bind().description())
+        });
+        if material.is_ok_and(|material| material != anchor.material) {
             self.edits.push(Edit::set(
                 &node,
                 "material",
                 anchor.material.as_ref().map(SoundMaterial::of).to_variant(),
             ));
         }
-        let mut above = std::iter::successors(Some(parent), |it| it.get_parent());
+        let mut above = std::iter::successors(Some(parent), |node| node.get_parent());
         for (moved, numbers) in
             [(Some(node.clone()), anchor.transform), (above.find(colliders::is_body), anchor.body)]
         {
-            let transform = numbers.map(|it| from_affine(Affine3A::from_cols_array(&it)));
-            self.edits
-                .extend(moved.zip(transform).map(|(moved, it)| Edit::set(&moved, "transform", it)));
+            let transform = numbers.map(|numbers| from_affine(Affine3A::from_cols_array(&numbers)));
+            self.edits.extend(
+                moved
+                    .zip(transform)
+                    .map(|(moved, transform)| Edit::set(&moved, "transform", transform)),
+            );
         }
         Some(node)
     }
@@ -223,7 +236,10 @@ fn differences(loaded: &Gd<Node>, node: &Gd<Node>) -> Vec<Edit> {
     // A stream that the file could not hold stays.
     let is_made_live = |name: &str| {
         loaded.get(name).is_nil()
-            && node.get(name).try_to::<Gd<AudioStream>>().is_ok_and(|it| it.get_length() <= 0.0)
+            && node
+                .get(name)
+                .try_to::<Gd<AudioStream>>()
+                .is_ok_and(|stream| stream.get_length() <= 0.0)
     };
     // What a scene file does not hold stays as the level has it. Connections get their ends later.
     let is_restored = |property: &&Property| match property.kind {

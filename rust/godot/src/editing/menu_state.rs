@@ -86,12 +86,17 @@ impl MenuState {
     /// Sounds and speaks a new outcome, and forgets one that has been shown for long enough.
     fn announce(&mut self, rig: &Rig, setup: &Setup, duration: f32) {
         if let Some((outcome, _, false)) = self.outcome.clone() {
-            let (cue, text) =
-                outcome.map_or_else(|it| (Cue::REFUSED, it.to_string()), |it| (Cue::DONE, it));
+            let (cue, text) = outcome.map_or_else(
+                |refusal| (Cue::REFUSED, refusal.to_string()),
+                |text| (Cue::DONE, text),
+            );
             self.tell(rig, setup, cue, &text, 0);
         }
-        self.outcome =
-            self.outcome.take().map(|it| (it.0, it.1 - duration, true)).filter(|it| it.1 > 0.0);
+        self.outcome = self
+            .outcome
+            .take()
+            .map(|outcome| (outcome.0, outcome.1 - duration, true))
+            .filter(|outcome| outcome.1 > 0.0);
     }
 
     pub fn release(&mut self) {
@@ -104,10 +109,11 @@ impl MenuState {
         let mut open_menus = OpenMenus(vec![menu.bind().list()], None);
         for (depth, &index) in self.path.clone().iter().enumerate() {
             let wedge = open_menus.0[depth].get(index).cloned();
-            match wedge.as_ref().map(|it| (it.bind().submenu.clone(), it.bind().is_dial())) {
+            match wedge.as_ref().map(|wedge| (wedge.bind().submenu.clone(), wedge.bind().is_dial()))
+            {
                 Some((Some(submenu), _)) => open_menus.0.push(submenu.bind().list()),
                 other => {
-                    open_menus.1 = wedge.filter(|_| other.is_some_and(|it| it.1));
+                    open_menus.1 = wedge.filter(|_| other.is_some_and(|found| found.1));
                     self.path.truncate(depth + usize::from(open_menus.1.is_some()));
                     break;
                 }
@@ -119,14 +125,15 @@ impl MenuState {
     /// The wedges that are on the ring.
     pub fn wedges(&mut self, menu: &Gd<PieMenu>) -> Vec<Gd<PieWedge>> {
         let OpenMenus(mut menus, dial) = self.open_menus(menu);
-        dial.map_or_else(|| menus.pop().unwrap_or_default(), |it| vec![it])
+        dial.map_or_else(|| menus.pop().unwrap_or_default(), |dial| vec![dial])
     }
 
     pub fn advance(&mut self, rig: &Rig, setup: &Setup, duration: f32) -> Vec<MenuEvent> {
-        let [holder, picker] = [1, 0].map(|it| rig.hands[(setup.preferred as usize + it) % 2]);
+        let [holder, picker] =
+            [1, 0].map(|offset| rig.hands[(setup.preferred as usize + offset) % 2]);
         // A fist brings thumb and index together too.
         let request =
-            holder.map(|it| f32::from(it.menu_button).max(it.glove.pinch - it.glove.grasp));
+            holder.map(|hand| f32::from(hand.menu_button).max(hand.glove.pinch - hand.glove.grasp));
         self.is_open ^= self.toggle.update(request);
         let mut menu_events = Vec::new();
         if self.is_open != std::mem::replace(&mut self.was_open, self.is_open) {
@@ -159,13 +166,13 @@ impl MenuState {
         let (cursor, pinch) = match rig.by_mouse {
             true => self.mouse_control.hand(rig, glass),
             false => (
-                picker.and_then(|it| glass.cursor(rig.head.position, &it)),
-                picker.map(|it| it.glove.pinch),
+                picker.and_then(|hand| glass.cursor(rig.head.position, &hand)),
+                picker.map(|hand| hand.glove.pinch),
             ),
         };
         let mut events = self.picker.advance(face, cursor, pinch);
         events.extend(
-            self.mouse_control.keys(face, open_menus.1.as_ref().and_then(|it| self.share(it))),
+            self.mouse_control.keys(face, open_menus.1.as_ref().and_then(|dial| self.share(dial))),
         );
         events.into_iter().for_each(|event| self.respond(event, rig, setup, &mut menu_events));
 
@@ -187,27 +194,37 @@ impl MenuState {
         let (hit, reach) = targets.cast(sight, setup.reach);
         // A dial that is held keeps its target, however the glass wavers.
         let found = match self.target.filter(|_| !self.dialled.is_empty()) {
-            Some(kept) => Some(kept).filter(|id| targets.all.iter().any(|it| it.id == *id)),
+            Some(kept) => {
+                Some(kept).filter(|id| targets.all.iter().any(|candidate| candidate.id == *id))
+            }
             None => aimed_at(sight, reach, &targets.all, self.target)
                 .or_else(|| targets.voice(hit.as_ref()?)),
         };
         let node = found.and_then(find::<Node>);
         if std::mem::replace(&mut self.target, found) != found {
             menu_events.push(MenuEvent::Targeted);
-            node.as_ref().inspect(|it| self.tell(rig, setup, Cue::TARGET, &name(it), 1));
+            node.as_ref().inspect(|node| self.tell(rig, setup, Cue::TARGET, &name(node), 1));
         }
         let chosen = match node {
             Some(node) if setup.selection.contains(&node) => setup.selection.clone(),
             node => Vec::from_iter(node),
         };
-        let source =
-            self.source.as_ref().filter(|it| is_present(it)).map(|it| it.instance_id().to_i64());
-        let mark = |id: i64| match chosen.iter().any(|it| it.instance_id().to_i64() == id) {
+        let source = self
+            .source
+            .as_ref()
+            .filter(|source| is_present(source))
+            .map(|source| source.instance_id().to_i64());
+        let mark = |id: i64| match chosen.iter().any(|node| node.instance_id().to_i64() == id) {
             true => Mark::Targeted(0.0),
             false if source == Some(id) => Mark::Selected,
             false => Mark::Present,
         };
-        self.markers.show(&setup.node, rig, targets.all.iter().map(|it| (*it, mark(it.id))), &[]);
+        self.markers.show(
+            &setup.node,
+            rig,
+            targets.all.iter().map(|candidate| (*candidate, mark(candidate.id))),
+            &[],
+        );
         let distance =
             (reach - 0.6).clamp(0.5, NEW_DISTANCE + glass.0.position.distance(sight.origin));
         // It faces the player.
@@ -215,7 +232,7 @@ impl MenuState {
         let facing = facing * Basis::from_axis_angle(Vector3::UP, std::f32::consts::PI);
         let place = Transform3D::new(facing, rig.world(sight.at(distance)));
         let (hit, stage, player) =
-            (hit.filter(|it| targets.allows(it)), setup.stage.clone(), rig.root.clone());
+            (hit.filter(|hit| targets.allows(hit)), setup.stage.clone(), rig.root.clone());
         self.aim = Some(Aim { targets: chosen, hit, place, stage, player });
     }
 
@@ -274,9 +291,10 @@ impl MenuState {
 
     /// Ticks the preferred hand, or with a `hand` of 1 the other.
     fn tell(&mut self, rig: &Rig, setup: &Setup, cue: Cue, text: &str, hand: usize) {
-        let place = self
-            .glass
-            .map_or(rig.head.position + rig.head.rotation * Vec3::NEG_Z * 0.5, |it| it.0.position);
+        let place =
+            self.glass.map_or(rig.head.position + rig.head.rotation * Vec3::NEG_Z * 0.5, |glass| {
+                glass.0.position
+            });
         self.feedback.sound(cue, rig.world(place), setup.volume_db);
         let side = Side::BOTH[(setup.preferred as usize + hand) % 2];
         tracking::pulse(
@@ -291,7 +309,8 @@ impl MenuState {
     }
 
     fn number(&self, dial: &Gd<PieWedge>) -> Option<f32> {
-        let Some(argument) = Some(dial.bind().argument.to_string()).filter(|it| !it.is_empty())
+        let Some(argument) =
+            Some(dial.bind().argument.to_string()).filter(|argument| !argument.is_empty())
         else {
             return Some(dial.bind().value);
         };
@@ -313,10 +332,10 @@ impl MenuState {
             WedgeContent {
                 label: wedge.title(),
                 opens: wedge.submenu.is_some() || wedge.is_dial(),
-                is_on: flag.and_then(|it| it.is_on(&wedge.argument.to_string())) == Some(true),
+                is_on: flag.and_then(|aim| aim.is_on(&wedge.argument.to_string())) == Some(true),
             }
         });
-        let targets = self.aim.as_ref().map_or(&[][..], |it| &it.targets);
+        let targets = self.aim.as_ref().map_or(&[][..], |aim| &aim.targets);
         let target = match targets {
             [] => String::new(),
             [one] => name(one),
@@ -324,7 +343,7 @@ impl MenuState {
         };
         GlassContent {
             wedges: if dial.is_some() { Vec::new() } else { wedges.collect() },
-            dial: dial.map(|it| self.share(&it).zip(self.number(&it))),
+            dial: dial.map(|dial| self.share(&dial).zip(self.number(&dial))),
             hovered: self.picker.hovered,
             above: levels().map(|(&at, wedges)| (at, wedges.len())).collect(),
             title,
@@ -339,6 +358,6 @@ impl MenuState {
 }
 
 fn name(node: &Gd<Node>) -> String {
-    let label = node.clone().try_cast::<SoundNode>().map(|it| it.bind().label.to_string());
-    label.ok().filter(|it| !it.is_empty()).unwrap_or_else(|| title(node))
+    let label = node.clone().try_cast::<SoundNode>().map(|sound| sound.bind().label.to_string());
+    label.ok().filter(|label| !label.is_empty()).unwrap_or_else(|| title(node))
 }

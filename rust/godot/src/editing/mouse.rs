@@ -33,14 +33,17 @@ pub fn is_captured() -> bool {
 
 /// Where the pointer was last `seen`, or the middle of the view while that turns with the mouse.
 pub fn pointer(viewport: Option<Gd<Viewport>>, seen: Option<Vector2>) -> Vector2 {
-    let middle = viewport.map_or(Vector2::ZERO, |it| it.get_visible_rect().center());
+    let middle = viewport.map_or(Vector2::ZERO, |viewport| viewport.get_visible_rect().center());
     seen.filter(|_| !is_captured()).unwrap_or(middle)
 }
 
 /// Notches of the wheel, away from the user.
 pub fn notches(event: &Gd<InputEvent>) -> Option<f32> {
-    let button =
-        event.clone().try_cast::<InputEventMouseButton>().ok().filter(|it| it.is_pressed())?;
+    let button = event
+        .clone()
+        .try_cast::<InputEventMouseButton>()
+        .ok()
+        .filter(|button| button.is_pressed())?;
     let amount = if button.get_factor() > 0.0 { button.get_factor() } else { 1.0 };
     // Some systems turn the wheel sideways while Shift is down.
     match button.get_button_index() {

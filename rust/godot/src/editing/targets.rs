@@ -23,9 +23,9 @@ const SMALL: f32 = 0.08;
 
 /// The `chosen` node, or else the scene that `node` or its player is in.
 pub fn stage(node: &Gd<Node>, chosen: Option<Gd<Node>>) -> Gd<Node> {
-    let scene = node.get_tree().get_current_scene().filter(|it| it.is_ancestor_of(node));
+    let scene = node.get_tree().get_current_scene().filter(|scene| scene.is_ancestor_of(node));
     let player = ancestor::<XrOrigin3D>(node).map_or_else(|| node.clone(), Gd::upcast);
-    let own = chosen.filter(is_present).or(scene.filter(|it| *it != player));
+    let own = chosen.filter(is_present).or(scene.filter(|scene| *scene != player));
     own.or_else(|| player.get_parent()).unwrap_or(player)
 }
 
@@ -33,8 +33,8 @@ pub fn stage(node: &Gd<Node>, chosen: Option<Gd<Node>>) -> Gd<Node> {
 pub fn is_in(node: &Node, group: &str) -> bool {
     let group = StringName::from(group);
     node.is_in_group(&group)
-        || std::iter::successors(node.get_parent(), |it| it.get_parent())
-            .any(|it| it.is_in_group(&group))
+        || std::iter::successors(node.get_parent(), |above| above.get_parent())
+            .any(|above| above.is_in_group(&group))
 }
 
 pub fn is_fixed(node: &Node) -> bool {
@@ -50,10 +50,13 @@ pub fn is_on_player(node: &Node) -> bool {
 pub fn title(node: &Gd<Node>) -> String {
     let (name, is_part) = (
         node.get_name().to_string(),
-        node.is_class("SoundHand") || node.get_parent().is_some_and(|it| colliders::is_body(&it)),
+        node.is_class("SoundHand")
+            || node.get_parent().is_some_and(|parent| colliders::is_body(&parent)),
     );
     let is_unnamed = name.starts_with('@') || name == "SoundNode" || name == "SoundHand";
-    node.get_parent().filter(|_| is_unnamed && is_part).map_or(name, |it| it.get_name().to_string())
+    node.get_parent()
+        .filter(|_| is_unnamed && is_part)
+        .map_or(name, |parent| parent.get_name().to_string())
 }
 
 pub fn find<T: Inherits<Node>>(id: i64) -> Option<Gd<T>> {
@@ -63,7 +66,7 @@ pub fn find<T: Inherits<Node>>(id: i64) -> Option<Gd<T>> {
 /// What moves when `node` is moved: itself, or the loose body that it is on. Scenery stays.
 pub fn subject(node: &Gd<Node3D>) -> Option<Gd<Node3D>> {
     let Some(body) =
-        node.clone().try_cast::<SoundNode>().ok().and_then(|it| colliders::body_above(&it))
+        node.clone().try_cast::<SoundNode>().ok().and_then(|sound| colliders::body_above(&sound))
     else {
         return Some(node.clone());
     };
@@ -86,11 +89,11 @@ impl<'a> Targets<'a> {
     pub fn new(rig: &'a Rig, stage: &'a Gd<Node>) -> Self {
         let placed = runtime::members()
             .into_iter()
-            .filter(|it| matches!(it.1, Class::Node | Class::Listener));
+            .filter(|member| matches!(member.1, Class::Node | Class::Listener));
         let (nodes, connections) =
-            (Vec::from_iter(placed.map(|it| it.0.cast::<Node3D>())), runtime::members_of());
+            (Vec::from_iter(placed.map(|member| member.0.cast::<Node3D>())), runtime::members_of());
         let mut targets = Self { rig, all: Vec::new(), connections, stage };
-        targets.all = (nodes.iter().filter(|it| targets.is_open(it)))
+        targets.all = (nodes.iter().filter(|node| targets.is_open(node)))
             .map(|node| {
                 let is_free = subject(node).as_ref() == Some(node);
                 let size = node.get_global_basis().get_scale().abs().x.clamp(0.2, 20.0);
@@ -98,7 +101,7 @@ impl<'a> Targets<'a> {
                 let position = rig.local(node.get_global_position());
                 Candidate { id: node.instance_id().to_i64(), position, radius }
             })
-            .filter(|it| it.position.is_finite())
+            .filter(|candidate| candidate.position.is_finite())
             .collect();
         targets
     }
@@ -113,8 +116,9 @@ impl<'a> Targets<'a> {
 
     /// Adds the middle of each line that is drawn between two of them.
     pub fn with_lines(mut self) -> Self {
-        let place = |id: InstanceId| self.all.iter().find(|it| it.id == id.to_i64());
-        let drawn = self.connections.iter().filter(|it| it.bind().show_line && self.is_open(it));
+        let place = |id: InstanceId| self.all.iter().find(|candidate| candidate.id == id.to_i64());
+        let drawn =
+            self.connections.iter().filter(|line| line.bind().show_line && self.is_open(line));
         let lines = Vec::from_iter(drawn.filter_map(|line| {
             let from = place(line.bind().get_source()?.instance_id())?.position;
             let to = place(line.bind().get_sink()?.instance_id())?.position;
@@ -128,25 +132,30 @@ impl<'a> Targets<'a> {
     /// The first solid thing along `ray`, and how far beyond it a node can still be meant.
     pub fn cast(&self, ray: Ray, reach: f32) -> (Option<Hit>, f32) {
         let (from, to) = (self.rig.world(ray.origin), self.rig.world(ray.at(reach)));
-        let is_other = |it: &Gd<Node>| !it.is_ancestor_of(&self.rig.root) || is_wall(it);
+        let is_other =
+            |collider: &Gd<Node>| !collider.is_ancestor_of(&self.rig.root) || is_wall(collider);
         let hit = Rays::new(self.rig.root.get_world_3d(), u32::MAX).and_then(|mut rays| {
-            rays.hit(from, to, |it| is_other(it) && !self.rig.root.is_ancestor_of(it))
+            rays.hit(from, to, |collider| {
+                is_other(collider) && !self.rig.root.is_ancestor_of(collider)
+            })
         });
-        let wall = hit
-            .as_ref()
-            .filter(|it| it.collider.as_ref().is_none_or(|it| is_wall(&it.clone().upcast())));
-        let reach = wall.map_or(reach, |it| self.rig.local(it.position).distance(ray.origin) + 0.3);
+        let wall = hit.as_ref().filter(|hit| {
+            hit.collider.as_ref().is_none_or(|collider| is_wall(&collider.clone().upcast()))
+        });
+        let reach =
+            wall.map_or(reach, |wall| self.rig.local(wall.position).distance(ray.origin) + 0.3);
         (hit, reach)
     }
 
     /// The node that voices what was hit.
     pub fn voice(&self, hit: &Hit) -> Option<i64> {
-        let ids = children::<SoundNode>(hit.collider.as_ref()?).map(|it| it.instance_id().to_i64());
-        ids.into_iter().find(|id| self.all.iter().any(|it| it.id == *id))
+        let ids =
+            children::<SoundNode>(hit.collider.as_ref()?).map(|sound| sound.instance_id().to_i64());
+        ids.into_iter().find(|id| self.all.iter().any(|candidate| candidate.id == *id))
     }
 
     /// Whether the player may change what was hit.
     pub fn allows(&self, hit: &Hit) -> bool {
-        hit.collider.as_ref().is_some_and(|it| self.is_open(it))
+        hit.collider.as_ref().is_some_and(|collider| self.is_open(collider))
     }
 }

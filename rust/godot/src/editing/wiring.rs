@@ -9,7 +9,10 @@ use crate::runtime;
 
 /// Those that a player may change.
 pub fn connections() -> Vec<Gd<SoundConnection>> {
-    runtime::members_of::<SoundConnection>().into_iter().filter(|it| !is_fixed(it)).collect()
+    runtime::members_of::<SoundConnection>()
+        .into_iter()
+        .filter(|connection| !is_fixed(connection))
+        .collect()
 }
 
 /// Whether an end of `connection` is `node`, or is under it.
@@ -22,23 +25,27 @@ pub fn touches(connection: &Gd<SoundConnection>, node: &Gd<Node>) -> bool {
 /// Takes `nodes` out, with every connection to them but those that are `spared`.
 /// What has a player or a fixed node under it stays.
 pub fn removal(nodes: &[Gd<Node>], spared: &[Gd<Node>]) -> Vec<Edit> {
-    let nodes = &Vec::from_iter(nodes.iter().filter(|it| !holds_protected_node(it)).cloned());
-    let is_lost = |it: &Gd<SoundNode>| {
-        nodes.iter().any(|node| node.instance_id() == it.instance_id() || node.is_ancestor_of(it))
+    let nodes = &Vec::from_iter(nodes.iter().filter(|node| !holds_protected_node(node)).cloned());
+    let is_lost = |sound: &Gd<SoundNode>| {
+        nodes
+            .iter()
+            .any(|node| node.instance_id() == sound.instance_id() || node.is_ancestor_of(sound))
     };
     let playing = runtime::members_of::<SoundNode>()
         .into_iter()
-        .filter(|it| it.bind().is_playing() && is_lost(it));
-    let lines = connections().into_iter().filter(|line| nodes.iter().any(|it| touches(line, it)));
-    let lines = lines.map(Gd::upcast).filter(|it| !nodes.contains(it) && !spared.contains(it));
-    let removals = lines.chain(nodes.iter().cloned()).filter_map(|it| Edit::remove(&it));
-    playing.map(|it| Edit::set(&it, "playing", false)).chain(removals).collect()
+        .filter(|sound| sound.bind().is_playing() && is_lost(sound));
+    let lines =
+        connections().into_iter().filter(|line| nodes.iter().any(|node| touches(line, node)));
+    let lines =
+        lines.map(Gd::upcast).filter(|line| !nodes.contains(line) && !spared.contains(line));
+    let removals = lines.chain(nodes.iter().cloned()).filter_map(|node| Edit::remove(&node));
+    playing.map(|sound| Edit::set(&sound, "playing", false)).chain(removals).collect()
 }
 
 /// Whether a player, or something fixed, is under `node`.
 pub fn holds_protected_node(node: &Gd<Node>) -> bool {
     let below = node.find_children_ex("*").owned(false).done();
-    below.iter_shared().any(|it| it.is_class("Camera3D") || it.is_in_group(FIXED))
+    below.iter_shared().any(|child| child.is_class("Camera3D") || child.is_in_group(FIXED))
 }
 
 pub fn new_connection(source: &Gd<SoundNode>, sink: &Gd<Node3D>) -> Gd<SoundConnection> {
@@ -53,8 +60,8 @@ pub fn connection_between(
     source: &Gd<SoundNode>,
     sink: &Gd<Node3D>,
 ) -> Option<Gd<SoundConnection>> {
-    connections().into_iter().find(|it| {
-        it.bind().get_source().as_ref() == Some(source)
-            && it.bind().get_sink().as_ref() == Some(sink)
+    connections().into_iter().find(|connection| {
+        connection.bind().get_source().as_ref() == Some(source)
+            && connection.bind().get_sink().as_ref() == Some(sink)
     })
 }

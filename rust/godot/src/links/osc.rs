@@ -62,14 +62,14 @@ impl Level<'_> {
     }
 
     fn reaches(&self, node: &Gd<Node>) -> bool {
-        self.stage().is_ok_and(|it| it.is_ancestor_of(node) || is_on_player(node))
+        self.stage().is_ok_and(|stage| stage.is_ancestor_of(node) || is_on_player(node))
             && !is_fixed(node)
     }
 
     /// Sends the last tick's impacts and steps, and with `levels` those of all nodes.
     pub fn report(&self, sender: &Sender, levels: bool) {
-        let entries = runtime::with(|it| it.event_log.read()).unwrap_or_default();
-        let name = |id| find(id).ok().filter(|it| self.reaches(it)).map(|it| title(&it));
+        let entries = runtime::with(|runtime| runtime.event_log.read()).unwrap_or_default();
+        let name = |id| find(id).ok().filter(|node| self.reaches(node)).map(|node| title(&node));
         for logged in entries.contacts {
             let (Motion::Impact { speed, .. }, at) =
                 (logged.contact.motion, logged.contact.position)
@@ -81,11 +81,12 @@ impl Level<'_> {
             }
         }
         for (walker, foot, surface, strength) in entries.steps {
-            name(walker).inspect(|it| sender.send(&[it, "step"], &[foot, &surface], &[strength]));
+            name(walker)
+                .inspect(|name| sender.send(&[name, "step"], &[foot, &surface], &[strength]));
         }
         for node in levels.then(runtime::members_of::<SoundNode>).into_iter().flatten() {
             name(node.instance_id())
-                .inspect(|it| sender.send(&[it, "level"], &[], &[node.bind().level_db]));
+                .inspect(|name| sender.send(&[name, "level"], &[], &[node.bind().level_db]));
         }
     }
 }
@@ -94,16 +95,17 @@ impl Stage for Level<'_> {
     type Id = InstanceId;
 
     fn members(&self) -> Vec<Member<InstanceId>> {
-        let members =
-            runtime::members().into_iter().filter(|it| self.reaches(&it.0)).map(|(node, class)| {
-                let ends = node.clone().try_cast::<SoundConnection>().ok().and_then(|it| {
+        let members = runtime::members().into_iter().filter(|member| self.reaches(&member.0)).map(
+            |(node, class)| {
+                let ends = node.clone().try_cast::<SoundConnection>().ok().and_then(|connection| {
                     Some([
-                        it.bind().get_source()?.instance_id(),
-                        it.bind().get_sink()?.instance_id(),
+                        connection.bind().get_source()?.instance_id(),
+                        connection.bind().get_sink()?.instance_id(),
                     ])
                 });
                 Member { id: node.instance_id(), name: title(&node), class, ends }
-            });
+            },
+        );
         members.collect()
     }
 
@@ -124,9 +126,10 @@ impl Stage for Level<'_> {
 
     fn destroy(&mut self, members: &[Member<InstanceId>]) -> Result<(), String> {
         let (all, allowed) =
-            (members.iter().filter_map(|it| find(it.id).ok()), contents(self.stage()?));
-        let nodes =
-            Vec::from_iter(all.filter(|it| allowed.contains(it) && !holds_protected_node(it)));
+            (members.iter().filter_map(|member| find(member.id).ok()), contents(self.stage()?));
+        let nodes = Vec::from_iter(
+            all.filter(|node| allowed.contains(node) && !holds_protected_node(node)),
+        );
         if nodes.is_empty() {
             return Err(LinkError::Protected.into());
         }

@@ -21,7 +21,7 @@ const VELOCITIES: [&str; 2] = ["linear_velocity", "angular_velocity"];
 /// The loose body that `node` is on.
 pub fn body_of(node: &Gd<Node>) -> Option<Gd<Node3D>> {
     let own = node.clone().try_cast().ok()?;
-    subject(&own).filter(|it| *it != own)
+    subject(&own).filter(|moved| *moved != own)
 }
 
 /// The row for `key` in the table of the node's class. A place or a sensor has none.
@@ -37,14 +37,14 @@ pub fn read(node: &Gd<Node>, Parameter { key, kind, .. }: &Parameter) -> Option<
             Value::Text(sound()?.bind().stream.as_ref().map_or(Some(String::new()), shared_name)?)
         }
         ("loop", _) => Value::Flag(streams::loops(
-            &sound()?.bind().stream.clone().filter(|it| shared_name(it).is_some())?,
+            &sound()?.bind().stream.clone().filter(|stream| shared_name(stream).is_some())?,
         )),
         ("crumple", _) => Value::Text(
             sound()?
                 .bind()
                 .crumple
                 .as_ref()
-                .map_or("none".into(), |it| it.get("preset").to_string()),
+                .map_or("none".into(), |crumple| crumple.get("preset").to_string()),
         ),
         (_, Kind::Number(_)) if key.starts_with("crumple:") => {
             Value::Number(node.get_indexed(*key).try_to().ok()?)
@@ -54,15 +54,15 @@ pub fn read(node: &Gd<Node>, Parameter { key, kind, .. }: &Parameter) -> Option<
         ("motion", _) => {
             let body = body_of(node)?;
             let velocities = VELOCITIES
-                .map(|it| body.get(it).try_to::<Vector3>().unwrap_or_default().to_array());
+                .map(|name| body.get(name).try_to::<Vector3>().unwrap_or_default().to_array());
             Value::Numbers(
                 [&affine(body.get_transform()).to_cols_array(), velocities.as_flattened()].concat(),
             )
         }
         (_, Kind::Chain) => Value::Chain(SoundEffect::chain(&sound()?.bind().effect).ok()?),
-        (_, Kind::Material) => {
-            Value::Material(sound()?.bind().material.as_ref().map(|it| it.bind().description()))
-        }
+        (_, Kind::Material) => Value::Material(
+            sound()?.bind().material.as_ref().map(|material| material.bind().description()),
+        ),
         (_, Kind::Named) => Value::Named(named_numbers(&sound()?.bind().patch_parameters)),
         (_, Kind::Flag) => Value::Flag(node.get(*key).booleanize()),
         (_, &(Kind::Number([low, high]) | Kind::Whole([low, high]))) => {
@@ -99,11 +99,11 @@ fn stream(name: &str) -> Result<Option<Gd<AudioStream>>, LinkError> {
         _ if name.is_empty() => Ok(None),
         Some(phrase) => Ok(Some(streams::phrase(phrase, streams::rate())?)),
         None => {
-            let path = files::in_project(name).filter(|it| {
-                streams::is_audio(it) && godot::classes::ResourceLoader::singleton().exists(it)
+            let path = files::in_project(name).filter(|path| {
+                streams::is_audio(path) && godot::classes::ResourceLoader::singleton().exists(path)
             });
             let missing = || LinkError::NotAudio(name.into());
-            path.and_then(|it| try_load(&it).ok()).map(Some).ok_or_else(missing)
+            path.and_then(|path| try_load(&path).ok()).map(Some).ok_or_else(missing)
         }
     }
 }
@@ -122,7 +122,8 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), LinkEr
         ("crumple", Value::Text(name)) if name == "none" => Variant::nil(),
         ("crumple", Value::Text(name)) => {
             let old = node.get(key).try_to::<Gd<SoundCrumple>>();
-            let mut new = old.map_or_else(|_| SoundCrumple::new_gd(), |it| it.duplicate_resource());
+            let mut new =
+                old.map_or_else(|_| SoundCrumple::new_gd(), |old| old.duplicate_resource());
             new.set("preset", &name.to_variant());
             new.to_variant()
         }
@@ -130,10 +131,11 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), LinkEr
         ("crush" | "ground_force", &Value::Number(amount)) => return act(node, key, &[amount]),
         ("insoles" | "flexion" | "ranges", Value::Numbers(all)) => return act(node, key, all),
         ("motion", Value::Numbers(all)) => {
-            return body_of(node).map_or(Ok(()), |it| propel(it, all));
+            return body_of(node).map_or(Ok(()), |body| propel(body, all));
         }
         ("pose", Value::Numbers(all)) => {
-            let rotation = Some(Quat::from_slice(&all[3..])).filter(|it| it.length().is_normal());
+            let rotation =
+                Some(Quat::from_slice(&all[3..])).filter(|rotation| rotation.length().is_normal());
             let [x, y, z, w] = rotation.ok_or(LinkError::ZeroQuaternion)?.normalize().to_array();
             node.set("quaternion", &Quaternion::new(x, y, z, w).to_variant());
             return write(node, "position", &Value::Numbers(all[..3].into()));
@@ -154,11 +156,11 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), LinkEr
             (*number as i64).to_variant()
         }
         (_, Value::Number(number)) if key.contains(':') => return write_within(node, key, *number),
-        (_, Value::Number(it)) => it.to_variant(),
-        (_, Value::Flag(it)) => it.to_variant(),
-        (_, Value::Text(it)) => it.to_variant(),
+        (_, Value::Number(number)) => number.to_variant(),
+        (_, Value::Flag(is_on)) => is_on.to_variant(),
+        (_, Value::Text(text)) => text.to_variant(),
         (_, Value::Chain(all)) => SoundEffect::from_chain(all).to_variant(),
-        (_, Value::Material(it)) => it.as_ref().map(SoundMaterial::of).to_variant(),
+        (_, Value::Material(material)) => material.as_ref().map(SoundMaterial::of).to_variant(),
         (_, Value::Named(all)) => crate::convert::dictionary(all).to_variant(),
     };
     node.set(key, &variant);
@@ -168,7 +170,7 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), LinkEr
 /// A new stream plays if the node plays by itself or was playing.
 fn replace_stream(node: &mut Gd<Node>, stream: Option<Gd<AudioStream>>) -> Result<(), LinkError> {
     let plays =
-        stream.is_some() && ["autoplay", "playing"].iter().any(|it| node.get(*it).booleanize());
+        stream.is_some() && ["autoplay", "playing"].iter().any(|name| node.get(*name).booleanize());
     node.set("stream", &stream.to_variant());
     node.set("playing", &plays.to_variant());
     Ok(())
@@ -190,13 +192,13 @@ fn write_within(node: &mut Gd<Node>, path: &str, number: f32) -> Result<(), Link
 /// Gives a sensor's values to its node.
 fn act(node: &Gd<Node>, key: &str, all: &[f32]) -> Result<(), LinkError> {
     match_class! { node.clone(),
-        mut it @ SoundNode => if all[0] > 0.0 { it.bind_mut().crush(all[0]) } else { it.bind_mut().uncrush() },
-        mut it @ FootstepWalker => match key {
-            "insoles" => it.bind_mut().set_insoles(all[0], all[1], all[2], all[3]),
-            _ => it.bind_mut().set_ground_force(all[0]),
+        mut sound @ SoundNode => if all[0] > 0.0 { sound.bind_mut().crush(all[0]) } else { sound.bind_mut().uncrush() },
+        mut walker @ FootstepWalker => match key {
+            "insoles" => walker.bind_mut().set_insoles(all[0], all[1], all[2], all[3]),
+            _ => walker.bind_mut().set_ground_force(all[0]),
         },
-        mut it @ SoundHand => it.bind_mut().set_flexion(all[0], all[1], all[2], all[3], all[4]),
-        mut it @ SonarDisplay => it.bind_mut().set_ranges(all.into()),
+        mut hand @ SoundHand => hand.bind_mut().set_flexion(all[0], all[1], all[2], all[3], all[4]),
+        mut sonar @ SonarDisplay => sonar.bind_mut().set_ranges(all.into()),
         _ => return Err(LinkError::Lacks(key.into())),
     }
     Ok(())

@@ -99,7 +99,10 @@ fn pane(look: &GlassContent) -> Corners {
         let arrow = [(-0.03, 0.0105), (0.0, 0.0045), (0.03, 0.0105)]
             .map(|(side, inset)| polar(middle + side, RIM - inset));
         corners.extend(
-            arrow.iter().filter(|_| wedge.opens).map(|it| (Vector3::new(it.x, it.y, 0.0), EDGE)),
+            arrow
+                .iter()
+                .filter(|_| wedge.opens)
+                .map(|corner| (Vector3::new(corner.x, corner.y, 0.0), EDGE)),
         );
     }
     if let Some(value) = look.dial {
@@ -109,7 +112,7 @@ fn pane(look: &GlassContent) -> Corners {
         for at in (0..=10u8).map(|tick| start + SWEEP * f32::from(tick) / 10.0) {
             corners.extend(band([RIM - 0.011, RIM - 0.004], [at - 0.005, at + 0.005], 0.0, EDGE));
         }
-        if let Some(at) = value.map(|it| start + SWEEP * it.0) {
+        if let Some(at) = value.map(|dial| start + SWEEP * dial.0) {
             corners.extend(band(track, [start, at], 0.0, LIT));
             corners.extend(band(
                 [track[0] - 0.004, track[1] + 0.004],
@@ -130,7 +133,7 @@ fn pane(look: &GlassContent) -> Corners {
     let window = LIT.with_alpha(if look.hovered == Some(Slot::Window) { 0.22 } else { 0.04 });
     corners.extend(band([0.0, WINDOW], whole, 0.0, window));
     corners.extend(band([WINDOW - 0.001, WINDOW + 0.001], whole, 0.0, sight));
-    for arm in (0..4u8).map(|it| f32::from(it) * TAU / 4.0) {
+    for arm in (0..4u8).map(|quarter| f32::from(quarter) * TAU / 4.0) {
         for (width, colour) in [(-0.0019, Color::BLACK.with_alpha(0.6)), (-0.001, Color::WHITE)] {
             corners.extend(band([0.01, 0.036], [arm, arm], width, colour));
         }
@@ -148,15 +151,15 @@ fn texts(look: &GlassContent) -> Vec<(String, Vec2, i32, f32, Color)> {
         look.wedges
             .iter()
             .enumerate()
-            .map(|(at, it)| (it.label.clone(), place(at), size, width, Color::WHITE)),
+            .map(|(at, wedge)| (wedge.label.clone(), place(at), size, width, Color::WHITE)),
     );
     let edge = RIM + RING * look.above.len() as f32;
     let (caption, colour) =
         (look.caption.text.clone(), if look.caption.is_refusal { REFUSED } else { ACCENT });
     all.push((caption, Vec2::new(0.0, -edge - 0.028), 44, 0.4, colour));
     all.push((look.title.clone(), Vec2::new(0.0, edge + 0.018), 44, 0.6, Color::WHITE));
-    all.extend(look.dial.map(|it| {
-        (it.map_or("–".into(), |it| figure(it.1)), Vec2::new(0.0, -0.11), 72, 0.2, ACCENT)
+    all.extend(look.dial.map(|dial| {
+        (dial.map_or("–".into(), |dial| figure(dial.1)), Vec2::new(0.0, -0.11), 72, 0.2, ACCENT)
     }));
     all
 }
@@ -194,7 +197,7 @@ impl GlassView {
             self.drawn = Some(look);
         }
         if let Some((dot, place)) =
-            self.cursor.keep(glass, true, make_cursor).map(|it| (it, cursor))
+            self.cursor.keep(glass, true, make_cursor).map(|dot| (dot, cursor))
         {
             dot.set_visible(place.is_some());
             let place = place.unwrap_or_default().clamp_length_max(RIM);

@@ -41,8 +41,8 @@ impl Markers {
     ) {
         let (eye, mut corners, mut marks) =
             (rig.head.position, Corners::new(), Vec::from_iter(marks));
-        let rank = |(it, mark): &(Candidate, Mark)| {
-            (*mark == Mark::Present, it.position.distance(eye).to_bits())
+        let rank = |(candidate, mark): &(Candidate, Mark)| {
+            (*mark == Mark::Present, candidate.position.distance(eye).to_bits())
         };
         marks.sort_by_key(rank);
         for (index, (thing, mark)) in marks.into_iter().enumerate() {
@@ -60,16 +60,16 @@ impl Markers {
                     band([0.0, radius], [0.0, TAU], 0.0, GOLD.with_alpha(0.08)),
                 ],
                 Mark::Targeted(dwelt) => (0..4u8)
-                    .map(|it| {
+                    .map(|quarter| {
                         band(
                             ring,
-                            [0.06, 0.19].map(|end| TAU * (end + f32::from(it) / 4.0)),
+                            [0.06, 0.19].map(|end| TAU * (end + f32::from(quarter) / 4.0)),
                             0.0,
                             PALE,
                         )
                     })
                     .chain([band(
-                        ring.map(|it| it + 1.5 * width),
+                        ring.map(|edge| edge + 1.5 * width),
                         [0.0, TAU * dwelt.min(1.0)],
                         0.0,
                         GOLD,
@@ -90,7 +90,7 @@ impl Markers {
                 quad.map(|(end, sign)| (vector3(end + sign * side(end)), PALE.with_alpha(0.5))),
             );
         }
-        corners.retain(|it| it.0.is_finite());
+        corners.retain(|corner| corner.0.is_finite());
         let is_wanted = !corners.is_empty() && corners.len() % 3 == 0;
         if let Some(all) = self.0.keep(parent, is_wanted, || overlay(99)) {
             all.set_transform(rig.space);

@@ -31,9 +31,10 @@ impl Connections {
         self.0.update_each("this connection", |Entry { node, state, problem_log }| {
             let connection = node.bind();
             problem_log.set(node, connection.problem());
-            let source = connection.get_source().and_then(|it| sources.id(it.instance_id()));
-            let sink = connection.get_sink().map(|it| it.instance_id()).and_then(|it| {
-                sources.id(it).map(Sink::Node).or_else(|| listeners.id(it).map(Sink::Listener))
+            let source =
+                connection.get_source().and_then(|source| sources.id(source.instance_id()));
+            let sink = connection.get_sink().map(|sink| sink.instance_id()).and_then(|sink| {
+                sources.id(sink).map(Sink::Node).or_else(|| listeners.id(sink).map(Sink::Listener))
             });
             let is_new = state.update(tick.engine, source.zip(sink), connection.description());
             if let Some(sink) = connection.get_sink().filter(|_| is_new) {

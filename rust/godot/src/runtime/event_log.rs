@@ -63,15 +63,16 @@ impl EventLog {
             return;
         }
         collisions.retain(|Collision { bodies, contact, .. }| {
-            let by_hand = bodies.iter().any(|&it| hands.voicing(it).is_some());
-            let loose = bodies.map(|it| physics.is_movable(it) && !self.foreign.contains(&it));
+            let by_hand = bodies.iter().any(|&body| hands.voicing(body).is_some());
+            let loose =
+                bodies.map(|body| physics.is_movable(body) && !self.foreign.contains(&body));
             let is_own = by_hand
                 || loose.contains(&true)
-                || !bodies.iter().any(|it| self.foreign.contains(it));
+                || !bodies.iter().any(|body| self.foreign.contains(body));
             if let Some(entries) = self.entries.as_mut().filter(|_| is_own) {
                 entries.contacts.push(LoggedContact {
                     contact: *contact,
-                    nodes: bodies.map(|it| sources.node_of(it)),
+                    nodes: bodies.map(|body| sources.node_of(body)),
                     loose,
                     by_hand,
                 });

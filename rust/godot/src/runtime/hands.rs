@@ -96,12 +96,12 @@ impl Hands {
         self.0.update_each("this hand", |entry| {
             let key = physics::key(&entry.node);
             let tracked = tracking::read(&entry.node);
-            let glove = tracked.as_ref().map(|it| it.glove).unwrap_or_default();
+            let glove = tracked.as_ref().map(|tracked| tracked.glove).unwrap_or_default();
             if std::mem::replace(&mut entry.node.bind_mut().glove, glove).gesture()
                 != glove.gesture()
             {
-                tick.defer(&entry.node, move |it| {
-                    it.signals().gesture_changed().emit(glove.gesture())
+                tick.defer(&entry.node, move |hand| {
+                    hand.signals().gesture_changed().emit(glove.gesture())
                 });
             }
             let held = entry.state.held.map(|(body, _)| body);
@@ -114,12 +114,14 @@ impl Hands {
                     None
                 }
             };
-            if entry.state.held.is_some_and(|it| barred.contains(&it.0)) {
+            if entry.state.held.is_some_and(|held| barred.contains(&held.0)) {
                 entry.state.let_go(key, physics, sources, tick);
             }
             entry.problem_log.set(&entry.node, problem);
             announce(entry, held, tick);
-            taken.extend(entry.state.held.filter(|it| Some(it.0) != held).map(|it| (it.0, key)));
+            taken.extend(
+                entry.state.held.filter(|grasp| Some(grasp.0) != held).map(|grasp| (grasp.0, key)),
+            );
         });
         // What one hand grasps, any other gives up.
         let mut served = Vec::new();
@@ -130,7 +132,7 @@ impl Hands {
             served.push(body);
             for entry in self.0.iter_mut() {
                 let key = physics::key(&entry.node);
-                if key != taker && entry.state.held.take_if(|it| it.0 == body).is_some() {
+                if key != taker && entry.state.held.take_if(|held| held.0 == body).is_some() {
                     physics.set_apart([body, key], false);
                     announce(entry, Some(body), tick);
                 }
@@ -142,12 +144,12 @@ impl Hands {
     pub fn feel(&self, collisions: &[Collision], sources: &Sources, tick: &mut Tick) {
         for Entry { node, state, .. } in self.0.iter() {
             let own = |body: &BodyKey| {
-                *body == physics::key(node) || state.held.is_some_and(|it| it.0 == *body)
+                *body == physics::key(node) || state.held.is_some_and(|held| held.0 == *body)
             };
             let pulses = collisions
                 .iter()
-                .filter(|it| it.bodies.iter().any(own))
-                .map(|it| it.contact.pulse());
+                .filter(|collision| collision.bodies.iter().any(own))
+                .map(|collision| collision.contact.pulse());
             let cracks = state.held.map(|(body, _)| (sources.cracking(body), tick.duration));
             let Some((amplitude, duration)) =
                 pulses.chain(cracks).max_by(|a, b| a.0.total_cmp(&b.0))
@@ -182,7 +184,9 @@ fn follow(
 ) -> Result<(), clangor_physics::GeometryError> {
     let (key, hand) = (physics::key(node), node.bind());
     let material = hand.material.as_ref().map(|material| material.bind().description());
-    state.finish = material.filter(|it| it.check().is_ok()).map_or(Finish::HAND, |it| it.finish());
+    state.finish = material
+        .filter(|material| material.check().is_ok())
+        .map_or(Finish::HAND, |material| material.finish());
     let dynamics =
         Dynamics { mass: MASS, gravity: Vec3::ZERO, linear_damping: 0.0, angular_damping: 0.0 };
     let settings = BodySettings {
@@ -243,10 +247,11 @@ impl Hand {
         let (Some(own), Some(radius)) = (physics.world.pose(key), self.radius) else { return };
         let near = physics.world.near(own.translation, radius + REACH, mask);
         let movable = near.iter().find(|&&body| physics.is_movable(body));
-        let ringing =
-            || near.iter().find(|&&it| Some(it) != self.wearer && sources.voice_of(it).is_some());
+        let ringing = || {
+            near.iter().find(|&&body| Some(body) != self.wearer && sources.voice_of(body).is_some())
+        };
         let Some((&body, pose)) =
-            movable.or_else(ringing).and_then(|it| Some((it, physics.world.pose(*it)?)))
+            movable.or_else(ringing).and_then(|body| Some((body, physics.world.pose(*body)?)))
         else {
             return;
         };

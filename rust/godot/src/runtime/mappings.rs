@@ -39,7 +39,7 @@ pub fn apply(arrivals: &[Gd<Node>], duration: f32) {
     for node in arrivals {
         // A SoundNode comes again once it has any.
         let is_plain = |node: &Gd<Node>| {
-            node.clone().try_cast::<SoundNode>().is_ok_and(|it| it.bind().mappings.is_empty())
+            node.clone().try_cast::<SoundNode>().is_ok_and(|sound| sound.bind().mappings.is_empty())
         };
         owners.register(node, |node| mappings_of(node).filter(|_| !is_plain(node)).map(|_| 0.0));
     }
@@ -48,10 +48,13 @@ pub fn apply(arrivals: &[Gd<Node>], duration: f32) {
         let mappings = is_present(node).then(|| mappings_of(node)).flatten().unwrap_or_default();
         if !mappings.is_empty() && node.can_process() {
             *time += f64::from(duration);
-            let problems: Vec<_> =
-                mappings.iter().filter_map(|it| drive(node, it, *time, duration).err()).collect();
+            let problems: Vec<_> = mappings
+                .iter()
+                .filter_map(|mapping| drive(node, mapping, *time, duration).err())
+                .collect();
             if is_present(node) {
-                problem_log.set(node, problems.first().map(|it| format!("in a mapping, {it}")));
+                problem_log
+                    .set(node, problems.first().map(|problem| format!("in a mapping, {problem}")));
             }
         }
     });

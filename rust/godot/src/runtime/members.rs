@@ -48,11 +48,14 @@ pub fn members() -> Vec<(Gd<Node>, Class)> {
     register(&super::arrivals());
     let is_there = |node: &Gd<Node>| is_present(node) && !node.is_queued_for_deletion();
     MEMBERS.with_borrow(|all| {
-        all.iter().filter(|it| is_there(&it.node)).map(|it| (it.node.clone(), it.state)).collect()
+        all.iter()
+            .filter(|entry| is_there(&entry.node))
+            .map(|entry| (entry.node.clone(), entry.state))
+            .collect()
     })
 }
 
 /// Those of one class.
 pub fn members_of<T: Inherits<Node>>() -> Vec<Gd<T>> {
-    members().into_iter().filter_map(|it| it.0.try_cast().ok()).collect()
+    members().into_iter().filter_map(|member| member.0.try_cast().ok()).collect()
 }

@@ -21,7 +21,9 @@ impl Sonars {
     }
 
     pub fn update(&mut self, listeners: &Listeners, tick: &mut Tick) {
-        self.0.prune(|_, entry| entry.state.iter_mut().for_each(|it| it.0.remove(tick.engine)));
+        self.0.prune(|_, entry| {
+            entry.state.iter_mut().for_each(|playing| playing.0.remove(tick.engine))
+        });
         self.0.update_each("this sonar", |Entry { node, state, problem_log }| {
             let described = node.bind().settings();
             let wanted = described
@@ -30,16 +32,16 @@ impl Sonars {
                 .copied()
                 .filter(|_| node.bind().enabled && node.can_process());
             if let Some((mut old, _)) =
-                state.take_if(|it| wanted.is_none_or(|wanted| wanted.1 != it.1))
+                state.take_if(|playing| wanted.is_none_or(|wanted| wanted.1 != playing.1))
             {
                 old.remove(tick.engine);
             }
             let mut problem = described.err();
             if let Some((_, timbre)) = wanted.filter(|_| state.is_none()) {
                 *state = Sonar::new(tick.engine, timbre)
-                    .map_err(|it| problem = Some(it))
+                    .map_err(|error| problem = Some(error))
                     .ok()
-                    .map(|it| (it, timbre));
+                    .map(|sonar| (sonar, timbre));
             }
             problem_log.set(node, problem);
             let (Some((sonar, _)), Some((settings, _))) = (state, wanted) else { return };
@@ -56,8 +58,8 @@ impl Sonars {
                 .bind_mut()
                 .given
                 .take()
-                .map(|it| (it.0, it.1 - tick.duration))
-                .filter(|it| it.1 > 0.0);
+                .map(|given| (given.0, given.1 - tick.duration))
+                .filter(|given| given.1 > 0.0);
             let ranges = std::array::from_fn(|index| {
                 if let Some((given, _)) = &given {
                     return Sonar::nearest(given, index, reach);

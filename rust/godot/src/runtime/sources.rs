@@ -115,7 +115,9 @@ impl Sources {
 
     /// The `SoundNode` that voices `body`.
     pub fn node_of(&self, body: BodyKey) -> Option<InstanceId> {
-        self.under(body).find(|it| it.state.material.is_some()).map(|it| it.node.instance_id())
+        self.under(body)
+            .find(|entry| entry.state.material.is_some())
+            .map(|entry| entry.node.instance_id())
     }
 
     pub fn id(&self, node: InstanceId) -> Option<NodeId> {
@@ -167,14 +169,16 @@ impl Sources {
 
     /// Sounds `collisions`, and tells the nodes of each impact.
     pub fn hear(&mut self, collisions: &[Collision], physics: &Physics, tick: &mut Tick) {
-        let struck =
-            collisions.iter().flat_map(|it| it.bodies).filter_map(|it| self.by_body.get(&it));
+        let struck = collisions
+            .iter()
+            .flat_map(|collision| collision.bodies)
+            .filter_map(|body| self.by_body.get(&body));
         Vec::from_iter(struck.flatten().copied())
             .into_iter()
-            .for_each(|it| self.read(it, physics, tick));
+            .for_each(|node| self.read(node, physics, tick));
         // The bodies have moved on to where they are at the end of the tick.
         for (body, travel) in physics.moved() {
-            for entry in self.under(body).filter(|it| it.state.read == self.ticks) {
+            for entry in self.under(body).filter(|entry| entry.state.read == self.ticks) {
                 let position = travel.transform_point(vec3(entry.node.get_global_position()));
                 tick.engine.move_node(entry.state.driver.id(), position);
             }

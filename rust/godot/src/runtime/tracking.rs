@@ -28,9 +28,9 @@ pub fn space(origin: Option<&Gd<XrOrigin3D>>) -> Transform3D {
 
 /// By its tracker's name, or else its own, or else its parent's.
 pub fn side(hand: &Gd<SoundHand>) -> Option<Side> {
-    let tracker = ancestor::<XrNode3D>(hand).map(|it| it.get_tracker());
-    let names = [tracker, Some(hand.get_name()), hand.get_parent().map(|it| it.get_name())];
-    let mut names = names.into_iter().flatten().map(|it| it.to_string().to_lowercase());
+    let tracker = ancestor::<XrNode3D>(hand).map(|device| device.get_tracker());
+    let names = [tracker, Some(hand.get_name()), hand.get_parent().map(|parent| parent.get_name())];
+    let mut names = names.into_iter().flatten().map(|name| name.to_string().to_lowercase());
     names.find_map(|name| Side::BOTH.into_iter().find(|side| name.contains(side.name())))
 }
 
@@ -59,10 +59,12 @@ pub fn read(hand: &Gd<SoundHand>) -> Option<Tracked> {
         return XrServer::singleton().get_primary_interface().is_none().then_some(own);
     };
     let lever = space.basis.inverse() * (hand.get_global_position() - device.get_global_position());
-    let buttons = tracker(&device.get_tracker()).map(|it| glove(&it, &hand.bind().grip_action));
+    let buttons =
+        tracker(&device.get_tracker()).map(|device| glove(&device, &hand.bind().grip_action));
     // Some controllers sense the fingers that hold them.
-    let flexion = side(hand).and_then(fingers).map(|it| joints(&it).glove().flexion);
-    let buttons = buttons.map(|it| it.max(Glove { flexion: flexion.unwrap_or_default(), ..it }));
+    let flexion = side(hand).and_then(fingers).map(|hand| joints(&hand).glove().flexion);
+    let buttons = buttons
+        .map(|buttons| buttons.max(Glove { flexion: flexion.unwrap_or_default(), ..buttons }));
     tracked.get_has_tracking_data().then(|| Tracked {
         velocity: in_world(
             tracked.get_linear_velocity() + tracked.get_angular_velocity().cross(lever),
@@ -84,17 +86,20 @@ pub fn sense(
         None => controller(side).and_then(|device| {
             let at = |name: &str| {
                 Some(stance(
-                    device.get_pose(name).filter(|it| it.get_has_tracking_data())?.get_transform(),
+                    device
+                        .get_pose(name)
+                        .filter(|pose| pose.get_has_tracking_data())?
+                        .get_transform(),
                 ))
             };
             let aim = at("aim").or_else(|| at("default"))?;
-            let action = node.map_or("grip".into(), |it| it.bind().grip_action.clone());
+            let action = node.map_or("grip".into(), |hand| hand.bind().grip_action.clone());
             let stick = device.get_input("primary").try_to::<Vector2>().unwrap_or_default();
             Some(Hand {
                 stick: Vec2::new(stick.x, stick.y),
                 menu_button: ["by_button", "menu_button"]
                     .iter()
-                    .any(|it| device.get_input(*it).booleanize()),
+                    .any(|button| device.get_input(*button).booleanize()),
                 ..Hand::holding(at("grip").unwrap_or(aim), aim, glove(&device, &action))
             })
         }),
@@ -105,12 +110,12 @@ pub fn sense(
             (read(node)?.glove, stance(space.affine_inverse() * node.get_global_transform()));
         Some(Hand::holding(place, place, glove))
     };
-    tracked.map(|it| Hand { glove: node.bind().merged(it.glove), ..it }).or_else(scripted)
+    tracked.map(|hand| Hand { glove: node.bind().merged(hand.glove), ..hand }).or_else(scripted)
 }
 
 /// Vibrates the controller on one `side`, and later has its `node` say so.
 pub fn pulse(side: Side, node: Option<&Gd<SoundHand>>, amplitude: f32, duration: f32) {
-    let amplitude = (amplitude * node.map_or(1.0, |it| it.bind().haptic_strength)).min(1.0);
+    let amplitude = (amplitude * node.map_or(1.0, |hand| hand.bind().haptic_strength)).min(1.0);
     if amplitude > 0.0 {
         if let Some(mut interface) = XrServer::singleton().get_primary_interface() {
             let tracker = format!("{}_hand", side.name());
@@ -123,8 +128,9 @@ pub fn pulse(side: Side, node: Option<&Gd<SoundHand>>, amplitude: f32, duration:
                 0.0,
             );
         }
-        node.cloned()
-            .map(|mut it| it.call_deferred("emit_signal", vslice!["felt", amplitude, duration]));
+        node.cloned().map(|mut hand| {
+            hand.call_deferred("emit_signal", vslice!["felt", amplitude, duration])
+        });
     }
 }
 
@@ -160,13 +166,13 @@ fn joints(hand: &Gd<XrHandTracker>) -> Joints {
 
 fn fingers(side: Side) -> Option<Gd<XrHandTracker>> {
     let fingers = tracker(&StringName::from(&format!("/user/hand_tracker/{}", side.name())))?;
-    fingers.try_cast::<XrHandTracker>().ok().filter(|it| it.get_has_tracking_data())
+    fingers.try_cast::<XrHandTracker>().ok().filter(|fingers| fingers.get_has_tracking_data())
 }
 
 /// The joints of a hand, while cameras see it without a controller.
 fn bare_hand(side: Side) -> Option<Gd<XrHandTracker>> {
     let fingers = fingers(side)?;
-    let held = || controller(side)?.get_pose("default").filter(|it| it.get_has_tracking_data());
+    let held = || controller(side)?.get_pose("default").filter(|pose| pose.get_has_tracking_data());
     let bare = match fingers.get_hand_tracking_source() {
         HandTrackingSource::UNOBSTRUCTED => true,
         HandTrackingSource::UNKNOWN => held().is_none(),

@@ -53,7 +53,8 @@ fn assemble(scene: Scene, placed: Vec<Gd<Node>>) -> Loaded {
     root.set_name(&GString::from(
         &*scene.path.file_stem().unwrap_or("Scene".as_ref()).to_string_lossy(),
     ));
-    let mut named: HashMap<_, _> = scene.places().map(|it| it.0.name.clone()).zip(placed).collect();
+    let mut named: HashMap<_, _> =
+        scene.places().map(|place| place.0.name.clone()).zip(placed).collect();
     for (place, _) in scene.places() {
         let mut parent =
             named.get(place.parent.as_str()).cloned().unwrap_or_else(|| root.clone().upcast());

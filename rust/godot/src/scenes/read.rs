@@ -79,7 +79,7 @@ impl Finder<'_> {
         if is_packed {
             Ok(joined)
         } else {
-            self.access.locate(name).map(|it| GString::from(&*it.to_string_lossy()))
+            self.access.locate(name).map(|path| GString::from(&*path.to_string_lossy()))
         }
     }
 

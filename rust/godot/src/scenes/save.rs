@@ -94,7 +94,7 @@ pub fn snapshot(
             .add(node)
             .map_err(|cause| within(&saver.scene, &node.get_name().to_string(), cause))?;
     }
-    let named = members.into_iter().map(|it| (saver.names[&it.instance_id()].clone(), it));
+    let named = members.into_iter().map(|node| (saver.names[&node.instance_id()].clone(), node));
     anchoring.inspect(|add| add(&mut saver.scene, named.collect()));
     // A level keeps its own mappings, so those that a file cannot hold need not stop it being saved.
     if is_anchored && saver.scene.check().is_err() {
@@ -121,9 +121,12 @@ pub fn members(root: &Gd<Node>) -> Vec<Gd<Node>> {
     for node in &all {
         for mapping in mappings_of(node).unwrap_or_default() {
             let source = mapping.bind().source_for(node);
-            let placed = source.into_iter().chain(node.get_parent()).filter(|it| it != root);
+            let placed =
+                source.into_iter().chain(node.get_parent()).filter(|placed| placed != root);
             needed.extend(
-                placed.filter_map(|it| it.try_cast::<Node3D>().ok()).map(|it| it.instance_id()),
+                placed
+                    .filter_map(|placed| placed.try_cast::<Node3D>().ok())
+                    .map(|placed| placed.instance_id()),
             );
         }
         if node.clone().try_cast::<SonarDisplay>().is_ok() {
@@ -188,8 +191,8 @@ impl Saver<'_> {
             let connection = connection.bind();
             let is_saved = |id| !self.is_anchored || self.names.contains_key(&id);
             let (Some(source), Some(sink)) = (
-                connection.get_source().filter(|it| is_saved(it.instance_id())),
-                connection.get_sink().filter(|it| is_saved(it.instance_id())),
+                connection.get_source().filter(|source| is_saved(source.instance_id())),
+                connection.get_sink().filter(|sink| is_saved(sink.instance_id())),
             ) else {
                 godot_warn!("Clangor: {name} is not saved: it lacks a source or a sink.");
                 return Ok(());
@@ -207,7 +210,7 @@ impl Saver<'_> {
         }
         for mapping in mappings_of(node).unwrap_or_default() {
             self.add_mapping(node, &mapping.bind())
-                .or_else(|it| self.is_anchored.then_some(()).ok_or(it))?;
+                .or_else(|error| self.is_anchored.then_some(()).ok_or(error))?;
         }
         Ok(())
     }
@@ -236,14 +239,17 @@ impl Saver<'_> {
 
     /// From its nearest ancestor that is saved too, or else from the root. Scale is folded in.
     fn place(&self, node: &Gd<Node>) -> Place {
-        let is_placed = |it: &Gd<Node>| it.clone().try_cast::<Node3D>().is_ok();
+        let is_placed = |node: &Gd<Node>| node.clone().try_cast::<Node3D>().is_ok();
         let mut ancestors = self.lineage(node).skip(1);
-        let parent =
-            ancestors.find(|it| self.names.contains_key(&it.instance_id()) && is_placed(it));
-        let frame =
-            parent.as_ref().map(|it| pose(self.transform(it)).inverse()).unwrap_or_default();
+        let parent = ancestors
+            .find(|above| self.names.contains_key(&above.instance_id()) && is_placed(above));
+        let frame = parent
+            .as_ref()
+            .map(|parent| pose(self.transform(parent)).inverse())
+            .unwrap_or_default();
         let own = frame * pose(self.transform(node));
-        let parent = parent.map(|it| self.names[&it.instance_id()].clone()).unwrap_or_default();
+        let parent =
+            parent.map(|parent| self.names[&parent.instance_id()].clone()).unwrap_or_default();
         let name = self.names[&node.instance_id()].clone();
         let mut place =
             Place { name, parent, position: own.translation.into(), ..Place::default() };
@@ -253,16 +259,18 @@ impl Saver<'_> {
 
     /// `node` and its ancestors, up to and with the root.
     fn lineage(&self, node: &Gd<Node>) -> impl Iterator<Item = Gd<Node>> {
-        std::iter::successors(Some(node.clone()), |it| it.get_parent().filter(|_| it != self.root))
+        std::iter::successors(Some(node.clone()), |below| {
+            below.get_parent().filter(|_| below != self.root)
+        })
     }
 
     /// In the root's frame, whether or not it is in the tree.
     fn transform(&self, node: &Gd<Node>) -> Transform3D {
         let steps = self
             .lineage(node)
-            .filter(|it| it != self.root)
-            .map_while(|it| it.try_cast::<Node3D>().ok());
-        steps.fold(Transform3D::IDENTITY, |below, it| it.get_transform() * below)
+            .filter(|above| above != self.root)
+            .map_while(|above| above.try_cast::<Node3D>().ok());
+        steps.fold(Transform3D::IDENTITY, |below, above| above.get_transform() * below)
     }
 
     /// From the scene's folder, or as it is in the project. A file that is in neither is copied, so

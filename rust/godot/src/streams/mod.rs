@@ -45,7 +45,7 @@ pub fn open(path: &GString, stereo: bool, rate: u32) -> Result<Gd<AudioStream>, 
     });
     let channels = read.collect::<Result<Vec<_>, _>>()?;
     let samples = (0..channels[0].len())
-        .flat_map(|at| channels.iter().map(move |it| it.get(at).copied().unwrap_or(0.0)));
+        .flat_map(|at| channels.iter().map(move |channel| channel.get(at).copied().unwrap_or(0.0)));
     Ok(from_samples(samples, stereo, rate))
 }
 
@@ -54,8 +54,10 @@ pub fn from_samples(
     stereo: bool,
     rate: u32,
 ) -> Gd<AudioStream> {
-    let bytes: Vec<_> =
-        samples.into_iter().flat_map(|it| ((it * 32768.0).round() as i16).to_le_bytes()).collect();
+    let bytes: Vec<_> = samples
+        .into_iter()
+        .flat_map(|sample| ((sample * 32768.0).round() as i16).to_le_bytes())
+        .collect();
     let mut stream = AudioStreamWav::new_gd();
     stream.set_format(Format::FORMAT_16_BITS);
     stream.set_stereo(stereo);

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clangor_engine::{EffectSettings, Material, Phrase, choose};
+use clangor_properties::tables::SOUND_EFFECT;
 
 use super::error::DispatchError;
 use super::packet::{Argument, Message};
@@ -222,11 +223,7 @@ fn assignments(
         (prefix + parameter.key, parse_value(parameter, arguments))
     };
     let effect = |place: usize, pattern: &str| {
-        let all = EffectSettings::default().numbers().map(|(key, _, range)| Parameter {
-            key,
-            kind: Kind::Number(range),
-            reach: Reach::Osc,
-        });
+        let all = Vec::from_iter(SOUND_EFFECT.properties.iter().filter_map(Parameter::of));
         let prefix = format!("effect:{}", "next:".repeat(place));
         all.iter()
             .filter(|parameter| matches(pattern, parameter.key))

@@ -19,11 +19,16 @@ impl PlayerStage<'_> {
     fn edit(&mut self, change: impl FnOnce(&mut Scene)) -> Result<(), String> {
         let mut scene = self.player.scene().clone();
         change(&mut scene);
-        self.player.replace(scene, self.engine).map_err(|it| it.to_string())
+        self.player.replace(scene, self.engine).map_err(|error| error.to_string())
     }
 
     fn name(&self, member: &scene::Member) -> String {
-        self.player.scene().members().find(|it| it.1 == *member).map_or("", |it| it.0).into()
+        self.player
+            .scene()
+            .members()
+            .find(|named| named.1 == *member)
+            .map_or("", |named| named.0)
+            .into()
     }
 
     fn assign(
@@ -35,7 +40,7 @@ impl PlayerStage<'_> {
         self.player.set(
             *member,
             key,
-            toml::Value::try_from(value).map_err(|it| it.to_string())?,
+            toml::Value::try_from(value).map_err(|error| error.to_string())?,
             self.engine,
         )
     }
@@ -80,10 +85,13 @@ impl Stage for PlayerStage<'_> {
     fn destroy(&mut self, members: &[Member<Self::Id>]) -> Result<(), String> {
         self.edit(|scene| {
             let mut places = (0..).map(scene::Member::Connection);
-            scene
-                .connections
-                .retain(|_| places.next().is_some_and(|id| members.iter().all(|it| it.id != id)));
-            members.iter().filter(|it| it.ends.is_none()).for_each(|it| scene.remove(&it.name));
+            scene.connections.retain(|_| {
+                places.next().is_some_and(|id| members.iter().all(|gone| gone.id != id))
+            });
+            members
+                .iter()
+                .filter(|gone| gone.ends.is_none())
+                .for_each(|gone| scene.remove(&gone.name));
             scene.drop_loose_mappings();
         })
     }
@@ -96,7 +104,7 @@ impl Stage for PlayerStage<'_> {
     /// The listeners stay.
     fn clear(&mut self) -> Result<(), String> {
         self.edit(|scene| {
-            scene.listeners.iter_mut().for_each(|it| it.head.parent.clear());
+            scene.listeners.iter_mut().for_each(|listener| listener.head.parent.clear());
             *scene = Scene {
                 listeners: std::mem::take(&mut scene.listeners),
                 path: scene.path.clone(),
@@ -116,19 +124,19 @@ impl Stage for PlayerStage<'_> {
                 .access
                 .resolve(name)
                 .ok()
-                .filter(|it| there.resolve(name).as_ref() != Ok(it))
+                .filter(|path| there.resolve(name).as_ref() != Ok(path))
             {
                 *name = path.to_string_lossy().into();
             }
         }
-        scene.save(file).map_err(|it| it.to_string())
+        scene.save(file).map_err(|error| error.to_string())
     }
 
     fn load(&mut self, file: &Path) -> Result<(), String> {
-        let scene = Scene::open(file).map_err(|it| it.to_string())?;
+        let scene = Scene::open(file).map_err(|error| error.to_string())?;
         self.player
             .replace_from(scene, self.player.access.moved_to(file), self.engine)
-            .map_err(|it| it.to_string())
+            .map_err(|error| error.to_string())
     }
 
     fn set(&mut self, member: &Self::Id, key: &str, value: Value) -> Result<(), String> {
@@ -141,8 +149,8 @@ impl Stage for PlayerStage<'_> {
         let kind = class.table().property(key).map(|property| property.kind);
         match (key, value) {
             ("pose", Value::Numbers(all)) => {
-                let rotation =
-                    Some(Quat::from_slice(&all[3..])).filter(|it| it.length().is_normal());
+                let rotation = Some(Quat::from_slice(&all[3..]))
+                    .filter(|rotation| rotation.length().is_normal());
                 let mut place = Place::default();
                 place.set_rotation(rotation.ok_or("a quaternion cannot be all zeros")?);
                 self.assign(member, "position", &all[..3])?;
@@ -167,11 +175,11 @@ impl Stage for PlayerStage<'_> {
             (_, Value::Number(number)) if kind == Some(Kind::Whole) => {
                 self.assign(member, key, number as i64)
             }
-            (_, Value::Flag(it)) => self.assign(member, key, it),
-            (_, Value::Number(it)) => self.assign(member, key, it),
-            (_, Value::Numbers(it)) => self.assign(member, key, it),
-            (_, Value::Text(it)) => self.assign(member, key, it),
-            (_, Value::Chain(it)) => self.assign(member, key, it),
+            (_, Value::Flag(is_on)) => self.assign(member, key, is_on),
+            (_, Value::Number(number)) => self.assign(member, key, number),
+            (_, Value::Numbers(numbers)) => self.assign(member, key, numbers),
+            (_, Value::Text(text)) => self.assign(member, key, text),
+            (_, Value::Chain(chain)) => self.assign(member, key, chain),
             (_, Value::Material(_) | Value::Named(_)) => Err(format!("only Godot has {key}")),
         }
     }

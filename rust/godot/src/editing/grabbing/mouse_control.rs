@@ -48,7 +48,8 @@ impl MouseControl {
                 keys.is_alt_pressed(),
                 keys.is_command_or_control_pressed(),
             ];
-            self.notches[held.iter().position(|&it| it).map_or(0, |it| it + 1)] += notches;
+            self.notches[held.iter().position(|&is_held| is_held).map_or(0, |index| index + 1)] +=
+                notches;
             return true;
         }
         false

@@ -41,7 +41,7 @@ impl MouseControl {
     /// Returns whether `event` is used up.
     pub fn hear(&mut self, event: &Gd<InputEvent>, is_open: &mut bool) -> bool {
         let motion = event.clone().try_cast::<InputEventMouseMotion>().ok();
-        self.pointer = motion.as_ref().map(|it| it.get_position()).or(self.pointer);
+        self.pointer = motion.as_ref().map(|motion| motion.get_position()).or(self.pointer);
         if event.is_action_pressed(mouse::PIEGLASS)
             || (*is_open && event.is_action_pressed("ui_cancel"))
         {
@@ -74,7 +74,7 @@ impl MouseControl {
                 let slot = match key.get_physical_keycode() {
                     Key::BACKSPACE => Some(Slot::Window),
                     Key::KEY_0 => Some(Slot::Wedge(9)),
-                    code => usize::try_from(code.ord() - Key::KEY_1.ord()).ok().filter(|it| *it < 9).map(Slot::Wedge),
+                    code => usize::try_from(code.ord() - Key::KEY_1.ord()).ok().filter(|index| *index < 9).map(Slot::Wedge),
                 };
                 self.picks.extend(slot.filter(|_| key.is_pressed() && !key.is_echo()));
                 slot.is_some()
@@ -93,7 +93,10 @@ impl MouseControl {
     /// The cursor and the pinch.
     pub fn hand(&mut self, rig: &Rig, glass: Glass) -> (Option<Vec2>, Option<f32>) {
         let seen = self.pointer.filter(|_| !mouse::is_captured());
-        (seen.map_or(Some(self.cursor), |it| glass.meet(rig.ray(it))), Some(self.left.read()))
+        (
+            seen.map_or(Some(self.cursor), |pointer| glass.meet(rig.ray(pointer))),
+            Some(self.left.read()),
+        )
     }
 
     /// What keys and wheel have asked for. A dial is at `share` of its range.

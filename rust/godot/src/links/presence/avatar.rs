@@ -97,7 +97,7 @@ impl Avatar {
             part.set_visible(pose.is_some());
             part.try_get_node_as::<Node3D>("Shape")
                 .into_iter()
-                .for_each(|mut it| it.set_visible(is_drawn));
+                .for_each(|mut shape| shape.set_visible(is_drawn));
         }
         if let Some(mut title) = root.try_get_node_as::<Label3D>("Head/Shape/Title") {
             let warning = if latency > TOO_LATE { ", too slow to play in time" } else { "" };
@@ -108,7 +108,7 @@ impl Avatar {
                 Color::WHITE
             });
         }
-        root.get_node_or_null("Head/Voice").map(|it| it.instance_id())
+        root.get_node_or_null("Head/Voice").map(|voice| voice.instance_id())
     }
 
     /// Plays `tread`, whose position is in the world, at `time`.
@@ -132,7 +132,7 @@ impl Avatar {
 impl Drop for Avatar {
     fn drop(&mut self) {
         for node in self.feet.into_iter().flatten() {
-            crate::runtime::with(|it| it.engine.remove_node(node));
+            crate::runtime::with(|runtime| runtime.engine.remove_node(node));
         }
     }
 }

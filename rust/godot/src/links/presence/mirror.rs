@@ -39,23 +39,25 @@ pub fn shared(stage: &Gd<Node>) -> Nodes {
     });
     // Godot names a node that was added with no name of its own differently on each machine.
     let mut all = Nodes::from_iter(
-        members.map(|it| (stage.get_path_to(&it.0).to_string(), it)).filter(|it| is_plain(&it.0)),
+        members
+            .map(|member| (stage.get_path_to(&member.0).to_string(), member))
+            .filter(|member| is_plain(&member.0)),
     );
     let paths = paths(&all);
     all.retain(|_, (node, _)| {
-        ends(node).into_iter().flatten().all(|it| end_name(&it, &paths).is_some())
+        ends(node).into_iter().flatten().all(|end| end_name(&end, &paths).is_some())
     });
     all
 }
 
 fn paths(nodes: &Nodes) -> BTreeMap<InstanceId, String> {
-    nodes.iter().map(|(path, it)| (it.0.instance_id(), path.clone())).collect()
+    nodes.iter().map(|(path, member)| (member.0.instance_id(), path.clone())).collect()
 }
 
 fn ends(node: &Gd<Node>) -> [Option<Gd<Node>>; 2] {
     let Ok(line) = node.clone().try_cast::<SoundConnection>() else { return [None, None] };
     [line.bind().get_source().map(Gd::upcast), line.bind().get_sink().map(Gd::upcast)]
-        .map(|it| it.filter(is_present))
+        .map(|end| end.filter(is_present))
 }
 
 fn end_name(end: &Gd<Node>, paths: &BTreeMap<InstanceId, String>) -> Option<String> {
@@ -69,12 +71,15 @@ fn end_name(end: &Gd<Node>, paths: &BTreeMap<InstanceId, String>) -> Option<Stri
 /// The keys that each peer works out for itself.
 fn driven(node: &Gd<Node>) -> Vec<String> {
     let mappings = mappings_of(node).unwrap_or_default();
-    let keys = mappings.iter().filter_map(|it| it.bind().checked().ok()).map(|it| match it.kind {
-        MappingKind::Orbit | MappingKind::Path => "position".into(),
-        MappingKind::Spin => "rotation".into(),
-        _ => it.target_property.split(':').next().unwrap_or_default().to_owned(),
+    let keys = mappings.iter().filter_map(|mapping| mapping.bind().checked().ok()).map(|mapping| {
+        match mapping.kind {
+            MappingKind::Orbit | MappingKind::Path => "position".into(),
+            MappingKind::Spin => "rotation".into(),
+            _ => mapping.target_property.split(':').next().unwrap_or_default().to_owned(),
+        }
     });
-    let keys = keys.map(|it: String| if it == "rotation" { "rotation_degrees".into() } else { it });
+    let keys =
+        keys.map(|key: String| if key == "rotation" { "rotation_degrees".into() } else { key });
     keys.chain(node.get("state_follows_level").booleanize().then(|| "state".into())).collect()
 }
 
@@ -96,27 +101,31 @@ impl Mirror {
             self.births.retain(|id, _| id.lookup_validity());
         }
         let paths = paths(nodes);
-        let items = nodes.iter().filter(|it| is_present(&it.1.0)).map(|(path, (node, class))| {
-            let birth = self.births.entry(node.instance_id());
-            let birth = *birth.or_insert_with(|| (RandomState::new().hash_one(path) >> 40) as f32);
-            let driven = driven(node);
-            let values = class
-                .parameters(Reach::Peers)
-                .filter(|it| !driven.iter().any(|key| key == it.key))
-                .filter_map(|it| {
-                    let value = match it.key {
-                        BIRTH => Some(Value::Number(birth)),
-                        "motion" if !moved.contains(path) => None,
-                        "source" | "sink" => ends(node)[usize::from(it.key == "sink")]
-                            .as_ref()
-                            .map_or(Some(String::new()), |it| end_name(it, &paths))
-                            .map(Value::Text),
-                        _ => values::read(node, it),
-                    };
-                    value.filter(|value| it.check(value).is_ok()).map(|value| (it.key, value))
-                });
-            (path.clone(), Item { class: *class, values: values.collect() })
-        });
+        let items =
+            nodes.iter().filter(|member| is_present(&member.1.0)).map(|(path, (node, class))| {
+                let birth = self.births.entry(node.instance_id());
+                let birth =
+                    *birth.or_insert_with(|| (RandomState::new().hash_one(path) >> 40) as f32);
+                let driven = driven(node);
+                let values = class
+                    .parameters(Reach::Peers)
+                    .filter(|parameter| !driven.iter().any(|key| key == parameter.key))
+                    .filter_map(|parameter| {
+                        let value = match parameter.key {
+                            BIRTH => Some(Value::Number(birth)),
+                            "motion" if !moved.contains(path) => None,
+                            "source" | "sink" => ends(node)[usize::from(parameter.key == "sink")]
+                                .as_ref()
+                                .map_or(Some(String::new()), |end| end_name(end, &paths))
+                                .map(Value::Text),
+                            _ => values::read(node, parameter),
+                        };
+                        value
+                            .filter(|value| parameter.check(value).is_ok())
+                            .map(|value| (parameter.key, value))
+                    });
+                (path.clone(), Item { class: *class, values: values.collect() })
+            });
         items.collect()
     }
 
@@ -128,24 +137,28 @@ impl Mirror {
         mut changes: Vec<Change>,
     ) -> Option<String> {
         // Both ends of a connection have to be there first, and a stream before it plays.
-        changes.sort_by_key(|it| match &it.action {
+        changes.sort_by_key(|change| match &change.action {
             Action::Remove => 0,
             Action::Create(_) => 1,
-            Action::Set(key, _) => {
-                ["stream", "loop", "playing"].iter().position(|it| it == key).map_or(2, |at| 3 + at)
-            }
+            Action::Set(key, _) => ["stream", "loop", "playing"]
+                .iter()
+                .position(|late| late == key)
+                .map_or(2, |at| 3 + at),
         });
-        let births = BTreeMap::from_iter(changes.iter().filter_map(|it| match &it.action {
-            Action::Set(key, Value::Number(birth)) if key == BIRTH => Some((&it.path, *birth)),
-            _ => None,
-        }));
+        let births =
+            BTreeMap::from_iter(changes.iter().filter_map(|change| match &change.action {
+                Action::Set(key, Value::Number(birth)) if key == BIRTH => {
+                    Some((&change.path, *birth))
+                }
+                _ => None,
+            }));
         let faults =
             changes.iter().filter(|_| is_present(stage)).filter_map(|Change { path, action }| {
-                let node = nodes.get(path).filter(|it| is_present(&it.0)).cloned();
+                let node = nodes.get(path).filter(|member| is_present(&member.0)).cloned();
                 let outcome = match (action, node) {
                     (Action::Create(class), None) => self
                         .create(stage, path, *class, births.get(path))
-                        .map(|it| drop(nodes.insert(path.clone(), (it, *class)))),
+                        .map(|node| drop(nodes.insert(path.clone(), (node, *class)))),
                     (Action::Remove, Some((node, class))) => self.remove(path, class, node),
                     (Action::Set(key, Value::Number(birth)), Some((node, _))) if key == BIRTH => {
                         self.births.insert(node.instance_id(), *birth);
@@ -155,12 +168,12 @@ impl Mirror {
                         let ears = || {
                             runtime::members_of::<SoundListener>()
                                 .into_iter()
-                                .min_by_key(|it| !is_on_player(it))
+                                .min_by_key(|listener| !is_on_player(listener))
                         };
                         let found = nodes
                             .get(end)
-                            .filter(|it| it.1 == Class::Node && is_present(&it.0))
-                            .map(|it| it.0.clone());
+                            .filter(|member| member.1 == Class::Node && is_present(&member.0))
+                            .map(|member| member.0.clone());
                         let found = found.or_else(|| {
                             ears().filter(|_| end == EARS && key == "sink").map(Gd::upcast)
                         });
@@ -187,7 +200,7 @@ impl Mirror {
                     }
                     _ => Ok(()),
                 };
-                outcome.err().map(|it| format!("in {path}, {it}"))
+                outcome.err().map(|error| format!("in {path}, {error}"))
             });
         Vec::from_iter(faults).into_iter().next()
     }
@@ -217,26 +230,29 @@ impl Mirror {
         let (above, name) = split(path);
         let parent = holder(stage, above).ok_or(LinkError::NoParent)?;
         if let Some(mut old) = parent.get_node_or_null(name) {
-            self.undeletable.retain(|it| it.is_instance_valid());
-            if self.undeletable.extract_if(.., |it| *it == old).count() > 0 {
+            self.undeletable.retain(|node| node.is_instance_valid());
+            if self.undeletable.extract_if(.., |node| *node == old).count() > 0 {
                 old.remove_from_group(LOCAL);
             }
             // It came back with its parent, or never left.
             return shared(stage)
                 .get(path)
-                .filter(|it| it.1 == class)
+                .filter(|member| member.1 == class)
                 .map(|_| old)
                 .ok_or_else(|| LinkError::NameTaken(name.into()));
         }
         let is_same = |node: &Gd<Node>| {
             node.is_instance_valid() && self.births.get(&node.instance_id()) == birth
         };
-        let kept =
-            self.removed.iter().position(|it| it.0 == path && it.1 == class && is_same(&it.2));
-        let kept =
-            kept.and_then(|at| self.removed.remove(at)).filter(|it| it.2.get_parent().is_none());
+        let kept = self
+            .removed
+            .iter()
+            .position(|removed| removed.0 == path && removed.1 == class && is_same(&removed.2));
+        let kept = kept
+            .and_then(|at| self.removed.remove(at))
+            .filter(|removed| removed.2.get_parent().is_none());
         let mut node = match (&kept, class) {
-            (Some(it), _) => it.2.clone(),
+            (Some(removed), _) => removed.2.clone(),
             (_, Class::Room) => SoundRoom::new_alloc().upcast(),
             (_, Class::Connection) => SoundConnection::new_alloc().upcast(),
             (_, Class::Surface) => FootstepSurface::new_alloc().upcast(),
@@ -258,8 +274,9 @@ fn holder(stage: &Gd<Node>, path: &str) -> Option<Gd<Node>> {
     let (above, name) = split(path);
     let is_open = |node: &Gd<Node>| !is_on_player(node) && !is_in(node, LOCAL);
     let made = || {
-        let parent =
-            stage.get_node_or_null(above).filter(|it| name.starts_with(LOADED) && is_open(it))?;
+        let parent = stage
+            .get_node_or_null(above)
+            .filter(|parent| name.starts_with(LOADED) && is_open(parent))?;
         let mut root = Node3D::new_alloc();
         root.set_name(name);
         Edit::add(root.clone(), &parent).flip();

@@ -51,7 +51,7 @@ impl Setup {
         self.stage
             .clone()
             .try_cast::<Node3D>()
-            .map_or(Transform3D::IDENTITY, |it| it.get_global_transform())
+            .map_or(Transform3D::IDENTITY, |stage| stage.get_global_transform())
     }
 }
 
@@ -69,7 +69,7 @@ pub struct Presence {
 
 impl Presence {
     pub fn new(role: Role) -> Self {
-        runtime::with(|it| it.mutes += u32::from(role == Role::Display));
+        runtime::with(|runtime| runtime.mutes += u32::from(role == Role::Display));
         Self {
             role,
             reported: VecDeque::new(),
@@ -102,9 +102,12 @@ impl Presence {
         );
         let Some(id) = id else { return happened };
         // Or else every node would seem to have been deleted, for everyone.
-        let scene =
-            setup.node.get_tree().get_current_scene().filter(|it| setup.stage.is_ancestor_of(it));
-        let level = (setup.stage.instance_id(), scene.map(|it| it.instance_id()));
+        let scene = setup
+            .node
+            .get_tree()
+            .get_current_scene()
+            .filter(|scene| setup.stage.is_ancestor_of(scene));
+        let level = (setup.stage.instance_id(), scene.map(|scene| scene.instance_id()));
         if *self.level.get_or_insert(level) != level {
             transport
                 .lock()
@@ -125,9 +128,9 @@ impl Presence {
         );
         let mut events = sending::events(&self.sharing, setup.frame(), rig.as_ref());
         events.retain(|_| performs || id == HOST);
-        let is_due = self.due.is_none_or(|it| it <= Instant::now());
+        let is_due = self.due.is_none_or(|due| due <= Instant::now());
         if let Some(rig) = rig.as_ref().filter(|_| is_due && performs) {
-            let time = runtime::with(|it| it.engine.time()).unwrap_or(0.0);
+            let time = runtime::with(|runtime| runtime.engine.time()).unwrap_or(0.0);
             events.push(Up::Live(Live::Body(time, sending::body(rig, setup.frame()))));
         }
         transport.lock().session.guest.outbox.append(&mut events);
@@ -143,11 +146,13 @@ impl Presence {
             let started = Instant::now();
             // A body that is missing here would be complained of at each of its moves.
             let last_problem = self.sharing.synchronise(transport, &setup.stage, id);
-            happened.extend(last_problem.filter(|it| !self.reported.contains(it)).map(|it| {
-                self.reported.truncate(63);
-                self.reported.push_front(it.clone());
-                SessionEvent::Problem(it)
-            }));
+            happened.extend(last_problem.filter(|problem| !self.reported.contains(problem)).map(
+                |problem| {
+                    self.reported.truncate(63);
+                    self.reported.push_front(problem.clone());
+                    SessionEvent::Problem(problem)
+                },
+            ));
             self.due = Some(started + PERIOD.max(20 * started.elapsed()).min(10 * PERIOD));
         }
         happened
@@ -156,6 +161,6 @@ impl Presence {
 
 impl Drop for Presence {
     fn drop(&mut self) {
-        runtime::with(|it| it.mutes -= u32::from(self.role == Role::Display));
+        runtime::with(|runtime| runtime.mutes -= u32::from(self.role == Role::Display));
     }
 }

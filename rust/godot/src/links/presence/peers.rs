@@ -31,7 +31,7 @@ impl Peers {
     pub fn avatars(&mut self) -> BTreeMap<Peer, Gd<Node3D>> {
         self.avatars
             .iter_mut()
-            .filter_map(|(peer, it)| Some((*peer, it.root.get()?.clone())))
+            .filter_map(|(peer, avatar)| Some((*peer, avatar.root.get()?.clone())))
             .collect()
     }
 
@@ -48,13 +48,18 @@ impl Peers {
             (
                 guest.attendees.clone(),
                 guest.bodies.clone(),
-                Vec::from_iter(guest.attendees.iter().map(|it| guest.latency(it.peer))),
+                Vec::from_iter(guest.attendees.iter().map(|attendee| guest.latency(attendee.peer))),
             )
         };
-        let lacks = |all: &[Attendee], it: &Attendee| {
-            it.peer != id && all.iter().all(|other| other.peer != it.peer)
+        let lacks = |all: &[Attendee], attendee: &Attendee| {
+            attendee.peer != id && all.iter().all(|other| other.peer != attendee.peer)
         };
-        for gone in self.attendees.iter().filter(|it| lacks(&attendees, it)).map(|it| it.peer) {
+        for gone in self
+            .attendees
+            .iter()
+            .filter(|attendee| lacks(&attendees, attendee))
+            .map(|attendee| attendee.peer)
+        {
             self.avatars.remove(&gone);
             self.clocks.forget(gone);
             transport.lock().session.guest.voices.remove(&gone);
@@ -63,38 +68,45 @@ impl Peers {
         happened.extend(
             attendees
                 .iter()
-                .filter(|it| lacks(&self.attendees, it))
-                .map(|it| SessionEvent::Came(it.peer)),
+                .filter(|attendee| lacks(&self.attendees, attendee))
+                .map(|attendee| SessionEvent::Came(attendee.peer)),
         );
-        for (it, latency) in attendees
+        for (performer, latency) in attendees
             .iter()
             .zip(latencies)
-            .filter(|(it, _)| it.role == Role::Performer && it.peer != id)
+            .filter(|(attendee, _)| attendee.role == Role::Performer && attendee.peer != id)
         {
-            let (avatar, poses) =
-                (self.avatars.entry(it.peer).or_default(), bodies.get(&it.peer).map(|it| it.1));
+            let (avatar, poses) = (
+                self.avatars.entry(performer.peer).or_default(),
+                bodies.get(&performer.peer).map(|body| body.1),
+            );
             let place = (&setup.node, setup.frame(), setup.show_avatars);
             let voice = avatar.show(
                 place,
-                (it.peer, &it.name, latency),
+                (performer.peer, &performer.name, latency),
                 poses.unwrap_or_default(),
                 duration,
             );
             let limit = if avatar.is_late { 0.8 * TOO_LATE } else { TOO_LATE };
             if !std::mem::replace(&mut avatar.is_late, latency > limit) && avatar.is_late {
-                happened.push(SessionEvent::Late(it.peer, latency));
+                happened.push(SessionEvent::Late(performer.peer, latency));
             }
             let inlet =
                 voice.filter(|_| !avatar.speaks && role != Role::Display).and_then(|voice| {
-                    runtime::with(|it| {
+                    runtime::with(|runtime| {
                         let (node, (inlet, playout)) =
-                            (it.sources.id(voice)?, playout(it.engine.rate()));
-                        it.engine.play(node, it.engine.time(), playout);
+                            (runtime.sources.id(voice)?, playout(runtime.engine.rate()));
+                        runtime.engine.play(node, runtime.engine.time(), playout);
                         Some(inlet)
                     })?
                 });
             avatar.speaks |= inlet.is_some();
-            transport.lock().session.guest.voices.extend(inlet.map(|inlet| (it.peer, inlet)));
+            transport
+                .lock()
+                .session
+                .guest
+                .voices
+                .extend(inlet.map(|inlet| (performer.peer, inlet)));
         }
         self.attendees = attendees;
     }
@@ -113,21 +125,26 @@ impl Peers {
                 match *event {
                     Event::Contact(mut contact, paths) => {
                         let node = |path: &str| {
-                            nodes.get(path).filter(|it| is_present(&it.0)).map(|it| it.0.clone())
+                            nodes
+                                .get(path)
+                                .filter(|member| is_present(&member.0))
+                                .map(|member| member.0.clone())
                         };
                         (contact.time, contact.position) =
                             (time, out.transform_point3(contact.position));
-                        runtime.engine.contact(&Event::resolved(contact, &paths, |it| {
-                            let id = node(it)?.instance_id();
+                        runtime.engine.contact(&Event::resolved(contact, &paths, |path| {
+                            let id = node(path)?.instance_id();
                             // It may have moved in silence.
                             crate::services::mark_dirty(id);
                             runtime.sources.id(id)
                         }));
                         if let Motion::Impact { speed, .. } = contact.motion {
-                            let struck =
-                                paths.iter().flatten().filter_map(|it| node(it)?.try_cast().ok());
-                            happened.extend(struck.map(|it| {
-                                SessionEvent::Impact(it, speed, vector3(contact.position))
+                            let struck = paths
+                                .iter()
+                                .flatten()
+                                .filter_map(|path| node(path)?.try_cast().ok());
+                            happened.extend(struck.map(|sound| {
+                                SessionEvent::Impact(sound, speed, vector3(contact.position))
                             }));
                         }
                     }
@@ -138,7 +155,7 @@ impl Peers {
                         let surface =
                             self.surfaces.entry(tread.surface.clone()).or_insert_with(|| {
                                 let own = crate::files::in_project(&tread.surface)
-                                    .filter(|it| it.ends_with(".toml"));
+                                    .filter(|path| path.ends_with(".toml"));
                                 Surface::preset(&tread.surface)
                                     .cloned()
                                     .ok()

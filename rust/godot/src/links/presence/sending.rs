@@ -47,7 +47,7 @@ impl VoiceSender {
             input.notices().for_each(|notice| announce(notice, "The microphone"));
         }
         let source = if let VoiceSource::Node(node) = voice_source {
-            runtime::with(|it| it.sources.id(node)).flatten()
+            runtime::with(|runtime| runtime.sources.id(node)).flatten()
         } else {
             None
         };
@@ -81,14 +81,14 @@ impl VoiceSender {
             .flatten(),
             _ => None,
         };
-        transport.lock().voice = feed.map(|it| (it, Encoder::new(bitrate)));
+        transport.lock().voice = feed.map(|feed| (feed, Encoder::new(bitrate)));
         Ok(())
     }
 }
 
 impl Drop for VoiceSender {
     fn drop(&mut self) {
-        self.listener.map(|node| runtime::with(|it| it.engine.remove_node(node)));
+        self.listener.map(|node| runtime::with(|runtime| runtime.engine.remove_node(node)));
     }
 }
 
@@ -103,43 +103,56 @@ pub fn stance_of(pose: &Pose) -> Stance {
 
 /// The head and the hands, in the stage's `frame`.
 pub fn body(rig: &Rig, frame: Transform3D) -> [Option<Pose>; 3] {
-    let parts = [Some(rig.head), rig.hands[0].map(|it| it.palm), rig.hands[1].map(|it| it.palm)];
-    parts.map(|it| it.map(|it| pose(stance(frame.affine_inverse() * rig.space * placed(it)))))
+    let parts =
+        [Some(rig.head), rig.hands[0].map(|hand| hand.palm), rig.hands[1].map(|hand| hand.palm)];
+    parts.map(|part| {
+        part.map(|part| pose(stance(frame.affine_inverse() * rig.space * placed(part))))
+    })
 }
 
 /// The last tick's contacts on shared nodes, and the player's steps.
 pub fn events(sharing: &Sharing, frame: Transform3D, rig: Option<&Rig>) -> Vec<Up> {
-    let (mut entries, into) =
-        (runtime::with(|it| it.event_log.read()).unwrap_or_default(), affine(frame).inverse());
+    let (mut entries, into) = (
+        runtime::with(|runtime| runtime.event_log.read()).unwrap_or_default(),
+        affine(frame).inverse(),
+    );
     let path = |id: InstanceId| {
-        sharing.nodes.iter().find(|it| it.1.0.instance_id_unchecked() == id).map(|it| it.0.clone())
+        sharing
+            .nodes
+            .iter()
+            .find(|member| member.1.0.instance_id_unchecked() == id)
+            .map(|member| member.0.clone())
     };
     let mut all = Vec::new();
     entries.contacts.sort_by(|a, b| b.contact.motion.speed().total_cmp(&a.contact.motion.speed()));
-    for mut it in entries.contacts.into_iter().take(MOST_CONTACTS) {
-        let paths = it.nodes.map(|node| node.and_then(path));
+    for mut logged in entries.contacts.into_iter().take(MOST_CONTACTS) {
+        let paths = logged.nodes.map(|node| node.and_then(path));
         // What is not shared collides on every peer by itself.
-        let is_news = it.by_hand || (0..2).any(|side| it.loose[side] && paths[side].is_some());
+        let is_news =
+            logged.by_hand || (0..2).any(|side| logged.loose[side] && paths[side].is_some());
         if is_news && paths.iter().any(Option::is_some) {
             all.extend(
                 paths
                     .iter()
                     .flatten()
-                    .filter(|_| it.by_hand)
+                    .filter(|_| logged.by_hand)
                     .flat_map(|path| sharing.on_same_body(path))
                     .map(|path| Up::Claim(path, Grip::Touch)),
             );
-            it.contact.position = into.transform_point3(it.contact.position);
+            logged.contact.position = into.transform_point3(logged.contact.position);
             all.push(Up::Live(Live::Event(
-                it.contact.time,
-                Box::new(Event::Contact(it.contact, paths)),
+                logged.contact.time,
+                Box::new(Event::Contact(logged.contact, paths)),
             )));
         }
     }
     for (walker, time, tread) in entries.treads {
         let Ok(walker) = Gd::<Node>::try_from_instance_id(walker) else { continue };
         if is_on_player(&walker)
-            || walker.get_parent().zip(rig).is_some_and(|(it, rig)| it.is_ancestor_of(&rig.camera))
+            || walker
+                .get_parent()
+                .zip(rig)
+                .is_some_and(|(parent, rig)| parent.is_ancestor_of(&rig.camera))
         {
             let tread = Tread { position: into.transform_point3(tread.position), ..tread };
             all.push(Up::Live(Live::Event(time, Box::new(Event::Footfall(tread)))));

@@ -31,7 +31,7 @@ pub struct Sharing {
 impl Sharing {
     /// `path`, and every other on the same body. A body has one owner.
     pub fn on_same_body(&self, path: &String) -> Vec<String> {
-        self.bodies.iter().find(|it| it.contains(path)).cloned().unwrap_or(vec![path.clone()])
+        self.bodies.iter().find(|paths| paths.contains(path)).cloned().unwrap_or(vec![path.clone()])
     }
 
     /// Returns what could not be applied here.
@@ -55,7 +55,7 @@ impl Sharing {
         }
         let owners = transport.lock().session.guest.owners.clone();
         let is_taken =
-            |path: &String| owners.get(path).is_some_and(|it| it.is_held && it.peer != id);
+            |path: &String| owners.get(path).is_some_and(|owner| owner.is_held && owner.peer != id);
         let (mut holding, mut bodies) = (BTreeSet::new(), BTreeMap::<_, Vec<String>>::new());
         for (path, (node, _)) in &mut self.nodes {
             holding.extend(node.is_in_group(GRABBED).then(|| path.clone()));
@@ -68,43 +68,47 @@ impl Sharing {
             }
         }
         let carried = Vec::from_iter(
-            runtime::members_of::<SoundHand>().iter().filter_map(|it| it.bind().held),
+            runtime::members_of::<SoundHand>().iter().filter_map(|hand| hand.bind().held),
         );
         let (mut foreign, mut taken) = (HashSet::new(), HashSet::new());
         let (mut moved, mut followed) = (BTreeSet::new(), Vec::new());
         for (&body, paths) in &bodies {
-            let is_carried = physics::instance(body).is_some_and(|it| carried.contains(&it));
+            let is_carried = physics::instance(body).is_some_and(|id| carried.contains(&id));
             if paths.iter().any(is_taken) {
                 taken.insert(body);
-            } else if is_carried || paths.iter().any(|it| holding.contains(it)) {
+            } else if is_carried || paths.iter().any(|path| holding.contains(path)) {
                 holding.extend(paths.iter().cloned());
             }
             // One node carries the body's motion. A node that is new on it has no owner yet.
-            let lead = paths.iter().find(|it| owners.contains_key(*it)).unwrap_or(&paths[0]);
-            if owners.get(lead).map_or(HOST, |it| it.peer) == id {
+            let lead = paths.iter().find(|path| owners.contains_key(*path)).unwrap_or(&paths[0]);
+            if owners.get(lead).map_or(HOST, |owner| owner.peer) == id {
                 moved.insert(lead.clone());
             } else {
                 foreign.insert(body);
                 followed.push(lead.clone());
             }
         }
-        holding.retain(|it| !is_taken(it));
+        holding.retain(|path| !is_taken(path));
         self.bodies = bodies.into_values().collect();
-        runtime::with(|it| (it.event_log.foreign, it.event_log.taken) = (foreign, taken));
+        runtime::with(|runtime| {
+            (runtime.event_log.foreign, runtime.event_log.taken) = (foreign, taken)
+        });
         let graph = self.mirror.read(&self.nodes, &moved);
         let corrections = {
             let guest = &mut transport.lock().session.guest;
             // A body that is another's may have been pushed here.
-            if self.doubted.is_none_or(|it| it.elapsed() > DOUBT) {
+            if self.doubted.is_none_or(|doubted| doubted.elapsed() > DOUBT) {
                 self.doubted = Some(Instant::now());
                 followed.iter().for_each(|path| guest.replica.doubt(path, "motion"));
             }
             let corrections = guest.synchronise(graph);
             guest.outbox.extend(
-                holding.difference(&self.holding).map(|it| Up::Claim(it.clone(), Grip::Hold)),
+                holding.difference(&self.holding).map(|path| Up::Claim(path.clone(), Grip::Hold)),
             );
             guest.outbox.extend(
-                self.holding.difference(&holding).map(|it| Up::Claim(it.clone(), Grip::Release)),
+                self.holding
+                    .difference(&holding)
+                    .map(|path| Up::Claim(path.clone(), Grip::Release)),
             );
             corrections
         };
@@ -124,9 +128,11 @@ impl Sharing {
 
 impl Drop for Sharing {
     fn drop(&mut self) {
-        let nodes = self.nodes.values_mut().map(|it| &mut it.0);
-        let taken = nodes.filter(|it| it.is_instance_valid() && it.is_in_group(HELD));
+        let nodes = self.nodes.values_mut().map(|member| &mut member.0);
+        let taken = nodes.filter(|node| node.is_instance_valid() && node.is_in_group(HELD));
         taken.for_each(|node| node.remove_from_group(HELD));
-        runtime::with(|it| (it.event_log.foreign, it.event_log.taken) = Default::default());
+        runtime::with(|runtime| {
+            (runtime.event_log.foreign, runtime.event_log.taken) = Default::default()
+        });
     }
 }

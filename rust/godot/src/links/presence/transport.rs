@@ -53,7 +53,8 @@ impl PeerPump {
         if self.is_up() {
             self.peer.poll();
         }
-        let (came, went): (Vec<_>, Vec<_>) = self.connections.try_iter().partition(|it| it.1);
+        let (came, went): (Vec<_>, Vec<_>) =
+            self.connections.try_iter().partition(|change| change.1);
         let mut all = Vec::new();
         for (id, _) in came {
             // ENet would drop voice whenever the round trip wavers.
@@ -63,9 +64,9 @@ impl PeerPump {
                 .try_cast::<ENetMultiplayerPeer>()
                 .ok()
                 .filter(|_| self.is_up() && !went.contains(&(id, false)));
-            enet.and_then(|it| it.get_peer(id))
+            enet.and_then(|enet| enet.get_peer(id))
                 .into_iter()
-                .for_each(|mut it| it.throttle_configure(5000, 32, 0));
+                .for_each(|mut remote| remote.throttle_configure(5000, 32, 0));
             all.push(Arrival::Connected(id));
         }
         while self.is_up() && self.peer.get_available_packet_count() > 0 {
@@ -77,7 +78,7 @@ impl PeerPump {
                 bytes.as_slice()[..bytes.len().min(LARGEST + 1)].into(),
             ));
         }
-        all.extend(went.into_iter().map(|it| Arrival::Disconnected(it.0)));
+        all.extend(went.into_iter().map(|change| Arrival::Disconnected(change.0)));
         all
     }
 
@@ -85,7 +86,7 @@ impl PeerPump {
         let (arrivals, now) = (self.arrivals(), Instant::now());
         let mut shared = lock(&self.shared);
         let Shared { session, voice } = &mut *shared;
-        arrivals.into_iter().for_each(|it| session.receive(it, now));
+        arrivals.into_iter().for_each(|arrival| session.receive(arrival, now));
         let frames = match voice {
             Some((Feed::Node(ring, rate), encoder)) => {
                 encoder.encode(std::iter::from_fn(|| ring.pop().ok()), *rate)
@@ -103,13 +104,13 @@ impl PeerPump {
             }
             None => Vec::new(),
         };
-        session.guest.outbox.extend(frames.into_iter().map(|it| Up::Live(Live::Voice(it))));
+        session.guest.outbox.extend(frames.into_iter().map(|frame| Up::Live(Live::Voice(frame))));
         let departures = session.advance(now);
         if !self.is_up() {
             session.ended.get_or_insert_with(|| "the host cannot be reached".into());
         }
         drop(shared);
-        departures.into_iter().for_each(|it| self.send(it));
+        departures.into_iter().for_each(|departure| self.send(departure));
     }
 
     fn send(&mut self, departure: Departure) {
@@ -195,7 +196,7 @@ impl Transport {
     /// Call this in every frame.
     pub fn keep_up(&mut self) {
         self.pump.iter_mut().for_each(PeerPump::pump);
-        if self.thread.as_ref().is_some_and(|it| it.1.is_finished()) {
+        if self.thread.as_ref().is_some_and(|thread| thread.1.is_finished()) {
             self.lock().session.ended.get_or_insert_with(|| "the network thread has failed".into());
         }
     }

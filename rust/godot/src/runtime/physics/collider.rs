@@ -33,7 +33,7 @@ impl Kind {
             body @ SoundBody => Some(Self::Sound(body)),
             body @ RigidBody3D => Some(Self::Rigid(body)),
             body @ CharacterBody3D => Some(Self::Character(body)),
-            _ @ StaticBody3D => Some(node.clone().try_cast::<AnimatableBody3D>().map_or(Self::Scenery, |it| Self::Animatable(it.upcast()))),
+            _ @ StaticBody3D => Some(node.clone().try_cast::<AnimatableBody3D>().map_or(Self::Scenery, |body| Self::Animatable(body.upcast()))),
             body @ PhysicsBody3D => Some(Self::Animatable(body)),
             csg @ CsgShape3D => csg.is_root_shape().then_some(Self::Scenery),
             _ @ GridMap => Some(Self::Scenery),
@@ -158,11 +158,22 @@ pub fn settings(node: &Gd<Node3D>, material: Option<&Material>) -> BodySettings 
     };
     let plain = BodySettings { layer, mask, ..BodySettings::default() };
     match (physical, material) {
-        (Some(it), _) => {
-            let bounce = if it.is_absorbent() { -it.get_bounce() } else { it.get_bounce() };
-            BodySettings { friction: it.get_friction(), rough: it.is_rough(), bounce, ..plain }
+        (Some(physical), _) => {
+            let bounce = if physical.is_absorbent() {
+                -physical.get_bounce()
+            } else {
+                physical.get_bounce()
+            };
+            BodySettings {
+                friction: physical.get_friction(),
+                rough: physical.is_rough(),
+                bounce,
+                ..plain
+            }
         }
-        (None, Some(it)) => BodySettings { friction: it.friction, bounce: it.bounce, ..plain },
+        (None, Some(material)) => {
+            BodySettings { friction: material.friction, bounce: material.bounce, ..plain }
+        }
         (None, None) => plain,
     }
 }

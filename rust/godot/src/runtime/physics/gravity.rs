@@ -23,8 +23,9 @@ impl Gravity {
     pub fn refresh(&mut self) {
         self.areas.prune(|_, _| {});
         let areas = self.areas.iter().map(|entry| &entry.node);
-        let fields = areas.filter(|it| {
-            it.get_gravity_space_override_mode() != SpaceOverride::DISABLED && it.is_monitoring()
+        let fields = areas.filter(|area| {
+            area.get_gravity_space_override_mode() != SpaceOverride::DISABLED
+                && area.is_monitoring()
         });
         self.fields = fields.cloned().collect();
         self.fields.sort_by_key(|area| std::cmp::Reverse(area.get_priority()));

@@ -35,7 +35,9 @@ impl Physics {
 
     /// Whether a hand can carry `body`.
     pub fn is_movable(&self, body: BodyKey) -> bool {
-        self.collider(body).is_some_and(|it| it.is_simulated() || it.motion[1].inverse_mass > 0.0)
+        self.collider(body).is_some_and(|collider| {
+            collider.is_simulated() || collider.motion[1].inverse_mass > 0.0
+        })
     }
 
     /// Starts or stops carrying `body`. A `RigidBody3D` is frozen meanwhile and moved by the rapier

@@ -72,13 +72,13 @@ impl Physics {
     pub fn register(&mut self, node: &Gd<Node>) {
         self.gravity.register(node);
         if let Some(entry) =
-            self.colliders.register(node, |it| Some(Collider::new(Kind::of(node)?, it)))
+            self.colliders.register(node, |body| Some(Collider::new(Kind::of(node)?, body)))
         {
             self.simulating |= matches!(entry.state.kind, Kind::Sound(_));
             entry.state.stale = true;
             self.new_bodies.push(key(node));
         } else if let Some(parent) =
-            node.get_parent().and_then(|it| self.colliders.get_mut(it.instance_id()))
+            node.get_parent().and_then(|parent| self.colliders.get_mut(parent.instance_id()))
         {
             // It may be a new shape.
             parent.state.stale = true;
@@ -198,8 +198,10 @@ impl Physics {
             Some(Voicing {
                 node: voice.map(|(node, _)| node),
                 finish: voice.map_or(Finish::PLAIN, |(_, material)| material.finish()),
-                acoustic: acoustic
-                    .map(|it| Acoustic { pose: collider.stride.pose * it.pose, ..it }),
+                acoustic: acoustic.map(|acoustic| Acoustic {
+                    pose: collider.stride.pose * acoustic.pose,
+                    ..acoustic
+                }),
             })
         };
         let mut collisions = self.tracker.listen(self.time, tick.simulated, &touches, |key| {
@@ -216,11 +218,15 @@ impl Physics {
     /// Tells the tracker where each new body that falls by itself has started from.
     fn introduce_new_bodies(&mut self) {
         for key in std::mem::take(&mut self.new_bodies) {
-            let simulated = |it: &Collider| {
-                if it.is_simulated() { self.world.kinetics(key) } else { Some(it.motion[1]) }
+            let simulated = |collider: &Collider| {
+                if collider.is_simulated() {
+                    self.world.kinetics(key)
+                } else {
+                    Some(collider.motion[1])
+                }
             };
             if let Some(motion) =
-                self.collider(key).and_then(simulated).filter(|it| it.inverse_mass > 0.0)
+                self.collider(key).and_then(simulated).filter(|motion| motion.inverse_mass > 0.0)
             {
                 self.tracker.introduce(key, self.time, motion.centre);
             }

@@ -61,7 +61,7 @@ pub fn touches(
             }
             Kind::Character(body) => {
                 let hits = (0..body.get_slide_collision_count())
-                    .filter_map(|it| body.get_slide_collision(it));
+                    .filter_map(|index| body.get_slide_collision(index));
                 let mut wanted = None;
                 for hit in hits {
                     // Each later hit has only what was left of the move.

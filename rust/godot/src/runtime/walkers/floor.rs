@@ -27,8 +27,8 @@ impl Floors {
         let mut rays = Rays::new(walker.get_world_3d(), mask)?.with_back_faces();
         // The walker's own body may be above it or, in many XR rigs, beside it.
         let beside =
-            walker.get_parent().into_iter().flat_map(|it| children::<CharacterBody3D>(&it));
-        let own = ancestor::<CharacterBody3D>(walker).map(|it| it.get_rid());
+            walker.get_parent().into_iter().flat_map(|parent| children::<CharacterBody3D>(&parent));
+        let own = ancestor::<CharacterBody3D>(walker).map(|body| body.get_rid());
         beside.map(|body| body.get_rid()).chain(own).for_each(|body| rays.pass(body));
         Some(Self { rays, mask })
     }
@@ -83,7 +83,7 @@ pub fn own_surface(hit: &Hit) -> Option<Gd<FootstepSurface>> {
         _ => None,
     };
     part.or_else(|| {
-        children::<FootstepSurface>(collider).find(|it| it.bind().grid_items.is_empty())
+        children::<FootstepSurface>(collider).find(|surface| surface.bind().grid_items.is_empty())
     })
 }
 
@@ -103,5 +103,5 @@ fn grid_surface(grid: &Gd<GridMap>, point: Vector3) -> Option<Gd<FootstepSurface
     let item = items.find(|&item| item != GridMap::INVALID_CELL_ITEM)?;
     let names = [grid.get_mesh_library()?.get_item_name(item), GString::from(&item.to_string())];
     children::<FootstepSurface>(grid)
-        .find(|it| names.iter().any(|name| it.bind().grid_items.contains(name)))
+        .find(|surface| names.iter().any(|name| surface.bind().grid_items.contains(name)))
 }

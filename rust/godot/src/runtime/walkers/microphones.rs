@@ -27,8 +27,9 @@ impl StepMicrophones {
             self.close(worker);
             let input =
                 (wanted.1 > 0).then(|| Input::start(&wanted.0.to_string(), wanted.1.into()));
-            let input =
-                input.and_then(|it| it.inspect_err(|error| godot_error!("Clangor: {error}.")).ok());
+            let input = input.and_then(|started| {
+                started.inspect_err(|error| godot_error!("Clangor: {error}.")).ok()
+            });
             self.input = Some((wanted, input));
         }
         let input = self.input.as_mut()?.1.as_mut()?;

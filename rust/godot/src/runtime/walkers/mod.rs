@@ -46,8 +46,8 @@ pub struct Walkers(Registry<FootstepWalker, State>);
 
 impl Walkers {
     pub fn register(&mut self, node: &Gd<Node>, tick: &mut Tick) {
-        self.0.register(node, |it| {
-            let mut add = || or_report(node, tick.engine.add_node(vec3(it.get_global_position())));
+        self.0.register(node, |own| {
+            let mut add = || or_report(node, tick.engine.add_node(vec3(own.get_global_position())));
             let (nodes, (walker, previous, microphones)) =
                 ([[add()?, add()?], [add()?, add()?]], Default::default());
             let step = Footfall::first_step(&mut tick.engine.random());
@@ -122,8 +122,10 @@ impl Feet<'_, '_> {
         let (position, surface) =
             self.floors.surface(vector3(step.place_of(part, self.wearer.foot_length)));
         let walker = self.node.bind();
-        let mixture = surface
-            .map_or_else(|| vec![(walker.default_surface.clone(), 1.0)], |it| it.bind().mixture());
+        let mixture = surface.map_or_else(
+            || vec![(walker.default_surface.clone(), 1.0)],
+            |surface| surface.bind().mixture(),
+        );
         let mut surfaces = Vec::new();
         self.state.last_problem = None;
         for (name, gain) in &mixture {
@@ -149,9 +151,9 @@ impl Feet<'_, '_> {
         self.state.step += 1;
         self.sources.tread(footprint.position, step.strength);
         let (name, id) = (footprint.mixture[0].0.clone(), self.node.instance_id());
-        self.event_log
-            .iter_mut()
-            .for_each(|it| it.steps.push((id, step.foot.name(), name.to_string(), step.strength)));
+        self.event_log.iter_mut().for_each(|log| {
+            log.steps.push((id, step.foot.name(), name.to_string(), step.strength))
+        });
         self.tick.defer(self.node, move |node| {
             node.signals().stepped().emit(step.foot.name(), &name, step.strength)
         });

@@ -42,8 +42,10 @@ pub fn read(
     let nodes = [walker.bind().get_left_foot(), walker.bind().get_right_foot()];
     let shoes = Foot::BOTH.map(|foot| match &nodes[foot as usize] {
         Some(node) => {
-            let lost =
-                node.clone().try_cast::<XrNode3D>().is_ok_and(|it| !it.get_has_tracking_data());
+            let lost = node
+                .clone()
+                .try_cast::<XrNode3D>()
+                .is_ok_and(|device| !device.get_has_tracking_data());
             (is_present(node) && !lost).then(|| Tracked {
                 position: into_space(node),
                 rotation: Some(
@@ -55,7 +57,7 @@ pub fn read(
             .as_ref()
             .and_then(|_| tracker(foot))
             .map(pose)
-            .map(|it| Tracked { position: it.translation, rotation: Some(it.rotation) }),
+            .map(|pose| Tracked { position: pose.translation, rotation: Some(pose.rotation) }),
     });
 
     let rig = walker.get_global_transform();
@@ -70,15 +72,18 @@ pub fn read(
             let mut aloft = |point| floors.height_of(point).is_some_and(|height| height > FLYING);
             // Someone who leans over a ledge has a head in the air, and is standing all the same.
             let behind = [Vec3::X, Vec3::NEG_X, Vec3::Z, Vec3::NEG_Z].map(|side| side * LEAN);
-            origin.is_some() && aloft(place) && behind.iter().all(|&it| aloft(place + vector3(it)))
+            origin.is_some()
+                && aloft(place)
+                && behind.iter().all(|&offset| aloft(place + vector3(offset)))
         }
     };
     // How far the point under the head went with the rig, less how far the floor took it.
     let was = previous.rig.replace(rig).map_or(vec3(place), |old| carry(rig, old, vec3(place)));
     let ridden = previous.floor.take().filter(|(floor, _)| is_present(floor) && !airborne);
     let carried = ridden.map_or(was, |(floor, old)| carry(old, floor.get_global_transform(), was));
-    previous.floor =
-        floor.and_then(|it| it.collider).map(|it| (it.clone(), it.get_global_transform()));
+    previous.floor = floor
+        .and_then(|hit| hit.collider)
+        .map(|collider| (collider.clone(), collider.get_global_transform()));
     // An animation's feet say all about its travel.
     let animated = origin.is_none()
         && shoes.iter().all(Option::is_some)
@@ -107,24 +112,27 @@ fn carry(from: Transform3D, to: Transform3D, point: Vec3) -> Vec3 {
 /// A tracker on the foot, or else on the ankle, or else the body tracker's foot.
 fn tracker(foot: Foot) -> Option<Transform3D> {
     let trackers = XrServer::singleton().get_trackers(TrackerType::ANY.ord());
-    let all: Vec<_> =
-        trackers.iter_shared().map(|(name, it)| (name.to_string().to_lowercase(), it)).collect();
+    let all: Vec<_> = trackers
+        .iter_shared()
+        .map(|(name, tracker)| (name.to_string().to_lowercase(), tracker))
+        .collect();
     let on = |part: &str| {
         let named =
             all.iter().filter(|(name, _)| name.contains(foot.name()) && name.contains(part));
-        let poses = named
-            .filter_map(|(_, it)| it.try_to::<Gd<XrPositionalTracker>>().ok()?.get_pose("default"));
+        let poses = named.filter_map(|(_, tracker)| {
+            tracker.try_to::<Gd<XrPositionalTracker>>().ok()?.get_pose("default")
+        });
         poses.filter(|pose| pose.get_has_tracking_data()).map(|pose| pose.get_transform()).next()
     };
     on("foot")
         .or_else(|| on("ankle"))
-        .or_else(|| all.iter().find_map(|(_, it)| body_foot(it, foot)))
+        .or_else(|| all.iter().find_map(|(_, tracker)| body_foot(tracker, foot)))
 }
 
 /// Godot 4.4 calls `XRBodyTracker` experimental, so it has no bindings and is called by name.
 fn body_foot(tracker: &Variant, foot: Foot) -> Option<Transform3D> {
     const CLASS: &str = "XRBodyTracker";
-    let mut body = tracker.try_to::<Gd<RefCounted>>().ok().filter(|it| it.is_class(CLASS))?;
+    let mut body = tracker.try_to::<Gd<RefCounted>>().ok().filter(|body| body.is_class(CLASS))?;
     let constant = |name: &str| ClassDb::singleton().class_get_integer_constant(CLASS, name);
     let joint = constant(if foot == Foot::Left { "JOINT_LEFT_FOOT" } else { "JOINT_RIGHT_FOOT" });
     let flags: i64 = body.call("get_joint_flags", vslice![joint]).try_to().ok()?;
