@@ -7,12 +7,14 @@ use clangor_engine::{Engine, ListenerId, Worker};
 use godot::prelude::*;
 use indexmap::IndexSet;
 
+/// Work to do on the engine.
+pub type EngineWork<'a> = &'a mut dyn FnMut(&mut Engine);
 /// Work to do on a listener of the engine.
 pub type ListenerWork<'a> = &'a mut dyn FnMut(&mut Engine, ListenerId);
 
 pub struct Services {
     pub start: fn() -> bool,
-    pub with_engine: fn(&mut dyn FnMut(&mut Engine)),
+    pub with_engine: fn(EngineWork),
     pub with_listener: fn(&Gd<Node>, ListenerWork),
 }
 

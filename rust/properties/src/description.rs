@@ -1,29 +1,10 @@
 //! Plain data whose fields are the properties of a table.
 
+use crate::range::OutOfRange;
 use crate::table::Table;
 
 /// A number's path as a mapping spells it, the number itself, and its range.
 pub type NamedNumber<'a> = (&'static str, &'a mut f32, [f32; 2]);
-
-/// A value that its property's range does not allow.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct OutOfRange {
-    pub name: &'static str,
-    pub value: f32,
-    pub range: [f32; 2],
-}
-
-impl OutOfRange {
-    /// Passes a `value` that is in `range`, which NaN never is.
-    #[inline]
-    pub fn check(name: &'static str, value: f32, range: [f32; 2]) -> Result<(), Self> {
-        if (range[0]..=range[1]).contains(&value) {
-            Ok(())
-        } else {
-            Err(Self { name, value, range })
-        }
-    }
-}
 
 /// The settings of a node or a resource, as plain data. `#[description]` implements this.
 pub trait Description {

@@ -16,9 +16,11 @@
 mod description;
 pub mod manual;
 mod property;
+mod range;
 mod table;
 pub mod tables;
 
-pub use self::description::{Description, NamedNumber, OutOfRange, is_default};
+pub use self::description::{Description, NamedNumber, is_default};
 pub use self::property::{Kind, Literal, Presets, Property, Reach, Storage, Unit};
+pub use self::range::OutOfRange;
 pub use self::table::Table;

@@ -1,6 +1,6 @@
 //! One row of a table, and the functions that write one.
 
-use crate::description::OutOfRange;
+use crate::range::OutOfRange;
 
 /// The range of a number that has no limit.
 pub const UNLIMITED: [f32; 2] = [f32::NEG_INFINITY, f32::INFINITY];

@@ -11,10 +11,12 @@ use godot::prelude::*;
 use super::{ORIGIN, from_samples, looped};
 use crate::services;
 
-/// By the address of each preset, since a name has several spellings, and by the rate.
-static RENDERED: Mutex<BTreeMap<(usize, u32), Arc<[f32]>>> = Mutex::new(BTreeMap::new());
+type Samples = Arc<[f32]>;
 
-fn samples(name: &str, rate: u32) -> Result<Arc<[f32]>, Error> {
+/// By the address of each preset, since a name has several spellings, and by the rate.
+static RENDERED: Mutex<BTreeMap<(usize, u32), Samples>> = Mutex::new(BTreeMap::new());
+
+fn samples(name: &str, rate: u32) -> Result<Samples, Error> {
     let preset = Phrase::preset(name)?;
     let key = (std::ptr::from_ref(preset).addr(), rate);
     let known = lock(&RENDERED).get(&key).cloned();
