@@ -31,19 +31,23 @@ pub const CRATES: [(&str, &str); 6] = [
 pub fn run(only: &[String]) -> Result<()> {
     build::prepare()?;
     let (tool, release) = (install_tool()?, unpack_release()?);
-    let mut breaks = Vec::new();
+    let mut names = Vec::new();
     for (name, folder) in CRATES {
-        if !only.is_empty() && !only.iter().any(|wanted| wanted == name) {
-            continue;
-        }
         if !release.join(folder).exists() {
             shell::announce(&format!("{name} is newer than {RELEASE}, and is passed over"));
-            continue;
+        } else if only.is_empty() || only.iter().any(|wanted| wanted == name) {
+            names.push(name);
         }
+    }
+    ensure!(!names.is_empty(), "there is nothing to compare");
+    shell::announce("Describing the crates, as released and as they are");
+    let (released, current) =
+        (document(&release, &names, "old")?, document(workspace(), &names, "new")?);
+    let mut breaks = Vec::new();
+    for (name, (old, new)) in names.iter().zip(released.iter().zip(&current)) {
         shell::announce(&format!("Comparing {name} with {RELEASE}"));
-        let (old, new) = (document(&release, name, "old")?, document(workspace(), name, "new")?);
-        let items = serde_json::from_slice(&std::fs::read(&old)?)?;
-        for finding in compare(&tool, &old, &new)? {
+        let items = serde_json::from_slice(&std::fs::read(old)?)?;
+        for finding in compare(&tool, old, new)? {
             let is_allowed = finding.is_allowed(&items);
             let line = format!("{name}: {}: {}", finding.lint, finding.text);
             if is_allowed { eprintln!("allowed: {line}") } else { breaks.push(line) }
@@ -88,17 +92,17 @@ fn unpack_release() -> Result<PathBuf> {
     Ok(folder)
 }
 
-/// Has rustdoc describe the crate `name` of the workspace in `source`, and returns the JSON file.
+/// Has rustdoc describe the crates `names` of the workspace in `source`, and returns the JSON files.
 ///
 /// The tool could do this itself, but it would take the newest dependencies and not the locked ones,
 /// and would build them again for each crate and each side.
-fn document(source: &Path, name: &str, side: &str) -> Result<PathBuf> {
-    let (folder, file) = (target().join("semver"), format!("{}.json", name.replace('-', "_")));
-    let (written, kept) = (folder.join("doc").join(&file), folder.join(format!("{side}-{file}")));
-    // Both sides are written to one path, so cargo must not take the other's for up to date.
-    let _ = std::fs::remove_file(&written);
-    let mut rustdoc = shell::cargo("doc --locked --lib --no-deps --all-features --package");
-    rustdoc.arg(name).arg("--target-dir").arg(&folder).current_dir(source);
+fn document(source: &Path, names: &[&str], side: &str) -> Result<Vec<PathBuf>> {
+    let folder = target().join("semver");
+    // Both sides are written here, so cargo must not take the other's files for up to date.
+    let _ = std::fs::remove_dir_all(folder.join("doc"));
+    let mut rustdoc = shell::cargo("doc --locked --lib --no-deps --all-features --target-dir");
+    rustdoc.arg(&folder).args(names.iter().flat_map(|name| ["--package", name]));
+    rustdoc.current_dir(source);
     // Cargo would mistake one side's own crates for the other's. This setting applies to those
     // alone, so it keeps them apart and leaves the dependencies shared.
     rustdoc.env("CARGO_INCREMENTAL", if source == workspace() { "1" } else { "0" });
@@ -108,8 +112,13 @@ fn document(source: &Path, name: &str, side: &str) -> Result<PathBuf> {
         --cap-lints=allow",
     );
     shell::run(&mut rustdoc)?;
-    std::fs::rename(written, &kept)?;
-    Ok(kept)
+    let keep = |name: &&str| {
+        let file = format!("{}.json", name.replace('-', "_"));
+        let kept = folder.join(format!("{side}-{file}"));
+        std::fs::rename(folder.join("doc").join(file), &kept)?;
+        Ok(kept)
+    };
+    names.iter().map(keep).collect()
 }
 
 fn compare(tool: &Path, old: &Path, new: &Path) -> Result<Vec<Finding>> {
