@@ -276,8 +276,12 @@ fn parse_value(parameter: &Parameter, arguments: &[Argument]) -> Result<Value, D
             Value::Text(format!("{}{name}", Phrase::PREFIX))
         }
         (Kind::Text, _, Some([])) => Value::Text(String::new()),
-        (Kind::Text | Kind::Choice(_), _, Some(&[text])) => Value::Text(text.into()),
-        (Kind::Text | Kind::Choice(_), Some(&[number]), _) => Value::Text(number.to_string()),
+        (Kind::Text | Kind::Choice(_) | Kind::Name(_), _, Some(&[text])) => {
+            Value::Text(text.into())
+        }
+        (Kind::Text | Kind::Choice(_) | Kind::Name(_), Some(&[number]), _) => {
+            Value::Text(number.to_string())
+        }
         (Kind::Chain, _, Some([] | ["none"])) => Value::Chain(Vec::new()),
         (Kind::Chain, _, Some(kinds)) => {
             let settings = kinds.iter().map(|name| {
