@@ -72,6 +72,10 @@ pub const SOUND_NODE: Table = Table {
             .unit(Unit::SECONDS)
             .shared()
             .means("If above 0, `play()` joins a loop of this many seconds, which is in step to the sample with every other. The stream is cut or padded to fit and held in memory, and pitch and seeking do not apply."),
+        flag("stream_paused", false)
+            .optional()
+            .shared()
+            .means("If on, the stream is silent and keeps its place. A loop that has a `loop_length` stays in step."),
         // No peer can open another's microphone.
         whole("input_channel", 0, [0.0, 64.0])
             .rust_type("u16")

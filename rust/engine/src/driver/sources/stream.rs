@@ -54,7 +54,7 @@ impl Source for StreamSource {
             return Ok(());
         }
         let pitch = valid("pitch_scale", node.spec.pitch_scale, 1.0);
-        let is_paused = node.surroundings.is_paused;
+        let is_paused = node.surroundings.is_paused || node.spec.stream_paused;
         let mut new_voice = None;
         match node.state.request.take() {
             Some(Request::Play(audio)) => {
