@@ -40,6 +40,7 @@ pub enum EffectKind {
     PitchShift,
     Distortion,
     Reverb,
+    Tremolo,
 }
 
 impl EffectKind {
@@ -81,6 +82,7 @@ impl EffectSettings {
             EffectKind::PitchShift => Self { semitones: 7.0, ..plain },
             EffectKind::Distortion => plain,
             EffectKind::Reverb => Self { mix: 0.6, decay_time: 3.0, ..plain },
+            EffectKind::Tremolo => Self { rate: 5.0, ..plain },
         }
     }
 
@@ -114,6 +116,7 @@ impl EffectSettings {
             EffectKind::PitchShift => Model::Pitch(PitchShift::new(rate)),
             EffectKind::Distortion => Model::Distortion(0.0),
             EffectKind::Reverb => Model::Reverb(Box::new(Reverb::new(0.02, [1.0; 3], rate))),
+            EffectKind::Tremolo => Model::Tremolo(0.0),
         };
         Box::new(BuiltIn { model, now: *self, wanted: *self, rate })
     }
@@ -130,6 +133,8 @@ enum Model {
     /// The last driven sample.
     Distortion(f64),
     Reverb(Box<Reverb>),
+    /// The phase of its dips, in turns.
+    Tremolo(f64),
 }
 
 struct BuiltIn {
@@ -164,6 +169,11 @@ impl Effect for BuiltIn {
                 Model::Ring(phase) => {
                     *phase = (*phase + new.frequency / rate).fract();
                     *sample * (TAU * *phase).sin()
+                }
+                Model::Tremolo(phase) => {
+                    *phase = (*phase + f64::from(new.rate / rate)).fract();
+                    let dip = 0.5 * (1.0 - (TAU * *phase as f32).cos());
+                    *sample * (1.0 - glide(old.depth, new.depth, index) * dip)
                 }
                 Model::Pitch(shift) => shift.step(*sample, new.semitones),
                 Model::Distortion(last) => {

@@ -15,6 +15,7 @@ pub const EFFECT_KINDS: &[&str] = &[
     "pitch_shift",
     "distortion",
     "reverb",
+    "tremolo",
 ];
 
 pub const SOUND_EFFECT: Table = Table {
@@ -54,13 +55,13 @@ pub const SOUND_EFFECT: Table = Table {
             .means("Sets the filter's quality factor, Q. A higher one rings more at `frequency`."),
         number("rate", 0.3, [0.0, 50.0])
             .unit(Unit::HERTZ)
-            .used_by(&["flanger"])
+            .used_by(&["flanger", "tremolo"])
             .shared()
-            .means("Sets how often the flanger sweeps, in hertz."),
+            .means("Sets how often the flanger sweeps or the tremolo dips, in hertz."),
         number("depth", 0.7, SHARE)
-            .used_by(&["flanger"])
+            .used_by(&["flanger", "tremolo"])
             .shared()
-            .means("Sets how far the flanger sweeps, as a share of 5 ms."),
+            .means("Sets how far the flanger sweeps, as a share of 5 ms, or the share of the amplitude that the tremolo takes away."),
         number("semitones", 7.0, [-24.0, 24.0])
             .unit(Unit::new("st", "semitones"))
             .used_by(&["pitch_shift"])
