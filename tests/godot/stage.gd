@@ -152,3 +152,23 @@ func player(stream, position):
 	node.stream = stream
 	node.autoplay = true
 	return add(node, position)
+
+
+## An OSC packet of texts, and of numbers and truth values as floats.
+func osc_message(address, values):
+	var tags = ","
+	var bytes = StreamPeerBuffer.new()
+	bytes.big_endian = true
+	for value in values:
+		tags += "s" if value is String else "f"
+		if value is String:
+			bytes.put_data(_padded(value))
+		else:
+			bytes.put_float(float(value))
+	return _padded(address) + _padded(tags) + bytes.data_array
+
+
+func _padded(text):
+	var bytes = text.to_utf8_buffer()
+	bytes.resize((bytes.size() / 4 + 1) * 4)
+	return bytes

@@ -45,3 +45,46 @@ pub fn check_name(property: &Property, name: &str) -> Result<(), Error> {
 pub fn name_of(choice: &impl serde::Serialize) -> String {
     toml::Value::try_from(choice).ok().and_then(|name| name.try_into().ok()).unwrap_or_default()
 }
+
+#[cfg(test)]
+mod tests {
+    use clangor_properties::{Description, Literal, Table, tables};
+
+    use super::*;
+    use crate::{EffectKind, Format, MappingKind, Wearer, choose};
+
+    fn default_of(table: &Table, name: &str) -> Literal {
+        table.property(name).unwrap().default
+    }
+
+    #[test]
+    fn the_defaults_that_are_written_elsewhere_are_those_of_the_tables() {
+        for (name, value, _) in Material::default().numbers_mut() {
+            assert_eq!(default_of(Material::TABLE, name), Literal::Number(*value), "{name}");
+        }
+        let Wearer { weight, foot_length, .. } = Wearer::default();
+        let defaults =
+            ["weight", "foot_length"].map(|name| default_of(&tables::FOOTSTEP_WALKER, name));
+        assert_eq!(defaults, [weight, foot_length].map(Literal::Number));
+    }
+
+    #[test]
+    fn every_choice_is_a_variant_and_every_default_preset_exists() {
+        fn round_trip<T: serde::Serialize + serde::de::DeserializeOwned>(
+            table: &Table,
+            name: &'static str,
+        ) {
+            for choice in table.property(name).unwrap().choices() {
+                assert_eq!(name_of(&choose::<T>(name, choice).unwrap()), *choice);
+            }
+        }
+        round_trip::<EffectKind>(&tables::SOUND_EFFECT, "kind");
+        round_trip::<MappingKind>(&tables::SOUND_MAPPING, "kind");
+        round_trip::<Format>(&tables::SOUND_LISTENER, "format");
+        for property in tables::ALL.iter().flat_map(|table| table.properties) {
+            if let Literal::Text(name) = property.default {
+                assert_eq!(check_name(property, name), Ok(()));
+            }
+        }
+    }
+}

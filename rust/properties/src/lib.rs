@@ -14,7 +14,6 @@
 //! ```
 
 mod description;
-pub mod manual;
 mod property;
 mod range;
 mod table;

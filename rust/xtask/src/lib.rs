@@ -8,6 +8,7 @@ pub mod fuzz;
 pub mod godot;
 mod host;
 mod lint;
+pub mod manual;
 mod notices;
 pub mod package;
 mod python;

@@ -24,6 +24,8 @@ enum Command {
         /// Only these: binaural, modal, phism, scenes, avalanche, tails, footprint, thread, latency, telepresence.
         parts: Vec<String>,
     },
+    /// Write the manual's property tables.
+    Manual,
     /// Zip the addon, with its licences, into dist.
     Package,
     /// Add Windows and Linux arm64 to the addon, and run the models' tests on NEON.
@@ -53,6 +55,7 @@ fn main() -> ExitCode {
         Command::Demo { scene, godot } => xtask::demo::run(scene.as_deref(), &godot),
         Command::Bench { json, parts } => xtask::bench::run(json, &parts),
         Command::Fuzz { seconds, parsers } => xtask::fuzz::run(seconds, &parsers),
+        Command::Manual => xtask::manual::run(),
         Command::Package => xtask::package::run(),
         Command::Cross { part } => xtask::cross::run(part),
         Command::Semver { crates } => xtask::semver::run(&crates),

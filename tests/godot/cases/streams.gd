@@ -18,6 +18,28 @@ func controls():
 	await wait(1.0)
 
 
+## One node is paused for half a second, and one starts paused from a scene file.
+func paused():
+	var node = player(noise(2.0, false), Vector3.FORWARD)
+	await wait(0.5)
+	node.stream_paused = true
+	SoundEngine.save_scene(scene, "res://paused.toml")
+	add(SoundEngine.load_scene("res://paused.toml"))
+	await wait(0.5)
+	node.stream_paused = false
+	await wait(0.5)
+	facts.position = node.get_playback_position()
+
+
+func tremolo():
+	var node = player(SoundEngine.get_phrase("tone"), Vector3.FORWARD)
+	node.effect = SoundEffect.new()
+	node.effect.kind = "tremolo"
+	node.effect.rate = 2
+	node.effect.depth = 0.9
+	await wait(1.0)
+
+
 func formats():
 	var ogg = AudioStreamOggVorbis.load_from_file(options.tones + "/tone.ogg")
 	var mp3 = AudioStreamMP3.load_from_file(options.tones + "/tone.mp3")

@@ -26,3 +26,16 @@ fn paper_is_brighter_than_a_can_or_a_bottle() {
     );
     Folder::new().refuse("crush --object anvil", &["anvil", "bottle"]);
 }
+
+#[test]
+fn relative_numbers_are_those_of_a_sound_crumple() {
+    // The can's size is 0.6, and half of the way from there to either end is 0.3 and 0.8.
+    for (relative, absolute) in [("0", "0.6"), ("-0.5", "0.3"), ("0.5", "0.8"), ("1", "1")] {
+        assert!(
+            crush(&format!("--relative --size {relative}")) == crush(&format!("--size {absolute}")),
+            "{relative}"
+        );
+    }
+    Folder::new().refuse("crush --relative --force 1.5", &["force", "between -1 and 1"]);
+    Folder::new().refuse("crush --force -0.5", &["--force", "between 0 and 1"]);
+}

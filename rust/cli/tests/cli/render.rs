@@ -163,3 +163,14 @@ fn a_buffer_that_no_device_could_have_is_refused_with_the_range() {
         assert!(!output.status.success() && message.contains("from 128 to 1024"), "{message}");
     }
 }
+
+#[test]
+fn a_scene_file_pauses_a_stream_and_crushes_a_crumple() {
+    let peak =
+        |scene: &str| folder_with(scene).render::<2>("render scene.toml --seconds 1")[0].peak_db();
+    let paused = SCENE.replace("loop = true", "loop = true\nstream_paused = true");
+    assert!(peak(SCENE) > -30.0 && peak(&paused) < -150.0);
+    let can = "version = 1\n[[node]]\nname = 'can'\ncrush = 1\n[node.crumple]\nsize = -0.5\n";
+    assert!(peak(can) > -30.0 && peak(&can.replace("crush = 1", "")) < -150.0);
+    folder_with(&can.replace("-0.5", "2")).refuse("render scene.toml", &["line", "size is 2"]);
+}

@@ -143,8 +143,10 @@ fn a_caller_can_bring_an_effect_and_a_broken_one_does_no_harm() {
 
 #[test]
 fn a_tremolo_dips_by_its_depth_at_its_rate() {
-    let heard = through(&tone(1000.0), &[EffectSettings { rate: 5.0, depth: 0.5, ..of(Tremolo) }], 1.0);
-    let level = |time: f32| heard.during(time - 0.002..time + 0.002).rms_db() - tone(1000.0).rms_db();
+    let heard =
+        through(&tone(1000.0), &[EffectSettings { rate: 5.0, depth: 0.5, ..of(Tremolo) }], 1.0);
+    let level =
+        |time: f32| heard.during(time - 0.002..time + 0.002).rms_db() - tone(1000.0).rms_db();
     for (time, expected) in [(0.1, -6.02), (0.2, 0.0), (0.25, -2.5), (0.9, -6.02)] {
         assert!((level(time) - expected).abs() < 0.1, "{} dB at {time} s", level(time));
     }

@@ -51,3 +51,26 @@ fn locked_loops_fall_together() {
         );
     }
 }
+
+#[test]
+fn a_paused_stream_is_silent_and_keeps_its_place_and_a_file_keeps_it_paused() {
+    let outcome = Project::cases().run("streams", json!({ "scene": "paused" })).clean();
+    let [left, _] = outcome.ears();
+    let [before, during, after] =
+        [0.2..0.5, 0.54..1.0, 1.1..1.4].map(|span| left.during(span).rms_db());
+    assert!(
+        before > -30.0 && during < -100.0 && (after - before).abs() < 0.5,
+        "{before} {during} {after}"
+    );
+    assert!((outcome.number("/position") - 1.0).abs() < 0.04, "{}", outcome.facts);
+}
+
+#[test]
+fn the_tremolo_can_be_chosen_in_godot() {
+    let [left, _] = Project::cases().run("streams", json!({ "scene": "tremolo" })).clean().ears();
+    let levels =
+        (10..95).map(|step| left.during(0.01 * step as f32..0.01 * (step + 1) as f32).rms_db());
+    let swing = levels.clone().fold(f32::MIN, f32::max) - levels.fold(f32::MAX, f32::min);
+    // A tenth of the amplitude is left.
+    assert!((swing - 20.0).abs() < 0.7, "{swing} dB");
+}

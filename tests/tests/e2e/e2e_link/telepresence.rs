@@ -346,3 +346,24 @@ fn the_demos_concert_is_hosted_joined_and_heard() {
     assert!((blow.spectrum().strongest(300.0..600.0) - 440.0).abs() < 3.0, "the first bar is an A");
     host.finish().clean();
 }
+
+#[test]
+fn a_pause_reaches_the_other_peers_and_a_late_joiner() {
+    const NODE: &str = "it.scene.get_node('Shared')";
+    let port = free_port();
+    let (mut a, mut b) = (host(port, "performer"), guest(port, 1.0));
+    b.ask(&format!("{NODE}.stream = SoundEngine.get_phrase('tone')\n{NODE}.play()"));
+    a.wait_until(&format!("{NODE}.get_level_db() > -30"));
+    b.ask(&format!("{NODE}.stream_paused = true"));
+    let mut late = guest(port, 2.0);
+    for peer in [&mut a, &mut late] {
+        peer.wait_until(&format!(
+            "{NODE}.stream != null and {NODE}.stream_paused and {NODE}.get_level_db() < -100"
+        ));
+    }
+    a.ask(&format!("{NODE}.stream_paused = false"));
+    for peer in [&mut b, &mut late] {
+        peer.wait_until(&format!("{NODE}.get_level_db() > -30"));
+    }
+    [late, b, a].into_iter().for_each(|peer| drop(peer.finish().clean()));
+}

@@ -1,19 +1,32 @@
-//! The manual's property tables, as Markdown.
+//! `cargo xtask manual`: the manual's property tables, as Markdown.
 //!
 //! A page marks the place of one with `<!-- properties: Class -->` and `<!-- end -->`.
 
-use crate::property::{Kind, Literal, Property, Reach, Storage};
-use crate::table::Table;
-use crate::tables;
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clangor_properties::{Kind, Literal, Property, Reach, Storage, Table, tables};
 
 const OPENING: &str = "<!-- properties: ";
 const CLOSING: &str = "<!-- end -->";
+
+fn pages() -> impl Iterator<Item = PathBuf> {
+    let files = crate::files_under(&crate::workspace().join("docs")).into_iter();
+    files.filter(|path| path.extension().is_some_and(|extension| extension == "md"))
+}
+
+pub fn run() -> Result<()> {
+    for path in pages() {
+        std::fs::write(&path, refresh(&std::fs::read_to_string(&path)?).0)?;
+    }
+    Ok(())
+}
 
 /// `page` with each of its property tables made anew, and the classes that those are for.
 ///
 /// # Panics
 /// If a mark names no class, or is not closed.
-pub fn refresh(page: &str) -> (String, Vec<&'static str>) {
+fn refresh(page: &str) -> (String, Vec<&'static str>) {
     let mut parts = page.split(OPENING);
     let (mut text, mut classes) = (parts.next().unwrap_or_default().to_owned(), Vec::new());
     for part in parts {
@@ -105,4 +118,18 @@ fn places(table: &Table, row: &Property) -> String {
     ];
     let list = Vec::from_iter(places.iter().filter(|(_, has)| *has).map(|(place, _)| *place));
     list.join(", ") + if row.storage == Storage::Absent { " only" } else { "" }
+}
+
+#[test]
+fn the_manual_has_the_table_of_every_class_as_it_is_now() {
+    let mut classes = Vec::new();
+    for path in pages() {
+        let page = std::fs::read_to_string(&path).unwrap().replace("\r\n", "\n");
+        let (fresh, own) = refresh(&page);
+        assert!(page == fresh, "{} is out of date; run `cargo xtask manual`", path.display());
+        classes.extend(own);
+    }
+    let mut all = Vec::from_iter(tables::ALL.iter().map(|table| table.class));
+    [&mut classes, &mut all].into_iter().for_each(|names| names.sort_unstable());
+    assert_eq!(classes, all);
 }
