@@ -230,6 +230,7 @@ impl Running {
     fn has_ended(&mut self) -> bool {
         let (ended, log) = (self.process.has_ended(), self.log());
         assert!(!log.contains("SCRIPT ERROR") && !log.contains("panic"), "{log:.4000}");
+        assert!(!log.contains("internal error") || log.contains("on purpose"), "{log:.4000}");
         ended
     }
 

@@ -28,7 +28,7 @@ pub fn or_report<T>(node: &Node, result: Result<T, Error>) -> Option<T> {
 }
 
 /// Says that `job` is no longer done for `node`, since it has panicked.
-pub fn report_panic<T: Inherits<Node>>(node: &Gd<T>, job: &str, error: &Error) {
+pub fn report_failure<T: Inherits<Node>>(node: &Gd<T>, job: &str, error: &Error) {
     let name = is_present(node).then(|| node.upcast_ref().get_path().to_string());
     let name = name.unwrap_or_else(|| "a node that is gone".into());
     godot_error!("Clangor: {name}: {job} is turned off after {error}.");
@@ -37,7 +37,7 @@ pub fn report_panic<T: Inherits<Node>>(node: &Gd<T>, job: &str, error: &Error) {
 /// Runs a node's own work for one tick or frame. If that panics, the node processes no more.
 pub fn guard<T: Inherits<Node>>(node: Gd<T>, work: impl FnOnce(Gd<T>)) {
     let Err(error) = panics::catch(|| work(node.clone())) else { return };
-    report_panic(&node, "its processing", &error);
+    report_failure(&node, "its processing", &error);
     if node.is_instance_valid() {
         let mut node = node.upcast::<Node>();
         node.set_process(false);

@@ -6,7 +6,7 @@ use clangor_engine::panics;
 use godot::prelude::*;
 use indexmap::{IndexMap, IndexSet};
 
-use crate::problem_log::{ProblemLog, report_panic};
+use crate::problem_log::{ProblemLog, report_failure};
 use crate::tree::is_present;
 
 pub struct Entry<T: GodotClass, S> {
@@ -86,7 +86,7 @@ impl<T: Inherits<Node>, S> Registry<T, S> {
         let Some((&id, entry)) = self.entries.get_index_mut(index) else { return };
         if self.failed.is_empty() || !self.failed.contains(&id) {
             let Err(error) = panics::catch(|| work(entry)) else { return };
-            report_panic(&entry.node, job, &error);
+            report_failure(&entry.node, job, &error);
             self.failed.insert(id);
             self.checked = None;
         }

@@ -24,7 +24,9 @@ pub const ACTIONS: &[&str] = &[
 ];
 
 /// A ring with more wedges than this goes on under "More".
-const MOST: usize = 10;
+const MOST: usize = 11;
+/// How many wedges come before "More" in a menu that has too many.
+const FIRST_PAGE: usize = 7;
 
 #[derive(Clone, Debug, Default)]
 pub struct Wedge {
@@ -49,7 +51,7 @@ fn wedge(label: &str, action: &'static str, argument: &str) -> Wedge {
 fn menu(label: &str, wedges: impl IntoIterator<Item = Wedge>) -> Wedge {
     let mut submenu = Vec::from_iter(wedges);
     if submenu.len() > MOST {
-        let rest = submenu.split_off(MOST - 3);
+        let rest = submenu.split_off(FIRST_PAGE);
         submenu.push(menu("More", rest));
     }
     Wedge { submenu, ..wedge(label, "", "") }

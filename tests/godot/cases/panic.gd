@@ -21,6 +21,7 @@ func run():
 	healthy.mappings[0].kind = "clock"
 	healthy.mappings[0].target_property = "state"
 	await wait(0.5)
+	print("The error that follows is made on purpose.")
 	var saboteur = add(Saboteur.new())
 	saboteur.victim = add(SoundRoom.new())
 	var mapping = SoundMapping.new()

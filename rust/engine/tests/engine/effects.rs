@@ -147,7 +147,11 @@ fn a_tremolo_dips_by_its_depth_at_its_rate() {
         through(&tone(1000.0), &[EffectSettings { rate: 5.0, depth: 0.5, ..of(Tremolo) }], 1.0);
     let level =
         |time: f32| heard.during(time - 0.002..time + 0.002).rms_db() - tone(1000.0).rms_db();
-    for (time, expected) in [(0.1, -6.02), (0.2, 0.0), (0.25, -2.5), (0.9, -6.02)] {
-        assert!((level(time) - expected).abs() < 0.1, "{} dB at {time} s", level(time));
+    // Its cycle begins when it is set, and not when the tone does.
+    let times = (10..400).map(|step| 0.0005 * step as f32);
+    let dip = times.min_by(|&first, &second| level(first).total_cmp(&level(second))).unwrap();
+    for (later, expected) in [(0.0, -6.02), (0.1, 0.0), (0.15, -2.5), (0.8, -6.02)] {
+        let found = level(dip + later);
+        assert!((found - expected).abs() < 0.1, "{found} dB at {later} s after a dip");
     }
 }

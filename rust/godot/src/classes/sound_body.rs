@@ -1,5 +1,6 @@
 use clangor_engine::Error;
 use clangor_macros::godot_properties;
+use clangor_properties::tables::SOUND_BODY;
 use godot::classes::notify::Node3DNotification;
 use godot::classes::{AnimatableBody3D, IAnimatableBody3D};
 use godot::prelude::*;
@@ -21,7 +22,8 @@ pub struct SoundBody {
 
 impl SoundBody {
     pub fn checked_mass(&self) -> Result<f32, Error> {
-        self.check_properties().map(|()| self.mass)
+        let row = SOUND_BODY.property("mass").expect("its table has a mass");
+        Error::check("the mass", self.mass, row.range[0]..=row.range[1])
     }
 }
 

@@ -76,7 +76,7 @@ const SENSITIVITY_DIRECTION: Property = vector("sensitivity_direction", Kind::Di
 const SENSITIVITY_FACTOR: Property = number("sensitivity_factor", 0.0, FACTORS)
     .slider(0.0, 20.0)
     .shared()
-    .means("Narrows this node's hearing. At 0 it hears all round, at 1 it follows `sensitivity_rolloff`, and more is narrower.");
+    .means("Narrows this node's hearing into a beam. At 0 it hears all round, at 1 it follows `sensitivity_rolloff`, and more is narrower.");
 
 const SENSITIVITY_ROLLOFF: Property = curve("sensitivity_rolloff")
     .shared()
