@@ -80,6 +80,11 @@ impl Sonar {
         Ok(sonar)
     }
 
+    /// The nodes that it sounds through.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.scanners.iter().map(|scanner| scanner.node)
+    }
+
     /// Ray 0 points ahead of a head that is turned by `heading`, and the rest follow to the left.
     pub fn ray(heading: Quat, index: usize) -> Vec3 {
         heading * Quat::from_rotation_y(TAU * index as f32 / RAYS as f32) * Vec3::NEG_Z

@@ -4,7 +4,7 @@ use clangor_macros::description;
 use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
-use crate::{CrumpleSpec, Directivity, EffectSettings, Error, Format, Layout, Material};
+use crate::{Attenuation, AttenuationModel, CrumpleSpec, Directivity, EffectSettings, Error, Format, Layout, Material};
 
 /// All of a `SoundNode` that makes a difference to its sound, but for where it is.
 #[description(SOUND_NODE)]
@@ -17,6 +17,11 @@ fn directivity(direction: Vec3, factor: f32, rolloff: &[f32]) -> Directivity {
 }
 
 impl NodeSpec {
+    pub fn attenuation(&self) -> Attenuation {
+        let Self { attenuation_model: model, unit_size, max_db, max_distance, .. } = *self;
+        Attenuation { model, unit_size, max_db, max_distance }
+    }
+
     /// Its radiation and its sensitivity, when it is turned by `rotation`.
     pub fn directivities(&self, rotation: Quat) -> [Directivity; 2] {
         [

@@ -1,6 +1,7 @@
 //! Single values that the two threads share: each has one writer, and only the latest counts.
 
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering::Relaxed};
+use std::time::Instant;
 
 /// How the renderer is doing.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -13,6 +14,8 @@ pub struct Stats {
     pub underruns: u64,
     /// How many frames the device takes at a time, or 0 without one.
     pub buffer: u32,
+    /// The most frames that have lately been asked for at once, by any output.
+    pub burst: u32,
     /// Sounds that were left out or cut short: late, over the voice budget, or not physical.
     pub dropped: u64,
     /// Jobs that the [`Worker`](crate::Worker) has yet to finish.
@@ -44,6 +47,30 @@ pub(crate) struct Shared {
     pub underruns: AtomicU64,
     pub buffer: AtomicU32,
     dropped: AtomicU64,
+    burst: AtomicU32,
+}
+
+/// Measures how far ahead of the wall clock an output asks. Godot's mixer fills a device's buffer
+/// with several calls in a row, so the length of one call does not tell.
+#[derive(Debug, Default)]
+pub(crate) struct BurstMeter {
+    last_call: Option<Instant>,
+    /// In frames.
+    lead: f32,
+    peak: f32,
+}
+
+impl BurstMeter {
+    /// In s.
+    const HALF_LIFE: f32 = 4.0;
+
+    pub fn note(&mut self, now: Instant, frames: usize, rate: f32, shared: &Shared) {
+        let elapsed = self.last_call.replace(now).map_or(0.0, |last| (now - last).as_secs_f32());
+        // The lead drains a little too fast, so that a device's drift does not add up.
+        self.lead = (self.lead - 1.1 * rate * elapsed).max(0.0) + frames as f32;
+        self.peak = self.lead.max(self.peak * (-elapsed / Self::HALF_LIFE).exp2());
+        shared.burst.store(self.peak.min(rate / 2.0) as u32, Relaxed);
+    }
 }
 
 impl Shared {
@@ -57,6 +84,7 @@ impl Shared {
             load: self.load.get() as f32,
             underruns: self.underruns.load(Relaxed),
             buffer: self.buffer.load(Relaxed),
+            burst: self.burst.load(Relaxed),
             dropped: self.dropped.load(Relaxed),
             pending: 0,
         }

@@ -7,7 +7,7 @@ use clangor_dsp::modal::Mode;
 use clangor_engine::properties::{name_of, preset_names, unknown_choice};
 use clangor_engine::scene::Facing;
 use clangor_engine::sonar::Scan;
-use clangor_engine::{EffectKind, Error, Format, MappingKind, PatchParameters, choose};
+use clangor_engine::{AttenuationModel, EffectKind, Error, Format, MappingKind, PatchParameters, choose};
 use clangor_interaction::menu::ACTIONS;
 use clangor_properties::{Presets, Property};
 use godot::classes::{AudioStream, Curve, Curve3D};
@@ -54,6 +54,8 @@ pub struct CurveCache {
     pub now: f64,
     /// Each property's name, its curve, and when that was sampled.
     sampled: Vec<(&'static str, InstanceId, f64)>,
+    /// The last `StringName` that was turned into text, which is slow too, and its property's name.
+    spelt: Option<(&'static str, StringName)>,
 }
 
 impl CurveCache {
@@ -176,6 +178,37 @@ impl Field<Vec<f32>> for Option<Gd<Curve>> {
         *self = (!table.is_empty()).then(|| convert::curve(table));
     }
 }
+
+impl Field<String> for StringName {
+    fn read(
+        &self,
+        text: &mut String,
+        property: &'static Property,
+        cache: &mut CurveCache,
+    ) -> Result<(), Error> {
+        if cache.spelt.as_ref().is_none_or(|(name, last)| *name != property.name || last != self) {
+            (*text, cache.spelt) = (self.to_string(), Some((property.name, self.clone())));
+        }
+        Ok(())
+    }
+
+    fn write(&mut self, text: &String) {
+        *self = text.into();
+    }
+}
+
+/// In the order of their numbers.
+const ATTENUATION_MODELS: [AttenuationModel; 5] = {
+    use AttenuationModel::*;
+    [InverseDistance, InverseSquareDistance, Logarithmic, Disabled, Natural]
+};
+
+field!(
+    i64,
+    AttenuationModel,
+    |number, property| ATTENUATION_MODELS[Error::check(property.name, *number, 0..=4)? as usize],
+    |model| ATTENUATION_MODELS.iter().position(|own| own == model).unwrap_or(0) as i64
+);
 
 /// A description has the name of a stream's file, which only saving and loading can find and read.
 impl Field<String> for Option<Gd<AudioStream>> {

@@ -57,16 +57,18 @@ impl<T: Inherits<Node>, S> Registry<T, S> {
 
     /// Drops the entries whose nodes are gone from the tree or have failed, after `on_removed`.
     pub fn prune(&mut self, mut on_removed: impl FnMut(InstanceId, &mut Entry<T, S>)) {
+        self.take_departed().into_iter().for_each(|(id, mut entry)| on_removed(id, &mut entry));
+    }
+
+    /// Takes out the entries that [`Self::prune`] drops.
+    pub fn take_departed(&mut self) -> Vec<(InstanceId, Entry<T, S>)> {
         if self.checked.replace(DEPARTURES.get()) == self.checked {
-            return;
+            return Vec::new();
         }
-        self.entries.retain(|&id, entry| {
-            let stays = is_present(&entry.node) && !self.failed.contains(&id);
-            if !stays {
-                on_removed(id, entry);
-            }
-            stays
-        });
+        let is_gone = |id: &InstanceId, entry: &mut Entry<T, S>| {
+            !is_present(&entry.node) || self.failed.contains(id)
+        };
+        self.entries.extract_if(.., is_gone).collect()
     }
 
     /// Does `work` for each entry. One for which it panics is reported, as the end of its `job`, and

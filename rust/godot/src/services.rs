@@ -1,8 +1,8 @@
 //! What the classes ask of the runtime. It lies above them, and installs these when the library loads.
 
-use std::cell::RefCell;
-use std::sync::OnceLock;
+use std::sync::{Mutex, OnceLock};
 
+use clangor_engine::sync::lock;
 use clangor_engine::{Engine, ListenerId, Worker};
 use godot::prelude::*;
 use indexmap::IndexSet;
@@ -20,10 +20,8 @@ pub struct Services {
 
 static SERVICES: OnceLock<Services> = OnceLock::new();
 
-thread_local! {
-    /// The nodes to read in the next tick. Only the thread that has the runtime keeps any.
-    static DIRTY: RefCell<Option<IndexSet<InstanceId>>> = const { RefCell::new(None) };
-}
+/// The nodes to read in the next tick. None are kept until there has been one.
+static DIRTY: Mutex<Option<IndexSet<InstanceId>>> = Mutex::new(None);
 
 pub fn install(services: Services) {
     SERVICES.get_or_init(|| services);
@@ -56,12 +54,12 @@ pub fn worker() -> Worker {
     with_engine(|engine| engine.worker().clone()).unwrap_or_else(Worker::immediate)
 }
 
-/// Has a `SoundNode` read in the next tick.
+/// Has a `SoundNode` read in the next tick. Any thread may ask.
 pub fn mark_dirty(node: InstanceId) {
-    DIRTY.with_borrow_mut(|dirty| dirty.as_mut().map(|nodes| nodes.insert(node)));
+    lock(&DIRTY).as_mut().map(|nodes| nodes.insert(node));
 }
 
 /// The nodes that were marked since the last call.
 pub fn take_dirty() -> IndexSet<InstanceId> {
-    DIRTY.replace(Some(IndexSet::new())).unwrap_or_default()
+    lock(&DIRTY).replace(IndexSet::new()).unwrap_or_default()
 }

@@ -50,19 +50,30 @@ pub fn expand(constant: &str, item: Item) -> TokenStream {
         return item.extend("", &items);
     }
     let has_serde = item.derives("Serialize");
-    let fields = String::from_iter(properties.iter().map(|row| declaration(row, has_serde)));
+    let fields = String::from_iter(properties.iter().map(|row| declaration(name, row, has_serde)));
     let defaults = properties.iter().map(|row| format!("{}: {},", field(row), default(row)));
     let defaults = String::from_iter(defaults);
     items +=
         &format!("impl Default for {name} {{ fn default() -> Self {{ Self {{ {defaults} }} }} }}");
+    for row in properties.iter().filter(|row| has_serde && row.is_optional) {
+        let (own, own_type, default) = (field(row), rust_type(row), default(row));
+        items += &format!(
+            "impl {name} {{
+                fn omits_{own}<T: PartialEq<{own_type}>>(value: &T) -> bool {{
+                    let default: {own_type} = {default};
+                    *value == default
+                }}
+            }}"
+        );
+    }
     item.extend(&fields, &items)
 }
 
-fn declaration(property: &Property, has_serde: bool) -> String {
+fn declaration(owner: &str, property: &Property, has_serde: bool) -> String {
     let options = [
         (property.field.is_some(), format!("rename = {:?}", property.name)),
         (!property.is_in_files, "skip".into()),
-        (property.is_optional, "skip_serializing_if = \"clangor_properties::is_default\"".into()),
+        (property.is_optional, format!("skip_serializing_if = \"{owner}::omits_{}\"", field(property))),
     ];
     let options = options.into_iter().filter(|(applies, _)| has_serde && *applies);
     let serde = String::from_iter(options.map(|(_, option)| format!("#[serde({option})]")));

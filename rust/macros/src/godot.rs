@@ -58,6 +58,7 @@ fn godot_type(property: &Property) -> String {
         Kind::Flag => "bool",
         Kind::Number => "f32",
         Kind::Whole => "i64",
+        Kind::Choice(_) if property.is_numbered => "i64",
         Kind::Layers => "u32",
         Kind::Text | Kind::Choice(_) | Kind::Preset(_) | Kind::File(_) => "GString",
         Kind::Name => "StringName",
@@ -84,6 +85,7 @@ fn default(property: &Property) -> Option<String> {
         (Literal::Flag(is_on), _) => is_on.to_string(),
         (Literal::Number(number), _) => float(number),
         (Literal::Whole(number), _) => number.to_string(),
+        (Literal::Text(name), _) if property.is_numbered => property.number_of(name)?.to_string(),
         (Literal::Text(text), _) => format!("{text:?}.into()"),
         (Literal::Numbers(numbers), Kind::Color) => format!("Color::from_rgb({})", floats(numbers)),
         (Literal::Numbers(numbers), _) => {
@@ -110,6 +112,7 @@ fn hint(property: &Property) -> Option<(&'static str, String)> {
             ("RANGE", Vec::from_iter([ends].into_iter().chain(words).chain(suffix)).join(","))
         }
         Kind::Choice(names) => ("ENUM", names.join(",")),
+        Kind::Name if property.name == "bus" => ("ENUM", "Master".into()),
         Kind::File(filter) => ("FILE", filter.into()),
         Kind::Layers => ("LAYERS_3D_PHYSICS", String::new()),
         Kind::Color => ("COLOR_NO_ALPHA", String::new()),
@@ -127,6 +130,10 @@ fn hint(property: &Property) -> Option<(&'static str, String)> {
 fn check(property: &Property) -> String {
     let name = property.name;
     match property.kind {
+        _ if property.is_computed => String::new(),
+        Kind::Choice(names) if property.is_numbered => {
+            format!("clangor_engine::Error::check({name:?}, self.{name}, 0..={})?;", names.len() - 1)
+        }
         Kind::Number | Kind::Whole if !property.is_clamped => {
             range_check(property, name, &format!("self.{name}"))
         }

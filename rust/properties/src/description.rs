@@ -31,8 +31,3 @@ pub trait Description {
         found.map(|number| number.expect("the table has each path"))
     }
 }
-
-/// Whether a value is empty, false or zero, so that a file can leave it out.
-pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}

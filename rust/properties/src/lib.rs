@@ -19,7 +19,7 @@ mod range;
 mod table;
 pub mod tables;
 
-pub use self::description::{Description, NamedNumber, is_default};
+pub use self::description::{Description, NamedNumber};
 pub use self::property::{Kind, Literal, Presets, Property, Reach, Storage, Unit};
 pub use self::range::OutOfRange;
 pub use self::table::Table;

@@ -141,8 +141,10 @@ pub struct Property {
     /// Its default in that struct, where that is not Godot's.
     pub file_default: Option<Literal>,
     pub is_in_files: bool,
-    /// Whether a file leaves it out while it is empty, false or zero.
+    /// Whether a file leaves it out while it has its default.
     pub is_optional: bool,
+    /// Whether Godot holds a choice as its place in the list, as its own classes do.
+    pub is_numbered: bool,
 }
 
 impl Property {
@@ -155,6 +157,11 @@ impl Property {
     #[inline]
     pub fn clamp(&self, value: f32) -> f32 {
         if self.is_clamped { value.clamp(self.range[0], self.range[1]) } else { value }
+    }
+
+    /// The place of `name` among the choices.
+    pub fn number_of(&self, name: &str) -> Option<usize> {
+        self.choices().iter().position(|choice| *choice == name)
     }
 
     /// The names that a choice takes.
@@ -188,6 +195,7 @@ pub const fn new(name: &'static str, kind: Kind) -> Property {
         file_default: None,
         is_in_files: true,
         is_optional: false,
+        is_numbered: false,
     }
 }
 
@@ -316,6 +324,10 @@ impl Property {
 
     pub const fn optional(self) -> Self {
         Self { is_optional: true, ..self }
+    }
+
+    pub const fn numbered(self) -> Self {
+        Self { is_numbered: true, ..self }
     }
 }
 

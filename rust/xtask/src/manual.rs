@@ -74,6 +74,10 @@ fn values(row: &Property) -> String {
         Kind::Number if span.is_empty() => "float",
         Kind::Number | Kind::Whole => return span,
         Kind::Vector3 if !span.is_empty() => return format!("`Vector3`, {span}"),
+        Kind::Choice(names) if row.is_numbered => {
+            let numbered = names.iter().enumerate().map(|(at, name)| format!("{at} `{name}`"));
+            return Vec::from_iter(numbered).join(", ");
+        }
         Kind::Choice(names) => return code(names),
         Kind::Layers => return "physics layers".into(),
         Kind::Preset(_) => return "a name".into(),

@@ -7,6 +7,8 @@ var _sender = PacketPeerUDP.new()
 
 func run():
 	facts.found = {}
+	AudioServer.add_bus()
+	AudioServer.set_bus_name(1, "Zoë")
 	await call(options.scene)
 
 

@@ -15,7 +15,7 @@
 //! let (mut node, feeder) = (NodeDriver::new(&mut engine, Vec3::ZERO)?, Feeder::new(&engine));
 //! let spec = NodeSpec { volume_db: -6.0, ..NodeSpec::default() };
 //! let tone = Audio::Samples(Phrase::preset("tone")?.render(48_000).into());
-//! let mut state = NodeState { request: Some(Request::Play(tone)), ..NodeState::default() };
+//! let mut state = NodeState { requests: vec![Request::Play(tone)], ..NodeState::default() };
 //!
 //! engine.begin_tick(0.1);
 //! let surroundings = Surroundings::new(&engine, &NoFiles, &feeder);
@@ -27,9 +27,12 @@
 //! # Ok::<(), clangor_engine::Error>(())
 //! ```
 
+mod buses;
 mod connection;
+mod fed_voice;
 mod feeder;
 mod files;
+mod frame_motion;
 mod listener;
 mod node;
 mod problem;
@@ -37,9 +40,11 @@ mod room;
 mod sources;
 mod state;
 
+pub use self::buses::{Outlet, Route, Strip};
 pub use self::connection::ConnectionDriver;
-pub use self::feeder::{Decoder, Feeder};
+pub use self::feeder::{Decoded, Decoder, Feeder};
 pub use self::files::{Files, NoFiles, OpenedPatch};
+pub use self::frame_motion::FrameMotion;
 pub use self::listener::ListenerDriver;
 pub use self::node::NodeDriver;
 pub use self::problem::Problem;

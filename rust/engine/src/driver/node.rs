@@ -46,6 +46,9 @@ impl NodeDriver {
             engine.set_volume(id, spec.volume_db);
         }
         let mut outcome = spec.check_ranges().map_err(Error::from);
+        if outcome.is_ok() {
+            engine.set_attenuation(id, spec.attenuation());
+        }
         if !spec.effect.is_empty() || engine.has_effects(id) {
             outcome = outcome.and(engine.set_effects(id, &spec.effect));
         }
@@ -60,6 +63,12 @@ impl NodeDriver {
         let mut context = Context { engine, id, spec, surroundings, state };
         let outcomes = self.sources.iter_mut().map(|source| source.update(&mut context));
         outcomes.fold(outcome.map_err(Problem::from), Result::and)
+    }
+
+    /// Silences a node that has left the scene. With the next update its stream goes on from where it was.
+    pub fn suspend(&mut self, engine: &mut Engine) {
+        self.sources.iter_mut().for_each(|source| source.suspend(engine));
+        engine.set_insert(self.id, None);
     }
 
     /// Fades the node out, and ends its sources.

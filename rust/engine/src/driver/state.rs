@@ -28,13 +28,13 @@ pub enum Request {
 /// use it between ticks.
 #[derive(Default)]
 pub struct NodeState {
-    /// The driver takes this.
-    pub request: Option<Request>,
-    /// How far into its stream it is, in s.
-    pub playback_position: f64,
+    /// The driver takes these.
+    pub requests: Vec<Request>,
+    /// How far into its stream its newest playback is, in s, if it has one.
+    pub playback_position: Option<f64>,
     /// How far it has given way. Taking this out makes it whole.
     pub crushing: Option<Crush>,
-    /// The fields below tell of the last update alone. Whether its stream has played to its end.
+    /// The fields below tell of the last update alone. Whether a playback has reached its end.
     pub has_finished: bool,
     /// The amplitude of its strongest crack, up to 1, if there was any.
     pub strongest_crack: Option<f32>,
@@ -44,11 +44,35 @@ pub struct NodeState {
     pub is_busy: bool,
 }
 
+impl NodeState {
+    /// Asks for `audio` to be played, beside `max_polyphony` less one of those that are playing.
+    pub fn play(&mut self, audio: Audio, max_polyphony: usize) {
+        let start = if let Audio::Decoder(decoder) = &audio { decoder.start() } else { 0.0 };
+        let first = usize::from(matches!(self.requests.first(), Some(Request::Stop)));
+        if self.requests.len() - first >= max_polyphony.max(1) {
+            self.requests.remove(first);
+        }
+        self.requests.push(Request::Play(audio));
+        self.playback_position = Some(start);
+    }
+
+    /// Asks for every playback to end.
+    pub fn stop(&mut self) {
+        (self.requests, self.playback_position) = (vec![Request::Stop], None);
+    }
+
+    /// Whether a playback has been asked for, and the driver has yet to start it.
+    pub fn is_starting(&self) -> bool {
+        matches!(self.requests.last(), Some(Request::Play(_)))
+    }
+}
+
 /// The physics body that a node is under.
 #[derive(Clone, Debug)]
 pub struct BodyAbove {
-    /// Whether that is the node's own parent.
-    pub is_parent: bool,
+    /// Whether it sounds as wood through a node that has neither a material nor another sound. A
+    /// node's own parent does, unless that is a character.
+    pub has_default_material: bool,
     /// What it rings as. `None` while that is not known yet.
     pub shape: Result<Option<Shape>, Problem>,
 }

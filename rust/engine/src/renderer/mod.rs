@@ -62,6 +62,7 @@ pub struct Renderer {
     garbage: GarbageQueue,
     pub(crate) shared: Arc<Shared>,
     clock: Clock,
+    bursts: crate::stats::BurstMeter,
     rate: u32,
     nodes: Box<[Option<Box<Node>>]>,
     /// The slots of the nodes that have work. The rest cost nothing.
@@ -95,6 +96,7 @@ impl Renderer {
             garbage,
             shared,
             clock: Clock::new(rate, settings.event_delay, settings.real_time),
+            bursts: Default::default(),
             rate: settings.rate,
             nodes: (0..MAX_NODES).map(|_| None).collect(),
             awake: Vec::with_capacity(MAX_NODES),
@@ -128,6 +130,7 @@ impl Renderer {
     /// As [`Self::render`], for frames of `width` channels. Those that it does not have are silent.
     pub fn render_interleaved(&mut self, output: &mut [f32], width: usize) {
         let (started, length) = (Instant::now(), output.len() / width);
+        self.bursts.note(started, length, self.rate, &self.shared);
         let mut done = 0;
         while done < length {
             self.take_commands();

@@ -120,7 +120,7 @@ impl Player {
                     PlayingNode { driver, state, transport, problem }
                 }
             };
-            node.state.request = node.transport.follow(body, &self.assets);
+            node.transport.follow(body, &self.assets, &mut node.state);
             self.nodes.push(node);
         }
         for Entry { head, .. } in &self.scene.listeners {

@@ -2,7 +2,7 @@
 
 use super::NodeSpec;
 use super::assets::Assets;
-use crate::driver::{Audio, Request};
+use crate::driver::{Audio, NodeState};
 
 /// The stream that a node was last started with, whether that loops, and the length of its loop.
 #[derive(Default)]
@@ -10,14 +10,14 @@ pub(super) struct Transport(Option<(String, bool, f32)>);
 
 impl Transport {
     /// A node of a scene plays while `autoplay` is on, and starts again when its stream changes.
-    pub fn follow(&mut self, spec: &NodeSpec, assets: &Assets) -> Option<Request> {
+    pub fn follow(&mut self, spec: &NodeSpec, assets: &Assets, state: &mut NodeState) {
         let wanted = spec.autoplay.then(|| (spec.stream.clone(), spec.looping, spec.loop_length));
         if std::mem::replace(&mut self.0, wanted) == self.0 {
-            return None;
+            return;
         }
-        let samples = assets.streams.get(&spec.stream).filter(|_| spec.autoplay);
-        Some(
-            samples.map_or(Request::Stop, |samples| Request::Play(Audio::Samples(samples.clone()))),
-        )
+        state.stop();
+        if let Some(samples) = assets.streams.get(&spec.stream).filter(|_| spec.autoplay) {
+            state.play(Audio::Samples(samples.clone()), 1);
+        }
     }
 }

@@ -38,6 +38,10 @@ impl FootstepWalker {
 
 #[godot_api]
 impl INode3D for FootstepWalker {
+    fn on_validate_property(&self, property: &mut godot::register::info::PropertyInfo) {
+        super::list_buses(property);
+    }
+
     fn on_notification(&mut self, what: Node3DNotification) {
         if what == Node3DNotification::ENTER_TREE {
             services::start();

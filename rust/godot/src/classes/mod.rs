@@ -31,7 +31,7 @@ pub use self::sound_hand::SoundHand;
 pub use self::sound_listener::SoundListener;
 pub use self::sound_mapping::{MissingSource, SoundMapping};
 pub use self::sound_material::SoundMaterial;
-pub use self::sound_node::SoundNode;
+pub use self::sound_node::{SoundNode, has_playback, restart};
 pub use self::sound_room::SoundRoom;
 
 /// For the editor's warning icon.
@@ -48,6 +48,15 @@ fn sentence(clause: &str) -> String {
 fn hide_if_unused(property: &mut PropertyInfo, table: &Table, kind: &GString) {
     if table.is_unused(&property.property_name.to_string(), &kind.to_string()) {
         property.usage = PropertyUsageFlags::STORAGE;
+    }
+}
+
+/// Has the inspector offer the project's audio buses for a `bus`.
+pub fn list_buses(property: &mut PropertyInfo) {
+    if property.property_name == "bus" {
+        let server = godot::classes::AudioServer::singleton();
+        let names = (0..server.get_bus_count()).map(|bus| server.get_bus_name(bus).to_string());
+        property.hint_info.hint_string = GString::from(&Vec::from_iter(names).join(","));
     }
 }
 

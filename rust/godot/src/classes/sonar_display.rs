@@ -28,6 +28,10 @@ impl SonarDisplay {
 
 #[godot_api]
 impl INode3D for SonarDisplay {
+    fn on_validate_property(&self, property: &mut godot::register::info::PropertyInfo) {
+        super::list_buses(property);
+    }
+
     fn on_notification(&mut self, what: Node3DNotification) {
         if what == Node3DNotification::ENTER_TREE {
             services::start();

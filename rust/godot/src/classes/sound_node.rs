@@ -1,16 +1,18 @@
-use clangor_engine::driver::{Audio, NodeState, Problem, Request};
+use clangor_engine::driver::{Audio, NodeState, Problem};
 use clangor_engine::scene::{NodeSpec, Shown};
 use clangor_engine::{Crush, Error};
 use clangor_macros::godot_properties;
 use clangor_properties::Description;
 use glam::Quat;
 use godot::classes::notify::Node3DNotification;
+use godot::classes::audio_server::PlaybackType;
 use godot::classes::{AnimationPlayer, AudioStream, AudioStreamPlayback};
 use godot::prelude::*;
+use godot::register::info::PropertyInfo;
 
 use super::{SoundCrumple, SoundEffect, SoundMapping, SoundMaterial};
 use crate::describe::Describe;
-use crate::streams::{self, Playback};
+use crate::streams::{self, Parameters, Playback};
 use crate::{colliders, files, services};
 
 /// A place that sounds. It emits what it hears through connections, its `stream`, and the contacts
@@ -25,7 +27,11 @@ pub struct SoundNode {
     pub level_db: f32,
     /// What its driver is asked to do, and what that reports.
     pub driven: NodeState,
+    /// The newest one, until all have ended.
     pub playback: Option<Gd<AudioStreamPlayback>>,
+    parameters: Parameters,
+    /// Whether a tick has found it outside the tree, so that it is not merely changing its parent.
+    pub has_left: bool,
     /// How far it has been pressed, from 0 to 1.
     pub pressure: f32,
     base: Base<Node3D>,
@@ -57,11 +63,30 @@ impl SoundNode {
     /// again when it is loaded.
     pub fn saved(&self) -> Result<NodeSpec, Error> {
         Ok(NodeSpec {
-            autoplay: self.autoplay || self.is_playing(),
+            autoplay: self.autoplay || self.has_stream_playback(),
             looping: self.stream.as_ref().is_some_and(streams::loops),
             patch: files::unalias(&self.patch).to_string(),
             ..self.describe()?
         })
+    }
+
+    /// Starts the stream so many seconds in, and leaves it paused if it is.
+    pub fn start(&mut self, from_position: f64) {
+        self.mark_dirty();
+        let is_seekable = from_position.is_finite() && self.loop_length <= 0.0;
+        let from = if is_seekable { from_position.max(0.0) } else { 0.0 };
+        let stream = self.stream.as_ref().map(|stream| self.parameters.adapt(stream));
+        let start = |stream| Playback::start_with(stream, from, |new| self.parameters.apply(new));
+        let Some((stream, playback)) = stream.as_ref().and_then(|own| Some((own, start(own)?)))
+        else {
+            let name = self.base().get_name();
+            return godot_error!("Clangor: {name} has nothing to play; set its stream.");
+        };
+        if stream.is_monophonic() {
+            self.driven.stop();
+        }
+        self.playback = Some(playback.object());
+        self.driven.play(Audio::Decoder(Box::new(playback)), self.max_polyphony.max(1) as usize);
     }
 
     /// What keeps its material from sounding.
@@ -74,16 +99,29 @@ impl SoundNode {
     }
 }
 
+/// Whether `node` is a `SoundNode` that plays or is paused.
+pub fn has_playback(node: &Gd<Node>) -> bool {
+    node.clone().try_cast::<SoundNode>().is_ok_and(|sound| sound.bind().has_stream_playback())
+}
+
+/// Stops a `SoundNode`, and then `plays` it from its start. One that is paused stays so.
+pub fn restart(node: &Gd<Node>, plays: bool) {
+    let Ok(mut sound) = node.clone().try_cast::<SoundNode>() else { return };
+    let mut sound = sound.bind_mut();
+    sound.stop();
+    if plays {
+        sound.start(0.0);
+    }
+}
+
 #[godot_api]
 impl INode3D for SoundNode {
     fn on_notification(&mut self, what: Node3DNotification) {
-        if what == Node3DNotification::ENTER_TREE
-            && services::start()
-            && self.autoplay
-            && self.stream.is_some()
-            && self.playback.is_none()
-        {
-            self.play(0.0);
+        if what == Node3DNotification::ENTER_TREE && services::start() {
+            let is_new = std::mem::take(&mut self.has_left) || self.playback.is_none();
+            if is_new && self.autoplay && self.stream.is_some() && !self.driven.is_starting() {
+                self.start(0.0);
+            }
         }
     }
 
@@ -93,7 +131,20 @@ impl INode3D for SoundNode {
         if !["position", "rotation", "transform"].iter().any(|suffix| name.ends_with(suffix)) {
             self.mark_dirty();
         }
-        name == "mappings" && super::set_untyped(&mut self.mappings, &value)
+        self.parameters.set(&name, &value, self.playback.as_mut())
+            || (name == "mappings" && super::set_untyped(&mut self.mappings, &value))
+    }
+
+    fn on_get(&self, property: StringName) -> Option<Variant> {
+        self.parameters.get(&property)
+    }
+
+    fn on_get_property_list(&mut self) -> Vec<PropertyInfo> {
+        self.parameters.list(self.stream.as_ref())
+    }
+
+    fn on_validate_property(&self, property: &mut PropertyInfo) {
+        super::list_buses(property);
     }
 
     fn get_configuration_warnings(&self) -> PackedStringArray {
@@ -127,11 +178,27 @@ impl INode3D for SoundNode {
 
 #[godot_api]
 impl SoundNode {
+    /// The level falls by 6 dB at each doubling of the distance, as on an AudioStreamPlayer3D.
+    #[constant]
+    const ATTENUATION_INVERSE_DISTANCE: i32 = 0;
+    /// The level falls by 12 dB at each doubling of the distance.
+    #[constant]
+    const ATTENUATION_INVERSE_SQUARE_DISTANCE: i32 = 1;
+    /// The level falls by 14 dB at each doubling of the distance.
+    #[constant]
+    const ATTENUATION_LOGARITHMIC: i32 = 2;
+    /// The level does not fall with distance.
+    #[constant]
+    const ATTENUATION_DISABLED: i32 = 3;
+    /// The sound spreads as it does in air.
+    #[constant]
+    const ATTENUATION_NATURAL: i32 = 4;
+
     /// The parent body hit something at `speed` metres a second, at `position` in the world.
     #[signal]
     pub fn impacted(speed: f32, position: Vector3);
 
-    /// The stream has played to its end.
+    /// A playback of the stream has reached its end.
     #[signal]
     pub fn finished();
 
@@ -163,35 +230,23 @@ impl SoundNode {
     /// Plays the stream, from `from_position` seconds into it.
     #[func]
     pub fn play(&mut self, #[opt(default = 0.0)] from_position: f64) {
-        self.mark_dirty();
-        let is_seekable = from_position.is_finite() && self.loop_length <= 0.0;
-        let from = if is_seekable { from_position.max(0.0) } else { 0.0 };
-        let playback = self.stream.as_ref().and_then(|stream| Playback::start(stream, from));
-        self.playback = playback.as_ref().map(Playback::object);
-        match playback {
-            Some(playback) => {
-                self.driven.playback_position = from;
-                self.driven.request = Some(Request::Play(Audio::Decoder(Box::new(playback))));
-            }
-            None => godot_error!(
-                "Clangor: {} has nothing to play; set its stream.",
-                self.base().get_name()
-            ),
-        }
+        self.stream_paused = false;
+        self.start(from_position);
     }
 
-    /// Goes on from `to_position` seconds into the stream, if it is playing.
+    /// Goes on from `to_position` seconds into the stream, if it has been started.
     #[func]
     fn seek(&mut self, to_position: f64) {
-        if self.is_playing() {
-            self.play(to_position);
+        if self.has_stream_playback() {
+            self.stop();
+            self.start(to_position);
         }
     }
 
-    /// Returns how far into its stream this node is, in seconds.
+    /// Returns how far into its stream the newest playback is, in seconds.
     #[func]
     fn get_playback_position(&self) -> f64 {
-        if self.is_playing() { self.driven.playback_position } else { 0.0 }
+        self.driven.playback_position.unwrap_or(0.0)
     }
 
     /// Returns the RMS level of what this node has emitted in the last 30 ms or so, in dBFS, from −120.
@@ -203,14 +258,41 @@ impl SoundNode {
     /// Fades the stream out.
     #[func]
     fn stop(&mut self) {
-        (self.driven.request, self.playback) = (Some(Request::Stop), None);
+        self.driven.stop();
+        self.playback = None;
         self.mark_dirty();
     }
 
-    /// Returns whether the stream is playing.
+    /// Returns whether the stream is playing, and not paused.
     #[func]
-    pub fn is_playing(&self) -> bool {
+    fn is_playing(&self) -> bool {
+        let is_running = || self.base().is_inside_tree() && self.base().can_process();
+        self.has_stream_playback()
+            && !self.stream_paused
+            && (self.driven.is_starting() || is_running())
+    }
+
+    /// Returns whether the stream has been started and has not ended. It may be paused.
+    #[func]
+    pub fn has_stream_playback(&self) -> bool {
         self.playback.is_some()
+    }
+
+    /// Returns that streams are mixed as they play. An AnimationPlayer's audio track asks this.
+    #[func]
+    fn get_playback_type(&self) -> PlaybackType {
+        PlaybackType::STREAM
+    }
+
+    #[func]
+    fn get_volume_linear(&self) -> f32 {
+        clangor_dsp::decibels_to_gain(self.volume_db)
+    }
+
+    #[func]
+    fn set_volume_linear(&mut self, volume_linear: f32) {
+        self.volume_db = 20.0 * volume_linear.max(0.0).log10();
+        self.mark_dirty();
     }
 
     /// Returns the playback of the stream while it plays, as an AudioStreamGenerator needs.
@@ -239,6 +321,11 @@ impl SoundNode {
     #[func]
     fn set_stream(&mut self, stream: Option<Gd<AudioStream>>) {
         self.stop();
+        let lists_clips = |own: &Gd<AudioStream>| own.is_class("AudioStreamInteractive");
+        let changes_list = self.stream.iter().chain(&stream).any(lists_clips);
         self.stream = stream;
+        if changes_list {
+            self.base_mut().notify_property_list_changed();
+        }
     }
 }

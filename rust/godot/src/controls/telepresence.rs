@@ -156,6 +156,7 @@ impl Telepresence {
             voice_source,
             bitrate: u32::try_from(self.bitrate).unwrap_or(0).saturating_mul(1000),
             show_avatars: self.show_avatars,
+            bus: self.bus.clone(),
         }
     }
 
@@ -217,6 +218,10 @@ impl Telepresence {
 
 #[godot_api]
 impl INode for Telepresence {
+    fn on_validate_property(&self, property: &mut godot::register::info::PropertyInfo) {
+        crate::classes::list_buses(property);
+    }
+
     fn ready(&mut self) {
         if services::start() && self.base().get_process_mode() == ProcessMode::INHERIT {
             // The others play on while this game is paused.

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use godot::prelude::*;
 
-use crate::classes::SoundNode;
+use crate::classes::{SoundNode, has_playback, restart};
 
 /// How many steps can be undone.
 const DEPTH: usize = 200;
@@ -51,6 +51,12 @@ impl Edit {
 
     pub fn flip(&mut self) {
         match self {
+            // One that is paused counts as playing, and stays paused.
+            Self::Set { node, property, other }
+                if node.is_instance_valid() && *property == NodePath::from("playing") =>
+            {
+                restart(node, std::mem::replace(other, has_playback(node).to_variant()).booleanize());
+            }
             Self::Set { node, property, other } if node.is_instance_valid() => {
                 let value = std::mem::replace(other, node.get_indexed(&*property));
                 node.set_indexed(&*property, &value);

@@ -33,7 +33,7 @@ pub fn removal(nodes: &[Gd<Node>], spared: &[Gd<Node>]) -> Vec<Edit> {
     };
     let playing = runtime::members_of::<SoundNode>()
         .into_iter()
-        .filter(|sound| sound.bind().is_playing() && is_lost(sound));
+        .filter(|sound| sound.bind().has_stream_playback() && is_lost(sound));
     let lines =
         connections().into_iter().filter(|line| nodes.iter().any(|node| touches(line, node)));
     let lines =

@@ -10,6 +10,7 @@ use godot::prelude::*;
 use super::error::LinkError;
 use crate::classes::{
     FootstepWalker, SonarDisplay, SoundCrumple, SoundEffect, SoundHand, SoundMaterial, SoundNode,
+    has_playback, restart,
 };
 use crate::convert::{affine, curve, from_affine, named_numbers, table};
 use crate::describe::Describe;
@@ -50,6 +51,10 @@ pub fn read(node: &Gd<Node>, Parameter { key, kind, .. }: &Parameter) -> Option<
             Value::Number(node.get_indexed(*key).try_to().ok()?)
         }
         ("patch", _) => Value::Text(files::unalias(&sound()?.bind().patch).to_string()),
+        ("playing", _) => Value::Flag(has_playback(node)),
+        (_, Kind::Name(row)) if row.is_numbered => {
+            Value::Text((*row.choices().get(node.get(*key).try_to::<u32>().ok()? as usize)?).into())
+        }
         ("crush", _) => Value::Number(sound()?.bind().pressure),
         ("motion", _) => {
             let body = body_of(node)?;
@@ -119,6 +124,10 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), LinkEr
         ("playing", Value::Flag(true)) if node.get("stream").is_nil() => {
             return Err(LinkError::Lacks("stream".into()));
         }
+        ("playing", &Value::Flag(plays)) => {
+            restart(node, plays);
+            return Ok(());
+        }
         ("crumple", Value::Text(name)) if name == "none" => Variant::nil(),
         ("crumple", Value::Text(name)) => {
             let old = node.get(key).try_to::<Gd<SoundCrumple>>();
@@ -158,7 +167,11 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), LinkEr
         (_, Value::Number(number)) if key.contains(':') => return write_within(node, key, *number),
         (_, Value::Number(number)) => number.to_variant(),
         (_, Value::Flag(is_on)) => is_on.to_variant(),
-        (_, Value::Text(text)) => text.to_variant(),
+        (_, Value::Text(text)) => {
+            let number = property(node, key).filter(|row| row.is_numbered);
+            let number = number.and_then(|row| row.number_of(text));
+            number.map_or_else(|| text.to_variant(), |number| (number as i64).to_variant())
+        }
         (_, Value::Chain(all)) => SoundEffect::from_chain(all).to_variant(),
         (_, Value::Material(material)) => material.as_ref().map(SoundMaterial::of).to_variant(),
         (_, Value::Named(all)) => crate::convert::dictionary(all).to_variant(),
@@ -170,9 +183,9 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), LinkEr
 /// A new stream plays if the node plays by itself or was playing.
 fn replace_stream(node: &mut Gd<Node>, stream: Option<Gd<AudioStream>>) -> Result<(), LinkError> {
     let plays =
-        stream.is_some() && ["autoplay", "playing"].iter().any(|name| node.get(*name).booleanize());
+        stream.is_some() && (node.get("autoplay").booleanize() || has_playback(node));
     node.set("stream", &stream.to_variant());
-    node.set("playing", &plays.to_variant());
+    restart(node, plays);
     Ok(())
 }
 

@@ -3,6 +3,7 @@
 
 mod connections;
 pub mod event_log;
+mod frames;
 mod hands;
 mod listeners;
 mod mappings;
@@ -36,9 +37,9 @@ use self::sources::Sources;
 use self::stages::stage;
 use self::tick::{Deferred, Tick};
 use self::walkers::Walkers;
-use crate::output::Output;
+use crate::output::{Buses, Output};
 use crate::services::Services;
-use crate::{displays, registry, settings};
+use crate::{displays, registry, settings, streams};
 
 thread_local! {
     static RUNTIME: RefCell<Option<Runtime>> = const { RefCell::new(None) };
@@ -59,6 +60,7 @@ pub const SERVICES: Services = Services {
 
 pub struct Runtime {
     pub output: Output,
+    pub buses: Buses,
     tree: Gd<SceneTree>,
     pub event_log: EventLog,
     /// While this is above zero, nothing is heard.
@@ -102,7 +104,9 @@ pub fn shut_down() {
     members::forget_all();
     mappings::forget_all();
     displays::forget_all();
+    frames::forget_all();
     drop(RUNTIME.take());
+    streams::free_spent_playbacks();
 }
 
 /// Starts the runtime if need be. Returns false in the editor, and off the main thread.
@@ -154,7 +158,9 @@ impl Runtime {
         monitors::add();
         tree.signals().node_removed().connect(|_| registry::count_departure());
         tree.signals().physics_frame().connect(physics_frame);
-        tree.signals().process_frame().connect(|| {
+        let mut own_tree = tree.clone();
+        tree.signals().process_frame().connect(move || {
+            stage("following motion between ticks", || frames::begin_frame(&mut own_tree));
             stage("turning heads between ticks", || {
                 with(|runtime| runtime.listeners.turn(&mut runtime.engine))
             });
@@ -162,6 +168,7 @@ impl Runtime {
         Self {
             event_log: EventLog::default(),
             mutes: 0,
+            buses: Buses::new(),
             sources: Sources::new(&engine),
             listeners: Listeners::default(),
             connections: Connections::default(),
@@ -191,8 +198,10 @@ impl Runtime {
             sonars,
             ..
         } = self;
-        let mut tick = Tick::begin(&mut self.engine, tree);
+        let mut tick = Tick::begin(&mut self.engine, &mut self.buses, tree);
         event_log.begin_tick();
+        frames::begin_tick();
+        streams::free_spent_playbacks();
         tick.engine.set_world_scale(classes::XrServer::singleton().get_world_scale());
         for node in present(&ARRIVALS.take()) {
             stages::once(|| {
@@ -222,6 +231,7 @@ impl Runtime {
         stage("updating rooms", || rooms.update(&mut tick));
         stage("the sonar", || sonars.update(listeners, &mut tick));
         stage("finding walls", || occlusion::update(tree, self.wall_layers, tick.engine));
+        stage("following the buses", || tick.buses.update(tick.engine, &self.output, tree));
         let deferred = tick.end();
         self.output.keep_up(&mut self.engine, f32::from(self.mutes == 0));
         if let Some(error) = self.engine.take_recording_error() {

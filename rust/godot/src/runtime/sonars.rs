@@ -45,6 +45,8 @@ impl Sonars {
             }
             problem_log.set(node, problem);
             let (Some((sonar, _)), Some((settings, _))) = (state, wanted) else { return };
+            let bus = node.bind().bus.clone();
+            sonar.nodes().for_each(|own| tick.buses.send(tick.engine, own, &bus));
             let place = node.get_global_position();
             let Some((listener, head)) = listeners.nearest(place) else { return };
             let Some(mut rays) = Rays::new(node.get_world_3d(), node.bind().collision_mask) else {

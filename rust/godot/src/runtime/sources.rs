@@ -12,8 +12,10 @@ use clangor_engine::scene::NodeSpec;
 use clangor_engine::{Engine, Material, Motion, NodeId};
 use clangor_interaction::display::held_level;
 use clangor_physics::{BodyKey, Collision};
+use godot::classes::CharacterBody3D;
 use godot::prelude::*;
 
+use super::frames::Smoother;
 use super::physics::{self, Physics, Sounds};
 use super::tick::Tick;
 use crate::classes::SoundNode;
@@ -36,7 +38,8 @@ struct Source {
     spec: NodeSpec,
     curves: CurveCache,
     read: u64,
-    /// The body above it, and whether that is its own parent.
+    smoother: Smoother,
+    /// The body above it, and whether that sounds as wood through a node that has no other sound.
     body: Option<(BodyKey, bool)>,
     /// What it rings as, if it voices that body.
     material: Option<Material>,
@@ -46,6 +49,8 @@ struct Source {
 
 pub struct Sources {
     registry: Registry<SoundNode, Source>,
+    /// Those that have left the tree in the middle of a stream, and go on if they come back.
+    parked: HashMap<InstanceId, Source>,
     /// The nodes under each body.
     by_body: HashMap<BodyKey, Vec<InstanceId>>,
     by_id: HashMap<NodeId, InstanceId>,
@@ -76,6 +81,7 @@ impl Sources {
     pub fn new(engine: &Engine) -> Self {
         Self {
             registry: Registry::default(),
+            parked: HashMap::new(),
             by_body: HashMap::new(),
             by_id: HashMap::new(),
             busy: Vec::new(),
@@ -87,27 +93,24 @@ impl Sources {
 
     pub fn register(&mut self, node: &Gd<Node>, tick: &mut Tick) {
         let entry = self.registry.register(node, |sound| {
-            let driver =
-                or_report(node, NodeDriver::new(tick.engine, vec3(sound.get_global_position())))?;
-            self.by_id.insert(driver.id(), sound.instance_id());
-            let (spec, curves, read, body, material, cracking) = Default::default();
-            Some(Source {
-                node: sound.clone(),
-                driver,
-                spec,
-                curves,
-                read,
-                body,
-                material,
-                cracking,
-            })
+            let new = |tick: &mut Tick| {
+                let driver = NodeDriver::new(tick.engine, vec3(sound.get_global_position()));
+                Some(Source::new(sound.clone(), or_report(node, driver)?))
+            };
+            let source = self.parked.remove(&sound.instance_id()).or_else(|| new(tick))?;
+            self.by_id.insert(source.driver.id(), sound.instance_id());
+            Some(source)
         });
         let Some(Entry { state, .. }) = entry else { return };
         self.busy.push(node.instance_id());
         forget(&mut self.by_body, node.instance_id(), state);
-        let is_parent = |body: &Gd<Node3D>| node.get_parent() == Some(body.clone().upcast());
+        // A character's capsule is no object that a player sees, so it sounds only when told to.
+        let is_wooden = |body: &Gd<Node3D>| {
+            node.get_parent() == Some(body.clone().upcast())
+                && body.clone().try_cast::<CharacterBody3D>().is_err()
+        };
         state.body =
-            colliders::body_above(node).map(|body| (physics::key(&body), is_parent(&body)));
+            colliders::body_above(node).map(|body| (physics::key(&body), is_wooden(&body)));
         if let Some((body, _)) = state.body {
             self.by_body.entry(body).or_default().push(node.instance_id());
         }
@@ -129,14 +132,25 @@ impl Sources {
     }
 
     pub fn update(&mut self, physics: &Physics, tick: &mut Tick) {
-        self.registry.prune(|id, Entry { node, state, .. }| {
-            state.driver.remove(tick.engine);
-            self.by_id.remove(&state.driver.id());
-            forget(&mut self.by_body, id, state);
-            if node.is_instance_valid() && node.bind().driven.request.is_none() {
-                node.bind_mut().playback = None;
+        self.parked.retain(|_, source| {
+            let stays = source.is_midstream();
+            if !stays {
+                source.driver.remove(tick.engine);
             }
+            stays
         });
+        for (id, Entry { state: mut source, .. }) in self.registry.take_departed() {
+            self.by_id.remove(&source.driver.id());
+            forget(&mut self.by_body, id, &source);
+            source.body = None;
+            if source.is_midstream() && !source.node.is_inside_tree() {
+                source.node.bind_mut().has_left = true;
+                source.driver.suspend(tick.engine);
+                self.parked.insert(id, source);
+            } else {
+                source.driver.remove(tick.engine);
+            }
+        }
         self.animated.clear();
         self.ticks += 1;
         let mut due = std::mem::take(&mut self.busy);
@@ -144,7 +158,7 @@ impl Sources {
         due.extend(tick.engine.live_nodes().iter().filter_map(|id| self.by_id.get(id)));
         due.extend(self.registry.in_turn((IDLE_PERIOD / tick.duration).ceil() as u64, self.ticks));
         due.into_iter().for_each(|node| self.read(node, physics, tick));
-        self.feeder.tick();
+        self.feeder.tick(tick.engine);
     }
 
     /// Reads a node and drives it, unless that has been done in this tick.
@@ -209,6 +223,15 @@ fn forget(by_body: &mut HashMap<BodyKey, Vec<InstanceId>>, node: InstanceId, sou
 }
 
 impl Source {
+    fn new(node: Gd<SoundNode>, driver: NodeDriver) -> Self {
+        let (spec, curves, read, smoother, body, material, cracking) = Default::default();
+        Self { node, driver, spec, curves, read, smoother, body, material, cracking }
+    }
+
+    fn is_midstream(&self) -> bool {
+        self.node.is_instance_valid() && self.node.bind().has_stream_playback()
+    }
+
     /// Hands the driver the node's description, and what the scene says of it.
     fn drive(
         &mut self,
@@ -220,18 +243,18 @@ impl Source {
         self.curves.now = tick.start();
         let described = sound.describe_into(&mut self.spec, &mut self.curves);
         self.spec.crush = sound.pressure;
-        let body = self.body.map(|(key, is_parent)| {
+        let body = self.body.map(|(key, has_default_material)| {
             let acoustic =
                 physics.acoustic(key).map_err(|cause| Problem::CannotRing(cause.to_string()));
             BodyAbove {
-                is_parent,
+                has_default_material,
                 shape: acoustic.map(|acoustic| acoustic.map(|known| known.shape)),
             }
         });
         let (transform, is_fed) =
             (self.node.get_global_transform(), sound.playback.is_some() || sound.input_channel > 0);
         let surroundings = Surroundings {
-            position: vec3(transform.origin),
+            position: self.smoother.place(&self.node, vec3(transform.origin)),
             rotation: pose(transform).rotation,
             is_paused: is_fed && !self.node.can_process(),
             is_world_paused: tick.simulated <= 0.0,
@@ -239,6 +262,7 @@ impl Source {
             body,
             ..Surroundings::new(tick.engine, &ProjectFiles, feeder)
         };
+        tick.buses.send(tick.engine, self.driver.id(), &sound.bus);
         let driven = self.driver.update(tick.engine, &self.spec, &surroundings, &mut sound.driven);
         let material = tick.engine.body(self.driver.id()).map(|body| body.material());
         if self.material.as_ref() != material {
@@ -252,8 +276,8 @@ impl Source {
         sound.level_db = tick.engine.level(self.driver.id());
         sound.held_level_db = held_level(sound.held_level_db, sound.level_db, tick.duration);
         sound.driven.notices.drain(..).for_each(|notice| announce(notice, "The input"));
+        sound.playback.take_if(|_| sound.driven.playback_position.is_none());
         if sound.driven.has_finished {
-            sound.playback = None;
             tick.defer(&self.node, |node| node.signals().finished().emit());
         }
         self.cracking = sound.driven.strongest_crack.unwrap_or(0.0);

@@ -4,11 +4,14 @@ use clangor_engine::Engine;
 use godot::classes;
 use godot::prelude::*;
 
+use crate::output::Buses;
+
 /// Work that waits until the tick is over.
 pub type Deferred = Box<dyn FnOnce()>;
 
 pub struct Tick<'a> {
     pub engine: &'a mut Engine,
+    pub buses: &'a mut Buses,
     /// How far the game's world moves on, in s: scaled by `Engine.time_scale`, and zero in a pause.
     pub simulated: f32,
     /// How long the tick lasts for the ear, in s.
@@ -17,13 +20,14 @@ pub struct Tick<'a> {
 }
 
 impl<'a> Tick<'a> {
-    pub fn begin(engine: &'a mut Engine, tree: &Gd<SceneTree>) -> Self {
+    pub fn begin(engine: &'a mut Engine, buses: &'a mut Buses, tree: &Gd<SceneTree>) -> Self {
         let godot = classes::Engine::singleton();
         let duration = 1.0 / f64::from(godot.get_physics_ticks_per_second());
         let simulated = if tree.is_paused() { 0.0 } else { duration * godot.get_time_scale() };
         engine.begin_tick(duration);
         Self {
             engine,
+            buses,
             simulated: simulated as f32,
             duration: duration as f32,
             deferred: Vec::new(),

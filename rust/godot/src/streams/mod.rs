@@ -1,5 +1,6 @@
 //! Between Godot's audio streams and samples.
 
+mod parameters;
 mod phrases;
 mod playback;
 
@@ -11,8 +12,9 @@ use godot::classes::audio_stream_wav::{Format, LoopMode};
 use godot::classes::{AudioStream, AudioStreamWav};
 use godot::prelude::*;
 
+pub use self::parameters::Parameters;
 pub use self::phrases::{phrase, prepare_phrases};
-pub use self::playback::Playback;
+pub use self::playback::{Playback, free_spent_playbacks};
 use crate::{files, services};
 
 /// A stream that was made from a file or a phrase keeps the name of that in this metadata.

@@ -48,6 +48,7 @@ pub const FOOTSTEP_WALKER: Table = Table {
         text("default_surface", SURFACE, "wood")
             .means("Chooses the surface of any floor that has no FootstepSurface."),
         volume(0.0).reach(Reach::Osc).means("Sets the level of the steps, in decibels."),
+        super::BUS.means("Sends the steps to this audio bus, whose volume, mute, solo and effects then apply."),
         layers("collision_mask", u32::MAX)
             .means("Chooses the physics layers in which floors and areas are looked for."),
         flag("sliding", false).means("If on, moving is heard as a slide and not as steps."),

@@ -123,6 +123,9 @@ pub const SONAR_DISPLAY: Table = Table {
         choice("voice", &["water", "fm"])
             .only_in_godot()
             .means("Chooses between water drops, which are easier to bear, and FM grains, which are easier to locate."),
+        super::BUS
+            .only_in_godot()
+            .means("Sends the sonar's sound to this audio bus, whose volume, mute, solo and effects then apply."),
         number("distance_power", 4.0, [0.0, 8.0])
             .step(0.1)
             .group("Distance")

@@ -64,6 +64,9 @@ const fn volume(default: f32) -> Property {
     volume.slider(-80.0, 24.0).step(0.1).unit(Unit::DECIBELS)
 }
 
+/// "Master" stands for the bus that the setting `clangor/bus` names.
+const BUS: Property = text("bus", Kind::Name, "Master");
+
 const MAPPINGS: Property = new("mappings", Kind::Resources("SoundMapping"))
     .only_in_godot()
     .means("Lists the mappings that drive this node's properties in every physics tick.");

@@ -42,6 +42,7 @@ pub const TELEPRESENCE: Table = Table {
             .means("Sets the node under which sound nodes are shared. With none it is the current scene. Every peer needs the same level."),
         flag("show_avatars", true)
             .means("If on, the other performers' heads, hands, names and latencies are drawn. A latency past 50 ms is red."),
+        super::BUS.means("Sends the other performers' voices and steps to this audio bus."),
         choice("autostart", &["nothing", "host", "join"])
             .group("Session")
             .means("Chooses what this node does when it enters a running game."),

@@ -1,7 +1,7 @@
 //! The table of `SoundNode`.
 
 use super::{
-    FACTORS, FORWARD, LONGEST_LOOP, MAPPINGS, SENSITIVITY_DIRECTION, SENSITIVITY_FACTOR,
+    BUS, FACTORS, FORWARD, LONGEST_LOOP, MAPPINGS, SENSITIVITY_DIRECTION, SENSITIVITY_FACTOR,
     SENSITIVITY_ROLLOFF, volume,
 };
 use crate::property::*;
@@ -11,6 +11,10 @@ use crate::table::Table;
 const fn display(name: &'static str) -> Property {
     flag(name, false).held_by("Shown").shared()
 }
+
+/// The first four have the numbers that they have on Godot's own player.
+const ATTENUATION_MODELS: &[&str] =
+    &["inverse_distance", "inverse_square_distance", "logarithmic", "disabled", "natural"];
 
 pub const SOUND_NODE: Table = Table {
     class: "SoundNode",
@@ -22,7 +26,7 @@ pub const SOUND_NODE: Table = Table {
             .not_in_files()
             .accessors("set")
             .shared()
-            .means("Makes the contacts of the body above this node sound as this material. With neither a material nor a stream, a body's own child sounds as wood."),
+            .means("Makes the contacts of the body above this node sound as this material. With neither a material nor a stream, a body's own child sounds as wood, unless the body is a character."),
         new("stream", Kind::Stream)
             .optional()
             .accessors("set")
@@ -42,8 +46,16 @@ pub const SOUND_NODE: Table = Table {
             .storage(Storage::Script)
             .accessors("get = is_playing, set")
             .shared()
-            .means("Tells whether the stream is playing. Setting it plays the stream from its start, or stops it."),
+            .means("Tells whether the stream is playing, and not paused. Setting it plays the stream from its start, or stops it."),
         volume(0.0).shared().means("Sets the level of all that this node emits, in decibels."),
+        number("volume_linear", 1.0, UNLIMITED)
+            .computed()
+            .storage(Storage::Script)
+            .accessors("get, set")
+            .means("Gives `volume_db` as a factor, where 1 is 0 dB and 0 is silence."),
+        BUS.optional()
+            .shared()
+            .means("Sends this node's sound to this audio bus, whose volume, mute, solo and effects then apply."),
         new("effect", Kind::Resource("SoundEffect"))
             .rust_type("Vec<EffectSettings>")
             .optional()
@@ -76,6 +88,37 @@ pub const SOUND_NODE: Table = Table {
             .optional()
             .shared()
             .means("If on, the stream is silent and keeps its place. A loop that has a `loop_length` stays in step."),
+        whole("max_polyphony", 1, [1.0, 1024.0])
+            .slider(1.0, 32.0)
+            .rust_type("usize")
+            .optional()
+            .shared()
+            .means("Sets how many playbacks of the stream can sound at once. One more `play()` cuts off the oldest."),
+        text("attenuation_model", Kind::Choice(ATTENUATION_MODELS), "natural")
+            .numbered()
+            .rust_type("AttenuationModel")
+            .group("Attenuation")
+            .optional()
+            .shared()
+            .means("Chooses how the sound falls with distance. The first four are those of AudioStreamPlayer3D, and `natural` is how sound spreads in air."),
+        number("unit_size", 1.0, [0.001, 1e6])
+            .slider(0.1, 100.0)
+            .optional()
+            .shared()
+            .means("Sets the distance at which this node is heard at `volume_db`. With a higher value it carries farther."),
+        number("max_db", 48.0, [-120.0, 120.0])
+            .slider(-24.0, 48.0)
+            .step(0.1)
+            .unit(Unit::DECIBELS)
+            .optional()
+            .shared()
+            .means("Sets the most that `volume_db` and nearness together can raise the level by, in decibels."),
+        number("max_distance", 0.0, [0.0, 1e9])
+            .slider(0.0, 4096.0)
+            .unit(Unit::METRES)
+            .optional()
+            .shared()
+            .means("If above 0, the sound also fades in a straight line to silence at this many metres."),
         // No peer can open another's microphone.
         whole("input_channel", 0, [0.0, 64.0])
             .rust_type("u16")

@@ -16,6 +16,7 @@ mod player;
 mod properties;
 mod scene_files;
 mod space;
+mod stream_kinds;
 mod streams;
 mod tick;
 mod timing;

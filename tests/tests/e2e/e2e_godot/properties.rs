@@ -19,6 +19,8 @@ fn other_value(table: &Table, property: &Property) -> Option<Value> {
         (Kind::Flag, Literal::Flag(is_on)) => json!(!is_on),
         (Kind::Number, _) => json!(low + 0.625 * (high - low)),
         (Kind::Whole, Literal::Whole(number)) => json!(number + 1),
+        (Kind::Name, _) if property.name == "bus" => json!("Zoë"),
+        (Kind::Choice(_), _) if property.is_numbered => json!(1),
         (Kind::Text, _) => json!("Zoë \"two\""),
         (Kind::Texts, _) => json!(["moss", "3"]),
         (Kind::Choice(names), _) => json!(names[1]),
@@ -52,6 +54,9 @@ fn expect_to_arrive(scene: &str, least: usize, wanted: impl Fn(&Table, &Property
         for property in table.properties.iter().filter(|property| wanted(table, property)) {
             let Some(value) = other_value(table, property) else { continue };
             let mut row = json!({ "name": property.name, "value": value });
+            if property.is_numbered && scene == "osc" {
+                row["value"] = json!(property.choices()[1]);
+            }
             if matches!(property.kind, Kind::Number | Kind::Whole) {
                 row["wrong"] = json!(property.range[1] + 1.0);
             }
@@ -107,6 +112,7 @@ fn the_inspector_has_the_properties_of_the_tables_and_no_others() {
             Literal::Flag(is_on) => Some(json!(is_on)),
             Literal::Number(number) => Some(json!(number)),
             Literal::Whole(number) => Some(json!(number)),
+            Literal::Text(text) if property.is_numbered => Some(json!(property.number_of(text))),
             Literal::Text(text) => Some(json!(text)),
             Literal::Numbers(numbers) => Some(json!(numbers)),
         };

@@ -15,7 +15,7 @@ fn wanted(node: &mut Context) -> Result<Option<(Material, Shape)>, Problem> {
     let has_other_sound = has_stream || spec.input_channel > 0 || !spec.patch.is_empty();
     let material = match (&spec.material, &surroundings.body) {
         (Some(material), _) => material.clone(),
-        (None, Some(body)) if body.is_parent && !has_other_sound => Material::default(),
+        (None, Some(body)) if body.has_default_material && !has_other_sound => Material::default(),
         (None, _) => return Ok(None),
     };
     let body = surroundings.body.as_ref().ok_or(Problem::NoBody)?;

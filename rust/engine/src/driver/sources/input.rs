@@ -35,7 +35,7 @@ impl Source for InputSource {
 
     /// Closing a device waits for its thread.
     fn close(&mut self, engine: &mut Engine) {
-        if let Some(input) = self.input.take() {
+        if let Some(input) = std::mem::take(self).input {
             engine.worker().discard(input);
         }
     }

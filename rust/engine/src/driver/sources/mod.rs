@@ -33,6 +33,11 @@ pub trait Source: Send {
 
     /// The node is being removed. Hand the worker whatever would take long to drop.
     fn close(&mut self, _engine: &mut Engine) {}
+
+    /// The node has left the scene, and has to be silent until its next update.
+    fn suspend(&mut self, engine: &mut Engine) {
+        self.close(engine);
+    }
 }
 
 /// A new source of each kind.

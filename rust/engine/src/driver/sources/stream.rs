@@ -1,4 +1,6 @@
-//! Plays a node's stream.
+//! Plays a node's stream, several times at once if the node allows that.
+
+use std::collections::VecDeque;
 
 use clangor_properties::Description;
 
@@ -7,7 +9,7 @@ use crate::driver::feeder::{Feed, decode_all};
 use crate::driver::problem::Problem;
 use crate::driver::state::{Audio, Request};
 use crate::spec::NodeSpec;
-use crate::{Clip, Repeat, Voice};
+use crate::{Clip, Engine, Repeat, Voice};
 
 enum Playback {
     /// It is decoded as it plays.
@@ -16,8 +18,29 @@ enum Playback {
     Held(Clip),
 }
 
+impl Playback {
+    fn steer(&self, is_paused: bool, pitch: f32) {
+        match self {
+            Self::Fed(feed) => feed.steer(is_paused, pitch),
+            Self::Held(clip) => {
+                clip.set_paused(is_paused);
+                clip.set_speed(pitch);
+            }
+        }
+    }
+
+    /// In s.
+    fn position(&self, engine: &Engine) -> f64 {
+        match self {
+            Self::Fed(feed) => feed.position(),
+            Self::Held(clip) => clip.position() / f64::from(engine.rate()),
+        }
+    }
+}
+
+/// The oldest playback comes first.
 #[derive(Default)]
-pub struct StreamSource(Option<Playback>);
+pub struct StreamSource(VecDeque<Playback>);
 
 /// `value` if the property called `name` may have it, and otherwise `fallback`.
 fn valid(name: &str, value: f32, fallback: f32) -> f32 {
@@ -26,8 +49,8 @@ fn valid(name: &str, value: f32, fallback: f32) -> f32 {
     if is_valid { value } else { fallback }
 }
 
-fn start(audio: Audio, pitch: f32, node: &Context) -> (Playback, Box<dyn Voice>) {
-    let (rate, length) = (node.engine.rate(), valid("loop_length", node.spec.loop_length, 0.0));
+fn start(audio: Audio, pitch: f32, length: f32, node: &Context) -> (Playback, Box<dyn Voice>) {
+    let rate = node.engine.rate();
     let repeat = match node.spec.looping {
         _ if length > 0.0 => Repeat::locked(length, rate),
         true => Repeat::Loop,
@@ -40,8 +63,7 @@ fn start(audio: Audio, pitch: f32, node: &Context) -> (Playback, Box<dyn Voice>)
             Clip::decoded_by(node.engine.worker(), decode, repeat)
         }
         Audio::Decoder(decoder) => {
-            let (feed, voice) =
-                node.surroundings.feeder.start(decoder, pitch, node.surroundings.duration);
+            let (feed, voice) = node.surroundings.feeder.start(node.engine, decoder, pitch);
             return (Playback::Fed(feed), voice);
         }
     };
@@ -50,39 +72,42 @@ fn start(audio: Audio, pitch: f32, node: &Context) -> (Playback, Box<dyn Voice>)
 
 impl Source for StreamSource {
     fn update(&mut self, node: &mut Context) -> Result<(), Problem> {
-        if self.0.is_none() && node.state.request.is_none() {
+        if self.0.is_empty() && node.state.requests.is_empty() {
             return Ok(());
         }
         let pitch = valid("pitch_scale", node.spec.pitch_scale, 1.0);
         let is_paused = node.surroundings.is_paused || node.spec.stream_paused;
-        let mut new_voice = None;
-        match node.state.request.take() {
-            Some(Request::Play(audio)) => {
-                (self.0, new_voice) = Some(start(audio, pitch, node)).unzip()
-            }
-            Some(Request::Stop) => self.0 = None,
-            None => {}
-        }
-        match &self.0 {
-            Some(Playback::Fed(feed)) => {
-                if let Some(progress) = feed.poll(is_paused, pitch) {
-                    node.state.playback_position = progress.position;
-                    node.state.has_finished = progress.has_ended;
-                }
-            }
-            Some(Playback::Held(clip)) => {
-                clip.set_paused(is_paused);
-                clip.set_speed(pitch);
-                node.state.playback_position = clip.position() / f64::from(node.engine.rate());
-            }
-            None => {}
-        }
-        // Only now, so that one which starts paused makes no sound at all.
-        if let Some(voice) = new_voice {
+        let count = self.0.len();
+        self.0.retain(|playback| !matches!(playback, Playback::Fed(feed) if feed.has_ended()));
+        node.state.has_finished = self.0.len() < count;
+        self.0.iter().for_each(|playback| playback.steer(is_paused, pitch));
+        for request in std::mem::take(&mut node.state.requests) {
+            let Request::Play(audio) = request else {
+                self.0.clear();
+                node.state.has_finished = false;
+                continue;
+            };
+            let length = valid("loop_length", node.spec.loop_length, 0.0);
+            // Two locked loops would be one, twice as loud.
+            let most = if length > 0.0 { 1 } else { node.spec.max_polyphony.max(1) };
+            self.0.drain(..(self.0.len() + 1).saturating_sub(most));
+            // One that was replaced before its end was known has not finished.
+            node.state.has_finished &= most > 1;
+            let (playback, voice) = start(audio, pitch, length, node);
+            // This comes first, so that one which starts paused makes no sound at all.
+            playback.steer(is_paused, pitch);
             node.engine.play(node.id, node.surroundings.time, voice);
+            self.0.push_back(playback);
         }
-        self.0.take_if(|_| node.state.has_finished);
-        node.state.is_busy |= self.0.is_some();
+        node.state.playback_position = self.0.back().map(|newest| newest.position(node.engine));
+        node.state.is_busy |= !self.0.is_empty();
         Ok(())
+    }
+
+    fn suspend(&mut self, _engine: &mut Engine) {
+        self.0.iter().for_each(|playback| match playback {
+            Playback::Fed(feed) => feed.pause(),
+            Playback::Held(clip) => clip.set_paused(true),
+        });
     }
 }

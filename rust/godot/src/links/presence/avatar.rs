@@ -9,6 +9,7 @@ use godot::prelude::*;
 
 use super::mirror::LOCAL;
 use super::sending::stance_of;
+use crate::runtime::Runtime;
 use crate::classes::SoundNode;
 use crate::convert::{placed, stance};
 use crate::editing::targets::FIXED;
@@ -27,6 +28,8 @@ pub struct Avatar {
     pub speaks: bool,
     pub is_late: bool,
     feet: [Option<NodeId>; 4],
+    voice: Option<InstanceId>,
+    bus: StringName,
 }
 
 fn solid(mesh: Gd<Mesh>, colour: Color, place: Vector3) -> Gd<MeshInstance3D> {
@@ -108,11 +111,22 @@ impl Avatar {
                 Color::WHITE
             });
         }
-        root.get_node_or_null("Head/Voice").map(|voice| voice.instance_id())
+        self.voice = root.get_node_or_null("Head/Voice").map(|voice| voice.instance_id());
+        self.voice
+    }
+
+    /// Chooses the audio bus of its voice and its steps.
+    pub fn send_to(&mut self, bus: &StringName) {
+        let voice = self.voice.and_then(|id| Gd::<SoundNode>::try_from_instance_id(id).ok());
+        if let Some(mut voice) = voice.filter(|voice| voice.bind().bus != *bus) {
+            voice.set("bus", &bus.to_variant());
+        }
+        self.bus = bus.clone();
     }
 
     /// Plays `tread`, whose position is in the world, at `time`.
-    pub fn step(&mut self, tread: &Tread, surface: &Surface, time: f64, engine: &mut Engine) {
+    pub fn step(&mut self, tread: &Tread, surface: &Surface, time: f64, runtime: &mut Runtime) {
+        let Runtime { engine, buses, .. } = runtime;
         let foot = &mut self.feet[usize::from(tread.print)];
         *foot = foot.or_else(|| engine.add_node(tread.position).ok());
         if let Some((node, wearer)) = foot.zip(tread.wearer()) {
@@ -123,6 +137,7 @@ impl Avatar {
                 engine.rate() as f32,
                 engine.random(),
             );
+            buses.send(engine, node, &self.bus);
             engine.place_node(node, tread.position, time);
             engine.play(node, time, voice);
         }

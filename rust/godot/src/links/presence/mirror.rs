@@ -190,7 +190,7 @@ impl Mirror {
                     // Whether it plays is told by itself, and not by `autoplay`.
                     (Action::Set(key, value), Some((mut node, _)))
                         if ["stream", "loop"].contains(&key.as_str())
-                            && !node.get("playing").booleanize() =>
+                            && !crate::classes::has_playback(&node) =>
                     {
                         values::write(&mut node, key, value)
                             .map(|()| node.set("playing", &false.to_variant()))

@@ -44,6 +44,7 @@ pub struct Setup {
     pub voice_source: VoiceSource,
     pub bitrate: u32,
     pub show_avatars: bool,
+    pub bus: StringName,
 }
 
 impl Setup {

@@ -87,6 +87,7 @@ impl Peers {
                 poses.unwrap_or_default(),
                 duration,
             );
+            avatar.send_to(&setup.bus);
             let limit = if avatar.is_late { 0.8 * TOO_LATE } else { TOO_LATE };
             if !std::mem::replace(&mut avatar.is_late, latency > limit) && avatar.is_late {
                 happened.push(SessionEvent::Late(performer.peer, latency));
@@ -166,7 +167,7 @@ impl Peers {
                         {
                             let tread =
                                 Tread { position: out.transform_point3(tread.position), ..tread };
-                            avatar.step(&tread, surface, time, &mut runtime.engine);
+                            avatar.step(&tread, surface, time, runtime);
                         }
                     }
                 }

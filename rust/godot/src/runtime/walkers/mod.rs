@@ -138,6 +138,7 @@ impl Feet<'_, '_> {
         let node = self.state.nodes[step.foot as usize][usize::from(part != Part::Heel)];
         self.tick.engine.place_node(node, vec3(position), step.time);
         self.tick.engine.set_volume(node, walker.volume_db);
+        self.tick.buses.send(self.tick.engine, node, &walker.bus);
         Footprint {
             node,
             position,
