@@ -1,7 +1,7 @@
 //! A private PulseAudio server whose default sink can be listened to, and whose default source can
 //! be played into.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use clangor_measure::Sound;
@@ -75,11 +75,21 @@ impl Pulse {
         assert!(command.args(["-d", "room"]).arg(project.path(name)).status().unwrap().success());
     }
 
-    /// What the sink plays during the next `seconds`.
+    /// Where the server listens.
+    pub fn socket(&self) -> PathBuf {
+        self.folder.path().join("pulse/native")
+    }
+
+    /// What the default sink plays during the next `seconds`.
     pub fn capture(&self, seconds: f32) -> [Sound; 2] {
+        self.capture_from("out", seconds)
+    }
+
+    /// The same for any sink. The second one is called "room".
+    pub fn capture_from(&self, sink: &str, seconds: f32) -> [Sound; 2] {
         let bytes = 8 * (seconds * 48e3) as usize;
         let script = format!(
-            "parec -d out.monitor --latency-msec=20 --format=float32le --rate=48000 --channels=2 | head -c {bytes}"
+            "parec -d {sink}.monitor --latency-msec=20 --format=float32le --rate=48000 --channels=2 | head -c {bytes}"
         );
         let heard =
             self.command("timeout", &[]).args(["60", "sh", "-c", &script]).output().unwrap().stdout;

@@ -19,6 +19,8 @@ pub enum Error {
     File { path: PathBuf, cause: String },
     #[error("no sound device: {0}")]
     Device(String),
+    #[error("no sound output is called {name:?}; there are: {known}")]
+    NoSuchOutput { name: String, known: String },
     #[error("the impulse response has no length; use an audio file")]
     EndlessResponse,
     #[error("an internal error ({0}); please report it")]

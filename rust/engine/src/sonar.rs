@@ -140,6 +140,11 @@ impl Sonar {
         }
     }
 
+    /// Puts its voices in `world`, which has to be its listener's.
+    pub fn set_world(&self, engine: &mut Engine, world: u64) {
+        self.scanners.iter().for_each(|scanner| engine.set_node_world(scanner.node, world));
+    }
+
     /// Fades it out for good.
     pub fn remove(&mut self, engine: &mut Engine) {
         self.scanners.drain(..).for_each(|scanner| engine.remove_node(scanner.node));

@@ -85,6 +85,10 @@ impl Files for ProjectFiles {
             Ok(Some(sofa::from_bytes(name.as_ref(), &read(&GString::from(&name))?, rate)?.into()))
         })
     }
+
+    fn may_open_inputs(&self, _is_real_time: bool) -> bool {
+        crate::output::may_open_inputs()
+    }
 }
 
 /// A patch in an exported pack is unpacked, with all the patches beside it.

@@ -9,6 +9,7 @@
 //!   they can be made, loaded or changed on any thread until they enter the tree.
 
 mod audition;
+mod bulk;
 mod classes;
 mod colliders;
 mod controls;
@@ -32,6 +33,7 @@ mod services;
 mod settings;
 mod streams;
 mod tree;
+mod worlds;
 
 use godot::classes::Engine;
 use godot::prelude::*;

@@ -11,7 +11,7 @@ use crate::convert::{vec3, vector3};
 use crate::settings;
 
 /// A ray passes through no more bodies than this.
-const MOST_PASSED: usize = 8;
+const MOST_PASSED: usize = 256;
 
 #[derive(Clone)]
 pub struct Hit {
@@ -61,16 +61,27 @@ impl Rays {
         self.query.set_exclude(&self.passed);
     }
 
+    /// How many bodies the rays pass through.
+    pub fn passed(&self) -> usize {
+        self.passed.len()
+    }
+
+    /// Lets the rays through only the first `count` of those bodies.
+    pub fn keep_passing(&mut self, count: usize) {
+        self.passed.shrink(count);
+        self.query.set_exclude(&self.passed);
+    }
+
     /// Makes the inner side of a two-sided mesh stop rays too.
     pub fn with_back_faces(mut self) -> Self {
         self.query.set_hit_back_faces(true);
         self
     }
 
-    /// These rays as the engine casts them, at walls alone.
-    pub fn at_walls(&mut self) -> impl Cast {
-        |from, to| {
-            let hit = self.hit(vector3(from), vector3(to), is_wall)?;
+    /// These rays as the engine casts them, at the colliders that `counts` takes.
+    pub fn at(&mut self, counts: impl Fn(&Gd<Node>) -> bool) -> impl Cast {
+        move |from, to| {
+            let hit = self.hit(vector3(from), vector3(to), &counts)?;
             Some((vec3(hit.position), vec3(hit.normal)))
         }
     }
@@ -120,5 +131,5 @@ pub fn survey(node: &Gd<Node3D>) -> Option<Survey> {
     )?;
     let Transform3D { basis, origin } = node.get_global_transform();
     let axes = basis.to_cols().map(|axis| vec3(axis).normalize_or_zero());
-    walls::survey(vec3(origin), axes, rays.at_walls())
+    walls::survey(vec3(origin), axes, rays.at(is_wall))
 }

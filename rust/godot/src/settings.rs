@@ -7,6 +7,7 @@ use godot::prelude::*;
 use godot::register::info::PropertyHint;
 
 const OUTPUT: &str = "clangor/output";
+const OUTPUT_DEVICE: &str = "clangor/output_device";
 const BUS: &str = "clangor/bus";
 const DEVICE_BUFFER: &str = "clangor/device_buffer";
 const EVENT_DELAY: &str = "clangor/event_delay_ms";
@@ -21,6 +22,7 @@ pub fn register() {
     let mut project = ProjectSettings::singleton();
     for (name, default, hint, hint_string) in [
         (OUTPUT, "auto".to_variant(), PropertyHint::ENUM, "auto,device,godot,offline"),
+        (OUTPUT_DEVICE, "".to_variant(), PropertyHint::NONE, ""),
         (BUS, "Master".to_variant(), PropertyHint::NONE, ""),
         (
             DEVICE_BUFFER,
@@ -59,6 +61,11 @@ pub fn output() -> (String, &'static str) {
         Ok(name) if !name.trim().is_empty() => (name.trim().to_lowercase(), "CLANGOR_OUTPUT"),
         _ => (read(OUTPUT).to_string().to_lowercase(), OUTPUT),
     }
+}
+
+/// The name of the device to play on, or nothing for Godot's.
+pub fn output_device() -> String {
+    read(OUTPUT_DEVICE).try_to_relaxed::<GString>().unwrap_or_default().to_string().trim().into()
 }
 
 pub fn bus() -> StringName {

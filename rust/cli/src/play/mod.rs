@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, anyhow};
-use clangor_engine::device::{self, Device, Notice};
+use clangor_engine::device::{self, Choice, Device, Notice};
 use clangor_engine::scene::{Entry, Place, Player};
 use clangor_engine::{Engine, Settings};
 use clangor_link::osc::{Dispatcher, PlayerStage, Sender, Server};
@@ -54,6 +54,9 @@ pub struct Arguments {
     /// The sample rate. By default, the device's.
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(16_000..=192_000))]
     rate: Option<u32>,
+    /// The sound output to play on. By default, the system's. A name that is unknown lists them.
+    #[arg(long, value_name = "NAME")]
+    device: Option<String>,
     /// The frames that the device takes at a time. By default 128, and more if it keeps running dry.
     #[arg(long, value_name = "FRAMES", value_parser = buffer)]
     buffer: Option<u32>,
@@ -93,8 +96,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .map(|(host, port)| Sender::to(host, *port))
         .transpose()
         .map_err(|error| anyhow!(error))?;
-    let own_rate = device::preferred_rate()
-        .context("nothing can be played; `clangor render` needs no device")?;
+    let own_rate = match &arguments.device {
+        Some(name) => device::preferred_rate_of(name).context("--device")?,
+        None => device::preferred_rate()
+            .context("nothing can be played; `clangor render` needs no device")?,
+    };
     let settings = Settings::real_time(arguments.rate.unwrap_or(own_rate));
     let (mut engine, renderer) = Engine::new(Settings {
         channels: scene.channels().max(2),
@@ -113,8 +119,9 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (interrupt, interrupted) = mpsc::channel();
     ctrlc::set_handler(move || interrupt.send(()).unwrap_or(()))?;
     player.tick(&mut engine, 0.0)?;
+    let choice = Choice { names: Vec::from_iter(arguments.device.clone()), relay: None };
     let (device, mut meters) =
-        (Device::with_buffer(renderer, arguments.buffer)?, Meters::default());
+        (Device::with_choice(renderer, arguments.buffer, choice)?, Meters::default());
     let listening = server.as_ref().map(|server| format!(", with OSC on {}", server.address()));
     eprintln!("Playing at {} Hz{}. Ctrl-C stops.", engine.rate(), listening.unwrap_or_default());
 
@@ -143,6 +150,8 @@ pub fn run(arguments: &Arguments) -> Result<()> {
             Notice::Lost(error) => format!("{error}. Sound resumes when one is back"),
             Notice::Restored => "the sound device is back".into(),
         }));
+        problems
+            .extend(device.missing().map(|error| format!("{error}. The default plays instead")));
         for (kind, line) in problems
             .iter()
             .map(|problem| ("error", problem))

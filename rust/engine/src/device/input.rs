@@ -7,6 +7,7 @@ use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
 use cpal::{BufferSize, FromSample, Sample, SampleFormat, SizedSample, StreamConfig};
 use rtrb::{Consumer, Producer, RingBuffer};
 
+use super::lookup::default_host;
 use super::supervisor::{Notice, StreamHealth, Supervisor, failure};
 use crate::Error;
 
@@ -34,7 +35,8 @@ impl Input {
         let (name, (sender, opened)) = (name.to_lowercase(), mpsc::channel());
         let supervisor = Supervisor::start(move |mut watchdog| {
             loop {
-                watchdog.run_stream(|health| open(&name, channels.max(1), &sender, health))?;
+                let open = |health: &_| open(&name, channels.max(1), &sender, health);
+                watchdog.run_stream(open, || false)?;
                 watchdog.wait(|_| {})?;
             }
         })?;
@@ -62,7 +64,7 @@ fn open(
     sender: &Sender<Opened>,
     health: &Arc<StreamHealth>,
 ) -> Result<cpal::Stream, Error> {
-    let host = cpal::default_host();
+    let host = default_host()?;
     let device = if name.is_empty() {
         host.default_input_device().ok_or_else(|| failure("there is no default input"))?
     } else {

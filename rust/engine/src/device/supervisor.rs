@@ -68,9 +68,11 @@ impl StreamHealth {
 }
 
 /// Why a stream was closed.
-enum CloseReason {
+pub(super) enum CloseReason {
     Failed(Error),
     NeedsLargerBuffer,
+    /// Another device is to play.
+    Outdated,
 }
 
 /// A supervising thread, as its owner sees it. Dropping this ends the thread.
@@ -109,29 +111,49 @@ pub(super) struct Watchdog {
 }
 
 impl Watchdog {
-    pub fn pause(&self) -> Option<()> {
+    fn pause(&self) -> Option<()> {
         (self.stop.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout)).then_some(())
     }
 
-    /// Keeps the stream that `open` makes until it fails or needs a larger buffer. Returns whether it failed.
+    /// Repeats `attempt` until it gives something.
+    pub fn poll<T>(&self, mut attempt: impl FnMut() -> Option<T>) -> Option<T> {
+        loop {
+            match attempt() {
+                None => self.pause()?,
+                result => return result,
+            }
+        }
+    }
+
+    fn tell(&self, notice: Notice) {
+        let _ = self.sender.send(notice);
+    }
+
+    /// Keeps the stream that `open` makes until it fails, needs a larger buffer or `is_outdated`.
     pub fn run_stream(
         &mut self,
         open: impl FnOnce(&Arc<StreamHealth>) -> Result<cpal::Stream, Error>,
-    ) -> Option<bool> {
+        is_outdated: impl FnMut() -> bool,
+    ) -> Option<CloseReason> {
         quiet_alsa();
         let health = Arc::new(StreamHealth::default());
         let end = match open(&health) {
-            Ok(_stream) => self.monitor(&health)?,
+            Ok(_stream) => self.monitor(&health, is_outdated)?,
             Err(cause) => CloseReason::Failed(cause),
         };
-        let CloseReason::Failed(cause) = end else { return Some(false) };
-        if !std::mem::replace(&mut self.lost, true) {
-            let _ = self.sender.send(Notice::Lost(cause));
+        if let CloseReason::Failed(cause) = &end
+            && !std::mem::replace(&mut self.lost, true)
+        {
+            self.tell(Notice::Lost(cause.clone()));
         }
-        Some(true)
+        Some(end)
     }
 
-    fn monitor(&mut self, health: &StreamHealth) -> Option<CloseReason> {
+    fn monitor(
+        &mut self,
+        health: &StreamHealth,
+        mut is_outdated: impl FnMut() -> bool,
+    ) -> Option<CloseReason> {
         let (mut calls, mut called_at, opened) = (0, Instant::now(), Instant::now());
         loop {
             self.pause()?;
@@ -139,7 +161,7 @@ impl Watchdog {
                 called_at = Instant::now();
                 // Only a stream that lasts is news, or a flapping one would fill the log.
                 if opened.elapsed() > RETRY && std::mem::take(&mut self.lost) {
-                    let _ = self.sender.send(Notice::Restored);
+                    self.tell(Notice::Restored);
                 }
             }
             if health.needs_larger_buffer.load(Relaxed) {
@@ -150,6 +172,9 @@ impl Watchdog {
             if called_at.elapsed() > timeout {
                 let cause = health.failure.get().map_or_else(|| failure("it has stopped"), failure);
                 return Some(CloseReason::Failed(cause));
+            }
+            if is_outdated() {
+                return Some(CloseReason::Outdated);
             }
         }
     }

@@ -36,6 +36,7 @@ mod problem;
 mod room;
 mod sources;
 mod state;
+mod viewpoints;
 
 pub use self::connection::ConnectionDriver;
 pub use self::feeder::{Decoder, Feeder};
@@ -45,3 +46,4 @@ pub use self::node::NodeDriver;
 pub use self::problem::Problem;
 pub use self::room::RoomDriver;
 pub use self::state::{Audio, BodyAbove, NodeState, Request, Surroundings};
+pub use self::viewpoints::Viewpoint;

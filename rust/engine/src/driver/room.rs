@@ -8,13 +8,14 @@ type Response = Result<Option<ImpulseResponse>, Error>;
 
 pub struct RoomDriver {
     id: Option<RoomId>,
+    world: u64,
     preparing: Option<Job<Response>>,
     response: Response,
 }
 
 impl Default for RoomDriver {
     fn default() -> Self {
-        Self { id: None, preparing: None, response: Ok(None) }
+        Self { id: None, world: 0, preparing: None, response: Ok(None) }
     }
 }
 
@@ -22,6 +23,11 @@ impl RoomDriver {
     /// Gives the room an impulse response, or none. It sounds as it did until the job has finished.
     pub fn set_response(&mut self, job: Job<Response>) {
         self.preparing = Some(job);
+    }
+
+    /// Puts the room in another world from the next update on.
+    pub fn set_world(&mut self, world: u64) {
+        self.world = world;
     }
 
     /// Tells the engine what has changed.
@@ -43,6 +49,7 @@ impl RoomDriver {
             Some(id) => engine.set_room(id, acoustics, response),
             None => self.id = Some(engine.add_room(acoustics, response)),
         }
+        self.id.inspect(|&id| engine.set_room_world(id, self.world));
         Ok(())
     }
 

@@ -44,7 +44,7 @@ pub struct Feedback {
 }
 
 impl Feedback {
-    pub fn sound(&mut self, cue: Cue, place: Vector3, volume_db: f32) {
+    pub fn sound(&mut self, cue: Cue, place: Vector3, world: u64, volume_db: f32) {
         // A script's stream may call the runtime, so this comes first.
         let (semitones, playback) = match cue {
             Cue::Note(semitones) => (semitones, None),
@@ -63,6 +63,7 @@ impl Feedback {
                 None => Clip::new(Phrase::cue(semitones).render(rate).into(), Repeat::Once),
             };
             if let Some(node) = self.node {
+                engine.set_node_world(node, world);
                 engine.place_node(node, vec3(place), now);
                 engine.set_volume(node, volume_db);
                 engine.play(node, now, voice);

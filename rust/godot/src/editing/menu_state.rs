@@ -295,7 +295,12 @@ impl MenuState {
             self.glass.map_or(rig.head.position + rig.head.rotation * Vec3::NEG_Z * 0.5, |glass| {
                 glass.0.position
             });
-        self.feedback.sound(cue, rig.world(place), setup.volume_db);
+        self.feedback.sound(
+            cue,
+            rig.world(place),
+            crate::worlds::world_of(&rig.root),
+            setup.volume_db,
+        );
         let side = Side::BOTH[(setup.preferred as usize + hand) % 2];
         tracking::pulse(
             side,

@@ -6,19 +6,39 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use clangor_engine::Renderer;
+use clangor_engine::device::Relay;
 use godot::classes::native::AudioFrame;
 use godot::classes::node::{InternalMode, ProcessMode};
 use godot::classes::{AudioStreamPlayback, AudioStreamPlayer, IAudioStream, IAudioStreamPlayback};
 use godot::meta::conv::RawPtr;
 use godot::prelude::*;
 
+/// Where the mixer gets its frames.
+pub trait Feed: Send + 'static {
+    /// Overwrites `output` with the next ones.
+    fn fill(&mut self, output: &mut [[f32; 2]]);
+}
+
+impl Feed for Renderer {
+    fn fill(&mut self, output: &mut [[f32; 2]]) {
+        self.render(output);
+    }
+}
+
+impl Feed for Relay {
+    fn fill(&mut self, output: &mut [[f32; 2]]) {
+        self.render(output);
+    }
+}
+
 pub struct Mixer;
 
 impl Mixer {
-    /// Plays `renderer` through a hidden player under the root, for as long as the tree lives.
-    pub fn start(renderer: Renderer, tree: &Gd<SceneTree>, bus: &StringName) -> Self {
+    /// Plays `feed` through a hidden player under the root, for as long as the tree lives.
+    pub fn start(feed: impl Feed, tree: &Gd<SceneTree>, bus: &StringName) -> Self {
         let mixes = Arc::new(AtomicU64::new(0));
-        let playback = Gd::from_object(ClangorPlayback { renderer, mixes: mixes.clone() });
+        let playback =
+            Gd::from_object(ClangorPlayback { feed: Box::new(feed), mixes: mixes.clone() });
         let stream = Gd::from_object(ClangorStream { playback: Cell::new(Some(playback)) });
         let mut player = AudioStreamPlayer::new_alloc();
         player.set_name("ClangorOutput");
@@ -67,7 +87,7 @@ impl IAudioStream for ClangorStream {
 #[derive(GodotClass)]
 #[class(base = AudioStreamPlayback, no_init, internal)]
 struct ClangorPlayback {
-    renderer: Renderer,
+    feed: Box<dyn Feed>,
     mixes: Arc<AtomicU64>,
 }
 
@@ -78,7 +98,7 @@ impl IAudioStreamPlayback for ClangorPlayback {
         // else touches it during the call.
         let output =
             unsafe { std::slice::from_raw_parts_mut(buffer.ptr().cast(), frames.max(0) as usize) };
-        self.renderer.render(output);
+        self.feed.fill(output);
         self.mixes.fetch_add(1, Relaxed);
         frames
     }

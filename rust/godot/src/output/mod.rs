@@ -1,77 +1,103 @@
-//! The three ways in which the renderer gets called.
+//! The ways in which the renderer gets called.
 
+mod chosen;
 mod mixer;
+mod movie;
 
 use clangor_dsp::decibels_to_gain;
-use clangor_engine::device::{self, Device, Notice};
+use clangor_engine::device::Notice;
 use clangor_engine::{Engine, Error, Renderer, Settings};
-use godot::classes::{self, AudioServer};
+use godot::classes::{AudioServer, DisplayServer};
 use godot::prelude::*;
 
+use self::chosen::{ChosenDevice, Names};
 use self::mixer::Mixer;
+use self::movie::Movie;
 use crate::settings;
 
 const DEFAULT_RATE: u32 = 48_000;
 
 pub enum Output {
     /// Our own audio thread. It follows the volume of a bus.
-    Device(Device, StringName),
-    /// Godot's mixer.
-    Godot(Mixer),
+    Device(ChosenDevice, StringName),
+    /// Godot's mixer, with the device that it stands in for, if it does.
+    Godot(Option<(ChosenDevice, StringName)>),
     /// The physics ticks. The count is of the frames rendered so far.
     Offline(Box<Renderer>, u64),
+    /// The same, for Godot's mixer to collect.
+    Movie(Box<Renderer>, u64, Movie),
 }
 
 impl Output {
     /// Starts an engine on the output that the settings ask for.
     pub fn open(tree: &Gd<SceneTree>) -> Result<(Engine, Self), Error> {
         let (name, place) = settings::output();
-        let device_rate = match name.as_str() {
-            "offline" => {
-                let (engine, renderer) =
-                    Engine::new(settings::engine(Settings::offline(DEFAULT_RATE)))?;
-                return Ok((engine, Self::Offline(Box::new(renderer), 0)));
-            }
-            "godot" => None,
-            "device" => Some(device::preferred_rate().unwrap_or(DEFAULT_RATE)),
-            _ => {
-                if name != "auto" {
-                    godot_error!(
-                        "Clangor: {place} is {name:?}; set it to auto, device, godot or offline."
-                    );
-                }
-                // Movie Maker records Godot's mixer alone.
-                let filming = !classes::Engine::singleton().get_write_movie_path().is_empty();
-                (!filming && !cfg!(target_os = "android"))
-                    .then(device::preferred_rate)
-                    .and_then(Result::ok)
-            }
-        };
-        let rate = device_rate.unwrap_or_else(|| AudioServer::singleton().get_mix_rate() as u32);
-        let (engine, renderer) = Engine::new(settings::engine(Settings::real_time(rate)))?;
+        if name == "offline" {
+            let (engine, renderer) =
+                Engine::new(settings::engine(Settings::offline(DEFAULT_RATE)))?;
+            return Ok((engine, Self::Offline(Box::new(renderer), 0)));
+        }
+        if !["auto", "device", "godot"].contains(&name.as_str()) {
+            godot_error!("Clangor: {place} is {name:?}; set it to auto, device, godot or offline.");
+        }
         let bus = settings::bus();
         if AudioServer::singleton().get_bus_index(&bus) < 0 {
             godot_warn!(
                 "Clangor: there is no bus \"{bus}\"; add it or change clangor/bus. Master is used."
             );
         }
-        let output = match device_rate {
-            Some(_) => Self::Device(Device::with_buffer(renderer, settings::device_buffer())?, bus),
-            None => Self::Godot(Mixer::start(renderer, tree, &bus)),
+        // Movie Maker records Godot's mixer alone.
+        if movie::is_filming() {
+            let rate = movie::rate(tree);
+            let (engine, renderer) = Engine::new(settings::engine(Settings::offline(rate)))?;
+            return Ok((
+                engine,
+                Self::Movie(Box::new(renderer), 0, Movie::start(rate, tree, &bus)),
+            ));
+        }
+        let names = Names::read();
+        let device_rate = match name.as_str() {
+            "device" => Some(names.rate().unwrap_or(DEFAULT_RATE)),
+            _ if name == "godot" || is_server() || cfg!(target_os = "android") => None,
+            _ => names.rate(),
+        };
+        let rate = device_rate.unwrap_or_else(|| AudioServer::singleton().get_mix_rate() as u32);
+        let (engine, renderer) = Engine::new(settings::engine(Settings::real_time(rate)))?;
+        let output = if device_rate.is_some() {
+            Self::Device(ChosenDevice::open(renderer, names, name != "device", tree)?, bus)
+        } else {
+            Mixer::start(renderer, tree, &bus);
+            Self::Godot(None)
         };
         Ok((engine, output))
     }
 
+    /// Where the sound goes now.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Device(..) => "device",
-            Self::Godot(_) => "godot",
+            Self::Godot(_) | Self::Movie(..) => "godot",
             Self::Offline(..) => "offline",
         }
     }
 
+    /// Follows a change of device, which can move the sound into Godot's mixer or out of it.
+    fn follow_device(&mut self) {
+        *self = match std::mem::replace(self, Self::Godot(None)) {
+            Self::Device(mut device, bus) | Self::Godot(Some((mut device, bus))) => {
+                if device.follow(&bus) {
+                    Self::Godot(Some((device, bus)))
+                } else {
+                    Self::Device(device, bus)
+                }
+            }
+            other => other,
+        };
+    }
+
     /// Called after each tick.
     pub fn keep_up(&mut self, engine: &mut Engine, gain: f32) {
+        self.follow_device();
         let bus = if let Self::Device(_, bus) = self { gain_through(bus) } else { 1.0 };
         engine.set_master_gain(gain * bus);
         match self {
@@ -79,13 +105,31 @@ impl Output {
                 device.notices().for_each(|notice| announce(notice, "Sound"))
             }
             Self::Godot(_) => {}
-            Self::Offline(renderer, rendered) => {
-                let due = (engine.time() * f64::from(engine.rate())).round() as u64;
-                renderer.render(&mut vec![[0.0; 2]; (due - *rendered) as usize]);
-                *rendered = due;
+            Self::Offline(renderer, rendered) => drop(render_tick(renderer, rendered, engine)),
+            Self::Movie(renderer, rendered, movie) => {
+                movie.push(render_tick(renderer, rendered, engine))
             }
         }
     }
+}
+
+/// The frames from the count in `rendered` to the end of the tick.
+fn render_tick(renderer: &mut Renderer, rendered: &mut u64, engine: &Engine) -> Vec<[f32; 2]> {
+    let due = (engine.time() * f64::from(engine.rate())).round() as u64;
+    let mut frames = vec![[0.0; 2]; (due - std::mem::replace(rendered, due)) as usize];
+    renderer.render(&mut frames);
+    frames
+}
+
+/// Whether Godot has neither a display nor sound, as with `--headless` and in a dedicated server.
+fn is_server() -> bool {
+    DisplayServer::singleton().get_name() == "headless"
+        && AudioServer::singleton().get_driver_name() == "Dummy"
+}
+
+/// A server opens an input only if it has been told to use devices.
+pub fn may_open_inputs() -> bool {
+    !is_server() || settings::output().0 == "device"
 }
 
 /// Prints a change in the device that `user` depends on.

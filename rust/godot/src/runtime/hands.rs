@@ -64,6 +64,11 @@ impl Hands {
         !self.0.is_empty()
     }
 
+    /// The bodies that the hands hold.
+    pub fn held(&self) -> Vec<InstanceId> {
+        self.0.iter().filter_map(|entry| entry.node.bind().held).collect()
+    }
+
     /// How the hand with this key sounds to what it touches.
     pub fn voicing(&self, key: BodyKey) -> Option<Voicing> {
         let hand = &self.0.get(physics::instance(key)?)?.state;

@@ -9,6 +9,7 @@ mod mappings;
 mod members;
 mod monitors;
 mod occlusion;
+mod own_bodies;
 pub mod physics;
 mod rooms;
 mod sonars;
@@ -16,6 +17,7 @@ mod sources;
 mod stages;
 mod tick;
 pub mod tracking;
+mod viewports;
 pub mod walkers;
 
 use std::cell::{Cell, RefCell};
@@ -35,6 +37,7 @@ use self::sonars::Sonars;
 use self::sources::Sources;
 use self::stages::stage;
 use self::tick::{Deferred, Tick};
+use self::viewports::Viewports;
 use self::walkers::Walkers;
 use crate::output::Output;
 use crate::services::Services;
@@ -64,6 +67,7 @@ pub struct Runtime {
     /// While this is above zero, nothing is heard.
     pub mutes: u32,
     pub sources: Sources,
+    viewports: Viewports,
     listeners: Listeners,
     connections: Connections,
     physics: Physics,
@@ -126,7 +130,8 @@ fn start() -> bool {
 /// Notes `node` and all that is in the tree below it.
 fn note_subtree(node: &Gd<Node>) {
     ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
-    node.get_children().iter_shared().for_each(|child| note_subtree(&child));
+    let children = node.get_children_ex().include_internal(true).done();
+    children.iter_shared().for_each(|child| note_subtree(&child));
 }
 
 fn physics_frame() {
@@ -163,6 +168,7 @@ impl Runtime {
             event_log: EventLog::default(),
             mutes: 0,
             sources: Sources::new(&engine),
+            viewports: Viewports::default(),
             listeners: Listeners::default(),
             connections: Connections::default(),
             physics: Physics::default(),
@@ -182,6 +188,7 @@ impl Runtime {
             tree,
             event_log,
             sources,
+            viewports,
             listeners,
             connections,
             physics,
@@ -194,10 +201,13 @@ impl Runtime {
         let mut tick = Tick::begin(&mut self.engine, tree);
         event_log.begin_tick();
         tick.engine.set_world_scale(classes::XrServer::singleton().get_world_scale());
+        // What is in another world now is taken in afresh.
+        stage("following worlds", || viewports.take_moved().iter().for_each(note_subtree));
         for node in present(&ARRIVALS.take()) {
             stages::once(|| {
                 physics.register(&node);
                 sources.register(&node, &mut tick);
+                viewports.register(&node);
                 listeners.register(&node, tick.engine);
                 rooms.register(&node);
                 sonars.register(&node);
@@ -208,7 +218,7 @@ impl Runtime {
         }
         stage("reading colliders", || physics.read_scene(sources, hands.is_in_use(), &mut tick));
         stage("reading sound nodes", || sources.update(physics, &mut tick));
-        stage("moving listeners", || listeners.update(tree, &mut tick));
+        stage("moving listeners", || listeners.update(viewports, &mut tick));
         stage("connecting nodes", || connections.update(sources, physics, listeners, &mut tick));
         if tick.simulated > 0.0 {
             stage("moving hands", || hands.steer(physics, sources, &event_log.taken, &mut tick));
@@ -221,7 +231,9 @@ impl Runtime {
         }
         stage("updating rooms", || rooms.update(&mut tick));
         stage("the sonar", || sonars.update(listeners, &mut tick));
-        stage("finding walls", || occlusion::update(tree, self.wall_layers, tick.engine));
+        stage("finding walls", || {
+            occlusion::update(self.wall_layers, listeners, sources, hands, tick.engine)
+        });
         let deferred = tick.end();
         self.output.keep_up(&mut self.engine, f32::from(self.mutes == 0));
         if let Some(error) = self.engine.take_recording_error() {

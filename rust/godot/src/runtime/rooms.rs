@@ -9,6 +9,7 @@ use super::tick::Tick;
 use crate::classes::SoundRoom;
 use crate::registry::{Entry, Registry};
 use crate::streams::Playback;
+use crate::worlds::world_of;
 
 #[derive(Default)]
 struct State {
@@ -46,6 +47,7 @@ impl Rooms {
                 state.recording.clone_from(&room.impulse_response);
                 state.driver.set_response(prepare(state.recording.as_ref(), tick.engine));
             }
+            state.driver.set_world(world_of(node));
             let (description, pose) = room.placed();
             let outcome =
                 state.driver.update(tick.engine, &description, pose.translation, pose.rotation);

@@ -1,4 +1,4 @@
-//! Scans for each `SonarDisplay`, and plays it to the nearest listener.
+//! Scans for each `SonarDisplay`, and plays it to the nearest listener in its world.
 
 use clangor_dsp::sonar::Timbre;
 use clangor_engine::sonar::Sonar;
@@ -11,6 +11,7 @@ use crate::classes::SonarDisplay;
 use crate::convert::{pose, vec3, vector3};
 use crate::rays::Rays;
 use crate::registry::{Entry, Registry};
+use crate::worlds::world_of;
 
 #[derive(Default)]
 pub struct Sonars(Registry<SonarDisplay, Option<(Sonar, Timbre)>>);
@@ -31,22 +32,23 @@ impl Sonars {
                 .ok()
                 .copied()
                 .filter(|_| node.bind().enabled && node.can_process());
+            let (place, world) = (node.get_global_position(), world_of(node));
+            let listener = listeners.nearest(place, world);
+            let audible = wanted.filter(|_| listener.is_some());
             if let Some((mut old, _)) =
-                state.take_if(|playing| wanted.is_none_or(|wanted| wanted.1 != playing.1))
+                state.take_if(|playing| audible.is_none_or(|audible| audible.1 != playing.1))
             {
                 old.remove(tick.engine);
             }
             let mut problem = described.err();
-            if let Some((_, timbre)) = wanted.filter(|_| state.is_none()) {
+            if let Some((_, timbre)) = audible.filter(|_| state.is_none()) {
                 *state = Sonar::new(tick.engine, timbre)
                     .map_err(|error| problem = Some(error))
                     .ok()
                     .map(|sonar| (sonar, timbre));
             }
             problem_log.set(node, problem);
-            let (Some((sonar, _)), Some((settings, _))) = (state, wanted) else { return };
-            let place = node.get_global_position();
-            let Some((listener, head)) = listeners.nearest(place) else { return };
+            let Some((settings, _)) = wanted else { return };
             let Some(mut rays) = Rays::new(node.get_world_3d(), node.bind().collision_mask) else {
                 return;
             };
@@ -68,7 +70,10 @@ impl Sonars {
                 let hit = rays.cast(place, end, |collider| !collider.is_ancestor_of(&*node));
                 hit.map_or(f32::INFINITY, |(point, _)| point.distance_to(place))
             });
-            sonar.update(tick.engine, (listener, vec3(head), heading), &ranges, &settings);
+            if let (Some((sonar, _)), Some((listener, head))) = (state, listener) {
+                sonar.set_world(tick.engine, world);
+                sonar.update(tick.engine, (listener, vec3(head), heading), &ranges, &settings);
+            }
             let mut own = node.bind_mut();
             (own.ranges, own.given) = (ranges.into(), given);
         });

@@ -103,6 +103,7 @@ impl Sources {
             })
         });
         let Some(Entry { state, .. }) = entry else { return };
+        tick.engine.set_node_world(state.driver.id(), crate::worlds::world_of(&state.node));
         self.busy.push(node.instance_id());
         forget(&mut self.by_body, node.instance_id(), state);
         let is_parent = |body: &Gd<Node3D>| node.get_parent() == Some(body.clone().upcast());
@@ -122,6 +123,11 @@ impl Sources {
 
     pub fn id(&self, node: InstanceId) -> Option<NodeId> {
         self.registry.get(node).map(|entry| entry.state.driver.id())
+    }
+
+    /// The `SoundNode` that the engine's node `id` is kept for.
+    pub fn node(&self, id: NodeId) -> Option<Gd<Node>> {
+        Gd::try_from_instance_id(*self.by_id.get(&id)?).ok()
     }
 
     fn under(&self, body: BodyKey) -> impl Iterator<Item = &Entry<SoundNode, Source>> {

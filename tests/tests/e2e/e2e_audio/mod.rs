@@ -1,5 +1,6 @@
 //! Godot playing into a real PulseAudio server.
 
+mod devices;
 mod interruptions;
 mod package;
 
@@ -40,7 +41,7 @@ fn expect_the_noise(pulse: &Pulse) {
 #[test]
 fn the_device_output_reaches_the_server_and_follows_the_bus() {
     let pulse = Pulse::start();
-    let running = play(&pulse, "auto", "Dummy");
+    let running = play(&pulse, "auto", "PulseAudio");
     expect_the_noise(&pulse);
     signal(&running, "mute");
     wait_until("it is muted", || pulse.capture(0.2)[0].peak_db() < -90.0);

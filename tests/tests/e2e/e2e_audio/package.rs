@@ -44,6 +44,8 @@ fn the_package_is_imported_run_exported_and_heard() {
     let mut exported = pulse.command(game.to_str().unwrap(), &[downloads.path()]);
     exported.arg("--headless");
     for mut command in [pulse.godot(&project), exported] {
+        // With neither a display nor sound of its own, Godot is a server unless it is told otherwise.
+        command.env("CLANGOR_OUTPUT", "device");
         let _game =
             Process::start(command.args(["--audio-driver", "Dummy"]), &project.path("log.txt"));
         wait_until("the ball is heard on the left", || {

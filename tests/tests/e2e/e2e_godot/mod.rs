@@ -9,6 +9,7 @@ mod exhibits;
 mod graph;
 mod hand;
 mod lifecycle;
+mod listening;
 mod manual;
 mod material;
 mod mirror;

@@ -13,6 +13,7 @@ use crate::classes::SoundNode;
 use crate::convert::{placed, stance};
 use crate::editing::targets::FIXED;
 use crate::parts::{HiddenChild, label};
+use crate::worlds;
 
 /// Playing together gets hard past this, in s.
 pub const TOO_LATE: f32 = 0.05;
@@ -123,6 +124,8 @@ impl Avatar {
                 engine.rate() as f32,
                 engine.random(),
             );
+            let root = self.root.get().filter(|root| root.is_inside_tree());
+            engine.set_node_world(node, root.map_or(worlds::MAIN, |root| worlds::world_of(root)));
             engine.place_node(node, tread.position, time);
             engine.play(node, time, voice);
         }

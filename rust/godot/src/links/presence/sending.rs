@@ -13,7 +13,7 @@ use super::sharing::Sharing;
 use super::transport::{Feed, Transport};
 use crate::convert::{affine, placed, stance};
 use crate::editing::targets::is_on_player;
-use crate::output::announce;
+use crate::output::{announce, may_open_inputs};
 use crate::rig::Rig;
 use crate::runtime;
 
@@ -64,7 +64,7 @@ impl VoiceSender {
         // Closing a device waits for its thread.
         old.into_iter().for_each(|voice| crate::services::worker().discard(voice));
         let feed = match (voice_source, source) {
-            (VoiceSource::Device(name, channel), _) => Some(Feed::Device(
+            (VoiceSource::Device(name, channel), _) if may_open_inputs() => Some(Feed::Device(
                 Input::start(&name, channel.max(2).into())?,
                 usize::from(channel.max(1) - 1),
             )),
@@ -72,6 +72,7 @@ impl VoiceSender {
                 let engine = &mut runtime.engine;
                 let (node, (effect, samples)) =
                     (engine.add_node(Vec3::ZERO).ok()?, tap(engine.rate() as usize / 2));
+                engine.set_node_world(node, engine.node_world(source));
                 engine.set_auto_connect(node, false);
                 engine.set_insert(node, Some(effect));
                 engine.connect(source, Sink::Node(node), Propagation::COPY);

@@ -6,7 +6,7 @@ use clangor_interaction::{Heard, Microphones};
 use godot::prelude::*;
 
 use crate::classes::FootstepWalker;
-use crate::output::announce;
+use crate::output::{announce, may_open_inputs};
 
 #[derive(Default)]
 pub struct StepMicrophones {
@@ -25,8 +25,8 @@ impl StepMicrophones {
             (walker.microphone_device.clone(), walker.microphone_channels.clamp(0, 4) as u8);
         if self.input.as_ref().is_none_or(|(current, _)| *current != wanted) {
             self.close(worker);
-            let input =
-                (wanted.1 > 0).then(|| Input::start(&wanted.0.to_string(), wanted.1.into()));
+            let input = (wanted.1 > 0 && may_open_inputs())
+                .then(|| Input::start(&wanted.0.to_string(), wanted.1.into()));
             let input = input.and_then(|started| {
                 started.inspect_err(|error| godot_error!("Clangor: {error}.")).ok()
             });

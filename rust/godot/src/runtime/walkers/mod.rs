@@ -136,6 +136,7 @@ impl Feet<'_, '_> {
             }
         }
         let node = self.state.nodes[step.foot as usize][usize::from(part != Part::Heel)];
+        self.tick.engine.set_node_world(node, crate::worlds::world_of(self.node));
         self.tick.engine.place_node(node, vec3(position), step.time);
         self.tick.engine.set_volume(node, walker.volume_db);
         Footprint {
