@@ -39,6 +39,7 @@ mod problem;
 mod room;
 mod sources;
 mod state;
+mod viewpoints;
 
 pub use self::buses::{Outlet, Route, Strip};
 pub use self::connection::ConnectionDriver;
@@ -50,3 +51,4 @@ pub use self::node::NodeDriver;
 pub use self::problem::Problem;
 pub use self::room::RoomDriver;
 pub use self::state::{Audio, BodyAbove, NodeState, Request, Surroundings};
+pub use self::viewpoints::Viewpoint;

@@ -5,7 +5,6 @@ use clangor_engine::{BusId, BusReader, Engine, NodeId};
 use godot::classes::AudioServer;
 use godot::prelude::*;
 
-use super::Output;
 use super::mixer::{Feed, Mixer};
 use crate::settings;
 
@@ -84,11 +83,12 @@ impl Buses {
         id
     }
 
-    /// Call this in every tick, after the nodes have been sent to their buses.
-    pub fn update(&mut self, engine: &mut Engine, output: &Output, tree: &Gd<SceneTree>) {
+    /// Call this in every tick, after the nodes have been sent to their buses. `outlet` is given
+    /// the number of Clangor's own bus.
+    pub fn update(&mut self, engine: &mut Engine, outlet: impl Fn(usize) -> Outlet, tree: &Gd<SceneTree>) {
         let (server, now) = (AudioServer::singleton(), engine.time());
         let main = server.get_bus_index(&self.main).max(0) as usize;
-        let (desk, outlet) = (read_desk(false), output.outlet(main));
+        let (desk, outlet) = (read_desk(false), outlet(main));
         // A game that turns an effect on and off would otherwise move the sound in time with it.
         let has_diversion = self.all.iter().any(|bus| bus.diversion.is_some());
         let idle_desk = has_diversion.then(|| read_desk(true));

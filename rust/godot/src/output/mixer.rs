@@ -1,24 +1,50 @@
 //! The renderer as an `AudioStream` on one of Godot's buses.
 
 use std::cell::Cell;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use clangor_engine::Renderer;
+use clangor_engine::device::Relay;
 use godot::classes::native::AudioFrame;
 use godot::classes::node::{InternalMode, ProcessMode};
 use godot::classes::{AudioStreamPlayback, AudioStreamPlayer, IAudioStream, IAudioStreamPlayback};
 use godot::meta::conv::RawPtr;
 use godot::prelude::*;
 
-pub struct Mixer;
+/// Where the mixer gets its frames.
+pub trait Feed: Send + 'static {
+    /// Overwrites `output` with the next ones.
+    fn fill(&mut self, output: &mut [[f32; 2]]);
+}
+
+impl Feed for Renderer {
+    fn fill(&mut self, output: &mut [[f32; 2]]) {
+        self.render(output);
+    }
+}
+
+impl Feed for Relay {
+    fn fill(&mut self, output: &mut [[f32; 2]]) {
+        self.render(output);
+    }
+}
+
+/// A hidden player. Dropping this leaves it playing.
+pub struct Mixer {
+    player: Gd<AudioStreamPlayer>,
+    /// Whether Godot's mixer is known to have let go of it.
+    is_unused: Rc<Cell<bool>>,
+}
 
 impl Mixer {
-    /// Plays `renderer` through a hidden player under the root, for as long as the tree lives.
-    pub fn start(renderer: Renderer, tree: &Gd<SceneTree>, bus: &StringName) -> Self {
+    /// Plays `feed` through a hidden player under the root, for as long as the tree lives.
+    pub fn start(feed: impl Feed, tree: &Gd<SceneTree>, bus: &StringName) -> Self {
         let mixes = Arc::new(AtomicU64::new(0));
-        let playback = Gd::from_object(ClangorPlayback { renderer, mixes: mixes.clone() });
+        let playback =
+            Gd::from_object(ClangorPlayback { feed: Box::new(feed), mixes: mixes.clone() });
         let stream = Gd::from_object(ClangorStream { playback: Cell::new(Some(playback)) });
         let mut player = AudioStreamPlayer::new_alloc();
         player.set_name("ClangorOutput");
@@ -26,16 +52,33 @@ impl Mixer {
         player.set_bus(bus);
         player.set_autoplay(true);
         player.set_process_mode(ProcessMode::ALWAYS);
-        let mut stopped = player.clone();
+        let is_unused = Rc::new(Cell::new(false));
+        let (mut stopped, may_go) = (player.clone(), is_unused.clone());
         player.signals().tree_exiting().connect(move || {
             stopped.stop();
-            wait_until_unused(&mixes);
+            if !may_go.get() {
+                wait_until_unused(&mixes);
+            }
         });
         let arguments = vslice![player, false, InternalMode::BACK];
         if let Some(mut root) = tree.get_root() {
             root.call_deferred("add_child", arguments);
         }
-        Self
+        Self { player, is_unused }
+    }
+
+    pub fn stop(&mut self) {
+        if self.player.is_instance_valid() {
+            self.player.stop();
+        }
+    }
+
+    /// Frees a player that was stopped a while ago.
+    pub fn free(&mut self) {
+        self.is_unused.set(true);
+        if self.player.is_instance_valid() {
+            self.player.queue_free();
+        }
     }
 }
 
@@ -67,7 +110,7 @@ impl IAudioStream for ClangorStream {
 #[derive(GodotClass)]
 #[class(base = AudioStreamPlayback, no_init, internal)]
 struct ClangorPlayback {
-    renderer: Renderer,
+    feed: Box<dyn Feed>,
     mixes: Arc<AtomicU64>,
 }
 
@@ -78,7 +121,7 @@ impl IAudioStreamPlayback for ClangorPlayback {
         // else touches it during the call.
         let output =
             unsafe { std::slice::from_raw_parts_mut(buffer.ptr().cast(), frames.max(0) as usize) };
-        self.renderer.render(output);
+        self.feed.fill(output);
         self.mixes.fetch_add(1, Relaxed);
         frames
     }

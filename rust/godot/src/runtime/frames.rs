@@ -72,7 +72,7 @@ fn end_frame() {
 }
 
 /// Smooths the motion of one node.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub struct Smoother {
     /// Where it was in the last tick, and whether it is being followed.
     last: Option<Vec3>,
