@@ -15,6 +15,8 @@ pub enum Error {
     OutOfRange { name: &'static str, value: String, lowest: String, highest: String },
     #[error("there are already {limit} {kind}, which is the limit")]
     TooMany { kind: &'static str, limit: usize },
+    #[error("the {kind} has been removed")]
+    Removed { kind: &'static str },
     #[error("{}: {cause}", path.display())]
     File { path: PathBuf, cause: String },
     #[error("no sound device: {0}")]

@@ -30,6 +30,10 @@ id! {
     /// A listener. Once it is removed, calls that name it do nothing.
     ListenerId
 }
+id! {
+    /// A group of nodes that listeners hear at one gain. Once it is removed, calls that name it do nothing.
+    BusId
+}
 
 /// A connection made by [`Engine::connect`](crate::Engine::connect).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,6 +42,11 @@ pub struct ConnectionId(pub(crate) u64);
 /// A room made by [`Engine::add_room`](crate::Engine::add_room).
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct RoomId(pub(crate) u64);
+
+impl BusId {
+    /// It exists from the start, and is every node's bus at first.
+    pub const MAIN: Self = Self(Key::EARLIEST);
+}
 
 impl NodeId {
     /// Sorts before every node.

@@ -41,7 +41,9 @@
 
 #[cfg(test)]
 mod allocation_check;
+mod attenuation;
 mod body;
+mod bus_reader;
 mod clip;
 mod connection;
 mod contact;
@@ -84,7 +86,9 @@ mod worker;
 pub use clangor_dsp::effects::{Effect, EffectKind, EffectSettings};
 pub use clangor_dsp::shape::Shape;
 
+pub use self::attenuation::{Attenuation, AttenuationModel};
 pub use self::body::Body;
+pub use self::bus_reader::BusReader;
 pub use self::clip::{Clip, Repeat};
 pub use self::connection::{Propagation, Sink};
 pub use self::contact::{Contact, Motion, Side};
@@ -95,7 +99,7 @@ pub use self::error::Error;
 pub use self::footsteps::{
     FORCE_RATE, FloorSpec, Footfall, ForceWriter, Part, Shoe, Surface, Wearer,
 };
-pub use self::ids::{ConnectionId, ListenerId, NodeId, RoomId};
+pub use self::ids::{BusId, ConnectionId, ListenerId, NodeId, RoomId};
 pub use self::layout::{Format, Layout};
 pub use self::mapping::{Change, Mapping, MappingKind};
 pub use self::material::{Finish, Material};

@@ -12,6 +12,8 @@ pub(crate) struct Key {
 impl Key {
     /// Sorts before every key, and finds nothing.
     pub const FIRST: Self = Self { slot: 0, generation: 0 };
+    /// That of the first entry which a table is given.
+    pub const EARLIEST: Self = Self { slot: 0, generation: 1 };
 }
 
 /// A removed entry's place stays taken until [`Slots::release`], because the renderer is still
@@ -45,6 +47,15 @@ impl<Id: From<Key> + Into<Key>, T> Slots<Id, T> {
         let key: Key = id.into();
         let entry = self.entries.get_mut(key.slot)?.take_if(|(found, _)| *found == key);
         entry.map(|(_, value)| value)
+    }
+
+    /// Gives an entry a new key in the same place. The old one finds nothing from then on.
+    pub fn rename(&mut self, id: Id) -> Option<(Id, &mut T)> {
+        let key: Key = id.into();
+        let (found, value) = self.entries.get_mut(key.slot)?.as_mut().filter(|own| own.0 == key)?;
+        self.generation += 1;
+        found.generation = self.generation;
+        Some(((*found).into(), value))
     }
 
     pub fn release(&mut self, slot: usize) {

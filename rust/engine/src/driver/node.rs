@@ -62,9 +62,9 @@ impl NodeDriver {
         outcomes.fold(outcome.map_err(Problem::from), Result::and)
     }
 
-    /// Fades the node out, and ends its sources.
+    /// Ends the node's sources, and lets the sound that it has made die away.
     pub fn remove(&mut self, engine: &mut Engine) {
         self.sources.drain(..).for_each(|mut source| source.close(engine));
-        engine.remove_node(self.id);
+        engine.release_node(self.id);
     }
 }

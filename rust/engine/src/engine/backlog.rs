@@ -13,7 +13,10 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::sync::Arc;
 
-use crate::renderer::{Command, ListenerCommand, NodeCommand, PatternCommand, SinkCommand};
+use crate::renderer::{
+    BusCommand, Command, EmitterCommand, ListenerCommand, NodeCommand, PatternCommand,
+    ReverbCommand,
+};
 use crate::stats::Shared;
 
 /// Once so many voices wait, a new one that is momentary is dropped.
@@ -21,12 +24,13 @@ const MAX_VOICES: usize = 4096;
 /// A loop or a stream would be missed for good, so each node also keeps so many of its newest.
 const OVERFLOW_VOICES: usize = 8;
 
-/// What a command goes to. Nodes and listeners go by their slot.
+/// What a command goes to. Nodes, listeners and buses go by their slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Recipient {
     Renderer,
     Node(usize),
     Listener(usize),
+    Bus(usize),
 }
 
 /// What a command changes. One command at most waits for each subject of a recipient.
@@ -41,7 +45,12 @@ enum Subject {
     Order,
     Resonator,
     History,
-    Output,
+    Attenuation,
+    Diversion,
+    /// These go by the slot of a bus.
+    Mix(usize),
+    Output(usize),
+    Bus,
     Recording,
     RadiationAim,
     RadiationShape,
@@ -63,6 +72,7 @@ enum Subject {
     Voice(u64),
     OverflowVoice(u64),
     Event(u64),
+    Release,
     Remove,
 }
 
@@ -171,7 +181,9 @@ fn key_of(command: &Command, sequence: u64) -> Key {
         Command::Node(slot, command) => (Recipient::Node(*slot), node_subject(command, sequence)),
         Command::AddListener(slot, _) => (Recipient::Listener(*slot), Subject::Add),
         Command::Listener(slot, command) => (Recipient::Listener(*slot), listener_subject(command)),
-        Command::Moves(..) => (Recipient::Renderer, Subject::Event(sequence)),
+        Command::Bus(slot, BusCommand::SetGain(_)) => (Recipient::Bus(*slot), Subject::Gain),
+        Command::Bus(slot, BusCommand::Divert(_)) => (Recipient::Bus(*slot), Subject::Diversion),
+        Command::Moves(..) | Command::Shift(_) => (Recipient::Renderer, Subject::Event(sequence)),
         Command::Record(_) => (Recipient::Renderer, Subject::Recording),
     }
 }
@@ -183,19 +195,15 @@ fn node_subject(command: &NodeCommand, sequence: u64) -> Subject {
         NodeCommand::SetDamping(_) => Subject::Damping,
         NodeCommand::SetOrder { .. } => Subject::Order,
         NodeCommand::SetResonator(_) => Subject::Resonator,
-        NodeCommand::GrowHistory(_) => Subject::History,
         NodeCommand::Excite { .. } => Subject::Event(sequence),
         NodeCommand::Play { .. } => Subject::Voice(sequence),
-        NodeCommand::AddRoute(route) => Subject::AddRoute(route.item.id),
-        NodeCommand::SetRoute(route, _) => Subject::Propagation(*route),
-        NodeCommand::BlockRoute(route, _) => Subject::Blocking(*route),
-        NodeCommand::CloseRoute(route) => Subject::CloseRoute(*route),
-        NodeCommand::Radiation(PatternCommand::Aim { .. }) => Subject::RadiationAim,
-        NodeCommand::Radiation(PatternCommand::Shape(_)) => Subject::RadiationShape,
-        NodeCommand::Sink(command) => sink_subject(command),
+        NodeCommand::Emitter(command) => emitter_subject(command, sequence),
+        NodeCommand::Sensitivity(command) => sensitivity_subject(command),
+        NodeCommand::Reverb(command) => reverb_subject(command),
         NodeCommand::SetEffects(_) => Subject::Effects,
         NodeCommand::SetInsert(_) => Subject::Insert,
         NodeCommand::TuneEffect(index, _) => Subject::EffectSettings(*index),
+        NodeCommand::Release => Subject::Release,
         NodeCommand::Remove => Subject::Remove,
     }
 }
@@ -204,19 +212,41 @@ fn listener_subject(command: &ListenerCommand) -> Subject {
     match command {
         ListenerCommand::Move(_) => Subject::Position,
         ListenerCommand::Turn(_) => Subject::Rotation,
-        ListenerCommand::SetOutput(..) => Subject::Output,
-        ListenerCommand::Sink(command) => sink_subject(command),
+        ListenerCommand::AddMix(bus, _) => Subject::Mix(*bus),
+        ListenerCommand::SetOutput(bus, ..) => Subject::Output(*bus),
+        ListenerCommand::Sensitivity(command) => sensitivity_subject(command),
+        ListenerCommand::Reverb(_, command) => reverb_subject(command),
         ListenerCommand::Record(_) => Subject::Recording,
         ListenerCommand::Remove => Subject::Remove,
     }
 }
 
-fn sink_subject(command: &SinkCommand) -> Subject {
+fn emitter_subject(command: &EmitterCommand, sequence: u64) -> Subject {
     match command {
-        SinkCommand::Sensitivity(PatternCommand::Aim { .. }) => Subject::SensitivityAim,
-        SinkCommand::Sensitivity(PatternCommand::Shape(_)) => Subject::SensitivityShape,
-        SinkCommand::AddReverb(reverb) => Subject::AddReverb(reverb.item.id),
-        SinkCommand::SetReverb(reverb, _, Some(_)) => Subject::Acoustics(*reverb),
-        SinkCommand::SetReverb(reverb, _, None) => Subject::CloseReverb(*reverb),
+        EmitterCommand::GrowHistory(_) => Subject::History,
+        EmitterCommand::AddRoute(route) => Subject::AddRoute(route.item.id),
+        EmitterCommand::SetRoute(route, _) => Subject::Propagation(*route),
+        EmitterCommand::BlockRoute(route, _) => Subject::Blocking(*route),
+        EmitterCommand::CloseRoute(route) => Subject::CloseRoute(*route),
+        EmitterCommand::Radiation(PatternCommand::Aim { .. }) => Subject::RadiationAim,
+        EmitterCommand::Radiation(PatternCommand::Shape(_)) => Subject::RadiationShape,
+        EmitterCommand::SetAttenuation(_) => Subject::Attenuation,
+        EmitterCommand::SetBus(_) => Subject::Bus,
+        EmitterCommand::Depart(_) => Subject::Event(sequence),
+    }
+}
+
+fn sensitivity_subject(command: &PatternCommand) -> Subject {
+    match command {
+        PatternCommand::Aim { .. } => Subject::SensitivityAim,
+        PatternCommand::Shape(_) => Subject::SensitivityShape,
+    }
+}
+
+fn reverb_subject(command: &ReverbCommand) -> Subject {
+    match command {
+        ReverbCommand::Add(reverb) => Subject::AddReverb(reverb.item.id),
+        ReverbCommand::Set(reverb, _, Some(_)) => Subject::Acoustics(*reverb),
+        ReverbCommand::Set(reverb, _, None) => Subject::CloseReverb(*reverb),
     }
 }

@@ -8,13 +8,20 @@ use super::backlog::Recipient;
 use super::motion::MotionTracker;
 use super::polar_pattern::directivity_commands;
 use crate::limits::MAX_LISTENERS;
-use crate::renderer::{Command, Decoder, Listener, ListenerCommand, SinkCommand};
+use crate::renderer::{Command, Decoder, Listener, ListenerCommand, ListenerMix};
 use crate::{Directivity, Error, Layout, ListenerId};
 
 pub(super) struct ListenerEntry {
     pub motion: MotionTracker,
     rotation: Option<Quat>,
     pub layout: Layout,
+    /// The first of the output's channels that it plays on.
+    first: Option<usize>,
+    pub world: u64,
+    /// When it has jumped in this tick, in s.
+    pub jumped: Option<f64>,
+    /// The number of the shift that it has been part of in this tick, or 0.
+    pub shift: u64,
     sensitivity: Directivity,
 }
 
@@ -22,15 +29,31 @@ impl Engine {
     /// Adds a binaural listener on the first two channels. It hears every node that connects
     /// automatically.
     pub fn add_listener(&mut self, position: Vec3) -> Result<ListenerId, Error> {
-        let (motion, layout) = (MotionTracker::new(position), Layout::Binaural(None));
-        let listener = Listener::new(motion.position(), Decoder::new(&layout, &self.hrtf));
-        let entry =
-            ListenerEntry { motion, rotation: None, layout, sensitivity: Directivity::default() };
+        let motion = MotionTracker::new(position);
+        let listener = Listener::new(motion.position());
+        let entry = ListenerEntry {
+            motion,
+            rotation: None,
+            layout: Layout::Binaural(None),
+            first: Some(0),
+            world: 0,
+            jumped: None,
+            shift: 0,
+            sensitivity: Directivity::default(),
+        };
         let too_many = Error::TooMany { kind: "listeners", limit: MAX_LISTENERS };
         let id = self.listeners.insert(entry).ok_or(too_many)?;
         self.outbox.send(Command::AddListener(id.0.slot, listener));
+        self.buses.mixed.clone().into_iter().for_each(|bus| self.add_mix(id, bus));
         self.routing.changed = true;
         Ok(id)
+    }
+
+    /// Lets the listener hear the bus in the slot `bus`.
+    pub(super) fn add_mix(&mut self, id: ListenerId, bus: usize) {
+        let Some(listener) = self.listeners.get(id) else { return };
+        let mix = ListenerMix::new(Decoder::new(&listener.layout, &self.hrtf), listener.first);
+        self.send_to_listener(id, ListenerCommand::AddMix(bus, mix));
     }
 
     /// The worker completes its recording. What goes wrong there comes from
@@ -81,14 +104,13 @@ impl Engine {
     ) -> Result<(), Error> {
         let most = if matches!(layout, Layout::Ambisonic(_)) { 16 } else { MAX_CHANNELS };
         Error::check("the number of a listener's channels", layout.channels(), 1..=most)?;
-        self.send_to_listener(
-            id,
-            ListenerCommand::SetOutput(Decoder::new(&layout, &self.hrtf), first),
-        );
-        self.listeners
-            .get_mut(id)
-            .into_iter()
-            .for_each(|listener| listener.layout = layout.clone());
+        for bus in self.buses.mixed.clone() {
+            let decoder = Decoder::new(&layout, &self.hrtf);
+            self.send_to_listener(id, ListenerCommand::SetOutput(bus, decoder, first));
+        }
+        if let Some(listener) = self.listeners.get_mut(id) {
+            (listener.layout, listener.first) = (layout, first);
+        }
         Ok(())
     }
 
@@ -96,7 +118,7 @@ impl Engine {
     pub fn set_listener_sensitivity(&mut self, id: ListenerId, new: &Directivity) {
         let Some(listener) = self.listeners.get_mut(id) else { return };
         for command in directivity_commands(&mut listener.sensitivity, new) {
-            self.send_to_listener(id, ListenerCommand::Sink(SinkCommand::Sensitivity(command)));
+            self.send_to_listener(id, ListenerCommand::Sensitivity(command));
         }
     }
 
@@ -110,6 +132,7 @@ impl Engine {
     /// Sends each listener's move.
     pub(super) fn update_listeners(&mut self) {
         for (id, listener) in self.listeners.iter_mut() {
+            (listener.jumped, listener.shift) = (None, 0);
             if let Some(segment) = listener.motion.segment(self.tick, &self.outbox) {
                 self.outbox.send(Command::Listener(id.0.slot, ListenerCommand::Move(segment)));
             }

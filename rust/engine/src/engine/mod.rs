@@ -2,16 +2,22 @@
 
 mod admission;
 mod backlog;
+mod buses;
 mod contacts;
+mod jumps;
 mod listeners;
 mod motion;
 mod nodes;
 mod outbox;
 mod polar_pattern;
 mod recordings;
+mod release;
 mod rooms;
 mod routing;
+mod sightlines;
+mod worlds;
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use clangor_dsp::delay::SHORTEST_DELAY;
@@ -21,13 +27,15 @@ use clangor_dsp::random::Random;
 use rtrb::{Consumer, RingBuffer};
 
 use self::admission::Candidates;
+use self::buses::Buses;
+use self::jumps::Departures;
 use self::listeners::ListenerEntry;
 use self::nodes::NodeEntry;
 use self::outbox::Outbox;
 use self::recordings::Recordings;
 use self::rooms::Rooms;
 use self::routing::Routing;
-pub use self::routing::Sightline;
+pub use self::sightlines::Sightline;
 use crate::files::sofa;
 use crate::limits::{MAX_LISTENERS, MAX_NODES};
 use crate::renderer::{Garbage, GarbageQueue};
@@ -54,6 +62,12 @@ pub struct Engine {
     nodes: Slots<NodeId, NodeEntry>,
     listeners: Slots<ListenerId, ListenerEntry>,
     live: Vec<NodeId>,
+    /// The nodes that have been released, oldest first, with when, in s.
+    lingering: VecDeque<(NodeId, f64)>,
+    departures: Departures,
+    /// How many shifts there have been.
+    shifts: u64,
+    buses: Buses,
     routing: Routing,
     candidates: Candidates,
     recordings: Recordings,
@@ -83,6 +97,10 @@ impl Engine {
             nodes: Slots::new(MAX_NODES),
             listeners: Slots::new(MAX_LISTENERS),
             live: Vec::new(),
+            lingering: VecDeque::new(),
+            departures: Departures::default(),
+            shifts: 0,
+            buses: Buses::new(),
             routing: Routing::default(),
             candidates: Candidates::default(),
             recordings: Recordings::default(),
@@ -168,7 +186,9 @@ impl Engine {
             }
         }
         self.outbox.flush();
+        self.remove_spent_nodes();
         self.update_routes();
+        self.update_jumps();
         self.update_listeners();
         self.update_recordings();
         self.admit_contacts();

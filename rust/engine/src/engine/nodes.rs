@@ -12,11 +12,11 @@ use super::motion::MotionTracker;
 use super::polar_pattern::directivity_commands;
 use crate::limits::MAX_NODES;
 use crate::renderer::{
-    Command, EffectList, ListEntry, MOVES_PER_COMMAND, Node, NodeCommand, SampleHistory,
-    ScheduledVoice, SinkCommand,
+    Command, EffectList, EmitterCommand, ListEntry, MOVES_PER_COMMAND, Node, NodeCommand,
+    SampleHistory, ScheduledVoice,
 };
 use crate::stats::AtomicFloat;
-use crate::{Body, Directivity, Effect, EffectSettings, Error, NodeId, Voice};
+use crate::{Attenuation, Body, BusId, Directivity, Effect, EffectSettings, Error, NodeId, Voice};
 
 /// Every node starts with room for this much travel time, in s (13 m): 2,048 samples at 48 kHz.
 const SHORTEST_HISTORY: f32 = 0.039;
@@ -40,8 +40,19 @@ pub(super) struct NodeEntry {
     pub struck: f64,
     /// Whether it is among the engine's `live`.
     pub is_listed: bool,
+    /// Whether it has been given a voice in this tick, and when it has jumped in it, in s.
+    pub is_starting: bool,
+    pub jumped: Option<f64>,
+    /// The number of the shift that it has been part of in this tick, or 0.
+    pub shift: u64,
+    /// Whether it was last put somewhere with [`Engine::place_node`].
+    pub is_placed: bool,
+    pub is_released: bool,
+    pub world: u64,
+    pub bus: BusId,
+    pub attenuation: Attenuation,
     /// In samples.
-    history: usize,
+    pub history: usize,
     radiation: Directivity,
     sensitivity: Directivity,
     /// Those that are built in, unless it has its caller's own.
@@ -61,8 +72,13 @@ impl NodeEntry {
     }
 
     /// Whether it may sound before the engine knows. A busy renderer can be a second behind.
-    fn is_live(&self, now: f64) -> bool {
-        self.starts_by > now - 1.0 || self.order.1 || self.meter.get() >= 0.0
+    pub fn is_live(&self, now: f64) -> bool {
+        self.starts_by > now - 1.0 || self.order.1 || self.is_awake()
+    }
+
+    /// Whether the renderer has work for it.
+    pub fn is_awake(&self) -> bool {
+        self.meter.get() >= 0.0
     }
 }
 
@@ -87,6 +103,14 @@ impl Engine {
             starts_by: f64::MIN,
             struck: f64::MIN,
             is_listed: false,
+            is_starting: false,
+            jumped: None,
+            shift: 0,
+            is_placed: false,
+            is_released: false,
+            world: 0,
+            bus: BusId::MAIN,
+            attenuation: Attenuation::default(),
             history: history.longest(),
             radiation: Directivity::default(),
             sensitivity: Directivity::default(),
@@ -100,7 +124,8 @@ impl Engine {
         Ok(id)
     }
 
-    /// Fades the node out, with every connection from and to it.
+    /// Fades the node out, with every connection from and to it. Its sound in flight is lost;
+    /// [`Self::release_node`] lets that arrive.
     pub fn remove_node(&mut self, id: NodeId) {
         let Some(entry) = self.nodes.remove(id) else { return };
         self.routing.changed = true;
@@ -121,10 +146,15 @@ impl Engine {
         }
     }
 
-    /// A move that is far faster than the one before is heard as a teleport, with no Doppler shift.
+    pub(super) fn send_to_emitter(&mut self, id: NodeId, command: EmitterCommand) {
+        self.send_to_node(id, NodeCommand::Emitter(command));
+    }
+
+    /// A move that is far faster than the one before is heard as a teleport, with no Doppler shift. Sound
+    /// in flight then arrives from where it left. If a listener makes the same jump, it hears none.
     pub fn move_node(&mut self, id: NodeId, position: Vec3) {
         if let Some(node) = self.nodes.get_mut(id).filter(|_| position.is_finite()) {
-            node.origin = position;
+            (node.origin, node.is_placed) = (position, false);
             if !node.is_listed && node.is_live(self.tick[0]) {
                 self.wake(id, f64::MIN);
             }
@@ -136,6 +166,7 @@ impl Engine {
         self.move_node(id, position);
         if let Some(node) = self.nodes.get_mut(id) {
             node.motion.jump_at(time);
+            node.is_placed = true;
         }
     }
 
@@ -148,7 +179,19 @@ impl Engine {
         }
     }
 
-    /// Whether every listener hears the node without a connection of its own. On at first.
+    /// Glides to another fall-off with distance. A connection's `distance_decay` scales its decibels, and
+    /// leaves them as they are at 50. One with a number that is not finite, a `unit_size` that is not
+    /// positive or a negative `max_distance` is ignored.
+    pub fn set_attenuation(&mut self, id: NodeId, attenuation: Attenuation) {
+        let Some(node) = self.nodes.get_mut(id) else { return };
+        if node.attenuation != attenuation && attenuation.is_valid() {
+            node.attenuation = attenuation;
+            let own = Some(attenuation).filter(|own| *own != Attenuation::default());
+            self.send_to_emitter(id, EmitterCommand::SetAttenuation(own));
+        }
+    }
+
+    /// Whether every listener of its world hears the node without a connection of its own. On at first.
     pub fn set_auto_connect(&mut self, id: NodeId, auto_connect: bool) {
         if let Some(node) = self.nodes.get_mut(id) {
             self.routing.changed |= node.auto_connect != auto_connect;
@@ -160,7 +203,7 @@ impl Engine {
     pub fn set_radiation(&mut self, id: NodeId, new: &Directivity) {
         let Some(node) = self.nodes.get_mut(id) else { return };
         for command in directivity_commands(&mut node.radiation, new) {
-            self.send_to_node(id, NodeCommand::Radiation(command));
+            self.send_to_emitter(id, EmitterCommand::Radiation(command));
         }
     }
 
@@ -168,7 +211,7 @@ impl Engine {
     pub fn set_sensitivity(&mut self, id: NodeId, new: &Directivity) {
         let Some(node) = self.nodes.get_mut(id) else { return };
         for command in directivity_commands(&mut node.sensitivity, new) {
-            self.send_to_node(id, NodeCommand::Sink(SinkCommand::Sensitivity(command)));
+            self.send_to_node(id, NodeCommand::Sensitivity(command));
         }
     }
 
@@ -252,6 +295,7 @@ impl Engine {
     /// Starts `voice` through the node at `time`, in s.
     pub fn play(&mut self, id: NodeId, time: f64, voice: Box<dyn Voice>) {
         self.wake(id, time);
+        self.nodes.get_mut(id).into_iter().for_each(|node| node.is_starting = true);
         self.send_to_node(
             id,
             NodeCommand::Play { time, voice: ListEntry::new(ScheduledVoice::new(voice)) },
@@ -276,6 +320,13 @@ impl Engine {
         &self.live
     }
 
+    /// How long a sample history the node's routes call for, in samples.
+    pub(super) fn history_needed(&self, id: NodeId) -> usize {
+        // The margin covers the head's own delay, and movement until the longer history arrives.
+        let seconds = 1.25 * self.longest_delay(id) + 0.005;
+        (seconds.clamp(SHORTEST_HISTORY, LONGEST_HISTORY) * self.rate() as f32) as usize
+    }
+
     /// Sends each live node's move, and gives it a sample history as long as its routes.
     pub(super) fn update_nodes(&mut self) {
         let mut live = std::mem::take(&mut self.live);
@@ -287,6 +338,7 @@ impl Engine {
                 node.starts_by = node.starts_by.max(self.tick[0]);
             }
             (node.loudest, node.is_listed) = (0.0, node.is_live(self.tick[0]));
+            (node.is_starting, node.jumped, node.shift) = (false, None, 0);
             node.motion.move_to(node.origin + node.offset);
             if let Some(segment) = node.motion.segment(self.tick, &self.outbox) {
                 (moves[count], count) = ((id.0.slot, segment), count + 1);
@@ -300,13 +352,11 @@ impl Engine {
             self.outbox.send(Command::Moves(count, moves));
         }
         for &id in &live {
-            // The margin covers the head's own delay, and movement until the longer history arrives.
-            let needed = (1.25 * self.longest_delay(id) + 0.005).min(LONGEST_HISTORY);
-            let needed = (needed * self.rate() as f32) as usize;
+            let needed = self.history_needed(id);
             if let Some(node) = self.nodes.get_mut(id).filter(|node| node.history < needed) {
                 let history = SampleHistory::new(needed);
                 node.history = history.longest();
-                self.send_to_node(id, NodeCommand::GrowHistory(history));
+                self.send_to_emitter(id, EmitterCommand::GrowHistory(history));
             }
         }
         self.live = live;

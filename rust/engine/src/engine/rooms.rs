@@ -1,10 +1,12 @@
-//! Gives each sink a reverb for every room that it is in or near.
+//! Gives each sink a reverb for every room that it is in or near. A listener has one for each bus.
 
 use std::collections::BTreeMap;
 
+use glam::Vec3;
+
 use super::Engine;
-use crate::renderer::{ListEntry, ListenerCommand, NodeCommand, RoomReverb, SinkCommand};
-use crate::{Acoustics, ImpulseResponse, RoomId, Sink};
+use crate::renderer::{ListEntry, ListenerCommand, NodeCommand, ReverbCommand, RoomReverb};
+use crate::{Acoustics, ImpulseResponse, NodeId, RoomId, Sink};
 
 /// A reverb is made this far, in m, before it can be heard, and dropped at twice that.
 const MARGIN: f32 = 1.0;
@@ -19,23 +21,79 @@ struct SentReverb {
     weight: f32,
 }
 
+struct RoomEntry {
+    room: Acoustics,
+    response: Option<ImpulseResponse>,
+    world: u64,
+    /// Where the renderer has it.
+    sent: Vec3,
+}
+
+/// A sink, with the slot of a bus if it is a listener, and otherwise 0.
+type Hearer = (Sink, usize);
+
 #[derive(Default)]
 pub(super) struct Rooms {
-    all: BTreeMap<RoomId, (Acoustics, Option<ImpulseResponse>)>,
-    reverbs: BTreeMap<(Sink, RoomId), SentReverb>,
+    all: BTreeMap<RoomId, RoomEntry>,
+    reverbs: BTreeMap<(Hearer, RoomId), SentReverb>,
     numbers: u64,
+}
+
+impl Rooms {
+    /// Gives the reverbs of the node `old` to `new`.
+    pub fn rename(&mut self, old: NodeId, new: NodeId) {
+        let own = self.reverbs.extract_if(.., |((sink, _), _), _| *sink == Sink::Node(old));
+        for (((_, bus), room), sent) in Vec::from_iter(own) {
+            self.reverbs.insert(((Sink::Node(new), bus), room), sent);
+        }
+    }
+
+    /// The rooms of a world whose move in this tick `goes_along` with a shift, and how many others it has.
+    pub fn take_along(
+        &mut self,
+        world: u64,
+        goes_along: impl Fn(Vec3) -> bool,
+    ) -> (Vec<RoomId>, usize) {
+        let (mut along, mut others) = (Vec::new(), 0);
+        for (&id, entry) in self.all.iter_mut().filter(|(_, entry)| entry.world == world) {
+            if goes_along(entry.room.position - entry.sent) {
+                entry.sent = entry.room.position;
+                along.push(id);
+            } else {
+                others += 1;
+            }
+        }
+        (along, others)
+    }
+
+    /// The numbers of the reverbs of `rooms`, sorted.
+    pub fn reverbs_of(&self, rooms: &[RoomId]) -> Vec<u64> {
+        let own = self.reverbs.iter().filter(|((_, room), _)| rooms.contains(room));
+        let mut numbers = Vec::from_iter(own.map(|(_, sent)| sent.number));
+        numbers.sort_unstable();
+        numbers
+    }
 }
 
 impl Engine {
     /// A `response` takes the place of the reflections and the reverb.
     pub fn add_room(&mut self, room: Acoustics, response: Option<ImpulseResponse>) -> RoomId {
         self.rooms.numbers += 1;
-        self.rooms.all.insert(RoomId(self.rooms.numbers), (room, response));
+        let entry = RoomEntry { room, response, world: 0, sent: room.position };
+        self.rooms.all.insert(RoomId(self.rooms.numbers), entry);
         RoomId(self.rooms.numbers)
     }
 
     pub fn set_room(&mut self, id: RoomId, room: Acoustics, response: Option<ImpulseResponse>) {
-        self.rooms.all.entry(id).and_modify(|entry| *entry = (room, response));
+        self.rooms
+            .all
+            .entry(id)
+            .and_modify(|entry| (entry.room, entry.response) = (room, response));
+    }
+
+    /// As [`Self::set_node_world`].
+    pub fn set_room_world(&mut self, id: RoomId, world: u64) {
+        self.rooms.all.entry(id).and_modify(|entry| entry.world = world);
     }
 
     pub fn remove_room(&mut self, id: RoomId) {
@@ -43,15 +101,25 @@ impl Engine {
     }
 
     pub(super) fn update_rooms(&mut self) {
+        self.rooms.all.values_mut().for_each(|entry| entry.sent = entry.room.position);
         // Where rooms overlap, the smaller is heard first.
         let mut rooms: Vec<_> = self.rooms.all.iter().collect();
-        rooms.sort_by(|a, b| a.1.0.size.element_product().total_cmp(&b.1.0.size.element_product()));
+        rooms.sort_by(|a, b| {
+            a.1.room.size.element_product().total_cmp(&b.1.room.size.element_product())
+        });
         let (mut old, mut commands) = (std::mem::take(&mut self.rooms.reverbs), Vec::new());
-        for &sink in &self.routing.reverberant {
+        let buses = Vec::from_iter(self.buses.used());
+        let hearers = self.routing.reverberant.iter().flat_map(|&sink| {
+            let own = if matches!(sink, Sink::Listener(_)) { &buses[..] } else { &[0] };
+            own.iter().map(move |&bus| (sink, bus))
+        });
+        for hearer @ (sink, _) in hearers {
             let (Some(place), mut left) = (self.position_of(sink), 1.0) else { continue };
-            for &(&id, (room, response)) in &rooms {
+            let world = self.world_of(sink);
+            let near = rooms.iter().filter(|(_, entry)| entry.world == world);
+            for &(&id, RoomEntry { room, response, .. }) in near {
                 let (share, extent) = (left * room.membership(place), room.size.max_element());
-                let (weight, had) = (share.sqrt(), old.get(&(sink, id)));
+                let (weight, had) = (share.sqrt(), old.get(&(hearer, id)));
                 left -= share;
                 if room.beyond(place) > if had.is_some() { 2.0 * MARGIN } else { MARGIN } {
                     continue;
@@ -59,7 +127,7 @@ impl Engine {
                 let fits = |SentReverb { built_for: (size, recorded), .. }: &SentReverb| {
                     recorded == response && (size / RESIZED..size * RESIZED).contains(&extent)
                 };
-                let kept = had.is_some_and(fits).then(|| old.remove(&(sink, id))).flatten();
+                let kept = had.is_some_and(fits).then(|| old.remove(&(hearer, id))).flatten();
                 let mut sent = kept.unwrap_or_else(|| {
                     self.rooms.numbers += 1;
                     let number = self.rooms.numbers;
@@ -70,7 +138,7 @@ impl Engine {
                         weight,
                         self.settings.rate as f32,
                     );
-                    commands.push((sink, SinkCommand::AddReverb(ListEntry::new(reverb))));
+                    commands.push((hearer, ReverbCommand::Add(ListEntry::new(reverb))));
                     SentReverb {
                         number,
                         built_for: (extent, response.clone()),
@@ -80,18 +148,20 @@ impl Engine {
                 });
                 if (sent.room, sent.weight) != (*room, weight) {
                     (sent.room, sent.weight) = (*room, weight);
-                    commands.push((sink, SinkCommand::SetReverb(sent.number, *room, Some(weight))));
+                    commands.push((hearer, ReverbCommand::Set(sent.number, *room, Some(weight))));
                 }
-                self.rooms.reverbs.insert((sink, id), sent);
+                self.rooms.reverbs.insert((hearer, id), sent);
             }
         }
         let closed = old
             .into_iter()
-            .map(|((sink, _), sent)| (sink, SinkCommand::SetReverb(sent.number, sent.room, None)));
-        for (sink, command) in commands.into_iter().chain(closed) {
+            .map(|((hearer, _), sent)| (hearer, ReverbCommand::Set(sent.number, sent.room, None)));
+        for ((sink, bus), command) in commands.into_iter().chain(closed) {
             match sink {
-                Sink::Node(id) => self.send_to_node(id, NodeCommand::Sink(command)),
-                Sink::Listener(id) => self.send_to_listener(id, ListenerCommand::Sink(command)),
+                Sink::Node(id) => self.send_to_node(id, NodeCommand::Reverb(command)),
+                Sink::Listener(id) => {
+                    self.send_to_listener(id, ListenerCommand::Reverb(bus, command))
+                }
             }
         }
     }

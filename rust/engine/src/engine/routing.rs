@@ -6,34 +6,89 @@ use std::collections::{BTreeMap, BTreeSet};
 use glam::Vec3;
 
 use super::Engine;
-use crate::renderer::{ListEntry, NodeCommand, Route, SinkSlot};
+use crate::renderer::{Blocking, EmitterCommand, ListEntry, NodeCommand, Route, SinkSlot};
 use crate::{ConnectionId, NodeId, Propagation, Sink};
 
-/// A line is not looked along again for this long, in s.
-const RECHECK_INTERVAL: f64 = 0.09;
+pub(super) type Ends = (NodeId, Sink);
 
-type Ends = (NodeId, Sink);
+/// What was found along a route.
+#[derive(Clone, Copy)]
+pub(super) struct Look {
+    /// In s.
+    pub time: f64,
+    /// Of the source and of the sink.
+    pub places: [Vec3; 2],
+    pub blocking: f32,
+}
+
+/// A route that the renderer has.
+pub(super) struct RouteEntry {
+    pub number: u64,
+    pub propagation: Propagation,
+    /// Whether its ends are in different worlds.
+    pub crosses: bool,
+    pub look: Option<Look>,
+    /// Until when its blocking is on the way to the one last found, in s.
+    pub glides_until: f64,
+}
 
 #[derive(Default)]
 pub(super) struct Routing {
     pub changed: bool,
     connections: BTreeMap<ConnectionId, (Ends, Propagation)>,
-    /// What the renderer has, with each route's number.
-    routes: BTreeMap<Ends, (u64, Propagation)>,
+    pub routes: BTreeMap<Ends, RouteEntry>,
     numbers: u64,
     /// The sinks that some route sends reverb to.
     pub reverberant: BTreeSet<Sink>,
-    /// By each route's number, when it was last looked along, in s, and how blocked it was.
-    blocked: BTreeMap<u64, (f64, f32)>,
 }
 
-/// The straight line that a connection's sound takes.
-#[derive(Clone, Copy, Debug)]
-pub struct Sightline {
-    pub source: NodeId,
-    pub sink: Sink,
-    pub from: Vec3,
-    pub to: Vec3,
+fn slot_of(sink: Sink) -> SinkSlot {
+    match sink {
+        Sink::Node(id) => SinkSlot::Node(id.0.slot),
+        Sink::Listener(id) => SinkSlot::Listener(id.0.slot),
+    }
+}
+
+impl Routing {
+    pub fn routes_from(&self, source: NodeId) -> impl Iterator<Item = (Ends, &RouteEntry)> {
+        let routes = self.routes.range((source, Sink::Node(NodeId::FIRST))..);
+        routes.take_while(move |(ends, _)| ends.0 == source).map(|(&ends, route)| (ends, route))
+    }
+
+    /// A route like each of those from `source`, with the blocking that it has.
+    pub fn stand_ins(&self, source: NodeId) -> impl Iterator<Item = Route> {
+        self.routes_from(source).map(|((_, sink), entry)| {
+            let mut route = Route::new(entry.number, slot_of(sink), entry.propagation);
+            let amount = entry.look.map_or(0.0, |look| look.blocking);
+            route.block(Blocking { amount, from: None });
+            route
+        })
+    }
+
+    /// Gives what belongs to the node `old` to `new`. The connections from it get new ids, so that they
+    /// outlast [`Engine::disconnect`].
+    pub fn rename(&mut self, old: NodeId, new: NodeId, is_sink: bool) {
+        let renamed = |(source, sink): Ends| {
+            let sink = if sink == Sink::Node(old) { Sink::Node(new) } else { sink };
+            (if source == old { new } else { source }, sink)
+        };
+        let own = Vec::from_iter(self.connections.extract_if(.., |_, (ends, _)| ends.0 == old));
+        for (_, connection) in own {
+            self.numbers += 1;
+            self.connections.insert(ConnectionId(self.numbers), connection);
+        }
+        self.connections.values_mut().for_each(|(ends, _)| *ends = renamed(*ends));
+        let mut touching = Vec::from_iter(self.routes_from(old).map(|(ends, _)| ends));
+        if is_sink {
+            touching.extend(self.routes.keys().filter(|ends| ends.1 == Sink::Node(old)));
+        }
+        for ends in touching {
+            if let Some(route) = self.routes.remove(&ends) {
+                self.routes.insert(renamed(ends), route);
+            }
+        }
+        self.changed = true;
+    }
 }
 
 impl Engine {
@@ -69,19 +124,35 @@ impl Engine {
 
     fn wanted_routes(&mut self) -> BTreeMap<Ends, Propagation> {
         self.routing.connections.retain(|_, &mut ((source, sink), _)| {
-            let sink_exists = match sink {
-                Sink::Node(id) => id != source && self.nodes.get(id).is_some(),
+            let Some(from) = self.nodes.get(source) else { return false };
+            match sink {
+                // A released node hears only those that were released with it.
+                Sink::Node(id) => self
+                    .nodes
+                    .get(id)
+                    .is_some_and(|node| id != source && (from.is_released || !node.is_released)),
                 Sink::Listener(id) => self.listeners.get(id).is_some(),
-            };
-            sink_exists && self.nodes.get(source).is_some()
+            }
         });
-        let listeners: Vec<_> = self.listeners.iter().map(|(id, _)| Sink::Listener(id)).collect();
+        let listeners: Vec<_> = self.listeners.iter().map(|(id, head)| (id, head.world)).collect();
         let sources = self.nodes.iter().filter(|(_, node)| node.auto_connect);
-        let automatic = sources.flat_map(|(id, _)| listeners.iter().map(move |&sink| (id, sink)));
+        let automatic = sources.flat_map(|(id, node)| {
+            let near = listeners.iter().filter(|(_, world)| *world == node.world);
+            near.map(move |&(listener, _)| (id, Sink::Listener(listener)))
+        });
         let mut wanted: BTreeMap<_, _> =
             automatic.map(|ends| (ends, Propagation::default())).collect();
-        wanted.extend(self.routing.connections.values().copied());
+        wanted.extend(self.routing.connections.values().map(|&(ends, features)| {
+            (
+                ends,
+                if self.crosses(ends) { Propagation { reverb: 0.0, ..features } } else { features },
+            )
+        }));
         wanted
+    }
+
+    fn crosses(&self, (source, sink): Ends) -> bool {
+        self.node_world(source) != self.world_of(sink)
     }
 
     pub(super) fn update_routes(&mut self) {
@@ -95,30 +166,32 @@ impl Engine {
         // A listener goes on hearing a room after the last source has gone.
         self.routing.reverberant.extend(self.listeners.iter().map(|(id, _)| Sink::Listener(id)));
         let mut commands = Vec::new();
-        self.routing.routes.retain(|ends, (number, _)| {
+        self.routing.routes.retain(|ends, route| {
             let stays = wanted.contains_key(ends);
             if !stays {
-                self.routing.blocked.remove(number);
-                commands.push((ends.0, NodeCommand::CloseRoute(*number)));
+                commands.push((ends.0, EmitterCommand::CloseRoute(route.number)));
             }
             stays
         });
         for (ends @ (source, sink), propagation) in wanted {
-            let (number, current) = self.routing.routes.entry(ends).or_insert_with(|| {
-                let end = match sink {
-                    Sink::Node(id) => SinkSlot::Node(id.0.slot),
-                    Sink::Listener(id) => SinkSlot::Listener(id.0.slot),
-                };
+            let crosses = propagation.reverb == 0.0 && self.crosses(ends);
+            let route = self.routing.routes.entry(ends).or_insert_with(|| {
                 self.routing.numbers += 1;
-                let route = Route::new(self.routing.numbers, end, propagation);
-                commands.push((source, NodeCommand::AddRoute(ListEntry::new(route))));
-                (self.routing.numbers, propagation)
+                let number = self.routing.numbers;
+                let route = Route::new(number, slot_of(sink), propagation);
+                commands.push((source, EmitterCommand::AddRoute(ListEntry::new(route))));
+                RouteEntry { number, propagation, crosses, look: None, glides_until: f64::MIN }
             });
-            if std::mem::replace(current, propagation) != propagation {
-                commands.push((source, NodeCommand::SetRoute(*number, propagation)));
+            if std::mem::replace(&mut route.propagation, propagation) != propagation {
+                commands.push((source, EmitterCommand::SetRoute(route.number, propagation)));
+            }
+            route.crosses = crosses;
+            if crosses && route.look.take().is_some() {
+                let clear = Blocking { amount: 0.0, from: None };
+                commands.push((source, EmitterCommand::BlockRoute(route.number, clear)));
             }
         }
-        commands.into_iter().for_each(|(source, command)| self.send_to_node(source, command));
+        commands.into_iter().for_each(|(source, command)| self.send_to_emitter(source, command));
     }
 
     fn update_order(&mut self, routes: &BTreeMap<Ends, Propagation>) {
@@ -151,55 +224,14 @@ impl Engine {
         })
     }
 
-    /// The lines that walls would matter on now. Those longest without [`Self::set_blocking`] come first.
-    pub fn sightlines(&mut self) -> Vec<Sightline> {
-        self.update_routes();
-        let mut lines = Vec::new();
-        let sources = self.live.iter().chain(
-            self.candidates
-                .nodes()
-                .filter(|&&id| self.nodes.get(id).is_some_and(|node| !node.is_listed)),
-        );
-        for (&(source, sink), (number, features)) in
-            sources.flat_map(|&source| self.routes_from(source))
-        {
-            let looked = || self.routing.blocked.get(number).map_or(-1.0, |last| last.0);
-            if features.absorption > 0.0
-                && looked() + RECHECK_INTERVAL < self.tick[1]
-                && let [Some(from), Some(to)] =
-                    [Sink::Node(source), sink].map(|end| self.position_of(end))
-            {
-                lines.push((looked(), Sightline { source, sink, from, to }));
-            }
-        }
-        lines.sort_by(|a, b| a.0.total_cmp(&b.0));
-        lines.into_iter().map(|(_, line)| line).collect()
-    }
-
-    /// Says how far walls are in the way: from 0 for not at all, to 1 for no way round.
-    pub fn set_blocking(&mut self, line: &Sightline, blocking: f32) {
-        let Some(&(number, _)) = self.routing.routes.get(&(line.source, line.sink)) else { return };
-        let blocking = if blocking > 0.0 { blocking.min(1.0) } else { 0.0 };
-        if self.routing.blocked.insert(number, (self.tick[1], blocking)).map_or(0.0, |last| last.1)
-            != blocking
-        {
-            self.send_to_node(line.source, NodeCommand::BlockRoute(number, blocking));
-        }
-    }
-
-    fn routes_from(&self, source: NodeId) -> impl Iterator<Item = (&Ends, &(u64, Propagation))> {
-        let routes = self.routing.routes.range((source, Sink::Node(NodeId::FIRST))..);
-        routes.take_while(move |(ends, _)| ends.0 == source)
-    }
-
     /// The longest travel time from `source` to any of its sinks, in s.
     pub(super) fn longest_delay(&self, source: NodeId) -> f32 {
         let Some(from) = self.nodes.get(source).map(|node| node.motion.position()) else {
             return 0.0;
         };
         let delays =
-            self.routes_from(source).filter_map(|(ends, route)| {
-                Some(route.1.delay(
+            self.routing.routes_from(source).filter_map(|(ends, route)| {
+                Some(route.propagation.delay(
                     self.position_of(ends.1)?.distance(from) * self.shared.metres.get() as f32,
                 ))
             });

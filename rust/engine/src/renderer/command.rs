@@ -1,14 +1,16 @@
 //! What the engine sends to the renderer.
 
+use super::bus::BusCommand;
 use super::listener::{Listener, ListenerCommand};
 use super::node::{Node, NodeCommand};
 use super::recording::RecordingTap;
+use super::shift::Shift;
 use super::trajectory::PathSegment;
 
 /// So many moves fit in the room that an excitation takes.
 pub(crate) const MOVES_PER_COMMAND: usize = 8;
 
-/// From the engine to the renderer. Nodes and listeners go by their slot.
+/// From the engine to the renderer. Nodes, listeners and buses go by their slot.
 // Excitations travel by value so that a contact costs no allocation.
 pub(crate) enum Command {
     AddNode(usize, Box<Node>),
@@ -17,5 +19,7 @@ pub(crate) enum Command {
     Moves(usize, [(usize, PathSegment); MOVES_PER_COMMAND]),
     AddListener(usize, Box<Listener>),
     Listener(usize, ListenerCommand),
+    Bus(usize, BusCommand),
+    Shift(Box<Shift>),
     Record(Option<Box<RecordingTap>>),
 }

@@ -13,3 +13,12 @@ pub(super) struct BlockContext {
     /// The length of one of the world's units.
     pub metres: f32,
 }
+
+/// Takes one off `blocks`, and gives the gains at the start and the end of this block of a smooth fade
+/// over the last `length` of them.
+pub(super) fn countdown(blocks: &mut u32, length: u32) -> [f32; 2] {
+    let from = std::mem::replace(blocks, blocks.saturating_sub(1));
+    [from, *blocks]
+        .map(|left| (left as f32 / length as f32).min(1.0))
+        .map(|share| share * share * (3.0 - 2.0 * share))
+}

@@ -30,6 +30,19 @@ impl<T: Send + 'static> LinkedList<T> {
         self.0.as_ref().map(|entry| &entry.item)
     }
 
+    pub fn first_mut(&mut self) -> Option<&mut T> {
+        self.0.as_mut().map(|entry| &mut entry.item)
+    }
+
+    /// Takes the entry that was pushed first, if it `is_due`.
+    pub fn pop_last_if(&mut self, is_due: impl FnOnce(&T) -> bool) -> Option<Box<ListEntry<T>>> {
+        let mut place = &mut self.0;
+        while place.as_ref()?.next.is_some() {
+            place = &mut place.as_mut()?.next;
+        }
+        place.take_if(|entry| is_due(&entry.item))
+    }
+
     /// Fetches the entry of the first item.
     pub fn prefetch(&self) {
         self.0.as_deref().inspect(|entry| clangor_dsp::prefetch(*entry));

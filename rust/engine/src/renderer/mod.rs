@@ -1,50 +1,61 @@
-//! The audio thread's half: models → nodes → connections → listeners → limiter.
+//! The audio thread's half: models → nodes → connections → listeners → buses → limiter.
 
+mod bus;
 mod clock;
 mod command;
 mod context;
 mod decoder;
+mod departure;
 mod effect_chain;
+mod emitter;
 mod fault;
 mod garbage;
 mod history;
 mod list;
 mod listener;
+mod listener_mix;
+mod mixer;
 mod node;
 mod polar_pattern;
 mod recording;
 mod reflections;
+mod reverbs;
 mod room_reverb;
 mod route;
 mod scheduled_voice;
+mod shift;
 mod sink_input;
-mod sink_state;
 mod trajectory;
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
-use clangor_dsp::limiter::Limiter;
 use clangor_dsp::{BLOCK, smoothing};
 use rtrb::Consumer;
 
+pub(crate) use self::bus::{BusCommand, BusTap};
 use self::clock::Clock;
 pub(crate) use self::command::{Command, MOVES_PER_COMMAND};
 use self::context::BlockContext;
 pub(crate) use self::decoder::Decoder;
+pub(crate) use self::departure::Departure;
 pub(crate) use self::effect_chain::EffectList;
+pub(crate) use self::emitter::EmitterCommand;
 pub(crate) use self::garbage::{Garbage, GarbageQueue};
 pub(crate) use self::history::SampleHistory;
 pub(crate) use self::list::ListEntry;
 pub(crate) use self::listener::{Listener, ListenerCommand};
+pub(crate) use self::listener_mix::ListenerMix;
+use self::mixer::Mixer;
 pub(crate) use self::node::{Node, NodeCommand};
 pub(crate) use self::polar_pattern::PatternCommand;
 pub(crate) use self::recording::RecordingTap;
+pub(crate) use self::reverbs::ReverbCommand;
 pub(crate) use self::room_reverb::RoomReverb;
-pub(crate) use self::route::{Route, SinkSlot};
+pub(crate) use self::route::{Blocking, Route, SinkSlot};
 pub(crate) use self::scheduled_voice::ScheduledVoice;
-pub(crate) use self::sink_state::SinkCommand;
+pub(crate) use self::shift::Shift;
 pub(crate) use self::trajectory::PathSegment;
 use crate::Settings;
 use crate::limits::{MAX_LISTENERS, MAX_NODES};
@@ -72,12 +83,9 @@ pub struct Renderer {
     /// Room to rank the awake nodes by audibility.
     ranking: Vec<(f32, usize)>,
     listeners: Box<[Option<Box<Listener>>]>,
-    master_gain: f32,
-    limiter: Limiter,
+    mixer: Mixer,
     channels: usize,
-    /// Interleaved.
-    block: Box<[f32]>,
-    /// How much of `block` has been handed out.
+    /// How much of the mixer's block has been handed out.
     taken: usize,
     recording: Option<Box<RecordingTap>>,
 }
@@ -102,10 +110,8 @@ impl Renderer {
             max_voices: settings.max_voices,
             ranking: Vec::with_capacity(MAX_NODES),
             listeners: (0..MAX_LISTENERS).map(|_| None).collect(),
-            master_gain: 1.0,
-            limiter: Limiter::new(settings.channels, rate),
+            mixer: Mixer::new(settings.channels, rate),
             channels: settings.channels,
-            block: vec![0.0; settings.channels * BLOCK].into(),
             taken: BLOCK,
             recording: None,
         }
@@ -136,13 +142,15 @@ impl Renderer {
                 self.taken = 0;
             }
             let count = (BLOCK - self.taken).min(length - done);
-            let samples = &self.block[self.taken * self.channels..][..count * self.channels];
+            let part = self.taken * self.channels..(self.taken + count) * self.channels;
+            let (samples, recorded) =
+                (&self.mixer.output()[part.clone()], &self.mixer.recorded()[part]);
             let frames = output[done * width..].chunks_exact_mut(width);
             for (frame, own) in frames.zip(samples.chunks_exact(self.channels)) {
                 let padded = own.iter().copied().chain(std::iter::repeat(0.0));
                 frame.iter_mut().zip(padded).for_each(|(slot, sample)| *slot = sample);
             }
-            self.recording.iter_mut().for_each(|recording| recording.write(samples));
+            self.recording.iter_mut().for_each(|recording| recording.write(recorded));
             (done, self.taken) = (done + count, self.taken + count);
         }
         // The load is a mean over the last quarter of a second or so.
@@ -180,6 +188,11 @@ impl Renderer {
                     self.nodes[slot].iter_mut().for_each(|node| node.trajectory.push(segment));
                 }
             }
+            Command::Bus(slot, command) => self.mixer.apply(slot, command, &mut self.garbage),
+            Command::Shift(shift) => {
+                shift.apply(&mut self.nodes, &self.awake, &mut self.listeners);
+                self.garbage.discard(Some(shift));
+            }
             Command::Record(ring) => {
                 self.garbage.discard(std::mem::replace(&mut self.recording, ring))
             }
@@ -205,10 +218,11 @@ impl Renderer {
         self.steal_voices();
         self.render_nodes(&context);
 
-        self.block.fill(0.0);
+        let master_gain = self.shared.master_gain.get() as f32;
+        self.mixer.render(&mut self.listeners, master_gain, &context, &mut self.garbage);
         for (slot, place) in self.listeners.iter_mut().enumerate() {
             if let Some(listener) = place {
-                listener.render(&mut self.block, &context, &mut self.garbage);
+                listener.finish_block();
             }
             if let Some(listener) =
                 place.take_if(|head| head.has_faded_out() && self.garbage.has_room())
@@ -216,16 +230,6 @@ impl Renderer {
                 self.garbage.push(Garbage::Listener(slot, listener));
             }
         }
-        let gap = self.shared.master_gain.get() as f32 - self.master_gain;
-        let step = if gap.abs() < 1e-4 { gap } else { smoothing * gap } / BLOCK as f32;
-        for frame in self.block.chunks_exact_mut(self.channels) {
-            self.master_gain += step;
-            frame.iter_mut().for_each(|sample| *sample *= self.master_gain);
-        }
-        if gap.abs() < 1e-4 {
-            self.master_gain = self.shared.master_gain.get() as f32;
-        }
-        self.limiter.process(&mut self.block);
         self.clock.advance();
     }
 
@@ -262,7 +266,7 @@ impl Renderer {
         self.shared.voices.store(voices, Relaxed);
     }
 
-    /// Steals the least audible bodies when too many ring.
+    /// Steals the least audible bodies and released nodes when there are too many.
     fn steal_voices(&mut self) {
         if self.awake.len() <= self.max_voices {
             return;

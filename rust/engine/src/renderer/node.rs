@@ -3,23 +3,25 @@
 use std::sync::Arc;
 
 use clangor_dsp::resonator::{Excitation, Resonator};
-use clangor_dsp::{BLOCK, Block, SILENCE, fade_and_clip, mix, peak, prefetch};
+use clangor_dsp::{BLOCK, Block, SILENCE, fade_and_clip, mix, peak, prefetch, ramp};
 use glam::Vec3;
 
 use super::clock::Clock;
 use super::context::BlockContext;
 use super::effect_chain::{EffectChain, EffectList};
+use super::emitter::{BusChoice, Emission, Emitter, EmitterCommand};
 use super::garbage::GarbageQueue;
 use super::history::SampleHistory;
 use super::list::{LinkedList, ListEntry};
 use super::listener::Listener;
 use super::polar_pattern::{PatternCommand, PolarPattern};
+use super::reverbs::{ReverbCommand, Reverbs};
 use super::route::{Route, RouteSink, RouteSource, SinkSlot};
 use super::scheduled_voice::ScheduledVoice;
-use super::sink_state::{SinkCommand, SinkState};
 use super::trajectory::{PathSegment, Trajectory};
+use crate::EffectSettings;
+use crate::limits::{LONGEST_TAIL, TAIL_FADE};
 use crate::stats::{AtomicFloat, Shared};
-use crate::{EffectSettings, Propagation};
 
 /// No node emits more than this (+24 dBFS), which keeps a cycle of connections bounded.
 const LOUDEST: f32 = 16.0;
@@ -41,7 +43,6 @@ pub(crate) enum NodeCommand {
         is_sink: bool,
     },
     SetResonator(Option<Box<Resonator>>),
-    GrowHistory(Box<SampleHistory>),
     Excite {
         time: f64,
         forecast: f32,
@@ -51,15 +52,14 @@ pub(crate) enum NodeCommand {
         time: f64,
         voice: Box<ListEntry<ScheduledVoice>>,
     },
-    AddRoute(Box<ListEntry<Route>>),
-    SetRoute(u64, Propagation),
-    BlockRoute(u64, f32),
-    CloseRoute(u64),
-    Radiation(PatternCommand),
-    Sink(SinkCommand),
+    Emitter(EmitterCommand),
+    Sensitivity(PatternCommand),
+    Reverb(ReverbCommand),
     SetEffects(Option<Box<EffectList>>),
     SetInsert(Option<Box<EffectList>>),
     TuneEffect(usize, EffectSettings),
+    /// Its lasting voices fade, and the rest dies away.
+    Release,
     Remove,
 }
 
@@ -68,6 +68,8 @@ pub(crate) struct Node {
     is_sink: bool,
     pub(super) awake: bool,
     leaving: bool,
+    /// Once it is released, the time until its tail has been faded out, in s.
+    tail: Option<f32>,
     /// Whether it was teleported in the last block that it rendered.
     jumped: bool,
     pub(super) trajectory: Trajectory,
@@ -75,8 +77,8 @@ pub(crate) struct Node {
     wanted_gain: f32,
     /// Few nodes hear anything, so this is kept out of their way.
     input: Box<Block>,
-    sink_state: SinkState,
-    radiation: PolarPattern,
+    sensitivity: PolarPattern,
+    pub(super) reverbs: Reverbs,
     insert: EffectChain,
     effects: EffectChain,
     /// The mean square of what it has lately emitted.
@@ -87,12 +89,7 @@ pub(crate) struct Node {
     /// The forecast of the loudest excitation that may not have sounded yet.
     expected: f32,
     stolen: bool,
-    history: Box<SampleHistory>,
-    routes: LinkedList<Route>,
-    /// The greatest gain of any route in the last block.
-    reach: f32,
-    /// Samples since it last emitted anything.
-    quiet: usize,
+    pub(super) emitter: Emitter,
 }
 
 impl Node {
@@ -102,13 +99,14 @@ impl Node {
             is_sink: false,
             awake: false,
             leaving: false,
+            tail: None,
             jumped: false,
             trajectory: Trajectory::new(position),
             gain: 1.0,
             wanted_gain: 1.0,
             input: Box::new([0.0; BLOCK]),
-            sink_state: SinkState::default(),
-            radiation: PolarPattern::default(),
+            sensitivity: PolarPattern::default(),
+            reverbs: Reverbs::default(),
             insert: EffectChain::default(),
             effects: EffectChain::default(),
             meter,
@@ -117,21 +115,18 @@ impl Node {
             damping: 0.0,
             expected: 0.0,
             stolen: false,
-            history,
-            routes: LinkedList::default(),
-            reach: 1.0,
-            quiet: usize::MAX,
+            emitter: Emitter::new(history),
         })
     }
 
     /// Whether any of its sound may still be on the way to a sink.
     pub(super) fn is_sounding(&self) -> bool {
-        self.quiet <= self.history.longest() + BLOCK
+        self.emitter.is_sounding()
     }
 
     /// Whether it needs rendering. A sink stays awake to listen.
     pub(super) fn has_work(&self) -> bool {
-        self.is_sounding()
+        self.emitter.has_work()
             || self.is_sink
             || self.leaving
             || self.insert.is_in_use()
@@ -141,20 +136,27 @@ impl Node {
     }
 
     pub(super) fn has_faded_out(&self) -> bool {
-        self.leaving && (self.routes.is_empty() || !self.is_sounding())
+        self.leaving && !(self.emitter.has_routes() && self.is_sounding())
     }
 
-    /// How loud its body is at its nearest sink, if that takes one of the voices.
+    /// How loud it is at its nearest sink, if it takes one of the voices: as a body that rings does,
+    /// and a node that has been released.
     pub(super) fn audibility(&self) -> Option<f32> {
-        let resonator = self.resonator.as_ref().filter(|body| !body.is_silent() && !self.stolen)?;
-        Some(resonator.amplitude().max(self.expected) * self.gain * self.reach)
+        let resonator = self.resonator.as_ref().filter(|body| !body.is_silent());
+        let body = resonator.map(|body| body.amplitude().max(self.expected) * self.gain);
+        let tail = self.tail.filter(|_| !self.leaving).map(|_| self.meter.get().sqrt() as f32);
+        let loudest = body.into_iter().chain(tail).reduce(f32::max).filter(|_| !self.stolen)?;
+        Some(loudest * self.emitter.reach)
     }
 
-    /// Fades its body out, to make room for a louder one.
+    /// Fades its body out, or all of a released node, to make room for a louder one.
     pub(super) fn steal(&mut self) {
         self.stolen = true;
         if let Some(resonator) = &mut self.resonator {
             resonator.release();
+        }
+        if self.tail.is_some() {
+            self.emitter.close_routes();
         }
     }
 
@@ -179,14 +181,6 @@ impl Node {
             NodeCommand::SetResonator(resonator) => {
                 garbage.discard(std::mem::replace(&mut self.resonator, resonator));
             }
-            NodeCommand::GrowHistory(mut history) => {
-                if self.is_sounding() {
-                    history.inherit(&self.history);
-                } else {
-                    self.quiet = usize::MAX;
-                }
-                garbage.discard(Some(std::mem::replace(&mut self.history, history)));
-            }
             NodeCommand::Excite { time, forecast, excitation } => {
                 let due = clock.frames_until(time).zip(self.resonator.as_mut());
                 if due.is_some_and(|(wait, resonator)| resonator.excite(wait, excitation)) {
@@ -201,19 +195,14 @@ impl Node {
                 }
                 self.voices.push(voice);
             }
-            NodeCommand::AddRoute(route) => self.routes.push(route),
-            NodeCommand::SetRoute(id, propagation) => self.routes.for_each(|route| {
-                if route.id == id {
-                    route.wanted = propagation;
+            NodeCommand::Emitter(command) => {
+                if let EmitterCommand::Depart(departure) = &command {
+                    self.trajectory.push(departure.item.jump);
                 }
-            }),
-            NodeCommand::BlockRoute(id, blocking) => self.routes.for_each(|route| {
-                if route.id == id {
-                    route.wanted_blocking = blocking;
-                }
-            }),
-            NodeCommand::Radiation(command) => self.radiation.apply(command, garbage),
-            NodeCommand::Sink(command) => self.sink_state.apply(command, garbage),
+                self.emitter.apply(command, self.gain, garbage)
+            }
+            NodeCommand::Sensitivity(command) => self.sensitivity.apply(command, garbage),
+            NodeCommand::Reverb(command) => self.reverbs.apply(command),
             NodeCommand::SetEffects(effects) => {
                 self.effects.replace(effects, self.is_sounding(), garbage)
             }
@@ -221,16 +210,16 @@ impl Node {
                 self.insert.replace(effects, self.is_sounding(), garbage)
             }
             NodeCommand::TuneEffect(index, settings) => self.effects.tune(index, &settings),
-            NodeCommand::CloseRoute(id) => {
-                let sounding = self.is_sounding();
-                self.routes.retain(garbage, |route| {
-                    route.closing |= route.id == id;
-                    sounding || !route.closing
-                });
+            NodeCommand::Release => {
+                self.tail = Some(LONGEST_TAIL);
+                self.voices.for_each(ScheduledVoice::release);
+                if self.insert.is_in_use() {
+                    self.insert.replace(None, self.is_sounding(), garbage);
+                }
             }
             NodeCommand::Remove => {
                 self.leaving = true;
-                self.routes.for_each(|route| route.closing = true);
+                self.emitter.close_routes();
             }
         }
     }
@@ -239,7 +228,7 @@ impl Node {
         self.awake = true;
         self.meter.set(0.0);
         self.trajectory.mark_jump();
-        self.sink_state.sensitivity.advance(1.0);
+        self.sensitivity.advance(1.0);
     }
 
     /// Fetches what it will render with, `turns` nodes ahead of its own: each turn one pointer deeper.
@@ -247,15 +236,14 @@ impl Node {
     pub(super) fn prefetch(&self, turns: usize) {
         match turns {
             1 => {
-                self.history.prefetch(self.routes.first().map(Route::delay));
+                self.emitter.prefetch(turns);
                 self.resonator.iter().for_each(|resonator| resonator.prefetch());
                 self.voices.first().inspect(|voice| voice.prefetch());
             }
             2 => {
-                prefetch(&*self.history);
+                self.emitter.prefetch(turns);
                 prefetch(&*self.meter);
                 self.resonator.as_deref().inspect(|resonator| prefetch(*resonator));
-                self.routes.prefetch();
                 self.voices.prefetch();
             }
             _ => prefetch(self),
@@ -280,69 +268,45 @@ impl Node {
         garbage: &mut GarbageQueue,
         shared: &Shared,
     ) {
-        let jumped = self.trajectory.advance(context.time, context.smoothing);
-        let was_sounding = self.is_sounding();
-        self.jumped = jumped;
-        if !was_sounding {
+        if !self.is_sounding() {
             self.gain = self.wanted_gain;
-            self.routes.for_each(Route::settle);
         }
-        self.radiation.advance(if was_sounding { context.smoothing } else { 1.0 });
-        self.sink_state.sensitivity.advance(context.smoothing);
+        self.emitter.advance(&mut self.trajectory, context);
+        let jumped = self.trajectory.advance(context.time, context.smoothing);
+        self.jumped = jumped;
+        self.sensitivity.advance(context.smoothing);
         let mut block = [0.0; BLOCK];
         let power = self.emit(&mut block, context, garbage, shared);
         let share = f64::from(BLOCK as f32 / (METER_TIME * context.rate));
         self.meter.set(self.meter.get() + share * (f64::from(power) - self.meter.get()));
-        self.quiet = if power > SILENCE * SILENCE || peak(&block) > SILENCE {
-            0
-        } else {
-            self.quiet.saturating_add(BLOCK)
-        };
-        if !self.is_sounding() {
-            if was_sounding {
-                self.history.line.clear();
-            }
-            self.meter.set(0.0);
-            return;
-        }
-        self.history.push(&block, self.trajectory.position(), jumped || !was_sounding);
-
-        let origin = RouteSource { history: &self.history, radiation: &self.radiation, jumped };
-        let (rank, mut reach) = (self.rank, 0f32);
-        self.routes.retain(garbage, |route| {
-            route.advance(context);
-            match route.end {
-                SinkSlot::Listener(slot) => {
-                    if let Some(listener) = &mut listeners[slot] {
-                        let target = RouteSink {
-                            position: listener.trajectory.position(),
-                            rotation: Some(listener.head.rotation),
-                            jumped: listener.jumped,
-                            late: false,
-                            sink_state: &mut listener.sink_state,
-                            input: &mut listener.head,
-                        };
-                        route.feed(&origin, target, context);
-                    }
-                }
-                SinkSlot::Node(slot) => {
-                    if let Some(sink) = &mut nodes[slot] {
-                        let target = RouteSink {
-                            position: sink.trajectory.position(),
-                            rotation: None,
-                            jumped: sink.jumped,
-                            late: sink.rank <= rank,
-                            sink_state: &mut sink.sink_state,
-                            input: &mut *sink.input,
-                        };
-                        route.feed(&origin, target, context);
-                    }
+        let is_silent = !(power > SILENCE * SILENCE || peak(&block) > SILENCE);
+        let (position, volume, rank) = (self.trajectory.position(), self.gain, self.rank);
+        let emission = Emission { block: &mut block, is_silent, position, jumped, volume };
+        self.emitter.send(emission, context, garbage, |route, origin, bus| match route.end {
+            SinkSlot::Listener(slot) => {
+                if let Some(listener) = &mut listeners[slot] {
+                    feed_listener(route, origin, bus, listener, context);
                 }
             }
-            reach = reach.max(route.gain());
-            !route.is_closed()
+            SinkSlot::Node(slot) => {
+                if let Some(sink) = &mut nodes[slot] {
+                    let target = RouteSink {
+                        position: sink.trajectory.position(),
+                        rotation: None,
+                        jumped: sink.jumped,
+                        late: sink.rank <= rank,
+                        sensitivity: &sink.sensitivity,
+                        reverbs: &mut sink.reverbs,
+                        share: None,
+                        input: &mut *sink.input,
+                    };
+                    route.feed(origin, target, context);
+                }
+            }
         });
-        self.reach = reach;
+        if !self.is_sounding() {
+            self.meter.set(0.0);
+        }
     }
 
     /// Fills the silent `block`, and returns its mean square.
@@ -366,13 +330,8 @@ impl Node {
             }
         }
         self.voices.retain(garbage, |voice| voice.render(block));
-        if self.is_sink || !self.sink_state.reverbs.is_empty() {
-            self.sink_state.reverberate(
-                self.trajectory.position(),
-                &mut *self.input,
-                context,
-                garbage,
-            );
+        if self.is_sink || !self.reverbs.0.is_empty() {
+            self.reverbs.render(self.trajectory.position(), &mut *self.input, context, garbage);
             mix(block, &std::mem::replace(&mut *self.input, [0.0; BLOCK]));
         }
         for effects in [&mut self.insert, &mut self.effects] {
@@ -380,10 +339,45 @@ impl Node {
                 shared.count_dropped(1);
             }
         }
+        if let Some(tail) = &mut self.tail {
+            let before = std::mem::replace(tail, (*tail - BLOCK as f32 / context.rate).max(0.0));
+            let [from, to] = [before, *tail].map(|left| (left / TAIL_FADE).min(1.0).powi(2));
+            ramp(block, from, to);
+        }
 
         let (from, gap) = (self.gain, self.wanted_gain - self.gain);
         self.gain =
             if gap.abs() < 1e-6 { self.wanted_gain } else { from + context.smoothing * gap };
         fade_and_clip(block, [from, self.gain], LOUDEST)
     }
+}
+
+/// Feeds the listener's mix of the node's bus, and that of a bus which the node is leaving.
+#[inline]
+fn feed_listener(
+    route: &mut Route,
+    origin: &RouteSource,
+    bus: BusChoice,
+    listener: &mut Listener,
+    context: &BlockContext,
+) {
+    let mut feed = |route: &mut Route, bus: usize, share| {
+        let Some(mix) = &mut listener.mixes[bus] else { return };
+        let target = RouteSink {
+            position: listener.trajectory.position(),
+            rotation: Some(mix.head.rotation),
+            jumped: listener.jumped,
+            late: false,
+            sensitivity: &listener.sensitivity,
+            reverbs: &mut mix.reverbs,
+            share,
+            input: &mut mix.head,
+        };
+        route.feed(origin, target, context);
+    };
+    let fading = bus.fading();
+    if let Some((old, share)) = fading {
+        feed(&mut route.clone(), old, Some(share));
+    }
+    feed(route, bus.current, fading.map(|(_, share)| share.map(|old| 1.0 - old)));
 }

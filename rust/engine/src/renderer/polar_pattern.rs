@@ -60,6 +60,15 @@ impl PolarPattern {
         };
     }
 
+    /// Its direction and its factor now.
+    pub fn aim(&self) -> (Vec3, f32) {
+        self.now
+    }
+
+    pub fn set_aim(&mut self, aim: (Vec3, f32)) {
+        self.now = aim;
+    }
+
     pub fn is_omnidirectional(&self) -> bool {
         self.now.1 == 0.0
     }

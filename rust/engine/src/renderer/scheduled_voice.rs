@@ -1,7 +1,8 @@
 //! A voice that starts at an exact sample.
 
-use clangor_dsp::{BLOCK, Block, Offset};
+use clangor_dsp::{BLOCK, Block, Offset, mix_ramped};
 
+use super::context::{FADE_BLOCKS, countdown};
 use super::fault::catch_panic;
 use crate::Voice;
 
@@ -11,11 +12,13 @@ pub(crate) struct ScheduledVoice {
     wait: usize,
     offset: Offset,
     ended: bool,
+    /// Blocks left until it has faded out.
+    fading: Option<u32>,
 }
 
 impl ScheduledVoice {
     pub fn new(voice: Box<dyn Voice>) -> Self {
-        Self { voice, wait: 0, offset: Offset::default(), ended: false }
+        Self { voice, wait: 0, offset: Offset::default(), ended: false, fading: None }
     }
 
     pub fn is_momentary(&self) -> bool {
@@ -37,8 +40,23 @@ impl ScheduledVoice {
         !self.ended
     }
 
+    /// Fades it out, unless it is momentary.
+    pub(super) fn release(&mut self) {
+        if !self.is_momentary() {
+            self.fading = Some(if self.wait >= BLOCK { 0 } else { FADE_BLOCKS });
+        }
+    }
+
     /// Adds the next block to `output`, and returns whether there is more to come.
     pub(super) fn render(&mut self, output: &mut Block) -> bool {
+        let Some(blocks) = &mut self.fading else { return self.play(output) };
+        let ([from, to], mut block) = (countdown(blocks, FADE_BLOCKS), [0.0; BLOCK]);
+        let has_more = from > 0.0 && self.play(&mut block);
+        mix_ramped(output, &block, from, to);
+        has_more
+    }
+
+    fn play(&mut self, output: &mut Block) -> bool {
         if self.wait >= BLOCK {
             self.wait -= BLOCK;
             return true;

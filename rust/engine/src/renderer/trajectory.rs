@@ -51,11 +51,22 @@ impl Trajectory {
         self.jumped = true;
     }
 
-    /// Moves on to `time`, smoothing by `share`. Returns whether it jumped.
-    pub fn advance(&mut self, time: f64, share: f32) -> bool {
+    /// Moves the whole track, with no jump.
+    pub fn shift(&mut self, by: Vec3) {
+        let ends = self.segments.iter_mut().map(|segment| &mut segment.position);
+        ends.chain(&mut self.smoothed).chain([&mut self.from]).for_each(|place| *place += by);
+    }
+
+    /// Goes to the end of every segment that is over by `time`.
+    pub fn finish_until(&mut self, time: f64) {
         while self.count > 0 && self.segments[self.first % SEGMENTS].end <= time {
             self.finish_segment();
         }
+    }
+
+    /// Moves on to `time`, smoothing by `share`. Returns whether it jumped.
+    pub fn advance(&mut self, time: f64, share: f32) -> bool {
+        self.finish_until(time);
         let target = match &self.segments[self.first % SEGMENTS] {
             segment if self.count > 0 && time > segment.start => self.from.lerp(
                 segment.position,
