@@ -4,7 +4,10 @@ use clangor_macros::description;
 use glam::{Quat, Vec3};
 use serde::{Deserialize, Serialize};
 
-use crate::{Attenuation, AttenuationModel, CrumpleSpec, Directivity, EffectSettings, Error, Format, Layout, Material};
+use crate::{
+    Attenuation, AttenuationModel, CrumpleSpec, Directivity, EffectSettings, Error, Format, Layout,
+    Material,
+};
 
 /// All of a `SoundNode` that makes a difference to its sound, but for where it is.
 #[description(SOUND_NODE)]

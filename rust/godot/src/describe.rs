@@ -7,7 +7,9 @@ use clangor_dsp::modal::Mode;
 use clangor_engine::properties::{name_of, preset_names, unknown_choice};
 use clangor_engine::scene::Facing;
 use clangor_engine::sonar::Scan;
-use clangor_engine::{AttenuationModel, EffectKind, Error, Format, MappingKind, PatchParameters, choose};
+use clangor_engine::{
+    AttenuationModel, EffectKind, Error, Format, MappingKind, PatchParameters, choose,
+};
 use clangor_interaction::menu::ACTIONS;
 use clangor_properties::{Presets, Property};
 use godot::classes::{AudioStream, Curve, Curve3D};

@@ -73,7 +73,10 @@ fn declaration(owner: &str, property: &Property, has_serde: bool) -> String {
     let options = [
         (property.field.is_some(), format!("rename = {:?}", property.name)),
         (!property.is_in_files, "skip".into()),
-        (property.is_optional, format!("skip_serializing_if = \"{owner}::omits_{}\"", field(property))),
+        (
+            property.is_optional,
+            format!("skip_serializing_if = \"{owner}::omits_{}\"", field(property)),
+        ),
     ];
     let options = options.into_iter().filter(|(applies, _)| has_serde && *applies);
     let serde = String::from_iter(options.map(|(_, option)| format!("#[serde({option})]")));

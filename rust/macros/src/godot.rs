@@ -132,7 +132,10 @@ fn check(property: &Property) -> String {
     match property.kind {
         _ if property.is_computed => String::new(),
         Kind::Choice(names) if property.is_numbered => {
-            format!("clangor_engine::Error::check({name:?}, self.{name}, 0..={})?;", names.len() - 1)
+            format!(
+                "clangor_engine::Error::check({name:?}, self.{name}, 0..={})?;",
+                names.len() - 1
+            )
         }
         Kind::Number | Kind::Whole if !property.is_clamped => {
             range_check(property, name, &format!("self.{name}"))

@@ -35,7 +35,8 @@ pub enum Route {
 
 /// `bus` and each one that it goes through, down to the master.
 fn chain(desk: &[Strip], bus: usize) -> impl Iterator<Item = usize> + Clone {
-    let next = |&bus: &usize| (bus > 0).then(|| if desk[bus].send < bus { desk[bus].send } else { 0 });
+    let next =
+        |&bus: &usize| (bus > 0).then(|| if desk[bus].send < bus { desk[bus].send } else { 0 });
     std::iter::successors((bus < desk.len()).then_some(bus), next)
 }
 
@@ -50,7 +51,8 @@ impl Route {
         };
         // The desk itself applies the buses from the outlet on.
         let own = chain(desk, bus).take_while(move |&on| outlet != Outlet::Bus(on));
-        let is_bypassed = matches!(outlet, Outlet::Bus(end) if chain(desk, bus).all(|on| on != end));
+        let is_bypassed =
+            matches!(outlet, Outlet::Bus(end) if chain(desk, bus).all(|on| on != end));
         if is_bypassed || (outlet != Outlet::Apart && own.clone().any(|on| desk[on].has_effects)) {
             return Self::Diverted;
         }
@@ -65,8 +67,11 @@ mod tests {
 
     /// Master at −20 dB, with SFX at −20 dB and Music; SFX has Steps at +20 dB.
     fn desk() -> [Strip; 4] {
-        [(-20.0, 0), (-20.0, 0), (0.0, 0), (20.0, 1)]
-            .map(|(volume_db, send)| Strip { volume_db, send, ..Strip::default() })
+        [(-20.0, 0), (-20.0, 0), (0.0, 0), (20.0, 1)].map(|(volume_db, send)| Strip {
+            volume_db,
+            send,
+            ..Strip::default()
+        })
     }
 
     fn gains(desk: &[Strip], outlet: Outlet) -> [Option<f32>; 4] {

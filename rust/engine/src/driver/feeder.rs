@@ -76,7 +76,8 @@ impl Pipe {
     /// Decodes until enough is waiting, which for a live stream is `live_ahead` frames. Returns
     /// whether there is more to do later.
     fn fill(&mut self, live_ahead: usize) -> bool {
-        let ahead = if self.decoder.is_live() { live_ahead.min(self.longest) } else { self.longest };
+        let ahead =
+            if self.decoder.is_live() { live_ahead.min(self.longest) } else { self.longest };
         let pitch = self.controls.pitch.get();
         let waiting = (self.written - self.controls.played.get()) / pitch;
         let mut room = ahead.saturating_sub(waiting as usize).min(self.samples.slots());

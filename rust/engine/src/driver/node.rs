@@ -71,9 +71,9 @@ impl NodeDriver {
         engine.set_insert(self.id, None);
     }
 
-    /// Fades the node out, and ends its sources.
+    /// Ends the node's sources, and lets the sound that it has made die away.
     pub fn remove(&mut self, engine: &mut Engine) {
         self.sources.drain(..).for_each(|mut source| source.close(engine));
-        engine.remove_node(self.id);
+        engine.release_node(self.id);
     }
 }

@@ -55,7 +55,10 @@ impl Edit {
             Self::Set { node, property, other }
                 if node.is_instance_valid() && *property == NodePath::from("playing") =>
             {
-                restart(node, std::mem::replace(other, has_playback(node).to_variant()).booleanize());
+                restart(
+                    node,
+                    std::mem::replace(other, has_playback(node).to_variant()).booleanize(),
+                );
             }
             Self::Set { node, property, other } if node.is_instance_valid() => {
                 let value = std::mem::replace(other, node.get_indexed(&*property));

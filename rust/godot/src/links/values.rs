@@ -182,8 +182,7 @@ pub fn write(node: &mut Gd<Node>, key: &str, value: &Value) -> Result<(), LinkEr
 
 /// A new stream plays if the node plays by itself or was playing.
 fn replace_stream(node: &mut Gd<Node>, stream: Option<Gd<AudioStream>>) -> Result<(), LinkError> {
-    let plays =
-        stream.is_some() && (node.get("autoplay").booleanize() || has_playback(node));
+    let plays = stream.is_some() && (node.get("autoplay").booleanize() || has_playback(node));
     node.set("stream", &stream.to_variant());
     restart(node, plays);
     Ok(())

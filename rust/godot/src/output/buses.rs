@@ -85,7 +85,12 @@ impl Buses {
 
     /// Call this in every tick, after the nodes have been sent to their buses. `outlet` is given
     /// the number of Clangor's own bus.
-    pub fn update(&mut self, engine: &mut Engine, outlet: impl Fn(usize) -> Outlet, tree: &Gd<SceneTree>) {
+    pub fn update(
+        &mut self,
+        engine: &mut Engine,
+        outlet: impl Fn(usize) -> Outlet,
+        tree: &Gd<SceneTree>,
+    ) {
         let (server, now) = (AudioServer::singleton(), engine.time());
         let main = server.get_bus_index(&self.main).max(0) as usize;
         let (desk, outlet) = (read_desk(false), outlet(main));

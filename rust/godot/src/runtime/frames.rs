@@ -51,7 +51,9 @@ pub fn begin_frame(tree: &mut Gd<SceneTree>) {
         let now = *ticks as f64 + fraction;
         *length = (now - std::mem::replace(time, now)) as f32;
         followed.retain(|_, own| own.moved + PATIENCE > *ticks && is_present(&own.node));
-        followed.values_mut().for_each(|own| own.before = Some(vec3(own.node.get_global_position())));
+        followed
+            .values_mut()
+            .for_each(|own| own.before = Some(vec3(own.node.get_global_position())));
         !followed.is_empty()
     });
     if is_needed {
@@ -65,7 +67,8 @@ pub fn begin_frame(tree: &mut Gd<SceneTree>) {
 fn end_frame() {
     FRAMES.with_borrow_mut(|Frames { followed, length, .. }| {
         for own in followed.values_mut().filter(|own| is_present(&own.node)) {
-            let step = own.before.take().map(|before| vec3(own.node.get_global_position()) - before);
+            let step =
+                own.before.take().map(|before| vec3(own.node.get_global_position()) - before);
             own.motion.note(step.unwrap_or_default(), *length);
         }
     });

@@ -243,7 +243,9 @@ impl Runtime {
         stage("finding walls", || {
             occlusion::update(self.wall_layers, listeners, sources, hands, tick.engine)
         });
-        stage("following the buses", || tick.buses.update(tick.engine, |main| self.output.outlet(main), tree));
+        stage("following the buses", || {
+            tick.buses.update(tick.engine, |main| self.output.outlet(main), tree)
+        });
         let deferred = tick.end();
         self.output.keep_up(&mut self.engine, f32::from(self.mutes == 0));
         if let Some(error) = self.engine.take_recording_error() {

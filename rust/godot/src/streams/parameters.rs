@@ -59,7 +59,9 @@ impl Parameters {
             let names = clips.map(|clip| stream.get(&format!("clip_{clip}/name")).to_string());
             let hint_string = GString::from(&Vec::from_iter(names).join(","));
             let clip = PropertyInfo::new_export::<GString>(&format!("{PREFIX}{CLIP}"));
-            list.push(clip.with_hint_info(PropertyHintInfo { hint: PropertyHint::ENUM, hint_string }));
+            list.push(
+                clip.with_hint_info(PropertyHintInfo { hint: PropertyHint::ENUM, hint_string }),
+            );
         }
         if self.value(LOOPING).is_some_and(|value| !value.is_nil()) {
             list.push(PropertyInfo::new_export::<bool>(&format!("{PREFIX}{LOOPING}")));

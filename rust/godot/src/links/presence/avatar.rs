@@ -9,11 +9,11 @@ use godot::prelude::*;
 
 use super::mirror::LOCAL;
 use super::sending::stance_of;
-use crate::runtime::Runtime;
 use crate::classes::SoundNode;
 use crate::convert::{placed, stance};
 use crate::editing::targets::FIXED;
 use crate::parts::{HiddenChild, label};
+use crate::runtime::Runtime;
 use crate::worlds;
 
 /// Playing together gets hard past this, in s.
@@ -150,7 +150,7 @@ impl Avatar {
 impl Drop for Avatar {
     fn drop(&mut self) {
         for node in self.feet.into_iter().flatten() {
-            crate::runtime::with(|runtime| runtime.engine.remove_node(node));
+            crate::runtime::with(|runtime| runtime.engine.release_node(node));
         }
     }
 }

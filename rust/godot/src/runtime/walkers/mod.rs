@@ -67,7 +67,7 @@ impl Walkers {
 
     pub fn update(&mut self, sources: &Sources, event_log: &mut Option<Entries>, tick: &mut Tick) {
         self.0.prune(|_, entry| {
-            entry.state.nodes.as_flattened().iter().for_each(|&id| tick.engine.remove_node(id));
+            entry.state.nodes.as_flattened().iter().for_each(|&id| tick.engine.release_node(id));
             entry.state.microphones.close(tick.engine.worker());
         });
         self.0.update_each("this walker", |Entry { node, state, problem_log }| {
