@@ -136,7 +136,7 @@ impl Renderer {
     /// As [`Self::render`], for frames of `width` channels. Those that it does not have are silent.
     pub fn render_interleaved(&mut self, output: &mut [f32], width: usize) {
         let (started, length) = (Instant::now(), output.len() / width);
-        self.bursts.note(started, length, self.rate, &self.shared);
+        self.bursts.note(started, length, self.rate as f32, &self.shared);
         let mut done = 0;
         while done < length {
             self.take_commands();

@@ -59,8 +59,9 @@ pub fn begin_frame(tree: &mut Gd<SceneTree>) {
     if is_needed {
         // Timers run after the nodes, and what they defer runs after the tweens.
         let end = Callable::from_fn("end_frame", |_| end_frame());
-        let timer = tree.create_timer(0.0);
-        timer.clone().connect_flags("timeout", &end, classes::object::ConnectFlags::DEFERRED);
+        if let Some(mut timer) = tree.create_timer(0.0) {
+            timer.connect_flags("timeout", &end, classes::object::ConnectFlags::DEFERRED);
+        }
     }
 }
 

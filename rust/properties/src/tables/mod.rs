@@ -65,7 +65,7 @@ const fn volume(default: f32) -> Property {
 }
 
 /// "Master" stands for the bus that the setting `clangor/bus` names.
-const BUS: Property = text("bus", Kind::Name, "Master");
+const BUS: Property = crate::property::text("bus", Kind::Name, "Master");
 
 const MAPPINGS: Property = new("mappings", Kind::Resources("SoundMapping"))
     .only_in_godot()

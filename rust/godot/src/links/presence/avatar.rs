@@ -1,6 +1,6 @@
 //! Another performer: a head, two hands, a name, a voice and four feet.
 
-use clangor_engine::{Engine, NodeId, Surface};
+use clangor_engine::{NodeId, Surface};
 use clangor_link::session::event::Tread;
 use clangor_link::session::message::Pose;
 use godot::classes::base_material_3d::BillboardMode;
