@@ -21,6 +21,8 @@ pub(super) struct MotionTracker {
     /// The same for the last tick in which it did not jump.
     cruise: Vec3,
     has_jumped: bool,
+    /// How much of this tick's move has been made as a shift.
+    shifted: Vec3,
     /// Whether this tick's jump has been sent already.
     is_held: bool,
     /// When it is to be at its new position without having travelled there.
@@ -35,6 +37,7 @@ impl MotionTracker {
             velocity: Vec3::ZERO,
             cruise: Vec3::ZERO,
             has_jumped: false,
+            shifted: Vec3::ZERO,
             is_held: false,
             jump: None,
         };
@@ -88,7 +91,7 @@ impl MotionTracker {
 
     /// Notes that the renderer has moved its whole track.
     pub fn shift(&mut self, by: Vec3) {
-        self.sent += by;
+        (self.sent, self.shifted) = (self.sent + by, self.shifted + by);
     }
 
     /// Keeps what it knows of its speed through one more [`Self::segment`], in the tick of the last.
@@ -113,11 +116,14 @@ impl MotionTracker {
     /// The segment for the tick from `start` to `end`, if it moved and there is room to say so.
     pub fn segment(&mut self, [start, end]: [f64; 2], outbox: &Outbox) -> Option<PathSegment> {
         let jump = self.jump_time([start, end]);
+        let (shifted, duration) =
+            (std::mem::take(&mut self.shifted), (end - start).max(1e-6) as f32);
         self.jump = None;
         if !std::mem::take(&mut self.is_held) {
-            self.velocity = self.step() / (end - start).max(1e-6) as f32;
-            self.has_jumped = jump.is_some();
-            self.cruise = if self.has_jumped { self.cruise } else { self.velocity };
+            // A shift may turn out to be the first tick of a flight.
+            self.velocity = (self.step() + shifted) / duration;
+            self.has_jumped = jump.is_some() || shifted != Vec3::ZERO;
+            self.cruise = if jump.is_some() { self.cruise } else { self.step() / duration };
         }
         if self.position == self.sent || outbox.is_congested() {
             return None;

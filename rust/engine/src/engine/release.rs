@@ -3,6 +3,7 @@
 //! Such a node stays in the graph under a new id, which its former owner does not know.
 
 use super::Engine;
+use super::nodes::NodeEntry;
 use crate::NodeId;
 use crate::limits::LONGEST_TAIL;
 use crate::renderer::NodeCommand;
@@ -31,12 +32,21 @@ impl Engine {
         self.rooms.rename(id, heir);
         self.send_to_node(heir, NodeCommand::Release);
         self.lingering.push_back((heir, self.tick[1]));
-        if self.lingering.len() > self.settings.max_voices.min(MOST_LINGERING)
-            && let Some((oldest, _)) = self.lingering.pop_front()
-        {
-            let is_audible = self.nodes.get(oldest).is_some_and(|node| node.is_awake());
-            self.shared.count_dropped(is_audible.into());
-            self.remove_node(oldest);
+        if self.lingering.len() > self.settings.max_voices.min(MOST_LINGERING) {
+            self.remove_one_lingering();
+        }
+    }
+
+    /// Removes a released node that has fallen silent, or failing that the oldest.
+    fn remove_one_lingering(&mut self) {
+        let is_spent = |&(id, _): &(NodeId, f64)| {
+            let is_asleep = |node: &NodeEntry| !node.is_awake() && node.starts_by < self.tick[0];
+            !self.candidates.has(id) && self.nodes.get(id).is_none_or(is_asleep)
+        };
+        let spent = self.lingering.iter().position(is_spent);
+        self.shared.count_dropped(spent.is_none().into());
+        if let Some((id, _)) = self.lingering.remove(spent.unwrap_or(0)) {
+            self.remove_node(id);
         }
     }
 

@@ -83,7 +83,7 @@ impl Bus {
 
     /// Whether any of its sound may be missing from the output.
     pub fn is_off_output(&self) -> bool {
-        self.progress[1] >= LEAD_BLOCKS || self.progress[0] > self.progress[1]
+        self.progress[1] > LEAD_BLOCKS || self.progress[0] > self.progress[1]
     }
 
     /// Moves on by a block. Nothing glides while it is silent, so a sound starts as it should be.

@@ -226,7 +226,7 @@ impl Emitter {
             departure.take_over(&mut self.history, &mut self.routes);
             departure.quiet = std::mem::replace(&mut self.quiet, usize::MAX);
             departure.aim = self.radiation.aim();
-            self.is_handing_over = departure.quiet == 0;
+            self.is_handing_over |= departure.quiet == 0;
             self.left_behind.push(entry);
         }
     }
@@ -261,7 +261,7 @@ impl Emitter {
             let (margin, aim) = ((ARRIVAL_MARGIN * context.rate) as usize, self.radiation.aim());
             self.left_behind.for_each(|departure| {
                 let mut own = [0.0; BLOCK];
-                if std::mem::take(&mut self.is_handing_over) {
+                if departure.quiet == 0 && std::mem::take(&mut self.is_handing_over) {
                     own = *block;
                     ramp(&mut own, 1.0, 0.0);
                     ramp(block, 0.0, 1.0);
