@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use clangor_dsp::limiter::CEILING;
 use clangor_dsp::resampler::Resampler;
-use clangor_dsp::{SILENCE, peak};
+use clangor_dsp::{SILENCE, peak, smoothing};
 use rtrb::{Consumer, Producer, RingBuffer};
 
 /// The ring holds this much, in s.
@@ -22,6 +22,8 @@ const WINDOW: f32 = 0.5;
 /// A reserve that is off is put right over this time, in s, by a change of speed of at most 5 cents.
 const CORRECTION_TIME: f32 = 4.0;
 const MOST_CORRECTION: f32 = 0.003;
+/// The time constant of a change of speed, in s.
+const GLIDE: f32 = 0.1;
 /// A reserve that is too long by this much, in s, is skipped.
 const LONGEST_EXCESS: f32 = 0.05;
 /// Each time that the ring runs dry adds so many frames to the reserve, up to a limit. Each window in
@@ -59,8 +61,9 @@ pub struct BusReader {
     elapsed: f32,
     is_steady: bool,
     caution: usize,
-    /// The share by which it plays too fast.
+    /// The share by which it plays too fast, and that which it glides to.
     correction: f32,
+    wanted_correction: f32,
 }
 
 impl BusReader {
@@ -82,6 +85,7 @@ impl BusReader {
             is_steady: false,
             caution: 0,
             correction: 0.0,
+            wanted_correction: 0.0,
         };
         (producer, reader)
     }
@@ -120,7 +124,7 @@ impl BusReader {
         }
         if !self.is_playing && self.fade == 0 && waiting > self.left {
             (self.is_playing, self.lead_in) = (true, reserve.saturating_sub(self.left));
-            (self.lowest, self.elapsed, self.correction) = (usize::MAX, 0.0, 0.0);
+            (self.lowest, self.elapsed, self.wanted_correction) = (usize::MAX, 0.0, 0.0);
         }
     }
 
@@ -167,7 +171,9 @@ impl BusReader {
     /// Keeps the lowest level of the ring from `reserve` to one `call` above that.
     fn steer(&mut self, reserve: usize, call: usize) {
         self.lowest = self.lowest.min(self.ring.slots() + self.lead_in);
-        self.elapsed += call as f32 / self.rate;
+        let (duration, gap) = (call as f32 / self.rate, self.wanted_correction - self.correction);
+        self.correction += if gap.abs() < 1e-7 { gap } else { gap * smoothing(duration, GLIDE) };
+        self.elapsed += duration;
         if self.elapsed < WINDOW {
             return;
         }
@@ -184,7 +190,7 @@ impl BusReader {
         } else {
             lowest as f32 - lowest.clamp(reserve - SLACK, reserve + call) as f32
         };
-        self.correction =
+        self.wanted_correction =
             (error / (CORRECTION_TIME * self.rate)).clamp(-MOST_CORRECTION, MOST_CORRECTION);
     }
 

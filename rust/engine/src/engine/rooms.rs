@@ -66,12 +66,14 @@ impl Rooms {
         (along, others)
     }
 
-    /// The numbers of the reverbs of `rooms`, sorted.
-    pub fn reverbs_of(&self, rooms: &[RoomId]) -> Vec<u64> {
+    /// The numbers of the reverbs of `rooms`, sorted, with where those rooms are.
+    pub fn reverbs_of(&self, rooms: &[RoomId]) -> Vec<(u64, Vec3)> {
         let own = self.reverbs.iter().filter(|((_, room), _)| rooms.contains(room));
-        let mut numbers = Vec::from_iter(own.map(|(_, sent)| sent.number));
-        numbers.sort_unstable();
-        numbers
+        let mut places = Vec::from_iter(own.filter_map(|((_, room), sent)| {
+            Some((sent.number, self.all.get(room)?.room.position))
+        }));
+        places.sort_unstable_by_key(|&(number, _)| number);
+        places
     }
 }
 

@@ -38,6 +38,14 @@ impl Reflections {
         self.placed = None;
     }
 
+    /// Keeps the images for a room that has gone to `position` with both ends.
+    pub fn shift_to(&mut self, position: Vec3) {
+        if let Some((room, ends)) = &mut self.placed {
+            let by = position - std::mem::replace(&mut room.position, position);
+            *ends = ends.map(|end| end + by);
+        }
+    }
+
     /// `line` holds the direct sound as it reaches the sink. `ends` are the source and the sink.
     pub fn render(
         &mut self,

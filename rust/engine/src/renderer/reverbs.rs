@@ -30,11 +30,11 @@ impl Reverbs {
         }
     }
 
-    /// Moves the rooms of the reverbs whose numbers are among the sorted `numbers`.
-    pub fn shift(&mut self, numbers: &[u64], by: Vec3) {
+    /// Moves the rooms of the reverbs that are among `places`, which is sorted by their numbers.
+    pub fn shift(&mut self, places: &[(u64, Vec3)]) {
         self.0.for_each(|reverb| {
-            if numbers.binary_search(&reverb.id).is_ok() {
-                reverb.room.position += by;
+            if let Ok(at) = places.binary_search_by_key(&reverb.id, |&(number, _)| number) {
+                reverb.shift_to(places[at].1);
             }
         });
     }

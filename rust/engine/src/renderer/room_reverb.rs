@@ -81,6 +81,14 @@ impl RoomReverb {
         }
     }
 
+    /// Moves the room to `position`, with all that is in it.
+    pub(super) fn shift_to(&mut self, position: Vec3) {
+        self.room.position = position;
+        if let Response::Modelled(model) = &mut self.response {
+            model.reflections.shift_to(position);
+        }
+    }
+
     /// `block` has a peak of `loudest`, and comes in with a gain that glides.
     pub(super) fn add_send(
         &mut self,

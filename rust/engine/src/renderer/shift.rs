@@ -10,10 +10,11 @@ use super::route::SinkSlot;
 /// coordinates.
 pub(crate) struct Shift {
     pub by: Vec3,
-    /// Slots, and the numbers of reverbs. Each list is sorted.
+    /// Slots, sorted.
     pub listeners: Vec<usize>,
     pub nodes: Vec<usize>,
-    pub reverbs: Vec<u64>,
+    /// The numbers of reverbs, sorted, with where their rooms are now.
+    pub reverbs: Vec<(u64, Vec3)>,
 }
 
 impl Shift {
@@ -36,7 +37,7 @@ impl Shift {
                 listener.trajectory.shift(self.by);
             }
             let mixes = listener.mixes.iter_mut().flatten();
-            mixes.for_each(|mix| mix.reverbs.shift(&self.reverbs, self.by));
+            mixes.for_each(|mix| mix.reverbs.shift(&self.reverbs));
         }
         for &slot in &self.nodes {
             let Some(node) = &mut nodes[slot] else { continue };
@@ -45,7 +46,7 @@ impl Shift {
         }
         for &slot in awake {
             let Some(node) = &mut nodes[slot] else { continue };
-            node.reverbs.shift(&self.reverbs, self.by);
+            node.reverbs.shift(&self.reverbs);
             let has_node = self.has(SinkSlot::Node(slot));
             node.emitter.for_each_route(|route| {
                 if has_node {

@@ -1,6 +1,8 @@
 //! The engine and its renderer, driven offline. Every render runs under a checking allocator.
 
+mod attenuation;
 mod backlog;
+mod buses;
 mod contacts;
 mod effects;
 mod features;
@@ -10,8 +12,12 @@ mod layouts;
 mod memory;
 mod overload;
 mod real_time;
+mod release;
 mod rooms;
+mod sightlines;
 mod stalls;
+mod teleports;
+mod worlds;
 
 use clangor_engine::*;
 use clangor_measure::Sound;

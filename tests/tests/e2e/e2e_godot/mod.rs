@@ -8,6 +8,7 @@ mod editor;
 mod exhibits;
 mod graph;
 mod hand;
+mod in_flight;
 mod lifecycle;
 mod manual;
 mod material;
