@@ -186,7 +186,8 @@ fn a_reader_keeps_a_short_reserve_and_never_clicks_whatever_the_clocks_do() {
         }
         println!("{buffer} {drift} {rate} {burst}: {late} s late, {dirt} dB, detuned by {detuned}");
         assert!(late < latest && dirt < -70.0 && detuned < 0.0031);
-        assert!(drift != 0.0 || detuned < 1e-4);
+        // In step with the renderer, it has nothing to correct.
+        assert!(drift != 0.0 || buffer != 512 * burst || detuned < 1e-6);
     }
 }
 
