@@ -65,6 +65,11 @@ impl StateVariable {
         mix[0] * input + mix[1] * band + mix[2] * low
     }
 
+    /// About how much it would still give with no more input.
+    pub(crate) fn amplitude(&self) -> f32 {
+        self.0[0].abs() + self.0[1].abs()
+    }
+
     /// Call this after each block of [`Self::step`].
     pub fn settle(&mut self) {
         self.0 = self.0.map(flush);

@@ -142,6 +142,9 @@ pub(crate) struct Impact {
     parting_timeout: f64,
     parted_at: f64,
     peak_force: f64,
+    /// The bank's output per newton of steady force, and the force of the latest step, in N.
+    steady_output: f32,
+    force: f32,
     /// The roughness noise after each of two low-passes.
     grit: [f32; 2],
     grit_smoothing: f32,
@@ -154,6 +157,7 @@ impl Impact {
         let steps = steps.clamp(1.0, MAX_STEPS_PER_SAMPLE);
         let step = 1.0 / (steps * bank.rate());
         let (poles, compliance) = bank.sub_step(step, &strike.shapes);
+        let steady_output = bank.steady_output(step, &strike.shapes);
         let (step, speed) = (f64::from(step), f64::from(strike.speed));
         Self {
             strike,
@@ -168,9 +172,17 @@ impl Impact {
             parting_timeout: f64::from(duration) / 2.0,
             parted_at: 0.0,
             peak_force: 0.0,
+            steady_output,
+            force: 0.0,
             grit: [0.0; 2],
             grit_smoothing: crate::smoothing(TAU * GRIT_CYCLES, duration * bank.rate()),
         }
+    }
+
+    /// The part of the bank's latest output that follows the force, and is no ringing.
+    #[inline(always)]
+    pub fn thud(&self) -> f32 {
+        self.steady_output * self.force
     }
 
     /// Runs `bank` and the striker for one sample. Returns the report once they have parted.
@@ -199,6 +211,7 @@ impl Impact {
             self.position = Some(position - slowing * self.step);
             bank.push(simd, &self.strike.shapes, (roughened * force * self.step) as f32);
             bank.advance(simd, Some(&self.poles));
+            self.force = (roughened * force) as f32;
 
             if now > 0.0 {
                 let share = if next > 0.0 { 1.0 } else { now / (now - next) };

@@ -78,6 +78,7 @@ pub mod shape;
 mod simd;
 pub mod sonar;
 pub mod spectrum;
+mod subsonic;
 
 pub use self::block::{Offset, fade_and_clip, mix, mix_ramped, peak, ramp};
 pub use self::cache::prefetch;

@@ -246,6 +246,19 @@ impl ModalBank {
         (step, compliance)
     }
 
+    /// The output under a steady force of 1 N at the point `shapes`, given in steps of `duration`
+    /// seconds: `Σ g·φ·h·(σ·h/6 − ½)`, since the output is read half a step after the force's mean.
+    pub(crate) fn steady_output(&self, duration: f32, shapes: &ModeShapes) -> f32 {
+        let mut sum = 0.0;
+        for (group, shapes) in self.groups.iter().zip(shapes.chunks(LANES)) {
+            for (lane, shape) in shapes.iter().enumerate() {
+                let decay = -group.exponent.re.0[lane];
+                sum += group.gain.re.0[lane] * shape * ((decay * duration / 6.0).min(0.5) - 0.5);
+            }
+        }
+        sum * duration
+    }
+
     /// Moves on by `step`, or by one sample.
     #[inline(always)]
     pub(crate) fn advance<S: Simd>(&mut self, simd: S, step: Option<&SubStep>) {

@@ -5,6 +5,7 @@ use crate::modal::{ModalBank, Mode};
 use crate::random::Random;
 use crate::rubbing::{Rub, Rubbing};
 use crate::simd::*;
+use crate::subsonic::SubsonicFilter;
 use crate::{BLOCK, Block};
 
 /// How many excitations can wait for their sample.
@@ -69,6 +70,7 @@ pub struct Resonator {
 struct Contacts {
     impact: Option<(Impact, Option<Rebound>)>,
     rubbing: Rubbing,
+    subsonic: SubsonicFilter,
     random: Random,
     last: Option<ContactReport>,
 }
@@ -94,6 +96,7 @@ impl Resonator {
             contacts: Box::new(Contacts {
                 impact: None,
                 rubbing: Rubbing::new(random.fork()),
+                subsonic: SubsonicFilter::new(rate),
                 random,
                 last: None,
             }),
@@ -158,6 +161,7 @@ impl Resonator {
 
     /// Stops all motion and forgets what was to come.
     pub fn reset(&mut self) {
+        self.contacts.subsonic.reset();
         self.release();
         self.bank.scale(0.0);
         self.amplitude = 0.0;
@@ -190,7 +194,9 @@ impl Resonator {
     }
 
     fn find_next_contact(&mut self) {
-        let is_touched = self.contacts.impact.is_some() || self.contacts.rubbing.is_active();
+        let is_touched = self.contacts.impact.is_some()
+            || self.contacts.rubbing.is_active()
+            || self.contacts.subsonic.is_active();
         let next = self.queue.iter().map(|(start, _)| *start).min();
         self.rings_freely_until = if is_touched { 0 } else { next.unwrap_or(u64::MAX) };
     }
@@ -208,6 +214,7 @@ impl Resonator {
                 } else {
                     self.bank.ring(piece);
                 }
+                self.contacts.subsonic.finish(piece);
                 piece.len()
             };
             done += count;
@@ -236,14 +243,16 @@ impl Resonator {
 
     /// Returns how many samples the blow took of `output`.
     fn render_impact(&mut self, output: &mut [f32]) -> usize {
-        let Contacts { impact: Some((impact, rebound)), random, .. } = &mut *self.contacts else {
+        let Contacts { impact: Some((impact, rebound)), random, subsonic, .. } =
+            &mut *self.contacts
+        else {
             return 0;
         };
         let (mut count, mut report) = (0, None);
         dispatch!(self.bank.level, simd => {
             while count < output.len() && report.is_none() {
                 report = impact.tick(simd, &mut self.bank, random);
-                output[count] = self.bank.output(simd);
+                output[count] = self.bank.output(simd) + subsonic.correction(impact.thud());
                 count += 1;
             }
         });

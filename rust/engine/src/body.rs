@@ -1,5 +1,7 @@
 //! A shape and a material, and what a contact does to them.
 
+use std::f32::consts::PI;
+
 use clangor_dsp::friction::FrictionLaw;
 use clangor_dsp::impact::{ContactLaw, Strike};
 use clangor_dsp::modal::{Mode, ModeShapes};
@@ -30,6 +32,15 @@ const GRIT: f32 = 0.5;
 const SCRAPE: f32 = 0.6;
 /// The share of a body that drags behind while a contact sticks.
 const DRAGGED: f32 = 0.02;
+/// The longest that a blow lasts on the contact's stiffness, and on the body's own, in s. What more
+/// mass would add is a slow push, which radiates nothing that can be heard.
+const LONGEST_BLOW: f32 = 0.008;
+const LONGEST_BENDING: f32 = 0.016;
+/// The mass that is left out makes the blow stronger by its cube root, up to this many times.
+const HEAVIEST_BLOW: f32 = 4.0;
+/// Past this load, in N, the high points of two surfaces are pressed flat. Their bumps then act
+/// through the stiffness of the contact, which by Hertz grows as the cube root of the load.
+const FLATTENING_LOAD: f32 = 50.0;
 
 /// Something that rings.
 #[derive(Clone, Debug)]
@@ -88,9 +99,10 @@ impl Body {
     /// What `contact` does to this body, which is its `side`.
     pub fn excitation(&self, contact: &Contact, side: &Side) -> Excitation {
         let shapes = self.model.shapes_at(side.point, side.normal);
-        let full = excitation(contact, shapes, 1.0);
-        let forecast = self.forecast(&full);
-        excitation(contact, shapes, (KNEE / forecast).sqrt().min(LOUDEST / forecast).min(1.0))
+        let compliance = self.model.compliance(&shapes);
+        let forecast = self.forecast(&excitation(contact, shapes, compliance, 1.0));
+        let ease = (KNEE / forecast).sqrt().min(LOUDEST / forecast).min(1.0);
+        excitation(contact, shapes, compliance, ease)
     }
 
     /// A rough forecast of the output that `excitation` will cause, for choosing what to leave out.
@@ -105,15 +117,22 @@ impl Body {
     }
 }
 
-/// `contact` with its speed or its load scaled by `ease`.
-fn excitation(contact: &Contact, shapes: ModeShapes, ease: f32) -> Excitation {
+/// `contact` with its speed or its load scaled by `ease`, on a body that bends by `compliance` m/N.
+fn excitation(contact: &Contact, shapes: ModeShapes, compliance: f32, ease: f32) -> Excitation {
     let (mass, roughness) = (contact.mass, contact.mean(|finish| finish.roughness));
     match contact.motion {
         Motion::Impact { speed, rebound } => {
-            let speed = ease * speed;
+            let law =
+                ContactLaw { stiffness: contact.stiffness(), exponent: 1.5, dissipation: 0.0 };
+            // Hertz's contact time grows as the mass to the power 2/5, and a spring's is `π·√(m·C)`.
+            let excess = (law.duration(mass, speed) / LONGEST_BLOW)
+                .powf(2.5)
+                .max(mass * compliance * (PI / LONGEST_BENDING).powi(2))
+                .max(1.0);
+            let (mass, speed) = (mass / excess, ease * speed * excess.cbrt().min(HEAVIEST_BLOW));
             let dissipation =
                 ContactLaw::dissipation_for(contact.mean(|finish| finish.bounce), speed);
-            let law = ContactLaw { stiffness: contact.stiffness(), exponent: 1.5, dissipation };
+            let law = ContactLaw { dissipation, ..law };
             Excitation::Strike(Strike { mass, speed, law, grit: GRIT * roughness, shapes }, rebound)
         }
         Motion::Sustained { load, slip, roll, duration } => {
@@ -123,6 +142,7 @@ fn excitation(contact: &Contact, shapes: ModeShapes, ease: f32) -> Excitation {
                 static_coefficient: friction * (1.0 + contact.mean(|finish| finish.stickiness)),
                 ..FrictionLaw::default()
             };
+            let ease = ease * (FLATTENING_LOAD / load).powf(2.0 / 3.0).min(1.0);
             let (load, mass) = (ease * load, (ease * DRAGGED * mass).max(1e-6));
             let (radius, roughness) = (contact.radius(), SCRAPE * roughness);
             Excitation::Rub(Rub {

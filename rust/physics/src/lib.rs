@@ -48,8 +48,10 @@
 
 mod follower;
 mod geometry;
+mod jitter;
 mod kinetics;
 mod seams;
+mod settling;
 mod touch;
 mod tracker;
 mod world;

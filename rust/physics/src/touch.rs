@@ -1,11 +1,18 @@
 //! What any physics engine can say about two bodies in one step.
 
+use std::borrow::Cow;
+
 use glam::Vec3;
 
 use crate::{BodyKey, Kinetics};
 
 /// The mass in a contact between two bodies that both claim to be immovable, in kg.
 const NOMINAL_MASS: f32 = 2.0;
+/// A point is not on a body if it gives way this many times as easily as the centre of mass does.
+/// The corner of a box gives way 5.5 times as easily at most, and the end of a rod 4 times.
+const OFF_BODY: f32 = 40.0;
+/// An overlap under this, in m, needs no explaining.
+const SLIGHT_OVERLAP: f32 = 0.004;
 
 /// One point at which two bodies press on each other, as the step began.
 #[derive(Clone, Copy, Debug)]
@@ -37,10 +44,43 @@ fn relative([first, second]: &[Kinetics; 2], at: Vec3) -> Vec3 {
     first.velocity_at(at) - second.velocity_at(at)
 }
 
+/// Whether gravity and contacts move `body`, and not a hand or a script.
+pub(crate) fn falls(body: &Kinetics) -> bool {
+    body.inverse_mass > 0.0 && body.gravity != Vec3::ZERO
+}
+
 impl Touch {
+    /// Leaves out points that lie far off a body, unless all do. Godot Physics reports some for a
+    /// cylinder on its face, metres away, where the slightest turn is a great speed.
+    pub(crate) fn without_stray_points(&self) -> Cow<'_, Self> {
+        let is_on_both = |point: &TouchPoint| {
+            self.before.iter().all(|body| {
+                body.mobility(point.position, point.normal) <= OFF_BODY * body.inverse_mass
+            })
+        };
+        if self.points.iter().all(is_on_both) || !self.points.iter().any(is_on_both) {
+            return Cow::Borrowed(self);
+        }
+        let mut touch = self.clone();
+        touch.points.retain(is_on_both);
+        Cow::Owned(touch)
+    }
+
     /// How fast the bodies were closing at `point`, in m/s.
     pub fn approach(&self, point: &TouchPoint) -> f32 {
         -relative(&self.before, point.position).dot(point.normal)
+    }
+
+    /// The overlap at `point`, in m, if it is more than two steps of their motion could have made.
+    /// Otherwise zero.
+    pub(crate) fn unexplained_depth(&self, point: &TouchPoint) -> f32 {
+        let travel = 2.0 * relative(&self.before, point.position).length() * self.duration;
+        if -point.gap > travel + SLIGHT_OVERLAP { -point.gap } else { 0.0 }
+    }
+
+    /// Whether `point` is so deep that it was already inside the other body a step ago.
+    pub(crate) fn was_inside(&self, point: &TouchPoint) -> bool {
+        -point.gap > 1.25 * self.approach(point) * self.duration + SLIGHT_OVERLAP
     }
 
     /// How fast they are parting there now.

@@ -9,6 +9,9 @@ use clangor_dsp::resonator::Rebound;
 use clangor_engine::{Contact, Finish, Motion, NodeId, Side};
 use glam::Vec3;
 
+use crate::jitter::Jitter;
+use crate::settling::Settling;
+use crate::touch::falls;
 use crate::{Acoustic, BodyKey, Pose, Touch, TouchPoint};
 
 /// Slower than this, in m/s, an approach is a solver's jitter.
@@ -20,9 +23,6 @@ const SLOWEST_SLIDE: f32 = 0.012;
 const CONTACT_MEMORY_TICKS: f32 = 2.5;
 /// How long a body makes no impact after a teleport, in s.
 const TELEPORT_MUTE_TIME: f64 = 0.08;
-/// A new body takes this long, in s, to settle on what it was placed within this distance of, in m.
-const SETTLING: f64 = 0.4;
-const PLACEMENT_TOLERANCE: f32 = 0.006;
 /// A supported body that meets a face under this slope to its path is crossing a seam.
 const SEAM_SLOPE: f32 = 0.35;
 /// A body counts as supported for this long after a touch, in s, since a seam can make it hop.
@@ -81,8 +81,8 @@ pub struct Tracker {
     supports: HashMap<BodyKey, Vec<(Vec3, f64)>>,
     /// Until when each teleported body is silent.
     muted_until: HashMap<BodyKey, f64>,
-    /// Until when each new body settles, and where its centre was.
-    settling_bodies: HashMap<BodyKey, (f64, Vec3)>,
+    settling: Settling,
+    jitter: Jitter,
 }
 
 impl Tracker {
@@ -91,10 +91,10 @@ impl Tracker {
         self.muted_until.insert(body, time + TELEPORT_MUTE_TIME);
     }
 
-    /// Says that `body` is new at `time`, with its centre of mass at `centre`, so that its settling
-    /// into place is not heard.
+    /// Says that `body` is new or let go at `time`, with its centre of mass at `centre`, so that its
+    /// settling into place is not heard.
     pub fn introduce(&mut self, body: BodyKey, time: f64, centre: Vec3) {
-        self.settling_bodies.insert(body, (time + SETTLING, centre));
+        self.settling.place(body, time, centre);
     }
 
     /// The contacts in `touches`, for the tick of `duration` seconds that began at `time`.
@@ -108,9 +108,15 @@ impl Tracker {
         self.forget(time);
         let until = time + f64::from(CONTACT_MEMORY_TICKS * duration);
         let (mut collisions, mut lasting) = (Vec::new(), BTreeMap::new());
-        for touch in touches {
+        let touches = Vec::from_iter(touches.iter().map(Touch::without_stray_points));
+        for touch in &touches {
+            self.settling.watch(touch, !self.pairs.contains_key(&touch.bodies), time);
+            self.jitter.watch(touch.bodies, time);
+        }
+        for touch in &touches {
             let (voicings, start) = (touch.bodies.map(&voicing), time + f64::from(touch.start));
-            collisions.extend(self.impact(touch, &voicings, start, duration));
+            let impact = self.impact(touch, &voicings, start, duration);
+            collisions.extend(impact.filter(|blow| self.affords(touch, &voicings, blow, time)));
             lasting.insert(touch.bodies, (touch, voicings));
             self.remember(touch, until);
         }
@@ -119,9 +125,14 @@ impl Tracker {
             let Some(collision) = sustained(touch, voicings, start, duration) else { continue };
             // It takes more than a solver's jitter to start a slide, and less to keep it going.
             let pair = self.pairs.entry(touch.bodies).or_default();
-            if pair.sliding_until > time || collision.contact.motion.speed() > jitter(touch) / 6.0 {
+            let speed = collision.contact.motion.speed();
+            if pair.sliding_until > time || speed > jitter(touch) / 6.0 {
                 pair.sliding_until = until;
-                collisions.push(collision);
+                if !self.settling.explains_slide(touch, speed)
+                    && self.affords(touch, voicings, &collision, time)
+                {
+                    collisions.push(collision);
+                }
             }
         }
         collisions.retain(|collision| {
@@ -130,17 +141,14 @@ impl Tracker {
         collisions
     }
 
-    /// Whether `point` was as good as touching when one of the bodies was put there a moment ago.
-    fn is_settling(&self, touch: &Touch, point: &TouchPoint) -> bool {
-        let [first, second] = [0, 1].map(|side| {
-            self.settling_bodies
-                .get(&touch.bodies[side])
-                .map(|(_, centre)| touch.before[side].centre - *centre)
-        });
-        let parted = (first.unwrap_or_default() - second.unwrap_or_default()).dot(point.normal);
-        first.or(second).is_some()
-            && (point.gap - parted).abs() < PLACEMENT_TOLERANCE
-            && touch.before.iter().all(|body| body.angular.length() < 2.0)
+    fn affords(
+        &mut self,
+        touch: &Touch,
+        voicings: &[Voicing; 2],
+        collision: &Collision,
+        time: f64,
+    ) -> bool {
+        self.jitter.affords(touch, voicings.map(|own| own.acoustic), &collision.contact, time)
     }
 
     fn remember(&mut self, touch: &Touch, until: f64) {
@@ -169,7 +177,8 @@ impl Tracker {
         self.pairs.retain(|_, pair| keep(&mut pair.loaded) || pair.bouncing_until > time);
         self.supports.retain(|_, normals| keep(normals));
         self.muted_until.retain(|_, until| *until > time);
-        self.settling_bodies.retain(|_, (until, _)| *until > time);
+        self.settling.forget(time);
+        self.jitter.forget(time);
     }
 
     /// The slowest approach at `point` that is a blow.
@@ -204,7 +213,8 @@ impl Tracker {
             let known = |pair: &Pair| pair.loaded.iter().any(|(old, _)| old.distance(arm) < reach);
             touch.approach(point) > self.slowest_impact(touch, point)
                 && !pair.is_some_and(known)
-                && !self.is_settling(touch, point)
+                && !(pair.is_some() && falls(touch.mover()) && touch.was_inside(point))
+                && !self.settling.explains_blow(touch, point)
         };
         let arrival = |point: &TouchPoint| {
             (point.gap / touch.approach(point)).clamp(-touch.duration, touch.duration)

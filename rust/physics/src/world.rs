@@ -74,6 +74,8 @@ impl Default for World {
         // Stiffer than the default, under which a stack of ten sags by centimetres.
         rapier.integration_parameters.contact_softness.natural_frequency = 90.0;
         rapier.integration_parameters.static_contact_softness.natural_frequency = 90.0;
+        // Bodies that were put inside each other ease apart at this speed, in m/s, and do not leap.
+        rapier.integration_parameters.normalized_max_corrective_velocity = 0.2;
         Self { rapier, entries: BTreeMap::new(), ignored: HashSet::new(), carried: BTreeMap::new() }
     }
 }

@@ -4,6 +4,7 @@
 //! what a [`ModalBank`](crate::modal::ModalBank) holds, and gives each its decay and loudness.
 
 mod cuboid;
+mod extent;
 mod pattern;
 mod round;
 
@@ -161,12 +162,16 @@ pub struct ModalModel {
     pub modes: Vec<Mode>,
     /// Each mode's pattern, and what mass-normalises it.
     patterns: Vec<(Pattern, f32)>,
+    /// The size of the body, and of the part of it that rings.
     size: Vec3,
+    ringing_size: Vec3,
 }
 
 impl ModalModel {
-    /// The modes of `shape`, hollow with walls `wall` thick or, for zero, solid.
+    /// The modes of `shape`, hollow with walls `wall` thick or, for zero, solid. A large body, such
+    /// as a floor, has those of a piece of it that is 3 m across.
     pub fn new(shape: Shape, wall: f32, solid: &Solid) -> Self {
+        let (size, shape) = (shape.size(), extent::ringing_part(shape));
         let (mass, wall) = (shape.mass(wall, solid.density), shape.shell(wall));
         let vibrations = match (shape, wall) {
             (Shape::Box { size }, None) => cuboid::solid(size, solid),
@@ -174,7 +179,8 @@ impl ModalModel {
             (Shape::Sphere { radius }, _) => round::sphere(radius, wall, mass, solid),
             (Shape::Cylinder { radius, height }, _) => round::cylinder(radius, height, wall, solid),
         };
-        let mut model = Self { modes: Vec::new(), patterns: Vec::new(), size: shape.size() };
+        let mut model =
+            Self { modes: Vec::new(), patterns: Vec::new(), size, ringing_size: shape.size() };
         for vibration in thin_out(vibrations) {
             let frequency = vibration.frequency / TAU;
             let (decay, gain) = (solid.decay(frequency), vibration.pressure());
@@ -198,6 +204,7 @@ impl ModalModel {
             modes: modes.iter().map(|mode| Mode { gain: mode.gain * scale, ..*mode }).collect(),
             patterns: vec![(Pattern::Uniform, coupling / mass.sqrt()); modes.len()],
             size: shape.size(),
+            ringing_size: shape.size(),
         }
     }
 
@@ -216,12 +223,18 @@ impl ModalModel {
 
     /// How each mode answers a force along the unit `normal` at `point`, in the body's frame.
     pub fn shapes_at(&self, point: Vec3, normal: Vec3) -> ModeShapes {
-        let place = (point / self.size + 0.5).clamp(Vec3::ZERO, Vec3::ONE);
+        let place = extent::place(point, self.size, self.ringing_size);
         let mut shapes = [0.0; MAX_MODES];
         for (shape, (pattern, scale)) in shapes.iter_mut().zip(&self.patterns) {
             *shape = scale * pattern.at(place, normal);
         }
         shapes
+    }
+
+    /// How far a steady force bends the body at the point `shapes`: `Σ φ²/ω²`, in m/N.
+    pub fn compliance(&self, shapes: &ModeShapes) -> f32 {
+        let bending = |(mode, shape): (&Mode, &f32)| (shape / (TAU * mode.frequency)).powi(2);
+        self.modes.iter().zip(shapes).map(bending).sum()
     }
 
     /// About how loud a half-sine blow of `impulse` N·s and `duration` seconds is at a typical

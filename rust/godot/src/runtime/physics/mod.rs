@@ -141,6 +141,10 @@ impl Physics {
                 }
                 _ => !travelled,
             };
+            let let_go = state.motion[0].inverse_mass == 0.0 && state.motion[1].inverse_mass > 0.0;
+            if let_go || (teleported && pose != old) {
+                self.new_bodies.push(key);
+            }
             if teleported && pose != old {
                 self.world.teleport(key, pose);
                 self.tracker.hush(key, self.time);
