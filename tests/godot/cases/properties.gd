@@ -1,6 +1,6 @@
 extends "res://stage.gd"
-## Holds the classes to their property tables, which the test passes in `options.tables`. Each row has
-## a name, and perhaps a `value` that is off its default.
+## Holds the classes to their property tables, which the test passes in `options.tables`. Each
+## row has a name, and perhaps a `value` that is off its default.
 
 var _sender = PacketPeerUDP.new()
 

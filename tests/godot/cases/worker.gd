@@ -1,6 +1,6 @@
 extends "res://stage.gd"
-## Gives the engine a stream whose decoding hangs until the case lets it go, and counts the ticks that
-## pass meanwhile. Work that was done in the tick would hang the game for good.
+## Gives the engine a stream whose decoding hangs until the case lets it go, and counts the ticks
+## that pass meanwhile. Work that was done in the tick would hang the game for good.
 
 
 class StuckStream:
