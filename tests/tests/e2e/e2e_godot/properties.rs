@@ -58,7 +58,7 @@ fn expect_to_arrive(scene: &str, least: usize, wanted: impl Fn(&Table, &Property
                 row["value"] = json!(property.choices()[1]);
             }
             if matches!(property.kind, Kind::Number | Kind::Whole) {
-                row["wrong"] = json!(property.range[1] + 1.0);
+                row["wrong"] = json!(property.range[1] + property.range[1].abs().max(1.0));
             }
             plan.entry(table.class).or_insert(json!([])).as_array_mut().unwrap().push(row);
             expected.push((format!("{}.{}", table.class, property.name), value));
