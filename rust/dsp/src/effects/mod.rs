@@ -23,6 +23,11 @@ pub trait Effect: Send {
         0.0
     }
 
+    /// As [`Self::memory`], if it is never tuned again.
+    fn final_memory(&self) -> f32 {
+        self.memory()
+    }
+
     /// Takes new settings, as a glide.
     fn tune(&mut self, _settings: &EffectSettings) {}
 }
@@ -207,6 +212,10 @@ impl Effect for BuiltIn {
 
     fn memory(&self) -> f32 {
         if matches!(self.model, Model::Delay(_)) { LONGEST_DELAY } else { 0.2 }
+    }
+
+    fn final_memory(&self) -> f32 {
+        0.2 + if matches!(self.model, Model::Delay(_)) { self.wanted.time } else { 0.0 }
     }
 
     fn tune(&mut self, settings: &EffectSettings) {

@@ -212,7 +212,10 @@ impl Engine {
             }
         }
         for (id, command) in changes {
-            self.wake(id, self.tick[1]);
+            // Ranks change whenever other nodes come and go, which must not keep a released one alive.
+            if self.nodes.get(id).is_some_and(|node| !node.is_released) {
+                self.wake(id, self.tick[1]);
+            }
             self.send_to_node(id, command);
         }
     }

@@ -20,6 +20,8 @@ pub(super) struct EffectChain {
     ringing: f32,
     /// After a panic it is silent until it gets other effects.
     is_broken: bool,
+    /// Whether it will never be tuned again.
+    pub is_final: bool,
 }
 
 impl EffectChain {
@@ -72,10 +74,19 @@ impl EffectChain {
         for effect in self.current.iter_mut().flat_map(|list| &mut list.0) {
             run(effect.as_mut(), block);
             loudest = loudest.max(peak(block));
-            *memory.get_or_insert(0.01) += effect.memory();
+            *memory.get_or_insert(0.01) +=
+                if self.is_final { effect.final_memory() } else { effect.memory() };
         }
         let waning = (self.ringing - BLOCK as f32 / rate).max(0.0);
-        self.ringing = memory.map_or(0.0, |memory| if loudest > SILENCE { memory } else { waning });
+        self.ringing = memory.map_or(0.0, |memory| {
+            if loudest > SILENCE {
+                memory
+            } else if self.is_final {
+                waning.min(memory)
+            } else {
+                waning
+            }
+        });
         if self.fade > 0 {
             let old = self.old.iter_mut().flat_map(|list| &mut list.0);
             if catch_panic(|| old.for_each(|effect| run(effect.as_mut(), &mut dry))).is_none() {

@@ -12,6 +12,7 @@ use super::list::{LinkedList, ListEntry};
 use super::polar_pattern::{PatternCommand, PolarPattern};
 use super::route::{Blocking, Route, RouteSource};
 use super::trajectory::Trajectory;
+use crate::limits::MAX_BUSES;
 use crate::{Attenuation, Propagation};
 
 /// Sound has left a sink's ears and filters this long after it has reached the sink, in s.
@@ -31,13 +32,15 @@ pub(crate) enum EmitterCommand {
     Depart(Box<ListEntry<Departure>>),
 }
 
+const _: () = assert!(MAX_BUSES <= 1 << u8::BITS);
+
 /// The bus that listeners hear a node on, by its slot.
 #[derive(Clone, Copy, Default)]
 pub(super) struct BusChoice {
-    pub current: usize,
-    wanted: usize,
+    pub current: u8,
+    wanted: u8,
     /// The one before, and the blocks from the start of this one until it has faded.
-    old: usize,
+    old: u8,
     fade: u32,
 }
 
@@ -50,7 +53,7 @@ impl BusChoice {
     }
 
     /// The bus that it is leaving, with its share at the start and the end of this block.
-    pub fn fading(&self) -> Option<(usize, [f32; 2])> {
+    pub fn fading(&self) -> Option<(u8, [f32; 2])> {
         let share = |blocks: u32| blocks as f32 / FADE_BLOCKS as f32;
         (self.fade > 0).then(|| (self.old, [share(self.fade), share(self.fade - 1)]))
     }
@@ -182,7 +185,7 @@ impl Emitter {
                 }
                 self.has_new_attenuation = true;
             }
-            EmitterCommand::SetBus(bus) => self.bus.wanted = bus,
+            EmitterCommand::SetBus(bus) => self.bus.wanted = bus as u8,
             EmitterCommand::Depart(departure) => self.coming.push(departure),
         }
     }

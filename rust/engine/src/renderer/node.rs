@@ -211,7 +211,7 @@ impl Node {
             }
             NodeCommand::TuneEffect(index, settings) => self.effects.tune(index, &settings),
             NodeCommand::Release => {
-                self.tail = Some(LONGEST_TAIL);
+                (self.tail, self.effects.is_final) = (Some(LONGEST_TAIL), true);
                 self.voices.for_each(ScheduledVoice::release);
                 if self.insert.is_in_use() {
                     self.insert.replace(None, self.is_sounding(), garbage);
@@ -361,8 +361,8 @@ fn feed_listener(
     listener: &mut Listener,
     context: &BlockContext,
 ) {
-    let mut feed = |route: &mut Route, bus: usize, share| {
-        let Some(mix) = &mut listener.mixes[bus] else { return };
+    let mut feed = |route: &mut Route, bus: u8, share| {
+        let Some(mix) = &mut listener.mixes[usize::from(bus)] else { return };
         let target = RouteSink {
             position: listener.trajectory.position(),
             rotation: Some(mix.head.rotation),

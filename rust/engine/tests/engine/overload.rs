@@ -173,6 +173,35 @@ fn call(
             let voice = Wearer::default().voice(surface, footfall, c, RATE, engine.random());
             engine.play(echo, engine.time() + f64::from(d), voice);
         }
+        18 => {
+            let models = [
+                AttenuationModel::InverseDistance,
+                AttenuationModel::InverseSquareDistance,
+                AttenuationModel::Logarithmic,
+                AttenuationModel::Disabled,
+                AttenuationModel::Natural,
+            ];
+            let attenuation =
+                Attenuation { model: models[pick % 5], unit_size: a, max_db: b, max_distance: c };
+            engine.set_attenuation([bar, echo][pick % 2], attenuation);
+        }
+        19 => {
+            let bus = engine.add_bus().unwrap();
+            engine.set_node_bus([bar, echo][pick % 2], bus);
+            engine.set_bus_gain(bus, a);
+            match pick % 3 {
+                0 => drop(engine.divert_bus(bus)),
+                1 => engine.remove_bus(bus),
+                _ => {}
+            }
+        }
+        20 => {
+            engine.move_listener(head, vector);
+            engine.move_node(bar, vector + Vec3::X);
+        }
+        21 => engine.set_node_world(bar, pick as u64 % 2),
+        22 => engine.release_node(echo),
+        23 => engine.urgent_sightlines().iter().for_each(|line| engine.set_blocking(line, a)),
         _ => engine.sightlines().iter().for_each(|line| engine.set_blocking(line, a)),
     }
 }
@@ -182,7 +211,7 @@ proptest! {
 
     #[test]
     fn any_numbers_leave_the_output_finite_and_under_the_ceiling(
-        calls in prop::collection::vec((0u8..19, 0usize..1000, [wild(), wild(), wild(), wild()]), 30),
+        calls in prop::collection::vec((0u8..25, 0usize..1000, [wild(), wild(), wild(), wild()]), 30),
     ) {
         let mut rig = Rig::new();
         let noise = Sound::noise(0.5, 0.6, RATE);

@@ -112,6 +112,17 @@ fn an_endless_tail_is_faded_and_its_place_is_freed() {
 }
 
 #[test]
+fn a_node_is_gone_soon_after_its_last_echo() {
+    let mut rig = Rig::mono();
+    let node = rig.add_player(&Sound::noise(0.3, 0.05, RATE), Vec3::X);
+    rig.engine.set_effects(node, &[EffectSettings { time: 1.5, ..echo(0.0) }]).unwrap();
+    rig.wait(0.2);
+    rig.engine.release_node(node);
+    rig.wait(3.3);
+    assert!(rig.left().during(1.5..1.6).rms_db() > -40.0 && rig.engine.live_nodes().is_empty());
+}
+
+#[test]
 fn released_nodes_take_voices_and_are_no_more_than_those() {
     let mut rig = Rig::with(Settings { max_voices: 8, ..Settings::offline(RATE as u32) });
     for _ in 0..30 {
