@@ -36,7 +36,7 @@ const DRAGGED: f32 = 0.02;
 /// mass would add is a slow push, which radiates nothing that can be heard.
 const LONGEST_BLOW: f32 = 0.008;
 const LONGEST_BENDING: f32 = 0.016;
-/// The mass that is left out makes the blow stronger by its cube root, up to this many times.
+/// The blow keeps its energy as a lighter and faster one, up to this many times as fast.
 const HEAVIEST_BLOW: f32 = 4.0;
 /// Past this load, in N, the high points of two surfaces are pressed flat. Their bumps then act
 /// through the stiffness of the contact, which by Hertz grows as the cube root of the load.
@@ -125,11 +125,11 @@ fn excitation(contact: &Contact, shapes: ModeShapes, compliance: f32, ease: f32)
             let law =
                 ContactLaw { stiffness: contact.stiffness(), exponent: 1.5, dissipation: 0.0 };
             // Hertz's contact time grows as the mass to the power 2/5, and a spring's is `π·√(m·C)`.
-            let excess = (law.duration(mass, speed) / LONGEST_BLOW)
+            let excess = (law.duration(mass, ease * speed) / LONGEST_BLOW)
                 .powf(2.5)
                 .max(mass * compliance * (PI / LONGEST_BENDING).powi(2))
                 .max(1.0);
-            let (mass, speed) = (mass / excess, ease * speed * excess.cbrt().min(HEAVIEST_BLOW));
+            let (mass, speed) = (mass / excess, ease * speed * excess.sqrt().min(HEAVIEST_BLOW));
             let dissipation =
                 ContactLaw::dissipation_for(contact.mean(|finish| finish.bounce), speed);
             let law = ContactLaw { dissipation, ..law };

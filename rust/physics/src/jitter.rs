@@ -11,9 +11,12 @@ use glam::{Quat, Vec3};
 use crate::touch::falls;
 use crate::{Acoustic, BodyKey, Kinetics, Touch};
 
-/// A body has gone somewhere once it has moved by this much, in m, or turned by this, in radians.
+/// A body has gone somewhere once its centre has moved by this much, in m, or its rim by twice that.
 const SOMEWHERE: f32 = 0.03;
+/// A body too small for its turning to take it somewhere is followed in turns of this many radians.
 const LARGE_TURN: f32 = 1.0;
+/// It is slowing down if such a turn leaves it less than this share of its energy.
+const SLOWING: f32 = 0.99;
 /// A body that has spent its energy may creep. Its place follows it with this time constant, in s.
 const CREEP_TIME: f32 = 0.5;
 /// Bodies that are apart for this long, in s, have really parted: it is a hop of 27 mm.
@@ -42,6 +45,8 @@ struct Budget {
     kinetic: f32,
     fallen: f32,
     lost: f32,
+    /// The kinetic energy under which a spin has slowed again, in J.
+    spinning: f32,
     /// How far their surfaces have slipped, in m.
     slipped: f32,
     touched_at: f64,
@@ -94,20 +99,26 @@ impl Jitter {
             kinetic,
             fallen: 0.0,
             lost: 0.0,
+            spinning: kinetic,
             slipped: 0.0,
             touched_at: time,
             sounded_at: time,
         };
         let budget = self.0.entry(touch.bodies).or_insert(fresh);
-        let has_turned = |side: usize| {
-            let reach = shapes[side].map_or(0.0, |own| own.shape.size().max_element() / 2.0);
+        let mut has_moved = budget.offset.distance(offset) > SOMEWHERE;
+        for side in (0..2).filter(|&side| falls(&touch.before[side])) {
+            let reach = shapes[side].map_or(0.0, |own| own.shape.size().length() / 2.0);
             let turn = budget.rotations[side].angle_between(rotations[side]);
-            falls(&touch.before[side]) && (turn > LARGE_TURN || turn * reach > SOMEWHERE)
-        };
-        if budget.offset.distance(offset) > SOMEWHERE
-            || (0..2).any(has_turned)
-            || kinetic > PUSH * (budget.kinetic + budget.fallen)
-        {
+            has_moved |= turn * reach > 2.0 * SOMEWHERE;
+            if turn > LARGE_TURN {
+                // A small body that spins on the spot is doing so by itself while it slows down.
+                if kinetic < budget.spinning {
+                    (budget.slipped, budget.spinning) = (0.0, SLOWING * kinetic);
+                }
+                budget.rotations[side] = rotations[side];
+            }
+        }
+        if has_moved || kinetic > PUSH * (budget.kinetic + budget.fallen) {
             *budget = fresh;
         }
 

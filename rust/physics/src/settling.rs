@@ -16,6 +16,8 @@ const SETTLING: f64 = 0.4;
 const LONGEST_SETTLING: f64 = 3.0;
 /// A body that was put within this distance of another, in m, was put on it.
 const PLACEMENT_TOLERANCE: f32 = 0.006;
+/// Solvers leave resting bodies up to this deep in each other, in m, and shove them no further.
+const RESTING_DEPTH: f32 = 0.022;
 /// A stack sinks into place no faster than this, in m/s, nor turns faster than this, in rad/s.
 const FASTEST_SINKING: f32 = 1.5;
 const FASTEST_TURNING: f32 = 2.0;
@@ -66,7 +68,9 @@ impl Settling {
             }
             if let Some(placement) = self.0.get_mut(&body) {
                 placement.overlap = placement.overlap.max(overlap);
-                placement.until = (time + SETTLING).min(placement.time + LONGEST_SETTLING);
+                if overlap > RESTING_DEPTH {
+                    placement.until = (time + SETTLING).min(placement.time + LONGEST_SETTLING);
+                }
             }
         }
     }
@@ -93,7 +97,8 @@ impl Settling {
         let is_shoved = |side: usize| {
             self.0.get(&touch.bodies[side]).is_none_or(|placement| {
                 let moved = touch.before[side].centre - placement.centre;
-                moved.reject_from_normalized(touch.points[0].normal).length() < placement.overlap
+                moved.reject_from_normalized(touch.points[0].normal).length()
+                    < RESTING_DEPTH + placement.overlap
             })
         };
         self.accounts_for(touch, &touch.points[0], speed) && is_shoved(0) && is_shoved(1)

@@ -74,7 +74,8 @@ impl Touch {
     /// The overlap at `point`, in m, if it is more than two steps of their motion could have made.
     /// Otherwise zero.
     pub(crate) fn unexplained_depth(&self, point: &TouchPoint) -> f32 {
-        let travel = 2.0 * relative(&self.before, point.position).length() * self.duration;
+        let speeds = [relative(&self.before, point.position), self.velocity_after(point)];
+        let travel = 2.0 * speeds[0].length().max(speeds[1].length()) * self.duration;
         if -point.gap > travel + SLIGHT_OVERLAP { -point.gap } else { 0.0 }
     }
 

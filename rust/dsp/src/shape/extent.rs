@@ -15,6 +15,14 @@ const LONGEST: f32 = 12.0;
 /// A blow that is far from the body's edges stays this share of the piece away from the piece's own.
 const MARGIN: f32 = 0.25;
 
+/// A body is a prop up to the first of these surface areas, in m², and a floor from the second.
+const AREAS: [f32; 2] = [6.0, 2.0 * SIDE * SIDE];
+
+/// From 0 for a prop to 1 for a floor.
+pub fn largeness(shape: Shape) -> f32 {
+    ((shape.area() - AREAS[0]) / (AREAS[1] - AREAS[0])).clamp(0.0, 1.0)
+}
+
 /// The piece of `shape` that rings, which is all of it unless it is large.
 pub fn ringing_part(shape: Shape) -> Shape {
     let longest_at = |width: f32| (SIDE * SIDE / width).clamp(SIDE, LONGEST);

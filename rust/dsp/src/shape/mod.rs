@@ -165,6 +165,9 @@ pub struct ModalModel {
     /// The size of the body, and of the part of it that rings.
     size: Vec3,
     ringing_size: Vec3,
+    /// How many modes each counts for in [`Self::loudness`]. The bands of a large body hold hundreds
+    /// of modes, and most of its sound. A prop's level is set by its lowest modes.
+    weights: Vec<f32>,
 }
 
 impl ModalModel {
@@ -179,8 +182,8 @@ impl ModalModel {
             (Shape::Sphere { radius }, _) => round::sphere(radius, wall, mass, solid),
             (Shape::Cylinder { radius, height }, _) => round::cylinder(radius, height, wall, solid),
         };
-        let mut model =
-            Self { modes: Vec::new(), patterns: Vec::new(), size, ringing_size: shape.size() };
+        let (modes, patterns, weights) = Default::default();
+        let mut model = Self { modes, patterns, size, ringing_size: shape.size(), weights };
         for vibration in thin_out(vibrations) {
             let frequency = vibration.frequency / TAU;
             let (decay, gain) = (solid.decay(frequency), vibration.pressure());
@@ -188,6 +191,10 @@ impl ModalModel {
             model.patterns.push((vibration.pattern, (vibration.count / vibration.mass).sqrt()));
         }
         model.add_click(shape, mass);
+        let weight = |(pattern, _): &(Pattern, f32)| {
+            pattern.coupling().max_element().powf(extent::largeness(shape))
+        };
+        model.weights = model.patterns.iter().map(weight).collect();
         model
     }
 
@@ -205,6 +212,7 @@ impl ModalModel {
             patterns: vec![(Pattern::Uniform, coupling / mass.sqrt()); modes.len()],
             size: shape.size(),
             ringing_size: shape.size(),
+            weights: vec![1.0; modes.len()],
         }
     }
 
@@ -245,7 +253,7 @@ impl ModalModel {
             let sustain = 1.0 / (1.0 + 0.06 * mode.decay);
             (impulse * spectrum * scale * mode.gain).powi(2) * sustain / 2.0
         });
-        powers.sum::<f32>().sqrt()
+        powers.zip(&self.weights).map(|(power, weight)| power * weight).sum::<f32>().sqrt()
     }
 }
 

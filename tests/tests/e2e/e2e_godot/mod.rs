@@ -12,6 +12,7 @@ mod lifecycle;
 mod manual;
 mod material;
 mod mirror;
+mod phantoms;
 mod player;
 mod properties;
 mod scene_files;
