@@ -56,12 +56,14 @@ pub struct Contact {
 
 /// The radius of curvature of a contact between edges or flat faces, which are never quite flat.
 const BLUNT: f32 = 0.03;
+/// A surface with a greater radius than this, in m, meets an edge or a face as a flat one does.
+const FLAT: f32 = 1.5;
 
 impl Contact {
     /// The combined radius of curvature, in m.
     pub(crate) fn radius(&self) -> f32 {
         let curvature = self.sides.iter().map(|side| side.radius.recip()).sum::<f32>();
-        if curvature > 0.0 { curvature.recip() } else { BLUNT }
+        if curvature * FLAT > 1.0 { curvature.recip() } else { BLUNT }
     }
 
     /// Hertz's `k = 4/3·E*·√R`, in N/m^1.5. The two compliances add, so the softer body sets it.

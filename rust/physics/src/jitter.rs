@@ -31,6 +31,8 @@ const MOST_BLOWS: f32 = 24.0;
 const ROLLING_COST: f32 = 0.2;
 /// Surfaces cannot slip further than this, in m, between bodies that go nowhere.
 const LONGEST_SLIP: f32 = 4.0 * SOMEWHERE;
+/// A slip is charged for at least this speed, in m/s, so that the faintest lasts for two seconds.
+const SLOWEST_SLIP: f32 = LONGEST_SLIP / 2.0;
 /// So many times the energy that it has had so far is a push from outside.
 const PUSH: f32 = 4.0;
 
@@ -142,7 +144,7 @@ impl Jitter {
             // A body whose turning is unknown may be spinning on the spot.
             Motion::Sustained { .. } if shapes[touch.mover_side()].is_none() => {}
             Motion::Sustained { slip, roll, .. } => {
-                budget.slipped += (slip + ROLLING_COST * roll)
+                budget.slipped += (slip + ROLLING_COST * roll).max(SLOWEST_SLIP)
                     * (time - budget.sounded_at).min(FLIGHT_TIME) as f32;
             }
         }
