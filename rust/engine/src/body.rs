@@ -33,7 +33,8 @@ const SCRAPE: f32 = 0.6;
 /// The share of a body that drags behind while a contact sticks.
 const DRAGGED: f32 = 0.02;
 /// The longest that a blow lasts on the contact's stiffness, and on the body's own, in s. What more
-/// mass would add is a slow push, which radiates nothing that can be heard.
+/// mass would add is a slow push, which radiates nothing that can be heard. A blow no heavier than
+/// the reference one is left as it is.
 const LONGEST_BLOW: f32 = 0.008;
 const LONGEST_BENDING: f32 = 0.016;
 /// The blow keeps its energy as a lighter and faster one, up to this many times as fast.
@@ -128,6 +129,7 @@ fn excitation(contact: &Contact, shapes: ModeShapes, compliance: f32, ease: f32)
             let excess = (law.duration(mass, ease * speed) / LONGEST_BLOW)
                 .powf(2.5)
                 .max(mass * compliance * (PI / LONGEST_BENDING).powi(2))
+                .min(mass / REFERENCE_MASS)
                 .max(1.0);
             let (mass, speed) = (mass / excess, ease * speed * excess.sqrt().min(HEAVIEST_BLOW));
             let dissipation =
