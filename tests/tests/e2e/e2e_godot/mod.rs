@@ -14,6 +14,7 @@ mod listening;
 mod manual;
 mod material;
 mod mirror;
+mod phantoms;
 mod player;
 mod properties;
 mod scene_files;
