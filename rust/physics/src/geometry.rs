@@ -4,7 +4,7 @@ use clangor_engine::Shape;
 use glam::{Affine3A, Vec3};
 use rapier3d::geometry::{SharedShape, TriMeshFlags};
 
-use crate::Pose;
+use crate::{Bounds, Pose};
 
 /// A collision shape, as Godot describes it. Lengths are in m.
 #[derive(Clone, Debug, PartialEq)]
@@ -85,6 +85,21 @@ impl Piece {
             Geometry::HeightMap { heights, .. } => heights.len(),
             _ => 30,
         }
+    }
+
+    /// A box around it, in the body's frame.
+    pub fn bounds(&self) -> Bounds {
+        let half = match self.geometry {
+            Geometry::Box { size } => size / 2.0,
+            Geometry::Sphere { radius } | Geometry::Ray { length: radius } => Vec3::splat(radius),
+            Geometry::Capsule { radius, height } => {
+                Vec3::new(radius, radius.max(height / 2.0), radius)
+            }
+            Geometry::Cylinder { radius, height } => Vec3::new(radius, height / 2.0, radius),
+            Geometry::HalfSpace { .. } => return Bounds::ENDLESS,
+            _ => return Bounds::around(self.points()),
+        };
+        Bounds { low: -half, high: half }.transformed(self.transform)
     }
 
     /// Splits the transform, after checking it and the shape's size.

@@ -7,10 +7,12 @@
 //! | To | Use |
 //! |---|---|
 //! | describe a body's collision shapes, and the shape that it rings as | [`Geometry`], [`Piece`], [`Acoustic`] |
-//! | simulate bodies | [`World`], [`BodySettings`], [`Dynamics`] |
+//! | simulate bodies | [`World`], [`BodySettings`], [`Dynamics`], [`Joint`] |
+//! | collide with a mesh that is too large to build at once | [`LargeMesh`], [`Terrain`] |
+//! | find the touches that no engine reports | [`Passage`], [`Wheel`], [`Stops`] |
 //! | report another engine's contacts | [`Touch`], [`TouchPoint`], [`Kinetics`] |
 //! | turn touches into sound events | [`Tracker`], [`Voicing`], [`Collision`] |
-//! | follow something that is known only by its poses, such as a hand | [`Stride`], [`Follower`] |
+//! | follow something that is known only by its poses, such as a hand | [`Stride`], [`Follower`], [`Grip`] |
 //!
 //! # Example
 //!
@@ -46,22 +48,35 @@
 //! # Ok::<(), clangor_physics::GeometryError>(())
 //! ```
 
+mod bounds;
 mod follower;
 mod geometry;
+mod grip;
+mod joint;
 mod kinetics;
+mod order;
 mod seams;
+mod sweep;
+mod terrain;
 mod touch;
 mod tracker;
+mod wheel;
 mod world;
 
 pub use rapier3d::math::Pose;
 
+pub use self::bounds::{Bounds, Regions};
 pub use self::follower::Follower;
 pub use self::geometry::{Acoustic, Geometry, GeometryError, Piece};
+pub use self::grip::Grip;
+pub use self::joint::{Drive, Freedom, Joint, Stops};
 pub use self::kinetics::{Kinetics, Stride};
+pub use self::sweep::Passage;
+pub use self::terrain::{HeightGrid, LargeMesh, TILE_TRIANGLES, Terrain, Triangles};
 pub use self::touch::{Touch, TouchPoint};
 pub use self::tracker::{Collision, Tracker, Voicing};
-pub use self::world::{BodySettings, Dynamics, World};
+pub use self::wheel::Wheel;
+pub use self::world::{BodySettings, Dynamics, Neighbour, Part, World};
 
 /// The caller's own number for a body.
 pub type BodyKey = u64;

@@ -3,8 +3,6 @@
 //! Contacts are made before bodies touch, so that fast ones stop at the surface. A ball that rolls
 //! toward the next tile seems to be heading into that tile's edge, though it will pass over it.
 
-use std::collections::HashSet;
-
 use rapier3d::parry::query;
 use rapier3d::prelude::*;
 
@@ -15,21 +13,24 @@ use crate::BodyKey;
 const PROBE: f32 = 0.004;
 
 pub(crate) struct Hooks<'a> {
-    /// Pairs that pass through each other, in both orders.
-    pub ignored: &'a HashSet<[BodyKey; 2]>,
+    /// It is false for a pair that passes through each other.
+    pub may_touch: &'a (dyn Fn([BodyKey; 2]) -> bool + Sync),
     pub duration: f32,
 }
 
 impl PhysicsHooks for Hooks<'_> {
+    fn filter_contact_pair(&self, context: &PairFilterContext) -> Option<SolverFlags> {
+        let pair = [context.collider1, context.collider2]
+            .map(|handle| context.colliders[handle].user_data as BodyKey);
+        (self.may_touch)(pair).then_some(SolverFlags::COMPUTE_RIGID_IMPULSES)
+    }
+
     fn modify_solver_contacts(&self, context: &mut ContactModificationContext) {
         let colliders =
             [context.collider1, context.collider2].map(|handle| &context.colliders[handle]);
         let bodies =
             [context.rigid_body1, context.rigid_body2].map(|h| h.map(|h| &context.bodies[h]));
         let Some(manifold) = context.rigid_mut() else { return };
-        if self.ignored.contains(&colliders.map(|collider| collider.user_data as BodyKey)) {
-            return manifold.solver_contacts.clear();
-        }
         let [first, second] = bodies.map(|body| body.map_or(Vector::ZERO, RigidBody::linvel));
         let velocity = first - second;
         let approach = velocity.dot(*manifold.normal);

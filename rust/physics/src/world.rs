@@ -1,12 +1,23 @@
 //! The rapier world: bodies that it moves, among mirrors of those that something else moves.
 
+mod guests;
+mod joints;
+mod parts;
+mod queries;
+mod settings;
+
 use std::collections::{BTreeMap, HashSet};
 
 use glam::{Mat3, Vec3};
 use rapier3d::prelude::*;
 
+use self::guests::Guest;
+use self::joints::Link;
+pub use self::parts::Part;
+pub use self::queries::Neighbour;
+pub use self::settings::{BodySettings, Dynamics};
 use crate::seams::Hooks;
-use crate::{BodyKey, GeometryError, Kinetics, Piece, Touch, TouchPoint};
+use crate::{BodyKey, Bounds, GeometryError, Kinetics, Piece, Touch, TouchPoint};
 
 /// How far ahead a fast body looks for contacts, in m.
 const LOOK_AHEAD: f32 = 0.5;
@@ -14,44 +25,66 @@ const LOOK_AHEAD: f32 = 0.5;
 /// and hops, because rapier turns its contact point with it, and bounces wait for the next tick.
 const STEP_RATE: f32 = 240.0;
 
-/// What makes a body move by itself.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Dynamics {
-    /// The body's mass, in kg.
-    pub mass: f32,
-    /// Its own acceleration in free fall, in m/s².
-    pub gravity: Vec3,
-    /// How fast its motion and its spin die away, in 1/s.
-    pub linear_damping: f32,
-    pub angular_damping: f32,
-}
-
-/// How a body collides. Layers, friction and bounce combine as they do in Godot.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct BodySettings {
-    /// What moves the body. With none, it goes only where it is put.
-    pub dynamics: Option<Dynamics>,
-    pub layer: u32,
-    pub mask: u32,
-    /// The friction coefficient. The lower of two counts, or the higher if either body is `rough`.
-    pub friction: f32,
-    pub rough: bool,
-    /// The restitution. Those of two bodies add up, and a negative one absorbs.
-    pub bounce: f32,
-}
-
-impl Default for BodySettings {
-    fn default() -> Self {
-        Self { dynamics: None, layer: 1, mask: 1, friction: 1.0, rough: false, bounce: 0.0 }
-    }
-}
-
 struct Entry {
     handle: RigidBodyHandle,
     settings: BodySettings,
     /// Whether something steers it, so that it neither falls nor bounces.
     driven: bool,
     before: Kinetics,
+    parts: BTreeMap<Part, ColliderHandle>,
+    /// The bodies that it passes through.
+    exceptions: Vec<BodyKey>,
+    guest: Option<Guest>,
+}
+
+fn or(value: f32, default: f32) -> f32 {
+    if value.is_finite() { value } else { default }
+}
+
+impl Entry {
+    fn new(handle: RigidBodyHandle, settings: BodySettings) -> Self {
+        let (driven, before, parts, exceptions, guest) = Default::default();
+        Self { handle, settings, driven, before, parts, exceptions, guest }
+    }
+
+    fn dynamics(&self) -> Option<Dynamics> {
+        self.settings.dynamics.or(self.guest.as_ref().map(|guest| guest.dynamics))
+    }
+
+    fn is_conveyor(&self) -> bool {
+        let belt = self.settings.belt;
+        belt != [Vec3::ZERO; 2] && (belt[0] + belt[1]).is_finite() && self.dynamics().is_none()
+    }
+
+    /// Gives one of its colliders its layers, friction and bounce.
+    fn dress(&self, collider: &mut Collider) {
+        let BodySettings { layer, mask, friction, rough, bounce, .. } = self.settings;
+        // What cannot be pushed does not look for contacts, so its mask has no say.
+        let (mask, hooks) = match self.dynamics() {
+            Some(_) => {
+                (mask, ActiveHooks::MODIFY_SOLVER_CONTACTS | ActiveHooks::FILTER_CONTACT_PAIRS)
+            }
+            None => (0, ActiveHooks::empty()),
+        };
+        let [layer, mask] = [layer, mask].map(Group::from_bits_retain);
+        collider.set_collision_groups(InteractionGroups::new(layer, mask, InteractionTestMode::Or));
+        collider.set_active_hooks(hooks);
+        collider.set_friction(or(friction, 1.0).max(0.0));
+        let rule = if rough { CoefficientCombineRule::Max } else { CoefficientCombineRule::Min };
+        collider.set_friction_combine_rule(rule);
+        collider.set_restitution(if self.driven { -1.0 } else { or(bounce, 0.0) });
+        collider.set_restitution_combine_rule(CoefficientCombineRule::ClampedSum);
+    }
+}
+
+fn may_touch(entries: &BTreeMap<BodyKey, Entry>, pair: [BodyKey; 2]) -> bool {
+    let [Some(first), Some(second)] = pair.map(|key| entries.get(&key)) else { return false };
+    let passes = |own: &Entry, other: &Entry, key| {
+        own.exceptions.contains(&key) || (own.driven && other.settings.is_player)
+    };
+    first.settings.space == second.settings.space
+        && !passes(first, second, pair[1])
+        && !passes(second, first, pair[0])
 }
 
 /// Bodies, by keys that the caller chooses. Calls with an unknown key, or with values that are not
@@ -62,6 +95,9 @@ pub struct World {
     ignored: HashSet<[BodyKey; 2]>,
     /// The mirrored bodies that travel in the coming tick: from where, and to where.
     carried: BTreeMap<BodyKey, [Pose; 2]>,
+    links: BTreeMap<u64, Link>,
+    /// What a joint with one body holds on to.
+    anchor: Option<RigidBodyHandle>,
 }
 
 impl Default for World {
@@ -74,7 +110,8 @@ impl Default for World {
         // Stiffer than the default, under which a stack of ten sags by centimetres.
         rapier.integration_parameters.contact_softness.natural_frequency = 90.0;
         rapier.integration_parameters.static_contact_softness.natural_frequency = 90.0;
-        Self { rapier, entries: BTreeMap::new(), ignored: HashSet::new(), carried: BTreeMap::new() }
+        let (entries, ignored, carried, links, anchor) = Default::default();
+        Self { rapier, entries, ignored, carried, links, anchor }
     }
 }
 
@@ -103,11 +140,9 @@ impl World {
             _ => pieces.iter().map(|piece| piece.collider(dynamic)).collect::<Result<Vec<_>, _>>(),
         };
         let shapes = shapes.inspect_err(|_| self.remove(key))?;
-        let entry = self.entries.entry(key).or_insert_with(|| {
-            let body = RigidBodyBuilder::fixed().pose(pose).soft_ccd_prediction(LOOK_AHEAD);
-            let handle = self.rapier.insert_body(body.user_data(key.into()));
-            Entry { handle, settings, driven: false, before: Kinetics::default() }
-        });
+        self.insert_bare(key, pose, settings);
+        let Some(entry) = self.entries.get_mut(&key) else { return Ok(()) };
+        entry.parts.clear();
         entry.settings = settings;
         let handle = entry.handle;
         for old in self.rapier.bodies[handle].colliders().to_vec() {
@@ -130,6 +165,10 @@ impl World {
 
     pub fn contains(&self, key: BodyKey) -> bool {
         self.entries.contains_key(&key)
+    }
+
+    pub fn settings(&self, key: BodyKey) -> Option<BodySettings> {
+        self.entries.get(&key).map(|entry| entry.settings)
     }
 
     pub fn configure(&mut self, key: BodyKey, settings: BodySettings) {
@@ -158,47 +197,47 @@ impl World {
         }
     }
 
-    fn apply_settings(&mut self, key: BodyKey) {
-        let Entry { handle, settings, driven, .. } = self.entries[&key];
-        let (body, colliders) = (&mut self.rapier.bodies[handle], &mut self.rapier.colliders);
-        let volume: f32 = (body.colliders().iter())
-            .map(|&collider| colliders[collider].shape().mass_properties(1.0).mass())
-            .sum();
-        // What cannot be pushed does not look for contacts, so its mask has no say.
-        let mask = if settings.dynamics.is_some() { settings.mask } else { 0 };
-        let hooks =
-            settings.dynamics.map_or(ActiveHooks::empty(), |_| ActiveHooks::MODIFY_SOLVER_CONTACTS);
-        let [layer, mask] = [settings.layer, mask].map(Group::from_bits_retain);
-        let or = |value: f32, default: f32| if value.is_finite() { value } else { default };
-        for &collider in body.colliders() {
-            let collider = &mut colliders[collider];
-            collider.set_collision_groups(InteractionGroups::new(
-                layer,
-                mask,
-                InteractionTestMode::Or,
-            ));
-            collider.set_active_hooks(hooks);
-            collider.set_friction(or(settings.friction, 1.0).max(0.0));
-            let rule = if settings.rough {
-                CoefficientCombineRule::Max
-            } else {
-                CoefficientCombineRule::Min
-            };
-            collider.set_friction_combine_rule(rule);
-            collider.set_restitution(if driven { -1.0 } else { or(settings.bounce, 0.0) });
-            collider.set_restitution_combine_rule(CoefficientCombineRule::ClampedSum);
-            collider.set_density(settings.dynamics.map_or(1.0, |body| or(body.mass / volume, 1.0)));
+    /// Lets a body pass through all of `others`, and no longer through those of the last call.
+    pub fn set_exceptions(&mut self, key: BodyKey, others: &[BodyKey]) {
+        if let Some(entry) = self.entries.get_mut(&key).filter(|entry| entry.exceptions != others) {
+            let old = std::mem::replace(&mut entry.exceptions, others.to_vec());
+            for changed in old.iter().chain(others).chain([&key]) {
+                if let Some(body) = self.body_mut(*changed) {
+                    body.wake_up(true);
+                }
+            }
         }
+    }
+
+    fn apply_settings(&mut self, key: BodyKey) {
+        let entry = &self.entries[&key];
+        let (body, colliders) = (&mut self.rapier.bodies[entry.handle], &mut self.rapier.colliders);
+        let density = entry.settings.dynamics.map_or(0.0, |dynamics| {
+            let shapes = body.colliders().iter().map(|&collider| colliders[collider].shape());
+            let volume: f32 = shapes.map(|shape| shape.mass_properties(1.0).mass()).sum();
+            or(dynamics.mass / volume, 1.0)
+        });
+        for &collider in body.colliders() {
+            entry.dress(&mut colliders[collider]);
+            colliders[collider].set_density(density);
+        }
+        let guest = entry.guest.as_ref().filter(|_| entry.settings.dynamics.is_none());
+        body.set_additional_mass_properties(
+            guest.map(|guest| guest.mass).unwrap_or_default(),
+            true,
+        );
         body.reset_forces(true);
-        if let Some(dynamics) = settings.dynamics {
+        if let Some(dynamics) = entry.dynamics() {
             body.set_body_type(RigidBodyType::Dynamic, true);
             body.recompute_mass_properties_from_colliders(colliders);
             body.set_linear_damping(or(dynamics.linear_damping, 0.0).max(0.0));
             body.set_angular_damping(or(dynamics.angular_damping, 0.0).max(0.0));
-            if !driven && dynamics.gravity.is_finite() {
+            if !entry.driven && dynamics.gravity.is_finite() {
                 body.add_force(dynamics.gravity * body.mass(), true);
             }
-        } else if body.is_dynamic() {
+        } else if entry.is_conveyor() {
+            body.set_body_type(RigidBodyType::KinematicVelocityBased, true);
+        } else if body.body_type() != RigidBodyType::KinematicPositionBased {
             body.set_body_type(RigidBodyType::Fixed, true);
         }
     }
@@ -257,39 +296,41 @@ impl World {
         self.entries.get(&key).map(|entry| kinetics(&self.rapier.bodies[entry.handle], entry))
     }
 
-    /// The bodies in the layers of `mask` within `radius` of `point`, nearest first.
-    pub fn near(&self, point: Vec3, radius: f32, mask: u32) -> Vec<BodyKey> {
-        let (ball, pose) = (Ball::new(radius), Pose::from_translation(point));
-        let mut found: Vec<_> = (self.rapier.intersect_shape(pose, &ball, QueryFilter::default()))
-            .filter(|(_, collider)| collider.collision_groups().memberships.bits() & mask != 0)
-            .map(|(_, collider)| {
-                (
-                    collider.shape().distance_to_point(collider.position(), point, true),
-                    collider.user_data,
-                )
-            })
-            .collect();
-        found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        found.into_iter().map(|(_, key)| key as BodyKey).collect()
+    /// The box around a body's shapes.
+    pub fn bounds(&self, key: BodyKey) -> Option<Bounds> {
+        let body = self.body(key)?;
+        let boxes = body.colliders().iter().filter_map(|&handle| {
+            let collider = &self.rapier.colliders[handle];
+            let pose = body.position() * collider.position_wrt_parent()?;
+            Some(Bounds::of(collider.shape().compute_aabb(&pose)))
+        });
+        boxes.reduce(Bounds::merged)
     }
 
     /// Advances by `duration` seconds. Returns the bodies that pressed on each other, step by step.
     pub fn step(&mut self, duration: f32) -> Vec<Touch> {
-        let steps = (duration * STEP_RATE - 0.01).ceil().clamp(1.0, 32.0);
+        let simulates = self.entries.values().any(|entry| entry.dynamics().is_some());
+        let most = if simulates { 32.0 } else { 1.0 };
+        let steps = (duration * STEP_RATE - 0.01).ceil().clamp(1.0, most);
         let (carried, mut touches) = (std::mem::take(&mut self.carried), Vec::new());
         let step = duration / steps;
         self.rapier.integration_parameters.dt = step;
+        let conveyors = self.start_conveyors(&carried, duration);
         for index in 0..steps as usize {
             for (&key, [from, to]) in &carried {
                 if let Some(body) = self.body_mut(key) {
                     body.set_next_kinematic_position(from.lerp(to, (index + 1) as f32 / steps));
                 }
             }
-            for entry in self.entries.values_mut().filter(|entry| entry.settings.dynamics.is_some())
-            {
+            for entry in self.entries.values_mut().filter(|entry| entry.dynamics().is_some()) {
                 entry.before = kinetics(&self.rapier.bodies[entry.handle], entry);
             }
-            self.rapier.step_with_events(&Hooks { ignored: &self.ignored, duration: step }, &());
+            let may_touch = &|pair| !self.ignored.contains(&pair) && may_touch(&self.entries, pair);
+            self.rapier.step_with_events(&Hooks { may_touch, duration: step }, &());
+            for (handle, [from, to]) in &conveyors {
+                let pose = if from == to { *to } else { from.lerp(to, (index + 1) as f32 / steps) };
+                self.rapier.bodies[*handle].set_position(pose, false);
+            }
             let mut pairs = BTreeMap::new();
             for pair in self.rapier.contact_pairs() {
                 self.read(pair, index as f32 * step, step, &mut pairs);
@@ -297,6 +338,24 @@ impl World {
             touches.extend(pairs.into_values());
         }
         touches
+    }
+
+    /// A conveyor moves with its belt in each step, and is then put back. Returns each one's travel.
+    fn start_conveyors(
+        &mut self,
+        carried: &BTreeMap<BodyKey, [Pose; 2]>,
+        duration: f32,
+    ) -> Vec<(RigidBodyHandle, [Pose; 2])> {
+        let conveyors = self.entries.iter().filter(|(_, entry)| entry.is_conveyor());
+        let start = |(key, entry): (&BodyKey, &Entry)| {
+            let body = &mut self.rapier.bodies[entry.handle];
+            let [from, to] = carried.get(key).copied().unwrap_or([*body.position(); 2]);
+            let (linear, angular) = crate::kinetics::velocity_between(&from, &to, duration);
+            body.set_linvel(linear + entry.settings.belt[0], true);
+            body.set_angvel(angular + entry.settings.belt[1], true);
+            (entry.handle, [from, to])
+        };
+        conveyors.map(start).collect()
     }
 
     /// Adds the loaded points of two colliders to the touch of their bodies.
@@ -318,6 +377,10 @@ impl World {
             return;
         };
         let keys = colliders.map(|collider| collider.user_data as BodyKey);
+        // A guest's own engine reports what it does among the mirrors.
+        if keys.iter().all(|key| self.entries[key].settings.dynamics.is_none()) {
+            return;
+        }
         let (bodies, flip) =
             if keys[0] < keys[1] { (keys, -1.0) } else { ([keys[1], keys[0]], 1.0) };
         for manifold in pair.solver_manifolds() {
@@ -334,10 +397,7 @@ impl World {
                         entries.map(|entry| kinetics(&self.rapier.bodies[entry.handle], entry));
                     // A mirror's velocity for a step is known only once the step has been taken.
                     let before = [0, 1].map(|side| {
-                        entries[side]
-                            .settings
-                            .dynamics
-                            .map_or(after[side], |_| entries[side].before)
+                        entries[side].dynamics().map_or(after[side], |_| entries[side].before)
                     });
                     Touch { bodies, before, after, points: Vec::new(), load: 0.0, start, duration }
                 });
@@ -357,7 +417,7 @@ impl World {
 fn kinetics(body: &RigidBody, entry: &Entry) -> Kinetics {
     let (centre, linear, angular) = (body.center_of_mass(), body.linvel(), body.angvel());
     let moving = Kinetics { centre, linear, angular, ..Kinetics::default() };
-    let Some(dynamics) = entry.settings.dynamics else { return moving };
+    let Some(dynamics) = entry.dynamics() else { return moving };
     let inverse = body.mass_properties().effective_world_inv_inertia;
     Kinetics {
         inverse_mass: body.mass_properties().effective_inv_mass.x,

@@ -1,12 +1,14 @@
 //! Tells which nodes are colliders, and reads their shapes.
 
+mod forms;
 mod shapes;
 
-use clangor_physics::{Acoustic, GeometryError};
+use clangor_physics::GeometryError;
 use godot::classes::{CsgShape3D, GridMap, PhysicsBody3D};
 use godot::prelude::*;
 
-pub use self::shapes::pieces;
+pub use self::forms::{Form, SharedMesh};
+pub use self::shapes::Shapes;
 use crate::convert::pose_and_scale;
 
 /// Whether `node` is a physics body, a GridMap or the root of a CSG tree.
@@ -29,7 +31,8 @@ pub fn body_above(node: &Node) -> Option<Gd<Node3D>> {
 pub fn acoustic_problem(body: &Gd<Node3D>) -> Option<GeometryError> {
     let is_unbuilt =
         body.clone().try_cast::<CsgShape3D>().is_ok_and(|csg| csg.is_using_collision());
-    Acoustic::of(&pieces(body, pose_and_scale(body.get_transform()).1))
+    Shapes::of(body, pose_and_scale(body.get_transform()).1)
+        .acoustic()
         .err()
         .filter(|_| !is_unbuilt)
 }

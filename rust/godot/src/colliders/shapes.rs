@@ -1,70 +1,114 @@
 //! Reads the collision shapes of a body, a CSG shape or a GridMap.
 
-use clangor_physics::{Geometry, Piece};
+use clangor_physics::{Acoustic, Bounds, Geometry, GeometryError, Piece};
 use glam::{Affine3A, Vec3};
 use godot::classes::*;
 use godot::prelude::*;
 
+use super::forms::{Form, SharedMesh};
 use crate::convert::{affine, vec3};
 
-/// The enabled shapes of `node`, whose own scale in the world is `scale`.
-pub fn pieces(node: &Gd<Node3D>, scale: Vec3) -> Vec<Piece> {
-    let mut pieces = Vec::new();
-    let mut add = |shape: Option<Gd<Shape3D>>, place: Transform3D| {
-        let transform = Affine3A::from_scale(scale) * affine(place);
-        pieces.extend(shape.and_then(geometry).map(|geometry| Piece { geometry, transform }));
-    };
-    match_class! { node.clone(),
-        mut body @ CollisionObject3D => {
-            let owners = body.get_shape_owners();
-            for owner in owners.as_slice().iter().map(|&owner| owner as u32) {
-                for index in (0..body.shape_owner_get_shape_count(owner)).filter(|_| !body.is_shape_owner_disabled(owner)) {
-                    add(body.shape_owner_get_shape(owner, index), body.shape_owner_get_transform(owner));
-                }
-            }
-        },
-        mut csg @ CsgShape3D => {
-            // It has no mesh until the end of the frame in which it was made.
-            if csg.is_using_collision() && !csg.get_meshes().is_empty() {
-                add(csg.bake_collision_shape().map(Gd::upcast), Transform3D::IDENTITY);
-            }
-        },
-        grid @ GridMap => {
-            let Some(library) = grid.get_mesh_library() else { return pieces };
-            let items = library.get_item_list();
-            for cell in grid.get_used_cells().iter_shared().filter(|&cell| items.contains(grid.get_cell_item(cell))) {
-                let basis = grid.get_cell_item_basis(cell) * grid.get_cell_scale();
-                let place = Transform3D::new(basis, grid.map_to_local(cell));
-                // Each shape is followed by its transform.
-                let shapes: Vec<_> = library.get_item_shapes(grid.get_cell_item(cell)).iter_shared().collect();
-                for [shape, offset] in shapes.as_chunks().0 {
-                    add(shape.try_to().ok(), place * offset.try_to().unwrap_or(Transform3D::IDENTITY));
-                }
-            }
-        },
-        _ => {},
-    }
-    pieces
+/// No more of a GridMap's cells than this are looked at.
+const MOST_CELLS: usize = 256;
+
+#[derive(Default, PartialEq)]
+pub struct Shapes {
+    pub pieces: Vec<Piece>,
+    /// Each with its transform, as a piece has.
+    pub large: Vec<(SharedMesh, Affine3A)>,
 }
 
-fn geometry(shape: Gd<Shape3D>) -> Option<Geometry> {
-    let points = |points: PackedVector3Array| points.as_slice().iter().copied().map(vec3).collect();
-    Some(match_class! { shape,
-        cuboid @ BoxShape3D => Geometry::Box { size: vec3(cuboid.get_size()) },
-        sphere @ SphereShape3D => Geometry::Sphere { radius: sphere.get_radius() },
-        capsule @ CapsuleShape3D => Geometry::Capsule { radius: capsule.get_radius(), height: capsule.get_height() },
-        cylinder @ CylinderShape3D => Geometry::Cylinder { radius: cylinder.get_radius(), height: cylinder.get_height() },
-        hull @ ConvexPolygonShape3D => Geometry::Hull(points(hull.get_points())),
-        mesh @ ConcavePolygonShape3D => {
-            Geometry::Mesh { corners: points(mesh.get_faces()), two_sided: mesh.is_backface_collision_enabled() }
-        },
-        map @ HeightMapShape3D => {
-            // A hole as infinity, unlike NaN, equals itself when the map is checked for changes.
-            let heights = map.get_map_data().as_slice().iter().map(|height| height.min(f32::INFINITY)).collect();
-            Geometry::HeightMap { width: map.get_map_width() as usize, heights }
-        },
-        boundary @ WorldBoundaryShape3D => Geometry::HalfSpace { normal: vec3(boundary.get_plane().normal), distance: boundary.get_plane().d },
-        ray @ SeparationRayShape3D => Geometry::Ray { length: ray.get_length() },
-        _ => return None,
-    })
+impl Shapes {
+    /// The enabled shapes of `node`, whose own scale in the world is `scale`.
+    ///
+    /// For a CSG shape or a GridMap these are only enough to tell what it rings as. What collides is
+    /// the bodies that it makes on the physics server.
+    pub fn of(node: &Gd<Node3D>, scale: Vec3) -> Self {
+        let mut shapes = Self::default();
+        let mut add = |form: Option<Form>, place: Transform3D| {
+            let transform = Affine3A::from_scale(scale) * affine(place);
+            match form {
+                Some(Form::Small(geometry)) => shapes.pieces.push(Piece { geometry, transform }),
+                Some(Form::Large(mesh)) => shapes.large.push((mesh, transform)),
+                None => {}
+            }
+        };
+        match_class! { node.clone(),
+            mut body @ CollisionObject3D => {
+                let owners = body.get_shape_owners();
+                for owner in owners.as_slice().iter().map(|&owner| owner as u32) {
+                    for index in (0..body.shape_owner_get_shape_count(owner)).filter(|_| !body.is_shape_owner_disabled(owner)) {
+                        add(body.shape_owner_get_shape(owner, index).and_then(Form::of), body.shape_owner_get_transform(owner));
+                    }
+                }
+            },
+            csg @ CsgShape3D => {
+                // It has no mesh until the end of the frame in which it was made.
+                if csg.is_using_collision() && !csg.get_meshes().is_empty() {
+                    let ends = [csg.get_aabb().position, csg.get_aabb().end()].map(vec3);
+                    add(Some(Form::Small(outline(Bounds::around(ends)))), Transform3D::IDENTITY);
+                }
+            },
+            grid @ GridMap => add_cells(&grid, add),
+            _ => {},
+        }
+        shapes
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pieces.is_empty() && self.large.is_empty()
+    }
+
+    /// Takes over what `old` has already worked out about the meshes that both have.
+    pub fn inherit(&mut self, old: &Self) {
+        for (mesh, _) in &mut self.large {
+            if let Some((known, _)) = old.large.iter().find(|(known, _)| known == mesh) {
+                *mesh = known.clone();
+            }
+        }
+    }
+
+    /// The pieces, and one that is made by `stand_in` for each large mesh.
+    pub fn with(&self, stand_in: impl Fn(&SharedMesh) -> Geometry) -> Vec<Piece> {
+        let large = (self.large.iter())
+            .map(|(mesh, transform)| Piece { geometry: stand_in(mesh), transform: *transform });
+        self.pieces.iter().cloned().chain(large).collect()
+    }
+
+    pub fn acoustic(&self) -> Result<Acoustic, GeometryError> {
+        Acoustic::of(&self.with(|large| outline(large.mesh.bounds())))
+    }
+
+    /// The box around them, in the body's frame.
+    pub fn bounds(&self) -> Bounds {
+        let large = self.large.iter().map(|(large, place)| large.mesh.bounds().transformed(*place));
+        self.pieces.iter().map(Piece::bounds).chain(large).fold(Bounds::EMPTY, Bounds::merged)
+    }
+}
+
+/// The corners of a box, which may be flat.
+fn outline(Bounds { low, high }: Bounds) -> Geometry {
+    let corner = |index: u8| Vec3::select([1, 2, 4].map(|bit| index & bit > 0).into(), high, low);
+    Geometry::Hull((0..8).map(corner).collect())
+}
+
+/// Adds one cell of each item.
+fn add_cells(grid: &Gd<GridMap>, mut add: impl FnMut(Option<Form>, Transform3D)) {
+    let Some(library) = grid.get_mesh_library() else { return };
+    let (mut items, cells) = (library.get_item_list().to_vec(), grid.get_used_cells());
+    for index in (0..cells.len()).step_by(cells.len().div_ceil(MOST_CELLS).max(1)) {
+        let cell = cells.at(index);
+        let item = grid.get_cell_item(cell);
+        if items.extract_if(.., |unseen| *unseen == item).count() == 0 {
+            continue;
+        }
+        let basis = grid.get_cell_item_basis(cell) * grid.get_cell_scale();
+        let place = Transform3D::new(basis, grid.map_to_local(cell));
+        // Each shape is followed by its transform.
+        let shapes: Vec<_> = library.get_item_shapes(item).iter_shared().collect();
+        for [shape, offset] in shapes.as_chunks().0 {
+            let offset = offset.try_to().unwrap_or(Transform3D::IDENTITY);
+            add(shape.try_to().ok().and_then(Form::of), place * offset);
+        }
+    }
 }

@@ -87,7 +87,7 @@ impl Hands {
             let key = id.to_i64() as BodyKey;
             let held = entry.state.held.map(|(body, _)| body);
             entry.state.let_go(key, physics, sources, tick);
-            physics.world.remove(key);
+            physics.world().remove(key);
             if entry.node.is_instance_valid() {
                 announce(entry, held, tick);
             }
@@ -109,7 +109,7 @@ impl Hands {
                 Some(tracked) => follow(entry, &tracked, physics, sources, tick).err(),
                 None => {
                     entry.state.let_go(key, physics, sources, tick);
-                    physics.world.remove(key);
+                    physics.world().remove(key);
                     entry.state.radius = None;
                     None
                 }
@@ -141,10 +141,18 @@ impl Hands {
     }
 
     /// Vibrates each hand for the strongest contact or crack, its own or of what it holds.
-    pub fn feel(&self, collisions: &[Collision], sources: &Sources, tick: &mut Tick) {
+    pub fn feel(
+        &self,
+        collisions: &[Collision],
+        sources: &Sources,
+        physics: &Physics,
+        tick: &mut Tick,
+    ) {
         for Entry { node, state, .. } in self.0.iter() {
             let own = |body: &BodyKey| {
-                *body == physics::key(node) || state.held.is_some_and(|held| held.0 == *body)
+                *body == physics::key(node)
+                    || state.held.is_some_and(|held| held.0 == *body)
+                    || physics.is_carried_by(*body, physics::key(node))
             };
             let pulses = collisions
                 .iter()
@@ -159,14 +167,8 @@ impl Hands {
             let amplitude = (amplitude * node.bind().haptic_strength).min(1.0);
             if amplitude > 0.0 {
                 tick.defer(node, move |node| {
-                    if let Some(mut controller) = ancestor::<XrNode3D>(&node) {
-                        controller.trigger_haptic_pulse(
-                            "haptic",
-                            0.0,
-                            amplitude.into(),
-                            duration.into(),
-                            0.0,
-                        );
+                    if let Some(controller) = ancestor::<XrNode3D>(&node) {
+                        physics::vibrate(controller, amplitude, duration);
                     }
                     node.signals().felt().emit(amplitude, duration);
                 });
@@ -182,7 +184,7 @@ fn follow(
     sources: &Sources,
     tick: &mut Tick,
 ) -> Result<(), clangor_physics::GeometryError> {
-    let (key, hand) = (physics::key(node), node.bind());
+    let (key, space, hand) = (physics::key(node), physics::space(node), node.bind());
     let material = hand.material.as_ref().map(|material| material.bind().description());
     state.finish = material
         .filter(|material| material.check().is_ok())
@@ -194,6 +196,7 @@ fn follow(
         layer: 0,
         mask: hand.collision_mask,
         friction: state.finish.friction,
+        space,
         ..BodySettings::default()
     };
     if state.radius != Some(hand.radius) {
@@ -202,12 +205,12 @@ fn follow(
             geometry: Geometry::Sphere { radius: hand.radius },
             transform: Affine3A::IDENTITY,
         };
-        physics.world.insert(key, tracked.pose, settings, &[ball])?;
-        physics.world.set_driven(key, true);
+        physics.world().insert(key, tracked.pose, settings, &[ball])?;
+        physics.world().set_driven(key, true);
         state.radius = Some(hand.radius);
     }
-    physics.world.configure(key, settings);
-    state.wearer.inspect(|&wearer| physics.world.set_ignored([key, wearer], true));
+    physics.world().configure(key, settings);
+    state.wearer.inspect(|&wearer| physics.world().set_ignored([key, wearer], true));
 
     state.follower.track(tracked.pose, tracked.velocity, tick.simulated);
     let jumped = state.follower.take_jump();
@@ -244,14 +247,14 @@ impl Hand {
         sources: &Sources,
         tick: &mut Tick,
     ) {
-        let (Some(own), Some(radius)) = (physics.world.pose(key), self.radius) else { return };
-        let near = physics.world.near(own.translation, radius + REACH, mask);
+        let Some(radius) = self.radius else { return };
+        let near = physics.within_reach(key, radius + REACH, mask, tick.simulated);
         let movable = near.iter().find(|&&body| physics.is_movable(body));
         let ringing = || {
             near.iter().find(|&&body| Some(body) != self.wearer && sources.voice_of(body).is_some())
         };
         let Some((&body, pose)) =
-            movable.or_else(ringing).and_then(|body| Some((body, physics.world.pose(*body)?)))
+            movable.or_else(ringing).and_then(|body| Some((body, physics.world().pose(*body)?)))
         else {
             return;
         };

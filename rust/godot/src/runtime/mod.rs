@@ -216,7 +216,7 @@ impl Runtime {
             let mut collisions = stage("the physics step", step).unwrap_or_default();
             stage("sharing contacts", || event_log.note(&mut collisions, sources, physics, hands));
             stage("sounding contacts", || sources.hear(&collisions, physics, &mut tick));
-            stage("haptics", || hands.feel(&collisions, sources, &mut tick));
+            stage("haptics", || hands.feel(&collisions, sources, physics, &mut tick));
             stage("walking", || walkers.update(sources, &mut event_log.entries, &mut tick));
         }
         stage("updating rooms", || rooms.update(&mut tick));

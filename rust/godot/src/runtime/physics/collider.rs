@@ -1,28 +1,47 @@
-//! One of the scene's colliders, and its copy in the rapier world.
+//! What is known of one of the scene's colliders.
 
-use clangor_engine::Material;
 use clangor_physics::{
-    Acoustic, BodyKey, BodySettings, GeometryError, Kinetics, Piece, Stride, World,
+    Acoustic, BodyKey, BodySettings, Bounds, GeometryError, Kinetics, Pose, Stride,
 };
-use glam::Vec3;
+use glam::{Mat3, Vec3};
+use godot::classes::physics_server_3d::BodyMode;
 use godot::classes::*;
 use godot::prelude::*;
 
+use super::keys::instance;
+use super::role::Role;
+use super::settings;
 use crate::classes::SoundBody;
-use crate::colliders;
-use crate::convert::pose_and_scale;
+use crate::colliders::Shapes;
+use crate::convert::{affine, pose_and_scale, vec3};
+use crate::registry::{Entry, Registry};
 
 /// Reading this many points of a mesh takes about as long as reading one simple body.
-const POINTS_PER_TICK: usize = 300;
+pub const POINTS_PER_TICK: usize = 300;
+/// How many contacts a voiced body is made to report, at least.
+const REPORTED: i32 = 8;
+
+pub type Colliders = Registry<Node3D, Collider>;
+
+pub fn find(colliders: &Colliders, key: BodyKey) -> Option<&Collider> {
+    colliders.get(instance(key)?).map(|entry| &entry.state)
+}
+
+pub fn find_mut(colliders: &mut Colliders, key: BodyKey) -> Option<&mut Entry<Node3D, Collider>> {
+    colliders.get_mut(instance(key)?)
+}
 
 /// Who moves a collider.
 #[derive(Clone)]
 pub enum Kind {
-    /// Nobody, as a rule: a `StaticBody3D`, a CSG shape or a `GridMap`.
-    Scenery,
-    Animatable(Gd<PhysicsBody3D>),
+    /// A CSG shape or a `GridMap`, which makes its bodies on the physics server.
+    Built,
+    /// Nobody, as a rule.
+    Static(Gd<StaticBody3D>),
+    Animatable(Gd<StaticBody3D>),
     Character(Gd<CharacterBody3D>),
     Rigid(Gd<RigidBody3D>),
+    Bone(Gd<PhysicalBone3D>),
     /// The rapier world.
     Sound(Gd<SoundBody>),
 }
@@ -33,10 +52,11 @@ impl Kind {
             body @ SoundBody => Some(Self::Sound(body)),
             body @ RigidBody3D => Some(Self::Rigid(body)),
             body @ CharacterBody3D => Some(Self::Character(body)),
-            _ @ StaticBody3D => Some(node.clone().try_cast::<AnimatableBody3D>().map_or(Self::Scenery, |body| Self::Animatable(body.upcast()))),
-            body @ PhysicsBody3D => Some(Self::Animatable(body)),
-            csg @ CsgShape3D => csg.is_root_shape().then_some(Self::Scenery),
-            _ @ GridMap => Some(Self::Scenery),
+            body @ AnimatableBody3D => Some(Self::Animatable(body.upcast())),
+            body @ StaticBody3D => Some(Self::Static(body)),
+            body @ PhysicalBone3D => Some(Self::Bone(body)),
+            csg @ CsgShape3D => csg.is_root_shape().then_some(Self::Built),
+            _ @ GridMap => Some(Self::Built),
             _ => None,
         }
     }
@@ -44,53 +64,137 @@ impl Kind {
 
 pub struct Collider {
     pub kind: Kind,
+    /// Its body on the physics server, unless it is [`Kind::Built`].
+    pub rid: Rid,
+    pub role: Role,
+    pub is_vehicle: bool,
     /// As it was last read, or written.
     pub transform: Transform3D,
     pub scale: Vec3,
     pub stride: Stride,
-    /// How Godot's physics had it moving at the start of the last tick, and of this one.
+    /// Where it was a tick ago.
+    pub previous: Pose,
+    /// How it moved at the start of the last tick, and of this one. A body that is not heard has its
+    /// mass left out: see [`Self::full_motion`].
     pub motion: [Kinetics; 2],
+    /// Its centre of mass, in its own frame.
+    centre: Vec3,
+    /// How long it has stood still with no frame in which a script could have moved it, in s.
+    waited: f32,
+    /// The ticks in which it came, was last read, and last became loose or stopped being so.
+    pub arrived: u64,
+    pub read: u64,
+    pub changed: u64,
+    pub has_ever_moved: bool,
+    /// Whether Godot's physics moves it.
+    pub is_loose: bool,
+    /// Whether a `SoundNode` is under it.
+    pub is_heard: bool,
+    /// How many contacts it reported by itself, while it is made to report more.
+    own_reports: Option<i32>,
     /// The velocities that a `SoundBody` was last told that it has.
     pub reported: [Vector3; 2],
     /// The freeze mode that a `RigidBody3D` had before a hand froze it.
     pub thawed_mode: Option<rigid_body_3d::FreezeMode>,
     pub settings: BodySettings,
-    pieces: Option<Vec<Piece>>,
-    /// `None` until the shapes have been read.
+    /// These three are `None` until they are needed. The box is in its own frame.
+    pub shapes: Option<Shapes>,
     pub acoustic: Option<Result<Acoustic, GeometryError>>,
+    pub bounds: Option<Bounds>,
     /// Why it is not in the rapier world.
     pub problem: Option<GeometryError>,
     /// The tick from which its shapes may be read again, and whether they have to be.
     pub due: u64,
     pub stale: bool,
-    pub mirrored: bool,
+    /// Whether it has been put in the rapier world, and whether it has to be put there again.
+    pub is_mirrored: bool,
+    pub is_outdated: bool,
 }
 
 impl Collider {
     pub fn new(kind: Kind, node: &Gd<Node3D>) -> Self {
         let transform = node.get_global_transform();
         let (pose, scale) = pose_and_scale(transform);
+        let body = node.clone().try_cast::<CollisionObject3D>();
         Self {
             kind,
+            rid: body.map_or(Rid::Invalid, |body| body.get_rid()),
+            role: Role::default(),
+            is_vehicle: node.clone().try_cast::<VehicleBody3D>().is_ok(),
             transform,
             scale,
             stride: Stride::new(pose),
+            previous: pose,
             motion: [Stride::new(pose).kinetics(); 2],
+            centre: Vec3::ZERO,
+            waited: 0.0,
+            arrived: 0,
+            read: 0,
+            changed: 0,
+            has_ever_moved: false,
+            is_loose: false,
+            is_heard: false,
+            own_reports: None,
             reported: [Vector3::ZERO; 2],
             settings: BodySettings::default(),
             thawed_mode: None,
-            pieces: None,
+            shapes: None,
             acoustic: None,
+            bounds: None,
             problem: None,
             due: 0,
             stale: true,
-            mirrored: false,
+            is_mirrored: false,
+            is_outdated: false,
         }
     }
 
     /// Whether the rapier world moves it.
     pub fn is_simulated(&self) -> bool {
         self.settings.dynamics.is_some()
+    }
+
+    /// Whether it needs attention even while it stands still.
+    pub fn is_in_use(&self) -> bool {
+        self.is_heard
+            || self.is_mirrored
+            || self.has_reports()
+            || matches!(self.kind, Kind::Sound(_))
+    }
+
+    pub fn is_moving(&self) -> bool {
+        self.motion.iter().any(Kinetics::is_moving)
+    }
+
+    /// Whether Godot's physics has been asked to report its contacts.
+    pub fn has_reports(&self) -> bool {
+        self.own_reports.is_some()
+    }
+
+    /// Whether it is told of its contacts, so that what hits it need not be watched.
+    pub fn listens(&self) -> bool {
+        self.is_simulated() || (self.is_loose && self.has_reports())
+    }
+
+    /// Whether it is part of the player, such as a capsule or a hand of another addon's.
+    pub fn is_player(&self) -> bool {
+        let Role { mount, is_in_rig, has_player, .. } = self.role;
+        match self.kind {
+            Kind::Character(_) => has_player || is_in_rig,
+            Kind::Animatable(_) => is_in_rig && !self.is_heard,
+            Kind::Rigid(_) => mount.is_some() && self.is_loose && !self.is_heard,
+            _ => false,
+        }
+    }
+
+    /// The box in the world that it has passed through in the last tick.
+    pub fn passed(&self) -> Option<Bounds> {
+        let now = self.bounds?.at(self.stride.pose);
+        Some(if self.previous == self.stride.pose {
+            now
+        } else {
+            now.merged(self.bounds?.at(self.previous))
+        })
     }
 
     /// Undoes a hand's freezing. Returns the body if there was any to undo.
@@ -105,75 +209,167 @@ impl Collider {
         })
     }
 
-    /// Gives it new settings. A body that starts or stops moving freely needs its shapes made anew.
-    pub fn configure(&mut self, key: BodyKey, settings: BodySettings, world: &mut World) {
-        self.mirrored &= settings.dynamics.is_some() == self.is_simulated();
-        self.settings = settings;
-        world.configure(key, settings);
-    }
-
-    /// Reads the shapes, and with a `world` puts them there if they are new to it.
-    pub fn read_shapes(
-        &mut self,
-        key: BodyKey,
-        node: &Gd<Node3D>,
-        now: u64,
-        world: Option<&mut World>,
-    ) {
-        let pieces = colliders::pieces(node, self.scale);
-        let unbuilt = |csg: Gd<CsgShape3D>| {
-            csg.is_using_collision() && self.pieces.is_none() && self.due == 0
-        };
-        self.stale = pieces.is_empty() && node.clone().try_cast().is_ok_and(unbuilt);
-        self.due = now
-            + 1
-            + (pieces.iter().map(Piece::complexity).sum::<usize>() / POINTS_PER_TICK) as u64;
-        if self.stale {
+    /// Makes Godot's physics report its contacts, or puts that back as it was. This is set on the
+    /// server alone, so the node's own property keeps its value.
+    pub fn set_reports(&mut self, wanted: bool) {
+        let wanted = wanted && matches!(self.kind, Kind::Rigid(_) | Kind::Bone(_));
+        if !wanted && !self.has_reports() {
             return;
         }
-        if self.pieces.as_ref() != Some(&pieces) {
-            (self.acoustic, self.mirrored) = (Some(Acoustic::of(&pieces)), false);
+        let mut server = PhysicsServer3D::singleton();
+        let now = server.body_get_max_contacts_reported(self.rid);
+        let own = match &self.kind {
+            Kind::Rigid(body) => body.get_max_contacts_reported(),
+            _ => self.own_reports.unwrap_or(now),
+        };
+        self.own_reports = wanted.then_some(own);
+        let count = if wanted { now.max(REPORTED) } else { own };
+        if count != now {
+            server.body_set_max_contacts_reported(self.rid, count);
         }
-        if let Some(world) = world.filter(|_| !self.mirrored) {
-            self.problem = world.insert(key, self.stride.pose, self.settings, &pieces).err();
-            self.mirrored = true;
+    }
+
+    /// A body that is disabled is in no space, and has no state.
+    pub fn direct_state(&self) -> Option<Gd<PhysicsDirectBodyState3D>> {
+        let mut server = PhysicsServer3D::singleton();
+        (self.is_loose && server.body_get_space(self.rid).is_valid())
+            .then(|| server.body_get_direct_state(self.rid))?
+    }
+
+    fn weigh(&self) -> Option<Kinetics> {
+        let state = self.direct_state()?;
+        let [x, y, z] = state.get_inverse_inertia_tensor().to_cols().map(vec3);
+        Some(Kinetics {
+            centre: vec3(state.get_transform().origin + state.get_center_of_mass()),
+            linear: vec3(state.get_linear_velocity()),
+            angular: vec3(state.get_angular_velocity()),
+            inverse_mass: state.get_inverse_mass(),
+            inverse_inertia: Mat3::from_cols(x, y, z),
+            gravity: vec3(state.get_total_gravity()),
+        })
+    }
+
+    /// Its motion as a contact meets it: with its mass, and with the motion of a conveyor's belt.
+    pub fn full_motion(&self) -> [Kinetics; 2] {
+        let lacks_mass = self.motion.iter().any(|motion| motion.inverse_mass == 0.0);
+        let (mass, belt) = (lacks_mass.then(|| self.weigh()).flatten(), self.belt());
+        self.motion.map(|Kinetics { centre, linear, angular, .. }| Kinetics {
+            centre,
+            linear: linear + belt[0],
+            angular: angular + belt[1],
+            ..mass.unwrap_or(self.motion[1])
+        })
+    }
+
+    pub fn belt(&self) -> [Vec3; 2] {
+        match &self.kind {
+            Kind::Static(body) | Kind::Animatable(body) => settings::belt(body),
+            _ => [Vec3::ZERO; 2],
         }
-        self.pieces = Some(pieces);
+    }
+
+    /// Reads where it is and how it moves, in tick number `now`, which lasts `duration` seconds.
+    /// `has_drawn` says whether there has been a frame since the last tick. Returns true for a teleport.
+    pub fn follow(&mut self, node: &Gd<Node3D>, now: u64, duration: f32, has_drawn: bool) -> bool {
+        let (transform, old) = (node.get_global_transform(), self.stride.pose);
+        let was_watched = std::mem::replace(&mut self.read, now) + 1 == now;
+        let is_due = self.is_heard || self.is_mirrored || !was_watched;
+        if transform == self.transform && !is_due && !self.is_moving() {
+            self.previous = old;
+            return false;
+        }
+        let mut pose = old;
+        // A transform that was written comes back rounded if the node has a parent.
+        let written = self.is_simulated() && is_close(transform, self.transform);
+        if transform != self.transform && !written {
+            let scale;
+            (pose, scale) = pose_and_scale(transform);
+            if !scale.abs_diff_eq(self.scale, 1e-4 * scale.abs().max_element()) {
+                (self.scale, self.stale) = (scale, true);
+            }
+            (self.transform, self.has_ever_moved) = (transform, true);
+        }
+        let is_loose = matches!(self.kind, Kind::Rigid(_) | Kind::Bone(_))
+            && PhysicsServer3D::singleton().body_get_mode(self.rid).ord() >= BodyMode::RIGID.ord();
+        if std::mem::replace(&mut self.is_loose, is_loose) != is_loose {
+            self.changed = now;
+        }
+        // What moves once a frame has not stopped in a tick that comes between two frames.
+        self.waited += duration;
+        let mut travelled = was_watched;
+        if !was_watched {
+            (self.stride, self.waited) = (Stride::new(pose), 0.0);
+        } else if pose != old || has_drawn || is_loose {
+            travelled = self.stride.advance(pose, self.waited);
+        }
+        if pose != old || has_drawn || is_loose {
+            self.waited = 0.0;
+        }
+        let motion = self.read_motion(was_watched).unwrap_or(self.stride.kinetics());
+        self.motion = [
+            if was_watched {
+                self.motion[1]
+            } else {
+                Kinetics { centre: motion.centre, ..self.motion[1] }
+            },
+            motion,
+        ];
+        let teleported = pose != old
+            && match (self.is_simulated(), is_loose && was_watched) {
+                (true, _) => true,
+                (false, true) => !self.motion[0].leads_to(&motion, duration),
+                (false, false) => !travelled,
+            };
+        self.previous = if teleported { pose } else { old };
+        teleported
+    }
+
+    /// How Godot's physics has it moving, if that moves it.
+    fn read_motion(&mut self, was_watched: bool) -> Option<Kinetics> {
+        let pose = self.stride.pose;
+        match &self.kind {
+            Kind::Rigid(body) if self.is_loose && was_watched && !self.is_heard => Some(Kinetics {
+                centre: pose.transform_point(self.centre),
+                linear: vec3(body.get_linear_velocity()),
+                angular: vec3(body.get_angular_velocity()),
+                ..Kinetics::default()
+            }),
+            _ => self.weigh().inspect(|motion| {
+                self.centre = pose.inverse_transform_point(motion.centre);
+            }),
+        }
+    }
+
+    /// Reads the shapes in tick number `now`, and notes whether they have changed.
+    pub fn read_shapes(&mut self, node: &Gd<Node3D>, now: u64) {
+        let mut shapes = Shapes::of(node, self.scale);
+        let unbuilt = |csg: Gd<CsgShape3D>| {
+            csg.is_using_collision() && self.shapes.is_none() && self.due == 0
+        };
+        self.stale = shapes.is_empty() && node.clone().try_cast().is_ok_and(unbuilt);
+        let points: usize = shapes.pieces.iter().map(|piece| piece.complexity()).sum();
+        // Listing a GridMap's cells is slow, and more of them do not change what it rings as.
+        let is_final = !shapes.is_empty() && node.clone().try_cast::<GridMap>().is_ok();
+        self.due = if is_final { u64::MAX } else { now + 1 + (points / POINTS_PER_TICK) as u64 };
+        if !self.stale && self.shapes.as_ref() != Some(&shapes) {
+            self.shapes.iter().for_each(|old| shapes.inherit(old));
+            (self.shapes, self.acoustic, self.bounds) = (Some(shapes), None, None);
+            self.is_outdated = true;
+        }
+        self.measure(node);
+    }
+
+    /// Works out its box and what it rings as. A large mesh is left alone until that is needed.
+    pub fn measure(&mut self, node: &Gd<Node3D>) {
+        let Some(shapes) = self.shapes.as_ref().filter(|_| self.acoustic.is_none()) else { return };
+        if shapes.large.is_empty() || self.is_heard || self.is_mirrored {
+            let is_grid = node.clone().try_cast::<GridMap>().is_ok();
+            self.bounds = Some(if is_grid { Bounds::ENDLESS } else { shapes.bounds() });
+            self.acoustic = Some(shapes.acoustic());
+        }
     }
 }
 
-/// How `node` collides. Only a `SoundBody` takes friction and bounce from its sound's `material`.
-pub fn settings(node: &Gd<Node3D>, material: Option<&Material>) -> BodySettings {
-    let (layer, mask) = match_class! { node.clone(),
-        body @ CollisionObject3D => (body.get_collision_layer(), body.get_collision_mask()),
-        csg @ CsgShape3D => (csg.get_collision_layer(), 0),
-        grid @ GridMap => (grid.get_collision_layer(), 0),
-        _ => (0, 0),
-    };
-    let physical = match_class! { node.clone(),
-        body @ StaticBody3D => body.get_physics_material_override(),
-        body @ RigidBody3D => body.get_physics_material_override(),
-        grid @ GridMap => grid.get_physics_material(),
-        _ => None,
-    };
-    let plain = BodySettings { layer, mask, ..BodySettings::default() };
-    match (physical, material) {
-        (Some(physical), _) => {
-            let bounce = if physical.is_absorbent() {
-                -physical.get_bounce()
-            } else {
-                physical.get_bounce()
-            };
-            BodySettings {
-                friction: physical.get_friction(),
-                rough: physical.is_rough(),
-                bounce,
-                ..plain
-            }
-        }
-        (None, Some(material)) => {
-            BodySettings { friction: material.friction, bounce: material.bounce, ..plain }
-        }
-        (None, None) => plain,
-    }
+fn is_close(a: Transform3D, b: Transform3D) -> bool {
+    affine(a).abs_diff_eq(affine(b), 1e-5 * (1.0 + a.origin.length()))
 }

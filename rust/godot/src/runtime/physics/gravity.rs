@@ -1,5 +1,7 @@
 //! The gravity that a body feels, from its world and the areas that it is in.
 
+use std::collections::BTreeMap;
+
 use godot::classes::area_3d::SpaceOverride;
 use godot::classes::physics_server_3d::AreaParameter;
 use godot::classes::{Area3D, PhysicsServer3D};
@@ -12,7 +14,8 @@ pub struct Gravity {
     areas: Registry<Area3D, ()>,
     /// The areas that change gravity during this tick, the most important first.
     fields: Vec<Gd<Area3D>>,
-    world: Option<Vector3>,
+    /// That of each space that has been asked about in this tick.
+    worlds: BTreeMap<u64, Vector3>,
 }
 
 impl Gravity {
@@ -29,10 +32,10 @@ impl Gravity {
         });
         self.fields = fields.cloned().collect();
         self.fields.sort_by_key(|area| std::cmp::Reverse(area.get_priority()));
-        self.world = None;
+        self.worlds.clear();
     }
 
-    pub fn at(&mut self, body: &Gd<Node3D>) -> Vector3 {
+    pub fn at(&mut self, body: &Gd<Node3D>, space: u64) -> Vector3 {
         let mut sum = Vector3::ZERO;
         for area in self.fields.iter().filter(|area| area.overlaps_body(body)) {
             let (mode, own) =
@@ -46,8 +49,8 @@ impl Gravity {
                 return sum;
             }
         }
-        sum + *self.world.get_or_insert_with(|| {
-            let space = body.get_world_3d().map_or(Rid::Invalid, |world| world.get_space());
+        sum + *self.worlds.entry(space).or_insert_with(|| {
+            let space = Rid::new(space);
             let read = |parameter| PhysicsServer3D::singleton().area_get_param(space, parameter);
             let direction = read(AreaParameter::GRAVITY_VECTOR).try_to().unwrap_or(Vector3::DOWN);
             direction * read(AreaParameter::GRAVITY).try_to_relaxed().unwrap_or(9.8f32)

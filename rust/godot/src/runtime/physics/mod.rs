@@ -1,34 +1,50 @@
-//! Mirrors the scene's colliders into the rapier world, steps it, and gathers every contact.
+//! Follows the scene's colliders, steps the rapier world among those that matter, and gathers every
+//! contact that is heard.
 
+mod carriers;
 mod collider;
 mod gravity;
+mod guests;
 mod handling;
+mod joints;
+mod keys;
+mod mirror;
 mod native;
+mod role;
+mod server_bodies;
+mod settings;
 mod sound_bodies;
+mod survey;
+mod sweeps;
+mod watching;
+mod wheels;
 
-use clangor_engine::{Finish, Material, NodeId};
+use clangor_engine::{Finish, Material, NodeId, Shape};
 use clangor_physics::{
-    Acoustic, BodyKey, BodySettings, Collision, GeometryError, Pose, Tracker, Voicing, World,
+    Acoustic, BodyKey, Collision, GeometryError, Pose, Touch, Tracker, Voicing, World,
 };
 use godot::prelude::*;
 
-use self::collider::{Collider, Kind};
+use self::carriers::Carriers;
+pub use self::carriers::vibrate;
+use self::collider::{Collider, Colliders, Kind, find, find_mut};
 use self::gravity::Gravity;
+use self::joints::Joints;
+pub use self::keys::{instance, key};
+use self::mirror::{Mirror, is_removed};
+use self::native::Reader;
+use self::role::Role;
+pub use self::settings::space;
+use self::survey::Survey;
+use self::wheels::Wheels;
 use super::tick::Tick;
-use crate::convert::pose_and_scale;
-use crate::registry::{Entry, Registry};
+use crate::registry::Entry;
 
-/// Godot does not announce every change to a shape or a layer, so each tick reads this many
-/// colliders again, in turn.
+/// Godot does not announce every change to a shape or a layer, so each tick reads this many of the
+/// colliders that are in use again, in turn.
 const REREAD_PER_TICK: usize = 24;
-
-pub fn key<T: GodotClass>(node: &Gd<T>) -> BodyKey {
-    node.instance_id().to_i64() as BodyKey
-}
-
-pub fn instance(key: BodyKey) -> Option<InstanceId> {
-    InstanceId::try_from_i64(key as i64)
-}
+/// Each tick checks this many static bodies that nothing is near, in turn, for a first move.
+const SCENERY_PER_TICK: usize = 256;
 
 /// What the physics needs to know of the sound nodes.
 pub trait Sounds {
@@ -44,38 +60,54 @@ pub trait Sounds {
 /// Tells how the hand with a key sounds, if the key is a hand's.
 pub type HandVoicing<'a> = &'a dyn Fn(BodyKey) -> Option<Voicing>;
 
-fn is_close(a: Transform3D, b: Transform3D) -> bool {
-    let reach = 1e-5 * (1.0 + a.origin.length());
-    crate::convert::affine(a).abs_diff_eq(crate::convert::affine(b), reach)
-}
-
 #[derive(Default)]
 pub struct Physics {
-    pub world: World,
-    colliders: Registry<Node3D, Collider>,
+    colliders: Colliders,
+    /// Those that move, are new, are heard or are mirrored. No other is looked at again in a tick.
+    active: Vec<BodyKey>,
+    mirror: Mirror,
+    survey: Survey,
+    /// Godot's loose bodies that move in the rapier world too.
+    guests: Vec<BodyKey>,
+    joints: Joints,
+    carriers: Carriers,
+    wheels: Wheels,
     gravity: Gravity,
     tracker: Tracker,
-    /// Whether anything needs the rapier world. Until then nothing is mirrored.
-    simulating: bool,
     ticks: u64,
+    /// How many frames Godot had drawn at the last tick.
+    frames: u64,
     /// The game's own time, in s, which the tracker goes by.
     time: f64,
     /// The bodies that have come in this tick.
     new_bodies: Vec<BodyKey>,
     /// Pairs that will collide again, and when.
     parting: Vec<([BodyKey; 2], f64)>,
+    /// Pairs of a loose body and one that other code moves, with the tick of their last blow.
+    swept: Vec<([BodyKey; 2], u64)>,
     /// The `SoundBody`s that moved in this tick, each with its move.
     moved: Vec<(BodyKey, Pose)>,
 }
 
 impl Physics {
+    pub fn world(&mut self) -> &mut World {
+        &mut self.mirror.world
+    }
+
     pub fn register(&mut self, node: &Gd<Node>) {
         self.gravity.register(node);
-        if let Some(entry) =
+        self.joints.register(node);
+        self.carriers.register(node);
+        if let Some(player) =
+            role::player_of(node).and_then(|body| find_mut(&mut self.colliders, body))
+        {
+            (player.state.role.has_player, player.state.stale) = (true, true);
+        }
+        if let Some(Entry { state, .. }) =
             self.colliders.register(node, |body| Some(Collider::new(Kind::of(node)?, body)))
         {
-            self.simulating |= matches!(entry.state.kind, Kind::Sound(_));
-            entry.state.stale = true;
+            (state.role, state.stale) = (Role::of(node), true);
+            (state.arrived, state.changed) = (self.ticks + 1, self.ticks + 1);
             self.new_bodies.push(key(node));
         } else if let Some(parent) =
             node.get_parent().and_then(|parent| self.colliders.get_mut(parent.instance_id()))
@@ -86,7 +118,7 @@ impl Physics {
     }
 
     fn collider(&self, key: BodyKey) -> Option<&Collider> {
-        self.colliders.get(instance(key)?).map(|entry| &entry.state)
+        find(&self.colliders, key)
     }
 
     /// What `body` rings as, in its own frame. `None` if that is not known yet.
@@ -100,71 +132,79 @@ impl Physics {
 
     /// Catches up with what has been added, moved, changed or freed.
     pub fn read_scene(&mut self, sources: &dyn Sounds, has_hands: bool, tick: &mut Tick) {
-        self.colliders.prune(|id, entry| {
-            self.world.remove(id.to_i64() as BodyKey);
-            entry.state.thaw();
+        let Self { colliders, mirror, survey, active, tracker, .. } = self;
+        colliders.prune(|id, Entry { node, state, .. }| {
+            if state.is_mirrored {
+                mirror.hide(id.to_i64() as BodyKey, state);
+                survey.forget(id.to_i64() as BodyKey);
+            }
+            if node.is_instance_valid() {
+                state.set_reports(false);
+                state.thaw();
+            }
         });
-        self.simulating |= has_hands;
+        self.carriers.prune();
         self.ticks += 1;
-        let turns = self.colliders.len().div_ceil(REREAD_PER_TICK) as u64;
-        let mut index = 0;
-        self.colliders.update_each("its collider", |Entry { node, state, .. }| {
-            let its_turn = index % turns == self.ticks % turns;
+        let frames = godot::classes::Engine::singleton().get_process_frames();
+        let has_drawn = std::mem::replace(&mut self.frames, frames) != frames;
+        let (now, duration) = (self.ticks, tick.simulated.max(1e-6));
+        let is_watched = has_hands || !survey.is_empty();
+        let is_in_use = is_watched || sources.has_bodies();
+        let count = active
+            .drain(..)
+            .filter(|&key| find(colliders, key).is_some_and(Collider::is_in_use))
+            .count();
+        let turns = count.div_ceil(REREAD_PER_TICK).max(1) as u64;
+        let scenery_turns = colliders.len().div_ceil(SCENERY_PER_TICK) as u64;
+        let (mut index, mut used) = (0, 0);
+        colliders.update_each("its collider", |Entry { node, state, .. }| {
             index += 1;
             let key = key(node);
-            let in_use = self.simulating || sources.has_node_under(key);
-            if !in_use && (matches!(state.kind, Kind::Scenery) || !sources.has_bodies()) {
+            state.is_heard = sources.has_node_under(key);
+            let is_scenery =
+                matches!(state.kind, Kind::Static(_) | Kind::Built) && !state.has_ever_moved;
+            let rests =
+                is_scenery && state.arrived != now && index % scenery_turns != now % scenery_turns;
+            if !state.is_in_use() && (!is_in_use || rests) {
                 return;
             }
-            let (transform, old) = (node.get_global_transform(), state.stride.pose);
-            let mut pose = old;
-            // A transform that was written comes back rounded if the node has a parent.
-            let written = state.is_simulated() && is_close(transform, state.transform);
-            if transform != state.transform && !written {
-                let scale;
-                (pose, scale) = pose_and_scale(transform);
-                if !scale.abs_diff_eq(state.scale, 1e-4 * scale.abs().max_element()) {
-                    (state.scale, state.stale) = (scale, true);
+            let (old, teleported) =
+                (state.stride.pose, state.follow(node, now, duration, has_drawn));
+            if teleported {
+                tracker.hush(key, self.time);
+            }
+            if !(state.is_in_use() || state.is_moving() || (is_watched && state.changed == now)) {
+                return;
+            }
+            active.push(key);
+            used += u64::from(state.is_in_use());
+            let its_turn = state.is_in_use() && used % turns == now % turns;
+            if state.is_mirrored && is_removed(state) {
+                mirror.hide(key, state);
+                survey.forget(key);
+            }
+            let is_due = its_turn || state.stale || state.changed + 1 >= now;
+            if is_due && state.is_mirrored && !matches!(state.kind, Kind::Sound(_)) {
+                mirror.read_settings(key, node, state);
+            }
+            let needs_shapes = state.is_heard || !matches!(state.kind, Kind::Built);
+            if needs_shapes
+                && (state.stale || state.shapes.is_none() || (its_turn && state.due <= now))
+            {
+                state.read_shapes(node, now);
+            }
+            state.stale &= needs_shapes;
+            state.measure(node);
+            if state.is_mirrored {
+                mirror.show(key, node, state, now);
+                if teleported {
+                    mirror.world.teleport(key, state.stride.pose);
+                } else if state.stride.pose != old {
+                    mirror.world.carry(key, state.stride.pose);
                 }
-                state.transform = transform;
-            }
-            let travelled = state.stride.advance(pose, tick.simulated.max(1e-6));
-            let watched = match &mut state.kind {
-                Kind::Rigid(body) if sources.has_bodies() => native::watch(body),
-                _ => None,
-            };
-            state.motion = [state.motion[1], watched.unwrap_or(state.stride.kinetics())];
-            let teleported = match state.kind {
-                _ if state.is_simulated() => pose != old,
-                Kind::Rigid(_) if watched.is_some() => {
-                    !state.motion[0].leads_to(&state.motion[1], tick.simulated)
-                }
-                _ => !travelled,
-            };
-            if teleported && pose != old {
-                self.world.teleport(key, pose);
-                self.tracker.hush(key, self.time);
-            } else if pose != old {
-                self.world.carry(key, pose);
-            }
-
-            let new = state.stale || (self.simulating && !state.mirrored);
-            if in_use && (its_turn || new) && !matches!(state.kind, Kind::Sound(_)) {
-                let settings = BodySettings {
-                    dynamics: state.settings.dynamics,
-                    ..collider::settings(node, None)
-                };
-                state.configure(key, settings, &mut self.world);
-            }
-            if in_use && (new || (its_turn && state.due <= self.ticks)) {
-                state.read_shapes(
-                    key,
-                    node,
-                    self.ticks,
-                    self.simulating.then_some(&mut self.world),
-                );
             }
         });
+        self.joints.read(&self.colliders, &mut self.mirror.world, now);
     }
 
     /// Steps the rapier world. Returns its contacts and those of Godot's own last step.
@@ -174,45 +214,79 @@ impl Physics {
         hands: HandVoicing,
         tick: &mut Tick,
     ) -> Vec<Collision> {
-        let mut touches = native::touches(&self.colliders, sources, tick.simulated);
+        let duration = tick.simulated;
         self.moved.clear();
-        if self.simulating {
-            for (pair, _) in self.parting.extract_if(.., |(_, until)| *until < self.time) {
-                self.world.set_ignored(pair, false);
+        for (pair, _) in self.parting.extract_if(.., |(_, until)| *until < self.time) {
+            self.mirror.world.set_ignored(pair, false);
+        }
+        for &key in &self.active {
+            if let Some(Entry { state, .. }) = find_mut(&mut self.colliders, key) {
+                state.set_reports(state.is_heard && sources.voice_of(key).is_some());
             }
-            self.read_sound_bodies(sources);
         }
+        self.read_sound_bodies(sources);
+        let watched = self.watch(duration);
+        self.carriers.update(&self.colliders, &self.active, &mut self.mirror.world, self.ticks);
+        self.host(watched.guests);
+        self.joints.mirror(&self.colliders, &self.guests, &mut self.mirror.world);
         self.introduce_new_bodies();
-        if self.simulating {
-            let own = self.world.step(tick.simulated);
-            own.iter().for_each(|touch| self.push_back(touch, hands));
-            touches.extend(own);
-        }
-        let voicing = |key| {
-            let Some(collider) = self.colliders.get(instance(key)?).map(|entry| &entry.state)
-            else {
-                return hands(key);
-            };
-            let voice = sources.voice_of(key);
-            let acoustic = collider.acoustic.clone().and_then(Result::ok);
-            Some(Voicing {
-                node: voice.map(|(node, _)| node),
-                finish: voice.map_or(Finish::PLAIN, |(_, material)| material.finish()),
-                acoustic: acoustic.map(|acoustic| Acoustic {
-                    pose: collider.stride.pose * acoustic.pose,
-                    ..acoustic
-                }),
-            })
-        };
-        let mut collisions = self.tracker.listen(self.time, tick.simulated, &touches, |key| {
-            voicing(key).unwrap_or(Voicing::PLAIN)
+        let mut touches = self.simulate(hands, duration);
+        touches.extend(self.find_touches(&watched.probes, sources, duration));
+
+        let (colliders, wheels) = (&self.colliders, &self.wheels);
+        let mut collisions = self.tracker.listen(self.time, duration, &touches, |key| {
+            hands(key).unwrap_or_else(|| voicing(key, colliders, wheels, sources))
         });
         for collision in &mut collisions {
-            collision.contact.retime(self.time, tick.start(), tick.duration / tick.simulated);
+            self.wheels.hand_over(collision);
+            collision.contact.retime(self.time, tick.start(), tick.duration / duration);
         }
+        self.carriers.merge_blows(&mut collisions, &self.colliders, self.time);
+        self.carriers.feel(&collisions, tick);
         self.write_sound_bodies(tick);
-        self.time += f64::from(tick.simulated);
+        self.time += f64::from(duration);
         collisions
+    }
+
+    /// Steps the rapier world if anything needs it, and returns its touches.
+    fn simulate(&mut self, hands: HandVoicing, duration: f32) -> Vec<Touch> {
+        if self.survey.is_empty() {
+            return Vec::new();
+        }
+        self.note_motions(0);
+        let touches = self.mirror.world.step(duration);
+        self.note_motions(1);
+        self.kick_guests(&touches, duration);
+        touches.iter().for_each(|touch| self.push_back(touch, hands));
+        let touches = touches.into_iter().map(|touch| native::spare_floor(touch, &self.colliders));
+        touches.filter(|touch| !touch.points.is_empty()).collect()
+    }
+
+    /// The touches that the rapier world does not make.
+    fn find_touches(
+        &mut self,
+        probes: &[BodyKey],
+        sources: &dyn Sounds,
+        duration: f32,
+    ) -> Vec<Touch> {
+        if !sources.has_bodies() {
+            return Vec::new();
+        }
+        let mut touches = self.sweep(probes, duration);
+        let (colliders, world) = (&self.colliders, &self.mirror.world);
+        let state = |&key: &BodyKey| Some((key, find(colliders, key)?));
+        let mut reader = Reader::new(colliders, duration);
+        self.active.iter().filter_map(state).for_each(|(key, state)| reader.read(key, state));
+        for (key, state) in probes.iter().filter_map(state).filter(|(_, state)| state.is_loose) {
+            reader.infer(key, state, world);
+        }
+        touches.extend(reader.finish().filter(|touch| {
+            !self.swept.iter().any(|(pair, _)| *pair == touch.bodies)
+                && !self.carriers.is_own_contact(touch.bodies, colliders)
+        }));
+        touches.extend(self.wheels.touches(colliders, &self.active, duration));
+        touches.extend(self.joints.knocks(colliders, world, duration));
+        touches
     }
 
     /// Tells the tracker where each new body that falls by itself has started from.
@@ -220,7 +294,7 @@ impl Physics {
         for key in std::mem::take(&mut self.new_bodies) {
             let simulated = |collider: &Collider| {
                 if collider.is_simulated() {
-                    self.world.kinetics(key)
+                    self.mirror.world.kinetics(key)
                 } else {
                     Some(collider.motion[1])
                 }
@@ -232,4 +306,21 @@ impl Physics {
             }
         }
     }
+}
+
+/// How a body or a wheel sounds. A wheel is a ball with its vehicle's voice.
+fn voicing(key: BodyKey, colliders: &Colliders, wheels: &Wheels, sources: &dyn Sounds) -> Voicing {
+    let wheel = wheels.touching.get(&key);
+    let voice = sources.voice_of(wheel.map_or(key, |(vehicle, _)| *vehicle));
+    let round = wheel.map(|(_, wheel)| Acoustic {
+        shape: Shape::Sphere { radius: wheel.radius },
+        pose: Pose::from_translation(wheel.centre()),
+    });
+    let acoustic = round.or_else(|| {
+        let state = find(colliders, key)?;
+        let own = state.acoustic.clone()?.ok()?;
+        Some(Acoustic { pose: state.stride.pose * own.pose, ..own })
+    });
+    let finish = voice.map_or(Finish::PLAIN, |(_, material)| material.finish());
+    Voicing { node: voice.map(|(node, _)| node), finish, acoustic }
 }

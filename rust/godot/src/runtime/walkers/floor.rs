@@ -2,6 +2,7 @@
 
 use godot::classes::{
     Area3D, CharacterBody3D, CollisionObject3D, CsgShape3D, GridMap, PhysicsPointQueryParameters3D,
+    PhysicsServer3D,
 };
 use godot::prelude::*;
 
@@ -75,7 +76,9 @@ pub fn own_surface(hit: &Hit) -> Option<Gd<FootstepSurface>> {
     let inside = hit.position - hit.normal * SKIN;
     let part = match_class! { collider.clone(),
         body @ CollisionObject3D => {
-            let owner = body.shape_owner_get_owner(body.shape_find_owner(hit.shape));
+            // A body that was made on the server may be attached to this one, and have other shapes.
+            let is_own = hit.shape < PhysicsServer3D::singleton().body_get_shape_count(body.get_rid());
+            let owner = is_own.then(|| body.shape_owner_get_owner(body.shape_find_owner(hit.shape))).flatten();
             owner.and_then(|owner| owner.try_cast::<Node>().ok()).and_then(|owner| children(&owner).next())
         },
         csg @ CsgShape3D => csg_surface(&csg, inside),
