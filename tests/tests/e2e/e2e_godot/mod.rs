@@ -1,5 +1,6 @@
 //! Scenes played offline.
 
+mod colliders;
 mod contacts;
 mod demo;
 mod drop;
@@ -13,7 +14,9 @@ mod lifecycle;
 mod listening;
 mod manual;
 mod material;
+mod mechanisms;
 mod mirror;
+mod moved;
 mod phantoms;
 mod player;
 mod properties;
@@ -26,7 +29,7 @@ mod timing;
 mod upgrade;
 mod walk;
 
-use clangor_tests::Project;
+use clangor_tests::{Outcome, Project};
 
 /// Each physics engine: the class of body that it moves, and Godot's own engine beside it.
 const ENGINES: [(&str, &str); 3] = [
@@ -40,8 +43,17 @@ fn under(engine: &str) -> Project {
 }
 
 /// Runs one scene of a case under each physics engine. A failure's output ends with the engine's name.
-fn under_each(case: &str, scene: &str, check: impl Fn(clangor_tests::Outcome)) {
-    for (class, engine) in ENGINES {
+fn under_each(case: &str, scene: &str, check: impl Fn(Outcome)) {
+    under_these(&ENGINES, case, scene, check);
+}
+
+/// The same under Godot's two engines, for a scene that chooses its own classes of body.
+fn under_godots(case: &str, scene: &str, check: impl Fn(Outcome)) {
+    under_these(&ENGINES[1..], case, scene, check);
+}
+
+fn under_these(engines: &[(&str, &str)], case: &str, scene: &str, check: impl Fn(Outcome)) {
+    for (class, engine) in engines {
         let outcome =
             under(engine).run(case, serde_json::json!({ "type": class, "scene": scene })).clean();
         println!("{scene}: {class} under {engine}: {}", outcome.facts);
