@@ -45,7 +45,12 @@ impl Tuning {
 
     /// Scales what lies over `frequency` by `gain`.
     pub fn high_shelf(frequency: f32, gain: f32, rate: f32) -> Self {
-        let (root, damping) = (gain.sqrt(), FRAC_1_SQRT_2.recip());
+        Self::resonant_high_shelf(frequency, gain, FRAC_1_SQRT_2, rate)
+    }
+
+    /// The same, with a `quality` that makes it overshoot if it is above √½.
+    pub fn resonant_high_shelf(frequency: f32, gain: f32, quality: f32, rate: f32) -> Self {
+        let (root, damping) = (gain.sqrt(), quality.recip());
         let mix = [gain, damping * (1.0 - root) * root, 1.0 - gain];
         Self::new(Self::warp(frequency, rate) * root.sqrt(), damping, mix)
     }

@@ -61,6 +61,7 @@ mod layout;
 mod limits;
 mod mapping;
 mod material;
+pub mod names;
 pub mod panics;
 mod patch;
 mod phrase;

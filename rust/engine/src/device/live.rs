@@ -50,25 +50,27 @@ impl LiveInput {
     }
 }
 
-/// Keeps the reserve waiting for the audio thread, and no more. Its times are in s.
-struct JitterBuffer {
+/// Plays samples that come by another clock, with 20 ms of them waiting and no more.
+pub struct JitterBuffer {
     writer: StreamWriter,
     rate: f32,
     resampler: Resampler,
-    /// The mean of what was still waiting at each call.
+    /// The mean of what was still waiting at each call, in s.
     reserve: f32,
-    /// For how long too much has been waiting at every call.
+    /// For how long too much has been waiting at every call, in s.
     overfull: f32,
 }
 
 impl JitterBuffer {
-    fn new(rate: u32) -> (Self, Box<dyn Voice>) {
+    /// `rate` is the engine's.
+    pub fn new(rate: u32) -> (Self, Box<dyn Voice>) {
         let (writer, voice) = stream(rate as usize / 6);
         let (rate, resampler) = (rate as f32, Resampler::default());
         (Self { writer, rate, resampler, reserve: RESERVE, overfull: 0.0 }, voice)
     }
 
-    fn push(&mut self, samples: &[f32], rate: f32) {
+    /// Call this in every tick, with the samples that have come and their own rate.
+    pub fn push(&mut self, samples: &[f32], rate: f32) {
         if samples.is_empty() {
             return;
         }

@@ -13,7 +13,7 @@ mod underruns;
 
 pub use self::choice::Choice;
 pub use self::input::{Format, Input};
-pub use self::live::LiveInput;
+pub use self::live::{JitterBuffer, LiveInput};
 pub use self::output::{BUFFERS, Device, preferred_rate, preferred_rate_of};
 pub use self::relay::Relay;
 pub use self::supervisor::Notice;

@@ -27,6 +27,7 @@
 //! # Ok::<(), clangor_engine::Error>(())
 //! ```
 
+mod body_voices;
 mod buses;
 mod connection;
 mod fed_voice;
@@ -41,6 +42,7 @@ mod sources;
 mod state;
 mod viewpoints;
 
+pub use self::body_voices::{BodyVoices, Ringing};
 pub use self::buses::{Outlet, Route, Strip};
 pub use self::connection::ConnectionDriver;
 pub use self::feeder::{Decoded, Decoder, Feeder};

@@ -191,6 +191,21 @@ impl Engine {
         }
     }
 
+    /// The gain that its volume and its fall-off give the node at the nearest listener of its world.
+    pub(crate) fn nearest_gain(&self, id: NodeId) -> f32 {
+        let Some(node) = self.nodes.get(id) else { return 0.0 };
+        let own = self.listeners.iter().filter(|(_, listener)| listener.world == node.world);
+        let distances = own.map(|(_, listener)| listener.motion.position().distance(node.origin));
+        distances.reduce(f32::min).map_or(0.0, |distance| {
+            node.gain * node.attenuation.gains(distance, 1.0, node.gain, 1.0)[0]
+        })
+    }
+
+    /// Counts a sound that was left out.
+    pub(crate) fn count_dropped(&self) {
+        self.shared.count_dropped(1);
+    }
+
     /// Whether every listener of its world hears the node without a connection of its own. On at first.
     pub fn set_auto_connect(&mut self, id: NodeId, auto_connect: bool) {
         if let Some(node) = self.nodes.get_mut(id) {

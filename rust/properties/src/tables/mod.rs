@@ -7,6 +7,7 @@ mod listening;
 mod network;
 mod player;
 mod routing;
+mod rules;
 mod sound_node;
 
 pub use self::bodies::{SOUND_BODY, SOUND_CRUMPLE, SOUND_HAND, SOUND_MATERIAL};
@@ -16,6 +17,7 @@ pub use self::listening::{SONAR_DISPLAY, SOUND_LISTENER, SOUND_ROOM};
 pub use self::network::{OSC_LINK, TELEPRESENCE};
 pub use self::player::{HUMAN_JOYSTICK, PIE_MENU, PIE_WEDGE, PIEGLASS, SOUND_MANIPULATOR};
 pub use self::routing::{SOUND_CONNECTION, SOUND_MAPPING};
+pub use self::rules::{SOUND_RULE, SOUND_RULES};
 pub use self::sound_node::SOUND_NODE;
 use crate::property::{Kind, Property, Unit, curve, new, number, vector};
 use crate::table::Table;
@@ -32,6 +34,8 @@ pub const ALL: &[&Table] = &[
     &SOUND_MATERIAL,
     &SOUND_CRUMPLE,
     &SOUND_HAND,
+    &SOUND_RULES,
+    &SOUND_RULE,
     &FOOTSTEP_SURFACE,
     &FOOTSTEP_WALKER,
     &PIEGLASS,

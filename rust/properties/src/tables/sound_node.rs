@@ -94,6 +94,13 @@ pub const SOUND_NODE: Table = Table {
             .optional()
             .shared()
             .means("Sets how many playbacks of the stream can sound at once. One more `play()` cuts off the oldest."),
+        number("stream_volume_db", 0.0, [-120.0, 24.0])
+            .slider(-24.0, 24.0)
+            .step(0.1)
+            .unit(Unit::DECIBELS)
+            .optional()
+            .shared()
+            .means("Changes the level of the stream alone, in decibels. Unlike `volume_db`, it is not limited by `max_db` and does not move the attenuation filter."),
         text("attenuation_model", Kind::Choice(ATTENUATION_MODELS), "natural")
             .numbered()
             .rust_type("AttenuationModel")
@@ -119,6 +126,18 @@ pub const SOUND_NODE: Table = Table {
             .optional()
             .shared()
             .means("If above 0, the sound also fades in a straight line to silence at this many metres."),
+        number("attenuation_filter_cutoff_hz", 5000.0, [1.0, 20_500.0])
+            .step(1.0)
+            .unit(Unit::HERTZ)
+            .optional()
+            .shared()
+            .means("Sets the frequency above which `attenuation_filter_db` dulls the stream, in hertz."),
+        number("attenuation_filter_db", 0.0, [-80.0, 0.0])
+            .step(0.1)
+            .unit(Unit::DECIBELS)
+            .optional()
+            .shared()
+            .means("Dulls the stream as it gets quieter at the nearest listener, by up to this many decibels at the cutoff, as on an AudioStreamPlayer3D."),
         // No peer can open another's microphone.
         whole("input_channel", 0, [0.0, 64.0])
             .rust_type("u16")

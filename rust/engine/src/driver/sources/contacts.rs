@@ -2,7 +2,7 @@
 
 use super::{Context, Source};
 use crate::driver::problem::Problem;
-use crate::{Body, Material, Shape};
+use crate::{AttenuationModel, Body, Material, Shape};
 
 /// The engine keeps the body, so this keeps nothing.
 #[derive(Default)]
@@ -11,7 +11,9 @@ pub struct ContactSource;
 /// What the node should ring as now, if anything.
 fn wanted(node: &mut Context) -> Result<Option<(Material, Shape)>, Problem> {
     let Context { spec, surroundings, .. } = *node;
-    let has_stream = surroundings.has_stream || !spec.stream.is_empty();
+    // One that is set up as a player is waiting for its stream.
+    let is_player = spec.attenuation_model != AttenuationModel::Natural;
+    let has_stream = is_player || surroundings.has_stream || !spec.stream.is_empty();
     let has_other_sound = has_stream || spec.input_channel > 0 || !spec.patch.is_empty();
     let material = match (&spec.material, &surroundings.body) {
         (Some(material), _) => material.clone(),

@@ -5,6 +5,7 @@ mod crumple;
 mod input;
 mod patch;
 mod stream;
+mod stream_filter;
 
 use super::problem::Problem;
 use super::state::{NodeState, Surroundings};
