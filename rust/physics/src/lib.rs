@@ -51,8 +51,8 @@
 mod bounds;
 mod follower;
 mod geometry;
-mod jitter;
 mod grip;
+mod jitter;
 mod joint;
 mod kinetics;
 mod order;

@@ -66,7 +66,8 @@ impl HumanJoystick {
             let body =
                 [Vector3 { y: 0.0, ..head }, head].map(|point| vec3(origin.to_global(point)));
             let walking = (!flying).then_some(duration);
-            let step = self.carriage.carry(body, step, walking, scale, rays.at(crate::rays::is_wall));
+            let step =
+                self.carriage.carry(body, step, walking, scale, rays.at(crate::rays::is_wall));
             if step.length() > 1e-6 {
                 origin.global_translate(vector3(step));
             }

@@ -61,7 +61,10 @@ fn sound_bodies_and_rigid_bodies_share_momentum_unless_excepted() {
             // With no bounce, both go on at 3/4 of the speed.
             let (expected, blows) =
                 if kind.contains("except") { ([2.0, 0.0], 0) } else { ([1.5, 1.5], 1) };
-            assert!((heavy - expected[0]).abs() < 0.1 && (light - expected[1]).abs() < 0.1, "{kind}");
+            assert!(
+                (heavy - expected[0]).abs() < 0.1 && (light - expected[1]).abs() < 0.1,
+                "{kind}"
+            );
             assert_eq!(impacts.len(), blows, "{kind}");
         }
     });

@@ -41,7 +41,7 @@ pub enum Kind {
     Animatable(Gd<StaticBody3D>),
     Character(Gd<CharacterBody3D>),
     Rigid(Gd<RigidBody3D>),
-    Bone(Gd<PhysicalBone3D>),
+    Bone,
     /// The rapier world.
     Sound(Gd<SoundBody>),
 }
@@ -54,7 +54,7 @@ impl Kind {
             body @ CharacterBody3D => Some(Self::Character(body)),
             body @ AnimatableBody3D => Some(Self::Animatable(body.upcast())),
             body @ StaticBody3D => Some(Self::Static(body)),
-            body @ PhysicalBone3D => Some(Self::Bone(body)),
+            _ @ PhysicalBone3D => Some(Self::Bone),
             csg @ CsgShape3D => csg.is_root_shape().then_some(Self::Built),
             _ @ GridMap => Some(Self::Built),
             _ => None,
@@ -212,7 +212,7 @@ impl Collider {
     /// Makes Godot's physics report its contacts, or puts that back as it was. This is set on the
     /// server alone, so the node's own property keeps its value.
     pub fn set_reports(&mut self, wanted: bool) {
-        let wanted = wanted && matches!(self.kind, Kind::Rigid(_) | Kind::Bone(_));
+        let wanted = wanted && matches!(self.kind, Kind::Rigid(_) | Kind::Bone);
         if !wanted && !self.has_reports() {
             return;
         }
@@ -289,7 +289,7 @@ impl Collider {
             }
             (self.transform, self.has_ever_moved) = (transform, true);
         }
-        let is_loose = matches!(self.kind, Kind::Rigid(_) | Kind::Bone(_))
+        let is_loose = matches!(self.kind, Kind::Rigid(_) | Kind::Bone)
             && PhysicsServer3D::singleton().body_get_mode(self.rid).ord() >= BodyMode::RIGID.ord();
         if std::mem::replace(&mut self.is_loose, is_loose) != is_loose {
             self.changed = now;

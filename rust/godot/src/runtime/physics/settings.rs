@@ -67,7 +67,7 @@ pub fn on_server(body: Rid) -> BodySettings {
 
 /// The bodies that `node` passes through, among them those that a joint excludes.
 pub fn exceptions(node: &Gd<Node3D>) -> Vec<BodyKey> {
-    let Ok(mut body) = node.clone().try_cast::<PhysicsBody3D>() else { return Vec::new() };
+    let Ok(body) = node.clone().try_cast::<PhysicsBody3D>() else { return Vec::new() };
     // Godot keeps the exceptions of bodies that have been freed, and prints an error as it lists them.
     let mut godot = Engine::singleton();
     let prints = godot.is_printing_error_messages();

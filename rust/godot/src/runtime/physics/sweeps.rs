@@ -101,7 +101,7 @@ impl Physics {
             && (other.is_player()
                 || !matches!(own.kind, Kind::Rigid(_) | Kind::Sound(_))
                     && own.role.mount.is_none());
-        let are_bones = [own, other].iter().all(|state| matches!(state.kind, Kind::Bone(_)));
+        let are_bones = [own, other].iter().all(|state| matches!(state.kind, Kind::Bone));
         let is_own = self.carriers.is_own_contact([key, body], &self.colliders);
         (!(is_known || is_rider || are_bones || is_own)).then(|| (near, passage(body, other)))
     }

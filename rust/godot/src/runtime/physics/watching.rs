@@ -69,7 +69,7 @@ impl Physics {
                     state.motion.iter().any(|motion| motion.pace() > SLOWEST)
                         && (state.is_heard || heard.any(&reach, |listens| !listens))
                 }
-                Kind::Bone(_) => state.is_heard,
+                Kind::Bone => state.is_heard,
                 _ => state.is_heard || heard.any(&reach, |_| true),
             };
             let own = &state.settings;
