@@ -94,6 +94,11 @@ impl Material {
         PRESETS.get(name).cloned()
     }
 
+    /// The name of the preset that has these very figures, if one has.
+    pub fn preset_name(&self) -> Option<&'static str> {
+        Self::preset_names().find(|name| PRESETS.get(name).is_ok_and(|preset| preset == self))
+    }
+
     pub fn preset_names() -> impl Iterator<Item = &'static str> {
         PRESETS.names()
     }

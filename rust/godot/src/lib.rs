@@ -5,6 +5,7 @@
 //! - `controls` are the classes that act on a scene: menus, manipulators, links and the singleton.
 //! - `links`, `editing` and `scenes` do their work.
 //! - `runtime` reads the scene once a physics tick, drives the crates below, and emits signals.
+//! - `rules` decides what the bodies of a level sound as.
 //! - `classes` are the nodes and resources that it reads. They hold properties and do no work, so
 //!   they can be made, loaded or changed on any thread until they enter the tree.
 
@@ -27,6 +28,7 @@ mod problem_log;
 mod rays;
 mod registry;
 mod rig;
+mod rules;
 mod runtime;
 mod scenes;
 mod services;

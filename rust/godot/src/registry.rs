@@ -1,6 +1,7 @@
 //! The nodes of one class that are in the tree, each with what is kept for it.
 
-use std::cell::Cell;
+use std::cell::RefCell;
+use std::collections::VecDeque;
 
 use clangor_engine::panics;
 use godot::prelude::*;
@@ -24,13 +25,21 @@ pub struct Registry<T: GodotClass, S> {
     checked: Option<u64>,
 }
 
+/// This many departures are remembered. A registry that has missed more checks all of its nodes.
+const REMEMBERED: usize = 256;
+
 thread_local! {
-    static DEPARTURES: Cell<u64> = const { Cell::new(0) };
+    /// How many nodes have left the tree, and the latest of them.
+    static DEPARTURES: RefCell<(u64, VecDeque<InstanceId>)> = RefCell::default();
 }
 
 /// Call this whenever any node leaves the tree.
-pub fn count_departure() {
-    DEPARTURES.set(DEPARTURES.get() + 1);
+pub fn note_departure(node: InstanceId) {
+    DEPARTURES.with_borrow_mut(|(count, latest)| {
+        *count += 1;
+        latest.truncate(REMEMBERED - 1);
+        latest.push_front(node);
+    });
 }
 
 impl<T: GodotClass, S> Default for Registry<T, S> {
@@ -49,8 +58,8 @@ impl<T: Inherits<Node>, S> Registry<T, S> {
         let (id, node) = (node.instance_id(), node.clone().try_cast::<T>().ok()?);
         if !self.entries.contains_key(&id) && !self.failed.contains(&id) {
             let entry = Entry { state: state(&node)?, node, problem_log: ProblemLog::default() };
+            self.checked = self.checked.filter(|_| is_present(&entry.node));
             self.entries.insert(id, entry);
-            self.checked = None;
         }
         self.entries.get_mut(&id)
     }
@@ -62,11 +71,17 @@ impl<T: Inherits<Node>, S> Registry<T, S> {
 
     /// Takes out the entries that [`Self::prune`] drops.
     pub fn take_departed(&mut self) -> Vec<(InstanceId, Entry<T, S>)> {
-        if self.checked.replace(DEPARTURES.get()) == self.checked {
+        let suspects = DEPARTURES.with_borrow(|(count, latest)| {
+            let missed = (count - self.checked.replace(*count)?) as usize;
+            let own = latest.iter().take(missed).filter(|id| self.entries.contains_key(*id));
+            (missed <= latest.len()).then(|| Vec::from_iter(own.copied()))
+        });
+        if suspects.as_ref().is_some_and(Vec::is_empty) {
             return Vec::new();
         }
         let is_gone = |id: &InstanceId, entry: &mut Entry<T, S>| {
-            !is_present(&entry.node) || self.failed.contains(id)
+            suspects.as_ref().is_none_or(|suspects| suspects.contains(id))
+ && (!is_present(&entry.node) || self.failed.contains(id))
         };
         self.entries.extract_if(.., is_gone).collect()
     }
@@ -84,7 +99,8 @@ impl<T: Inherits<Node>, S> Registry<T, S> {
         }
     }
 
-    fn update_at(&mut self, index: usize, job: &str, work: impl FnOnce(&mut Entry<T, S>)) {
+    /// The same, by its place among the entries.
+    pub fn update_at(&mut self, index: usize, job: &str, work: impl FnOnce(&mut Entry<T, S>)) {
         let Some((&id, entry)) = self.entries.get_index_mut(index) else { return };
         if self.failed.is_empty() || !self.failed.contains(&id) {
             let Err(error) = panics::catch(|| work(entry)) else { return };
@@ -100,6 +116,20 @@ impl<T: Inherits<Node>, S> Registry<T, S> {
 
     pub fn len(&self) -> usize {
         self.entries.len()
+    }
+
+    pub fn index_of(&self, id: InstanceId) -> Option<usize> {
+        self.entries.get_index_of(&id)
+    }
+
+    pub fn remove(&mut self, id: InstanceId) -> Option<Entry<T, S>> {
+        self.entries.shift_remove(&id)
+    }
+
+    /// As [`Self::in_turn`], but neighbours come together, each with its place.
+    pub fn run(&self, turns: usize, count: usize) -> impl Iterator<Item = (usize, &Entry<T, S>)> {
+        let [start, end] = [0, 1].map(|next| (count % turns + next) * self.len() / turns);
+        (start..end).zip(self.entries[start..end].values())
     }
 
     pub fn get(&self, id: InstanceId) -> Option<&Entry<T, S>> {

@@ -23,3 +23,8 @@ pub fn children<T: Inherits<Node>>(parent: &Node) -> impl Iterator<Item = Gd<T>>
 pub fn sibling<T: Inherits<Node>>(node: &Node) -> Option<Gd<T>> {
     children(&*node.get_parent()?).next()
 }
+
+/// `node`, and then each node above it.
+pub fn upwards(node: &Gd<Node>) -> impl Iterator<Item = Gd<Node>> + use<> {
+    std::iter::successors(Some(node.clone()), |node| node.get_parent())
+}

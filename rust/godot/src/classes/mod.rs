@@ -60,6 +60,14 @@ pub fn list_buses(property: &mut PropertyInfo) {
     }
 }
 
+/// Has the inspector offer the material presets alone, where `custom` would mean nothing.
+pub fn list_materials(property: &mut PropertyInfo) {
+    if property.property_name == "material_preset" || property.property_name == "default_material" {
+        let names = Vec::from_iter(clangor_engine::Material::preset_names());
+        property.hint_info.hint_string = GString::from(&names.join(","));
+    }
+}
+
 /// A node property's value, unless that node has been freed.
 pub fn alive<T: GodotClass>(node: &Option<Gd<T>>) -> Option<Gd<T>> {
     node.as_ref().filter(|node| node.is_instance_valid()).cloned()
@@ -68,7 +76,7 @@ pub fn alive<T: GodotClass>(node: &Option<Gd<T>>) -> Option<Gd<T>> {
 pub type Mappings = Array<Option<Gd<SoundMapping>>>;
 
 /// Takes a script's `[a, b]`, which has no type, as Godot's own classes do. Returns whether it did.
-fn set_untyped<T: Inherits<Resource>>(list: &mut Array<Option<Gd<T>>>, value: &Variant) -> bool {
+pub fn set_untyped<T: Inherits<Resource>>(list: &mut Array<Option<Gd<T>>>, value: &Variant) -> bool {
     let untyped = value.try_to::<VarArray>().ok();
     let typed =
         untyped.and_then(|all| all.iter_shared().map(|element| element.try_to().ok()).collect());

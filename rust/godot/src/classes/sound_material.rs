@@ -50,9 +50,7 @@ impl SoundMaterial {
 
     #[func]
     fn get_preset(&self) -> GString {
-        let is_this =
-            |name: &&str| Material::preset(name).is_ok_and(|preset| preset == self.description());
-        Material::preset_names().find(is_this).unwrap_or(CUSTOM).into()
+        self.description().preset_name().unwrap_or(CUSTOM).into()
     }
 
     #[func]

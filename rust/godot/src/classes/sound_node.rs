@@ -47,6 +47,12 @@ impl SoundNode {
             || self.show_label
     }
 
+    /// Whether it would sound as wood under a body, with no material.
+    pub fn has_no_other_sound(&self) -> bool {
+        let is_player = self.attenuation_model != i64::from(Self::ATTENUATION_NATURAL);
+        self.stream.is_none() && self.input_channel == 0 && self.patch.is_empty() && !is_player
+    }
+
     fn mark_dirty(&self) {
         services::mark_dirty(self.to_gd().instance_id());
     }

@@ -36,3 +36,11 @@ pub fn acoustic_problem(body: &Gd<Node3D>) -> Option<GeometryError> {
         .err()
         .filter(|_| !is_unbuilt)
 }
+
+/// The item of the cell that `point` is in.
+pub fn item_at(grid: &Gd<GridMap>, point: Vector3) -> Option<i32> {
+    // A tile's collision may stand out of its cell, or lie just under it.
+    let cell = grid.local_to_map(grid.to_local(point));
+    let mut items = [0, 1, -1].into_iter().map(|up| grid.get_cell_item(cell + Vector3i::UP * up));
+    items.find(|&item| item != GridMap::INVALID_CELL_ITEM)
+}

@@ -27,7 +27,7 @@ const SQUEEZES: f32 = 0.8;
 /// How far beyond its own surface it can grasp, in m.
 const REACH: f32 = 0.05;
 /// A grasped body's ringing decays this much faster, in 1/s.
-const GRASP_DAMPING: f32 = 40.0;
+pub const GRASP_DAMPING: f32 = 40.0;
 
 struct Hand {
     follower: Follower,
@@ -256,7 +256,8 @@ impl Hand {
         let near = physics.within_reach(key, radius + REACH, mask, tick.simulated);
         let movable = near.iter().find(|&&body| physics.is_movable(body));
         let ringing = || {
-            near.iter().find(|&&body| Some(body) != self.wearer && sources.voice_of(body).is_some())
+            let is_ruled = |body| matches!(physics.cover(body), physics::Cover::Voiced(_));
+            near.iter().find(|&&body| Some(body) != self.wearer && (sources.voice_of(body).is_some() || is_ruled(body)))
         };
         let Some((&body, pose)) =
             movable.or_else(ringing).and_then(|body| Some((body, physics.world().pose(*body)?)))

@@ -13,6 +13,7 @@ mod occlusion;
 mod own_bodies;
 pub mod physics;
 mod rooms;
+mod rules;
 mod sonars;
 mod sources;
 mod stages;
@@ -34,6 +35,7 @@ use self::listeners::Listeners;
 pub use self::members::{members, members_of};
 use self::physics::Physics;
 use self::rooms::Rooms;
+use self::rules::Rules;
 use self::sonars::Sonars;
 use self::sources::Sources;
 use self::stages::stage;
@@ -73,6 +75,7 @@ pub struct Runtime {
     listeners: Listeners,
     connections: Connections,
     physics: Physics,
+    rules: Rules,
     hands: Hands,
     walkers: Walkers,
     rooms: Rooms,
@@ -161,7 +164,7 @@ impl Runtime {
             ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
         });
         monitors::add();
-        tree.signals().node_removed().connect(|_| registry::count_departure());
+        tree.signals().node_removed().connect(|node| registry::note_departure(node.instance_id()));
         tree.signals().physics_frame().connect(physics_frame);
         let mut own_tree = tree.clone();
         tree.signals().process_frame().connect(move || {
@@ -179,6 +182,7 @@ impl Runtime {
             listeners: Listeners::default(),
             connections: Connections::default(),
             physics: Physics::default(),
+            rules: Rules::default(),
             hands: Hands::default(),
             walkers: Walkers::default(),
             rooms: Rooms::default(),
@@ -199,6 +203,7 @@ impl Runtime {
             listeners,
             connections,
             physics,
+            rules,
             hands,
             walkers,
             rooms,
@@ -215,6 +220,7 @@ impl Runtime {
         for node in present(&ARRIVALS.take()) {
             stages::once(|| {
                 physics.register(&node);
+                rules.register(&node, physics);
                 sources.register(&node, &mut tick);
                 viewports.register(&node);
                 listeners.register(&node, tick.engine);
@@ -225,6 +231,7 @@ impl Runtime {
                 walkers.register(&node, &mut tick);
             });
         }
+        stage("applying rules", || rules.update(physics, &sources.feeder, &mut tick));
         stage("reading colliders", || physics.read_scene(sources, hands.is_in_use(), &mut tick));
         stage("reading sound nodes", || sources.update(physics, &mut tick));
         stage("moving listeners", || listeners.update(viewports, &mut tick));
@@ -234,14 +241,16 @@ impl Runtime {
             let step = || physics.step(sources, &|key| hands.voicing(key), &mut tick);
             let mut collisions = stage("the physics step", step).unwrap_or_default();
             stage("sharing contacts", || event_log.note(&mut collisions, sources, physics, hands));
+            stage("voicing by rules", || rules.voice(&mut collisions, physics, &hands.held(), &mut tick));
+            stage("the debug overlay", || rules.show(&collisions, physics, sources, &mut tick));
             stage("sounding contacts", || sources.hear(&collisions, physics, &mut tick));
             stage("haptics", || hands.feel(&collisions, sources, physics, &mut tick));
-            stage("walking", || walkers.update(sources, &mut event_log.entries, &mut tick));
+            stage("walking", || walkers.update(sources, rules, &mut event_log.entries, &mut tick));
         }
         stage("updating rooms", || rooms.update(&mut tick));
         stage("the sonar", || sonars.update(listeners, &mut tick));
         stage("finding walls", || {
-            occlusion::update(self.wall_layers, listeners, sources, hands, tick.engine)
+            occlusion::update(self.wall_layers, listeners, sources, rules, hands, tick.engine)
         });
         stage("following the buses", || {
             tick.buses.update(tick.engine, |main| self.output.outlet(main), tree)

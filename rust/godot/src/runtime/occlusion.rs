@@ -3,13 +3,14 @@
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
-use clangor_engine::{Engine, Sightline, Sink, walls};
+use clangor_engine::{Engine, NodeId, Sightline, Sink, walls};
 use godot::classes::XrServer;
 use godot::prelude::*;
 
 use super::hands::Hands;
 use super::listeners::Listeners;
 use super::own_bodies::Players;
+use super::rules::Rules;
 use super::sources::Sources;
 use crate::rays::{Rays, is_wall};
 use crate::worlds;
@@ -24,6 +25,7 @@ pub fn update(
     mask: u32,
     listeners: &Listeners,
     sources: &Sources,
+    rules: &Rules,
     hands: &Hands,
     engine: &mut Engine,
 ) {
@@ -34,7 +36,7 @@ pub fn update(
     let begin = || {
         let scale = XrServer::singleton().get_world_scale() as f32;
         let players = Players::new(listeners.nodes(), hands.held(), scale);
-        Search { mask, sources, players, rays: HashMap::new(), walls: RefCell::default() }
+        Search { mask, sources, ruled: rules.nodes(), players, rays: HashMap::new(), walls: RefCell::default() }
     };
     let mut spent = 0;
     for line in engine.urgent_sightlines() {
@@ -53,6 +55,8 @@ pub fn update(
 struct Search<'a> {
     mask: u32,
     sources: &'a Sources,
+    /// The nodes that the rules voice.
+    ruled: HashMap<NodeId, InstanceId>,
     players: Players,
     /// For each world.
     rays: HashMap<u64, Option<Rays>>,
@@ -63,7 +67,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// Tells the engine how blocked `line` is. Returns how many rays that took.
     fn look(&mut self, line: &Sightline, is_rough: bool, engine: &mut Engine) -> usize {
-        let Self { mask, sources, players, rays, walls } = self;
+        let Self { mask, sources, ruled, players, rays, walls } = self;
         let world = engine.node_world(line.source);
         let rays = rays.entry(world).or_insert_with(|| Rays::new(worlds::find(world), *mask));
         let Some(rays) = rays else {
@@ -71,7 +75,9 @@ impl Search<'_> {
             return 0;
         };
         let sink = if let Sink::Node(node) = line.sink { Some(node) } else { None };
-        let ends = [Some(line.source), sink].map(|end| sources.node(end?));
+        let ends = [Some(line.source), sink].map(|end| {
+ sources.node(end?).or_else(|| Gd::try_from_instance_id(*ruled.get(&end?)?).ok())
+});
         let (before, passed, has_met_own) = (rays.count, rays.passed(), Cell::new(false));
         let blocks = |collider: &Gd<Node>| {
             let judge = || is_wall(collider) && !players.own(collider);

@@ -9,7 +9,7 @@ use godot::prelude::*;
 
 use crate::classes::SoundHand;
 use crate::rays::is_wall;
-use crate::tree::ancestor;
+use crate::tree::{ancestor, upwards};
 use crate::{bulk, colliders};
 
 /// What a player holds is no further from their head than this, in m.
@@ -22,11 +22,6 @@ pub struct Players {
     held: Vec<InstanceId>,
     /// How many of the world's units a metre is.
     scale: f32,
-}
-
-/// `node`, and then each node above it.
-fn upwards(node: &Gd<Node>) -> impl Iterator<Item = Gd<Node>> + use<> {
-    std::iter::successors(Some(node.clone()), |node| node.get_parent())
 }
 
 fn is<T: Inherits<Node>>(node: &Gd<Node>) -> bool {
@@ -49,8 +44,11 @@ impl Players {
     /// Whether `body` is the thing that `sound` is on. A building is not, or it would have no walls
     /// for the sounds in it.
     pub fn is_body_of(&self, sound: &Gd<Node>, body: &Gd<Node>) -> bool {
-        body.is_ancestor_of(sound)
-            && colliders::body_above(sound).is_some_and(|own| own.upcast::<Node>() == *body)
+        let is_under = || {
+            body.is_ancestor_of(sound)
+                && colliders::body_above(sound).is_some_and(|own| own.upcast::<Node>() == *body)
+        };
+        (sound == body || is_under())
             && self.fits(body, Bulk::is_one_object)
     }
 

@@ -57,7 +57,7 @@ pub struct Sources {
     /// Those to read in the next tick.
     busy: Vec<InstanceId>,
     ticks: u64,
-    feeder: Feeder,
+    pub feeder: Feeder,
     /// Those that had mappings or displays in the last tick. The rest need no second look.
     pub animated: Vec<InstanceId>,
 }

@@ -14,7 +14,7 @@ use godot::prelude::*;
 
 pub use self::parameters::Parameters;
 pub use self::phrases::{phrase, prepare_phrases};
-pub use self::playback::{Playback, free_spent_playbacks};
+pub use self::playback::{Playback, free_spent_playbacks, is_steered};
 use crate::{files, services};
 
 /// A stream that was made from a file or a phrase keeps the name of that in this metadata.

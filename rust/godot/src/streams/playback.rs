@@ -56,6 +56,11 @@ fn is_recording(stream: &Gd<AudioStream>, depth: u32) -> bool {
     depth < 4 && members.all(|member| is_recording(&member, depth + 1))
 }
 
+/// Whether a script can change what it plays through its playback.
+pub fn is_steered(stream: &Gd<AudioStream>) -> bool {
+    !is_recording(stream, 0) && !stream.is_class("AudioStreamPlaylist")
+}
+
 /// Runs `work` while no script edits a stream, which Godot does under the audio server's lock. On the
 /// main thread no script runs meanwhile, and the game's tick must not wait for the mixer.
 fn exclusively<R>(work: impl FnOnce() -> R) -> R {
@@ -96,7 +101,7 @@ impl Playback {
             handle: ManuallyDrop::new(Handle(playback)),
             start: from,
             length: Some(stream.get_length()).filter(|&length| length > 0.0),
-            is_live: !is_recording && !stream.is_class("AudioStreamPlaylist"),
+            is_live: is_steered(stream),
             mix_rate: AudioServer::singleton().get_mix_rate(),
             resamplers: keeps_speed.then(Default::default),
         })

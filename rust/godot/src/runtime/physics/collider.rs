@@ -1,5 +1,6 @@
 //! What is known of one of the scene's colliders.
 
+use clangor_engine::Finish;
 use clangor_physics::{
     Acoustic, BodyKey, BodySettings, Bounds, GeometryError, Kinetics, Pose, Stride,
 };
@@ -20,6 +21,9 @@ use crate::registry::{Entry, Registry};
 pub const POINTS_PER_TICK: usize = 300;
 /// How many contacts a voiced body is made to report, at least.
 const REPORTED: i32 = 8;
+
+/// A body that is slower than this, in m/s, is only settling.
+const ASTIR: f32 = 0.01;
 
 pub type Colliders = Registry<Node3D, Collider>;
 
@@ -62,6 +66,22 @@ impl Kind {
     }
 }
 
+/// What the rules have said of a collider.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Cover {
+    /// No `SoundRules` node covers it.
+    None,
+    Voiced(Finish),
+    /// It has no sound, but is heard on what it strikes.
+    Spared,
+    Silenced,
+}
+
+impl Cover {
+    /// That of a body that has yet to be looked at.
+    pub const UNDECIDED: Self = Self::Voiced(Finish::PLAIN);
+}
+
 pub struct Collider {
     pub kind: Kind,
     /// Its body on the physics server, unless it is [`Kind::Built`].
@@ -74,7 +94,7 @@ pub struct Collider {
     pub stride: Stride,
     /// Where it was a tick ago.
     pub previous: Pose,
-    /// How it moved at the start of the last tick, and of this one. A body that is not heard has its
+    /// How it moved at the start of the last tick, and of this one. A body that has no `SoundNode` has its
     /// mass left out: see [`Self::full_motion`].
     pub motion: [Kinetics; 2],
     /// Its centre of mass, in its own frame.
@@ -89,7 +109,11 @@ pub struct Collider {
     /// Whether Godot's physics moves it.
     pub is_loose: bool,
     /// Whether a `SoundNode` is under it.
-    pub is_heard: bool,
+    pub has_node: bool,
+    pub cover: Cover,
+    /// The last tick in which it moved, and whether Godot's physics will say when it moves again.
+    pub stirred: u64,
+    pub has_alarm: bool,
     /// How many contacts it reported by itself, while it is made to report more.
     own_reports: Option<i32>,
     /// The velocities that a `SoundBody` was last told that it has.
@@ -133,7 +157,10 @@ impl Collider {
             changed: 0,
             has_ever_moved: false,
             is_loose: false,
-            is_heard: false,
+            has_node: false,
+            cover: Cover::None,
+            stirred: 0,
+            has_alarm: false,
             own_reports: None,
             reported: [Vector3::ZERO; 2],
             settings: BodySettings::default(),
@@ -156,10 +183,21 @@ impl Collider {
 
     /// Whether it needs attention even while it stands still.
     pub fn is_in_use(&self) -> bool {
-        self.is_heard
+        self.has_node
             || self.is_mirrored
-            || self.has_reports()
+            || (self.has_reports() && !matches!(self.cover, Cover::Voiced(_)))
             || matches!(self.kind, Kind::Sound(_))
+    }
+
+    /// Whether a node or a rule may give it a sound.
+    pub fn is_heard(&self) -> bool {
+        self.has_node || matches!(self.cover, Cover::Voiced(_))
+    }
+
+    /// Whether it moves enough to matter.
+    pub fn is_astir(&self) -> bool {
+        let least = if self.is_loose { ASTIR } else { 0.0 };
+        self.motion.iter().any(|motion| motion.pace() > least)
     }
 
     pub fn is_moving(&self) -> bool {
@@ -181,8 +219,8 @@ impl Collider {
         let Role { mount, is_in_rig, has_player, .. } = self.role;
         match self.kind {
             Kind::Character(_) => has_player || is_in_rig,
-            Kind::Animatable(_) => is_in_rig && !self.is_heard,
-            Kind::Rigid(_) => mount.is_some() && self.is_loose && !self.is_heard,
+            Kind::Animatable(_) => is_in_rig && !self.is_heard(),
+            Kind::Rigid(_) => mount.is_some() && self.is_loose && !self.is_heard(),
             _ => false,
         }
     }
@@ -273,7 +311,7 @@ impl Collider {
     pub fn follow(&mut self, node: &Gd<Node3D>, now: u64, duration: f32, has_drawn: bool) -> bool {
         let (transform, old) = (node.get_global_transform(), self.stride.pose);
         let was_watched = std::mem::replace(&mut self.read, now) + 1 == now;
-        let is_due = self.is_heard || self.is_mirrored || !was_watched;
+        let is_due = self.has_node || self.is_mirrored || !was_watched;
         if transform == self.transform && !is_due && !self.is_moving() {
             self.previous = old;
             return false;
@@ -328,7 +366,7 @@ impl Collider {
     fn read_motion(&mut self, was_watched: bool) -> Option<Kinetics> {
         let pose = self.stride.pose;
         match &self.kind {
-            Kind::Rigid(body) if self.is_loose && was_watched && !self.is_heard => Some(Kinetics {
+            Kind::Rigid(body) if self.is_loose && was_watched && !self.has_node => Some(Kinetics {
                 centre: pose.transform_point(self.centre),
                 linear: vec3(body.get_linear_velocity()),
                 angular: vec3(body.get_angular_velocity()),
@@ -361,12 +399,17 @@ impl Collider {
 
     /// Works out its box and what it rings as. A large mesh is left alone until that is needed.
     pub fn measure(&mut self, node: &Gd<Node3D>) {
-        let Some(shapes) = self.shapes.as_ref().filter(|_| self.acoustic.is_none()) else { return };
-        if shapes.large.is_empty() || self.is_heard || self.is_mirrored {
-            let is_grid = node.clone().try_cast::<GridMap>().is_ok();
-            self.bounds = Some(if is_grid { Bounds::ENDLESS } else { shapes.bounds() });
-            self.acoustic = Some(shapes.acoustic());
+        let is_small = self.shapes.as_ref().is_some_and(|shapes| shapes.large.is_empty());
+        if is_small || self.has_node || self.is_mirrored {
+            self.measure_fully(node);
         }
+    }
+
+    pub fn measure_fully(&mut self, node: &Gd<Node3D>) {
+        let Some(shapes) = self.shapes.as_ref().filter(|_| self.acoustic.is_none()) else { return };
+        let is_grid = node.clone().try_cast::<GridMap>().is_ok();
+        self.bounds = Some(if is_grid { Bounds::ENDLESS } else { shapes.bounds() });
+        self.acoustic = Some(shapes.acoustic());
     }
 }
 

@@ -69,7 +69,7 @@ impl Joints {
                     body.map_or(frame, |body| pose(body.get_global_transform()).inverse() * frame)
                 });
             }
-            let matters = |body: &&Collider| body.is_heard || body.is_mirrored;
+            let matters = |body: &&Collider| body.is_heard() || body.is_mirrored;
             if !state.is_read || state.states(colliders).iter().flatten().any(matters) {
                 state.joint = Joint { frames: state.joint.frames, ..freedoms(node) };
             }
@@ -106,7 +106,7 @@ impl Joints {
             let any =
                 |test: fn(&Collider) -> bool| states.iter().flatten().any(|state| test(state));
             let can_stop = |state: &Collider| state.is_loose || state.is_simulated();
-            if !(any(|state| state.is_heard) && any(Collider::is_moving) && any(can_stop)) {
+            if !(any(|state| state.is_heard()) && any(Collider::is_moving) && any(can_stop)) {
                 return None;
             }
             let bodies = link.bodies.map(|body| body.unwrap_or(key(node)));

@@ -14,6 +14,8 @@ use crate::colliders::SharedMesh;
 #[derive(Default)]
 pub struct Mirror {
     pub world: World,
+    /// The colliders that have been added since this was last emptied.
+    pub newly_shown: Vec<BodyKey>,
     /// By their body and shape number, each with whether it has been given any tiles.
     terrains: BTreeMap<(BodyKey, u64), (Terrain, bool)>,
 }
@@ -23,6 +25,7 @@ impl Mirror {
     pub fn show(&mut self, key: BodyKey, node: &Gd<Node3D>, state: &mut Collider, now: u64) {
         if !state.is_mirrored {
             (state.is_mirrored, state.is_outdated) = (true, true);
+            self.newly_shown.push(key);
             if !matches!(state.kind, Kind::Built) {
                 state.read_shapes(node, now);
             }

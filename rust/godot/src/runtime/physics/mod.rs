@@ -1,8 +1,10 @@
 //! Follows the scene's colliders, steps the rapier world among those that matter, and gathers every
 //! contact that is heard.
 
+mod alarm;
 mod carriers;
 mod collider;
+mod following;
 mod gravity;
 mod guests;
 mod handling;
@@ -25,26 +27,25 @@ use clangor_physics::{
 };
 use godot::prelude::*;
 
+use self::alarm::Alarm;
 use self::carriers::Carriers;
+pub use self::collider::Cover;
 pub use self::carriers::vibrate;
 use self::collider::{Collider, Colliders, Kind, find, find_mut};
 use self::gravity::Gravity;
 use self::joints::Joints;
 pub use self::keys::{instance, key};
-use self::mirror::{Mirror, is_removed};
+use self::mirror::Mirror;
 use self::native::Reader;
 use self::role::Role;
 pub use self::settings::space;
 use self::survey::Survey;
 use self::wheels::Wheels;
 use super::tick::Tick;
+use crate::classes::SoundNode;
+use crate::colliders::body_above;
 use crate::registry::Entry;
-
-/// Godot does not announce every change to a shape or a layer, so each tick reads this many of the
-/// colliders that are in use again, in turn.
-const REREAD_PER_TICK: usize = 24;
-/// Each tick checks this many static bodies that nothing is near, in turn, for a first move.
-const SCENERY_PER_TICK: usize = 256;
+use crate::tree::is_present;
 
 /// What the physics needs to know of the sound nodes.
 pub trait Sounds {
@@ -65,6 +66,11 @@ pub struct Physics {
     colliders: Colliders,
     /// Those that move, are new, are heard or are mirrored. No other is looked at again in a tick.
     active: Vec<BodyKey>,
+    /// Those to look at in the next tick. The rest are at rest.
+    followed: Vec<BodyKey>,
+    alarm: Alarm,
+    has_rules: bool,
+    departed: Vec<BodyKey>,
     mirror: Mirror,
     survey: Survey,
     /// Godot's loose bodies that move in the rapier world too.
@@ -109,11 +115,15 @@ impl Physics {
             (state.role, state.stale) = (Role::of(node), true);
             (state.arrived, state.changed) = (self.ticks + 1, self.ticks + 1);
             self.new_bodies.push(key(node));
+            self.followed.push(key(node));
         } else if let Some(parent) =
             node.get_parent().and_then(|parent| self.colliders.get_mut(parent.instance_id()))
         {
             // It may be a new shape.
             parent.state.stale = true;
+        }
+        if node.clone().try_cast::<SoundNode>().is_ok() {
+            self.followed.extend(body_above(node).map(|body| key(&body)));
         }
     }
 
@@ -130,84 +140,46 @@ impl Physics {
         self.moved.iter().copied()
     }
 
-    /// Catches up with what has been added, moved, changed or freed.
-    pub fn read_scene(&mut self, sources: &dyn Sounds, has_hands: bool, tick: &mut Tick) {
-        let Self { colliders, mirror, survey, active, tracker, .. } = self;
-        colliders.prune(|id, Entry { node, state, .. }| {
-            if state.is_mirrored {
-                mirror.hide(id.to_i64() as BodyKey, state);
-                survey.forget(id.to_i64() as BodyKey);
-            }
-            if node.is_instance_valid() {
+    pub fn has_collider(&self, body: BodyKey) -> bool {
+        self.collider(body).is_some()
+    }
+
+    pub fn bodies(&self) -> impl Iterator<Item = &Gd<Node3D>> {
+        self.colliders.iter().map(|entry| &entry.node).filter(|node| is_present(node))
+    }
+
+    /// Where a collider is at the end of this tick.
+    pub fn position(&self, body: BodyKey) -> Option<glam::Vec3> {
+        self.collider(body).map(|state| state.stride.pose.translation)
+    }
+
+    /// Whether `body` is a character, and not a hand that is made of one.
+    pub fn is_capsule(&self, body: BodyKey) -> bool {
+        self.collider(body).is_some_and(|state| matches!(state.kind, Kind::Character(_)) && state.role.mount.is_none())
+    }
+
+    /// Says whether there are any `SoundRules`.
+    pub fn set_has_rules(&mut self, has_rules: bool) {
+        self.has_rules = has_rules;
+    }
+
+    pub fn cover(&self, body: BodyKey) -> Cover {
+        self.collider(body).map_or(Cover::None, |state| state.cover)
+    }
+
+    pub fn set_cover(&mut self, body: BodyKey, cover: Cover) {
+        if let Some(Entry { state, .. }) = find_mut(&mut self.colliders, body) {
+            state.cover = cover;
+            if !matches!(cover, Cover::Voiced(_)) && !state.has_node {
                 state.set_reports(false);
-                state.thaw();
             }
-        });
-        self.carriers.prune();
-        self.ticks += 1;
-        let frames = godot::classes::Engine::singleton().get_process_frames();
-        let has_drawn = std::mem::replace(&mut self.frames, frames) != frames;
-        let (now, duration) = (self.ticks, tick.simulated.max(1e-6));
-        let is_watched = has_hands || !survey.is_empty();
-        let is_in_use = is_watched || sources.has_bodies();
-        let count = active
-            .drain(..)
-            .filter(|&key| find(colliders, key).is_some_and(Collider::is_in_use))
-            .count();
-        let turns = count.div_ceil(REREAD_PER_TICK).max(1) as u64;
-        let scenery_turns = colliders.len().div_ceil(SCENERY_PER_TICK) as u64;
-        let (mut index, mut used) = (0, 0);
-        colliders.update_each("its collider", |Entry { node, state, .. }| {
-            index += 1;
-            let key = key(node);
-            state.is_heard = sources.has_node_under(key);
-            let is_scenery =
-                matches!(state.kind, Kind::Static(_) | Kind::Built) && !state.has_ever_moved;
-            let rests =
-                is_scenery && state.arrived != now && index % scenery_turns != now % scenery_turns;
-            if !state.is_in_use() && (!is_in_use || rests) {
-                return;
-            }
-            let (old, teleported) =
-                (state.stride.pose, state.follow(node, now, duration, has_drawn));
-            if teleported {
-                tracker.hush(key, self.time);
-            }
-            if teleported || (state.is_loose && state.changed == now && state.arrived != now) {
-                self.new_bodies.push(key);
-            }
-            if !(state.is_in_use() || state.is_moving() || (is_watched && state.changed == now)) {
-                return;
-            }
-            active.push(key);
-            used += u64::from(state.is_in_use());
-            let its_turn = state.is_in_use() && used % turns == now % turns;
-            if state.is_mirrored && is_removed(state) {
-                mirror.hide(key, state);
-                survey.forget(key);
-            }
-            let is_due = its_turn || state.stale || state.changed + 1 >= now;
-            if is_due && state.is_mirrored && !matches!(state.kind, Kind::Sound(_)) {
-                mirror.read_settings(key, node, state);
-            }
-            let needs_shapes = state.is_heard || !matches!(state.kind, Kind::Built);
-            if needs_shapes
-                && (state.stale || state.shapes.is_none() || (its_turn && state.due <= now))
-            {
-                state.read_shapes(node, now);
-            }
-            state.stale &= needs_shapes;
-            state.measure(node);
-            if state.is_mirrored {
-                mirror.show(key, node, state, now);
-                if teleported {
-                    mirror.world.teleport(key, state.stride.pose);
-                } else if state.stride.pose != old {
-                    mirror.world.carry(key, state.stride.pose);
-                }
-            }
-        });
-        self.joints.read(&self.colliders, &mut self.mirror.world, now);
+            self.followed.extend((cover == Cover::None && state.has_alarm).then_some(body));
+        }
+    }
+
+    /// The bodies under the rules that had gone by the last tick.
+    pub fn take_departed(&mut self) -> Vec<BodyKey> {
+        std::mem::take(&mut self.departed)
     }
 
     /// Steps the rapier world. Returns its contacts and those of Godot's own last step.
@@ -224,7 +196,9 @@ impl Physics {
         }
         for &key in &self.active {
             if let Some(Entry { state, .. }) = find_mut(&mut self.colliders, key) {
-                state.set_reports(state.is_heard && sources.voice_of(key).is_some());
+                // A body that the rules voice is left as it is until it moves.
+                let is_ruled = matches!(state.cover, Cover::Voiced(_)) && (state.has_reports() || state.is_astir());
+                state.set_reports(is_ruled || (state.has_node && sources.voice_of(key).is_some()));
             }
         }
         self.read_sound_bodies(sources);
@@ -235,6 +209,7 @@ impl Physics {
         self.introduce_new_bodies();
         let mut touches = self.simulate(hands, duration);
         touches.extend(self.find_touches(&watched.probes, sources, duration));
+        self.measure_touched(&touches);
 
         let (colliders, wheels) = (&self.colliders, &self.wheels);
         let mut collisions = self.tracker.listen(self.time, duration, &touches, |key| {
@@ -249,6 +224,19 @@ impl Physics {
         self.write_sound_bodies(tick);
         self.time += f64::from(duration);
         collisions
+    }
+
+    /// Works out what the bodies that the rules voice ring as, when they are first touched.
+    fn measure_touched(&mut self, touches: &[Touch]) {
+        for key in touches.iter().filter(|_| self.has_rules).flat_map(|touch| touch.bodies) {
+            let entry = find_mut(&mut self.colliders, key).filter(|entry| entry.state.is_heard());
+            if let Some(Entry { node, state, .. }) = entry {
+                if state.stale || state.shapes.is_none() {
+                    state.read_shapes(node, self.ticks);
+                }
+                state.measure_fully(node);
+            }
+        }
     }
 
     /// Steps the rapier world if anything needs it, and returns its touches.
@@ -272,7 +260,7 @@ impl Physics {
         sources: &dyn Sounds,
         duration: f32,
     ) -> Vec<Touch> {
-        if !sources.has_bodies() {
+        if !(self.has_rules || sources.has_bodies()) {
             return Vec::new();
         }
         let mut touches = self.sweep(probes, duration);
@@ -299,7 +287,7 @@ impl Physics {
                 if collider.is_simulated() {
                     self.mirror.world.kinetics(key)
                 } else {
-                    Some(collider.motion[1])
+                    Some(collider.full_motion()[1])
                 }
             };
             if let Some(motion) =
@@ -324,6 +312,10 @@ fn voicing(key: BodyKey, colliders: &Colliders, wheels: &Wheels, sources: &dyn S
         let own = state.acoustic.clone()?.ok()?;
         Some(Acoustic { pose: state.stride.pose * own.pose, ..own })
     });
-    let finish = voice.map_or(Finish::PLAIN, |(_, material)| material.finish());
+    let ruled = || match find(colliders, wheel.map_or(key, |(vehicle, _)| *vehicle)).map(|state| state.cover) {
+        Some(Cover::Voiced(finish)) => finish,
+        _ => Finish::PLAIN,
+    };
+    let finish = voice.map_or_else(ruled, |(_, material)| material.finish());
     Voicing { node: voice.map(|(node, _)| node), finish, acoustic }
 }

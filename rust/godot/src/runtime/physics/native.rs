@@ -43,7 +43,7 @@ impl<'a> Reader<'a> {
     /// Reads what Godot reports for one body.
     pub fn read(&mut self, key: BodyKey, state: &Collider) {
         match &state.kind {
-            Kind::Character(body) => self.character(key, body, state.is_heard),
+            Kind::Character(body) => self.character(key, body, state.is_heard()),
             _ if state.has_reports() && state.is_moving() => self.reported(key, state),
             _ => {}
         }
@@ -73,7 +73,7 @@ impl<'a> Reader<'a> {
         let bodies = [own.min(other), own.max(other)];
         let states = bodies.map(|key| find(self.colliders, key));
         let known = || states.iter().flatten();
-        if known().any(|state| state.is_simulated()) || !known().any(|state| state.is_heard) {
+        if known().any(|state| state.is_simulated()) || !known().any(|state| state.is_heard()) {
             return None;
         }
         let (reporter, touch) = self.touches.entry(bodies).or_insert_with(|| {
@@ -209,8 +209,8 @@ fn moving_at(velocity: Vector3) -> Kinetics {
 pub fn spare_floor(mut touch: Touch, colliders: &Colliders) -> Touch {
     let states = touch.bodies.map(|key| find(colliders, key));
     for (side, sign) in [(0, 1.0), (1, -1.0)] {
-        let Some(Collider { kind: Kind::Character(body), is_heard: false, role, .. }) =
-            states[side]
+        let Some(Collider { kind: Kind::Character(body), role, .. }) =
+            states[side].filter(|state| !state.is_heard())
         else {
             continue;
         };

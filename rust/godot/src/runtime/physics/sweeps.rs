@@ -67,7 +67,7 @@ impl Physics {
                 if is_pushed && touch.load == 0.0 {
                     self.swept.push((touch.bodies, self.ticks));
                 }
-                let is_heard = state.is_heard || other.is_some_and(|other| other.is_heard);
+                let is_heard = state.is_heard() || other.is_some_and(|other| other.is_heard());
                 touches.extend((is_heard && !(is_pushed && touch.load > 0.0)).then_some(touch));
             }
             done.push(key);

@@ -6,7 +6,7 @@ use clangor_physics::{BodyKey, Bounds, Regions, World};
 use glam::Vec3;
 
 use super::Physics;
-use super::collider::{Collider, Kind, find, find_mut};
+use super::collider::{Collider, Cover, Kind, find, find_mut};
 use super::mirror::is_removed;
 use super::survey::{Scene, Watcher};
 
@@ -14,6 +14,9 @@ use super::survey::{Scene, Watcher};
 const REACH: f32 = 0.05;
 /// A loose body that is slower than this, in m/s, makes no sound.
 const SLOWEST: f32 = 0.03;
+
+/// What stands still is checked once in this many ticks for whether anything is still near it.
+const CHECK_TICKS: u64 = 64;
 
 /// The bodies that are given more work in this tick.
 #[derive(Default)]
@@ -50,7 +53,7 @@ impl Physics {
         let hosts: Regions<_> = watchers.iter().filter_map(layers).collect();
         watchers.extend(self.carriers.hands().filter_map(|hand| simulated(world, hand, duration)));
         let heard = LazyCell::new(|| {
-            let heard = active().filter(|(_, state)| state.is_heard && !state.is_simulated());
+            let heard = active().filter(|(_, state)| state.is_heard() && !state.is_simulated());
             Regions::from_iter(
                 heard.filter_map(|(_, state)| Some((state.passed()?, state.listens()))),
             )
@@ -61,16 +64,18 @@ impl Physics {
         let mut others = Vec::new();
         for (key, state) in active().filter(|(_, state)| !state.is_simulated()) {
             let Some((reach, travel)) = path(state, duration) else { continue };
+            // What the rules voice is not active while it rests, so it may be anywhere.
+            let may_ring = state.is_heard() || (self.has_rules && state.cover != Cover::Silenced);
             let probes = match state.kind {
                 _ if !state.is_moving() || state.listens() => false,
                 Kind::Built => false,
                 Kind::Character(_) if state.role.mount.is_none() => false,
                 _ if state.is_loose => {
                     state.motion.iter().any(|motion| motion.pace() > SLOWEST)
-                        && (state.is_heard || heard.any(&reach, |listens| !listens))
+                        && (may_ring || heard.any(&reach, |listens| !listens))
                 }
-                Kind::Bone => state.is_heard,
-                _ => state.is_heard || heard.any(&reach, |_| true),
+                Kind::Bone => state.is_heard(),
+                _ => may_ring || heard.any(&reach, |_| true),
             };
             let own = &state.settings;
             let is_guest = state.is_loose
@@ -107,10 +112,12 @@ impl Physics {
     /// What moves or is new is mirrored while it is in anyone's surroundings.
     fn follow_movers(&mut self, kept: &[BodyKey], duration: f32) {
         let surroundings: Regions<_> = self.survey.regions().collect();
-        for &key in self.active.iter().filter(|key| !kept.contains(key)) {
+        for (&key, index) in self.active.iter().filter(|key| !kept.contains(key)).zip(0..) {
             let Some(entry) = find_mut(&mut self.colliders, key) else { continue };
             let state = &mut entry.state;
-            let is_news = state.previous != state.stride.pose || state.changed == self.ticks;
+            let is_idle = matches!(state.kind, Kind::Static(_)) || state.is_loose;
+            let is_checked = is_idle && state.is_mirrored && (self.ticks + index).is_multiple_of(CHECK_TICKS);
+            let is_news = state.previous != state.stride.pose || state.changed == self.ticks || is_checked;
             let path = is_news.then(|| path(state, duration)).flatten();
             let Some((reach, _)) =
                 path.filter(|_| !matches!(state.kind, Kind::Built | Kind::Sound(_)))

@@ -64,7 +64,7 @@ impl Wheels {
                     has_landed: airborne.contains(&key(node)),
                 };
                 let is_usable = wheel.radius > 0.0 && wheel.point.normal.is_normalized();
-                if is_usable && (state.is_heard || floor.is_some_and(|floor| floor.is_heard)) {
+                if is_usable && (state.is_heard() || floor.is_some_and(|floor| floor.is_heard())) {
                     let moves =
                         floor.map_or(Kinetics::default(), |floor| Collider::full_motion(floor)[1]);
                     touches.push(wheel.touch([key(node), ground], motion, moves, duration));

@@ -7,6 +7,7 @@ use godot::classes::{
 use godot::prelude::*;
 
 use crate::classes::{FootstepSurface, FootstepWalker};
+use crate::colliders;
 use crate::rays::{Hit, Rays};
 use crate::tree::{ancestor, children};
 
@@ -47,11 +48,12 @@ impl Floors {
         self.rays.hit(place + Vector3::UP * ABOVE, place + Vector3::DOWN * depth, |_| true)
     }
 
-    /// Where a foot at `place` lands, and the surface there if one is set.
-    pub fn surface(&mut self, place: Vector3) -> (Vector3, Option<Gd<FootstepSurface>>) {
+    /// What a foot at `place` lands on, and the surface there if one is set.
+    pub fn surface(&mut self, place: Vector3) -> (Option<Hit>, Option<Gd<FootstepSurface>>) {
         let hit = self.under(place);
         let position = hit.as_ref().map_or(place, |hit| hit.position);
-        (position, self.overriding(position).or_else(|| own_surface(&hit?)))
+        let surface = self.overriding(position).or_else(|| own_surface(hit.as_ref()?));
+        (hit, surface)
     }
 
     /// The surface of the area with the highest priority.
@@ -100,10 +102,7 @@ fn csg_surface(shape: &Gd<CsgShape3D>, point: Vector3) -> Option<Gd<FootstepSurf
 }
 
 fn grid_surface(grid: &Gd<GridMap>, point: Vector3) -> Option<Gd<FootstepSurface>> {
-    // A tile's collision may stand out of its cell, or lie just under it.
-    let cell = grid.local_to_map(grid.to_local(point));
-    let mut items = [0, 1, -1].into_iter().map(|up| grid.get_cell_item(cell + Vector3i::UP * up));
-    let item = items.find(|&item| item != GridMap::INVALID_CELL_ITEM)?;
+    let item = colliders::item_at(grid, point)?;
     let names = [grid.get_mesh_library()?.get_item_name(item), GString::from(&item.to_string())];
     children::<FootstepSurface>(grid)
         .find(|surface| names.iter().any(|name| surface.bind().grid_items.contains(name)))

@@ -17,6 +17,7 @@ pub use self::floor::own_surface;
 use self::microphones::StepMicrophones;
 use self::senses::PreviousPose;
 use super::event_log::Entries;
+use super::rules::Rules;
 use super::sources::Sources;
 use super::tick::Tick;
 use crate::classes::{FootstepWalker, find_surface};
@@ -65,7 +66,7 @@ impl Walkers {
         });
     }
 
-    pub fn update(&mut self, sources: &Sources, event_log: &mut Option<Entries>, tick: &mut Tick) {
+    pub fn update(&mut self, sources: &Sources, rules: &mut Rules, event_log: &mut Option<Entries>, tick: &mut Tick) {
         self.0.prune(|_, entry| {
             entry.state.nodes.as_flattened().iter().for_each(|&id| tick.engine.release_node(id));
             entry.state.microphones.close(tick.engine.worker());
@@ -86,7 +87,7 @@ impl Walkers {
             node.bind_mut().active = state.walker.source();
 
             let wearer = node.bind().wearer().unwrap_or_default();
-            let mut feet = Feet { node, state, floors, wearer, sources, event_log, tick };
+            let mut feet = Feet { node, state, floors, wearer, sources, rules, event_log, tick };
             steps.into_iter().for_each(|step| feet.play(step));
             if feet.state.walker.source() == Source::Microphones {
                 feet.follow(&heard.unwrap_or_default(), senses.place);
@@ -103,6 +104,7 @@ struct Feet<'a, 'b> {
     floors: Floors,
     wearer: Wearer,
     sources: &'a Sources,
+    rules: &'a mut Rules,
     event_log: &'a mut Option<Entries>,
     tick: &'a mut Tick<'b>,
 }
@@ -119,13 +121,20 @@ struct Footprint {
 
 impl Feet<'_, '_> {
     fn footprint(&mut self, step: &Step, part: Part) -> Footprint {
-        let (position, surface) =
-            self.floors.surface(vector3(step.place_of(part, self.wearer.foot_length)));
+        let place = vector3(step.place_of(part, self.wearer.foot_length));
+        let (hit, surface) = self.floors.surface(place);
+        let position = hit.as_ref().map_or(place, |hit| hit.position);
+        let ruled = hit.filter(|_| surface.is_none()).and_then(|hit| self.rules.underfoot(&hit));
         let walker = self.node.bind();
-        let mixture = surface.map_or_else(
-            || vec![(walker.default_surface.clone(), 1.0)],
-            |surface| surface.bind().mixture(),
-        );
+        let mixture = match (surface, ruled) {
+            (Some(surface), _) => surface.bind().mixture(),
+            (None, Some(verdict)) => {
+                let gain = clangor_dsp::decibels_to_gain(verdict.steps_db);
+                let name = verdict.surface.as_ref().unwrap_or(&walker.default_surface);
+                vec![(name.clone(), if verdict.is_silenced { 0.0 } else { gain })]
+            }
+            (None, None) => vec![(walker.default_surface.clone(), 1.0)],
+        };
         let mut surfaces = Vec::new();
         self.state.last_problem = None;
         for (name, gain) in &mixture {

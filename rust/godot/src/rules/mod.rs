@@ -1,0 +1,16 @@
+//! Decides what each body of a level sounds as. The editor and the running game ask the same questions here.
+
+mod appearance;
+mod book;
+mod judge;
+mod labels;
+mod meshes;
+mod sound_rule;
+mod sound_rules;
+mod verdict;
+
+pub use self::book::{Book, Settings};
+pub use self::judge::{Judge, Ruling};
+pub use self::labels::Note;
+pub use self::sound_rules::SoundRules;
+pub use self::verdict::{Cause, Verdict};

@@ -1,0 +1,58 @@
+//! What the rules give one body, or one part of it.
+
+use std::fmt;
+
+use clangor_engine::Material;
+use godot::prelude::*;
+
+/// What decided.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Cause {
+    /// The rule at this place in its list, and what messages call it.
+    Rule(usize, String),
+    /// A word, and the name that it is in.
+    Word(String, String),
+    Default,
+    /// These three are left alone.
+    Unmatched,
+    Character,
+    Player,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Verdict {
+    /// `None` if its contacts are given no sound.
+    pub material: Option<Material>,
+    /// `None` leaves that to the walker.
+    pub surface: Option<GString>,
+    pub volume_db: f32,
+    /// What steps on it are changed by, in dB.
+    pub steps_db: f32,
+    pub bus: StringName,
+    pub is_silenced: bool,
+    pub cause: Cause,
+}
+
+impl Verdict {
+    pub fn left_alone(cause: Cause) -> Self {
+        let (material, surface, volume_db, steps_db, bus, is_silenced) = Default::default();
+        Self { material, surface, volume_db, steps_db, bus, is_silenced, cause }
+    }
+
+    pub fn sounds_like(&self, other: &Self) -> bool {
+        *self == Self { cause: self.cause.clone(), ..other.clone() }
+    }
+}
+
+impl fmt::Display for Cause {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Rule(_, title) => out.write_str(title),
+            Self::Word(word, name) => write!(out, "\"{word}\" in {name}"),
+            Self::Default => out.write_str("the default, as no name says more"),
+            Self::Unmatched => out.write_str("no rule matches it, and guessing is off"),
+            Self::Character => out.write_str("it is a character, and no rule gives it a material"),
+            Self::Player => out.write_str("it is part of the player"),
+        }
+    }
+}
