@@ -1,15 +1,9 @@
 @tool
-extends RefCounted
+extends "history.gd"
 ## The changes that Clangor's editor makes to a scene. Each is one step to undo.
 
 ## Where a node lies in the graph panel.
 const PLACE: StringName = &"_clangor_graph_position"
-
-var _history: EditorUndoRedoManager
-
-
-func _init(history: EditorUndoRedoManager) -> void:
-	_history = history
 
 
 ## The nodes of `classes` in the scene that is being edited, and in the scenes inside it.
@@ -44,7 +38,7 @@ func give_sound() -> void:
 	EditorInterface.get_selection().clear()
 	for body: Node in bodies:
 		var sound: SoundNode = SoundNode.new()
-		sound.material = SoundMaterial.from_preset(_guess_material(body))
+		sound.material = SoundMaterial.from_preset(SoundRules.guess_material(body))
 		_add(sound, "SoundNode", body)
 		_history.add_do_method(EditorInterface.get_selection(), "add_node", sound)
 	_history.commit_action()
@@ -82,8 +76,7 @@ func part(source: SoundNode, sink: Node3D) -> void:
 
 func set_auto_connect(node: SoundNode, on: bool) -> void:
 	_begin("Set auto_connect")
-	_history.add_do_property(node, "auto_connect", on)
-	_history.add_undo_property(node, "auto_connect", node.auto_connect)
+	_change(node, &"auto_connect", on)
 	_history.commit_action()
 
 
@@ -104,32 +97,8 @@ func _between(source: SoundNode, sink: Node3D) -> SoundConnection:
 	return null
 
 
-func _begin(action: String) -> void:
-	_history.create_action(action, UndoRedo.MERGE_DISABLE, EditorInterface.get_edited_scene_root())
-
-
-func _add(node: Node, title: String, parent: Node) -> void:
-	node.name = title
-	_history.add_do_method(parent, "add_child", node, true)
-	_history.add_do_method(node, "set_owner", EditorInterface.get_edited_scene_root())
-	_history.add_do_reference(node)
-	_history.add_undo_method(parent, "remove_child", node)
-
-
 func _is_mute(node: Node) -> bool:
 	var is_body: bool = node is PhysicsBody3D or node is GridMap
 	if node is CSGShape3D:
 		is_body = (node as CSGShape3D).is_root_shape()
 	return is_body and node.find_children("*", "SoundNode", false, false).is_empty()
-
-
-## A body that is called "GlassBottle" starts as glass.
-func _guess_material(body: Node) -> String:
-	for preset: String in SoundMaterial.get_preset_names():
-		if body.name.containsn(preset):
-			return preset
-	return "wood"
-
-
-func _tell(text: String) -> void:
-	EditorInterface.get_editor_toaster().push_toast(text, EditorToaster.SEVERITY_WARNING)

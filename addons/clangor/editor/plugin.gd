@@ -3,13 +3,24 @@ extends EditorPlugin
 ## All that Clangor adds to the editor. The extension starts it.
 
 const Audition = preload("audition.gd")
+const Conversion = preload("conversion.gd")
 const Edits = preload("edits.gd")
 const Gizmos = preload("gizmos.gd")
 const Graph = preload("graph.gd")
+const LevelSound = preload("level_sound.gd")
+const Report = preload("report.gd")
+const ADD_SOUND: String = "Add Sound to This Scene"
+const CONVERT_PLAYERS: String = "Convert Players"
 const GIVE_SOUND: String = "Give the Selected Bodies a SoundNode"
 
 var edits: Edits = Edits.new(get_undo_redo())
 var graph: Graph
+var report: Report
+var _conversion: Conversion = Conversion.new(get_undo_redo())
+var _level_sound: LevelSound = LevelSound.new(get_undo_redo())
+var _commands: Dictionary[String, Callable] = {
+	ADD_SOUND: _add_sound, CONVERT_PLAYERS: _conversion.convert_selected, GIVE_SOUND: edits.give_sound
+}
 var _gizmos: Gizmos = Gizmos.new(get_undo_redo())
 var _inspector: Inspector = Inspector.new()
 var _is_stale: bool = true
@@ -30,22 +41,27 @@ func _enter_tree() -> void:
 	name = "Clangor"
 	graph = Graph.new(edits)
 	add_control_to_bottom_panel(graph, "Sound Graph")
+	report = Report.new(_level_sound)
+	add_control_to_bottom_panel(report, "Sound Rules")
 	add_node_3d_gizmo_plugin(_gizmos)
 	add_inspector_plugin(_inspector)
-	add_tool_menu_item(GIVE_SOUND, edits.give_sound)
-	EditorInterface.get_command_palette().add_command(GIVE_SOUND, "clangor/give", edits.give_sound)
+	for title: String in _commands:
+		add_tool_menu_item(title, _commands[title])
+		EditorInterface.get_command_palette().add_command(title, _key_of(title), _commands[title])
 	get_undo_redo().version_changed.connect(_mark_stale)
 	get_undo_redo().history_changed.connect(_mark_stale)
 	EditorInterface.get_inspector().property_edited.connect(_mark_stale.unbind(1))
 
 
 func _exit_tree() -> void:
-	EditorInterface.get_command_palette().remove_command("clangor/give")
-	remove_tool_menu_item(GIVE_SOUND)
+	for title: String in _commands:
+		EditorInterface.get_command_palette().remove_command(_key_of(title))
+		remove_tool_menu_item(title)
 	remove_inspector_plugin(_inspector)
 	remove_node_3d_gizmo_plugin(_gizmos)
-	remove_control_from_bottom_panel(graph)
-	graph.free()
+	for panel: Control in [graph, report]:
+		remove_control_from_bottom_panel(panel)
+		panel.free()
 
 
 ## A gizmo or a warning can depend on other nodes than its own, so all are brought up to date.
@@ -55,6 +71,10 @@ func _process(_delta: float) -> void:
 		watched.append(node.get("global_transform"))
 	if not _is_stale and watched == _watched:
 		return
+	if _is_stale or _watched.is_empty() or watched[0] != _watched[0]:
+		report.mark_stale()
+		for rules: Node in Edits.find(["SoundRules"]):
+			rules.update_configuration_warnings()
 	_is_stale = false
 	_watched = watched
 	_gizmos.connections = Edits.find(["SoundConnection"])
@@ -67,3 +87,12 @@ func _process(_delta: float) -> void:
 
 func _mark_stale() -> void:
 	_is_stale = true
+
+
+func _key_of(title: String) -> String:
+	return "clangor/" + title.get_slice(" ", 0).to_lower()
+
+
+func _add_sound() -> void:
+	_level_sound.add_sound()
+	make_bottom_panel_item_visible(report)

@@ -4,6 +4,7 @@ mod footprint;
 mod game;
 mod models;
 mod peers;
+mod rules;
 mod scenes;
 mod telepresence;
 mod timing;
@@ -12,7 +13,7 @@ use std::process::ExitCode;
 
 type Part = (&'static str, fn(&mut Report));
 
-const PARTS: [Part; 10] = [
+const PARTS: [Part; 11] = [
     ("binaural", models::binaural),
     ("modal", models::modal),
     ("phism", models::phism),
@@ -21,6 +22,7 @@ const PARTS: [Part; 10] = [
     ("tails", models::tails),
     ("footprint", footprint::run),
     ("thread", game::thread),
+    ("rules", rules::run),
     ("latency", game::latency),
     ("telepresence", telepresence::run),
 ];

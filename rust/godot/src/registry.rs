@@ -81,7 +81,7 @@ impl<T: Inherits<Node>, S> Registry<T, S> {
         }
         let is_gone = |id: &InstanceId, entry: &mut Entry<T, S>| {
             suspects.as_ref().is_none_or(|suspects| suspects.contains(id))
- && (!is_present(&entry.node) || self.failed.contains(id))
+                && (!is_present(&entry.node) || self.failed.contains(id))
         };
         self.entries.extract_if(.., is_gone).collect()
     }

@@ -34,7 +34,11 @@ struct Placement {
 
 /// The bodies that were put somewhere a moment ago.
 #[derive(Debug, Default)]
-pub(crate) struct Settling(HashMap<BodyKey, Placement>);
+pub(crate) struct Settling {
+    placed: HashMap<BodyKey, Placement>,
+    /// Those that have stopped sinking, and may creep sideways for as long again.
+    creeping: HashMap<BodyKey, Placement>,
+}
 
 impl Placement {
     fn new(centre: Vec3, time: f64) -> Self {
@@ -44,17 +48,18 @@ impl Placement {
 
 impl Settling {
     pub fn place(&mut self, body: BodyKey, time: f64, centre: Vec3) {
-        self.0.insert(body, Placement::new(centre, time));
+        self.placed.insert(body, Placement::new(centre, time));
     }
 
     pub fn forget(&mut self, time: f64) {
-        self.0.retain(|_, placement| placement.until > time);
+        self.creeping.extend(self.placed.extract_if(|_, placement| placement.until <= time));
+        self.creeping.retain(|_, placement| placement.until + SETTLING > time);
     }
 
     /// Notes an overlap that no motion explains, in a touch that `is_new` or of a settling body.
     /// Both bodies are then being shoved, however they came to be there.
     pub fn watch(&mut self, touch: &Touch, is_new: bool, time: f64) {
-        if !is_new && !touch.bodies.iter().any(|body| self.0.contains_key(body)) {
+        if !is_new && !touch.bodies.iter().any(|body| self.placed.contains_key(body)) {
             return;
         }
         let overlap =
@@ -64,9 +69,9 @@ impl Settling {
         }
         for (body, motion) in touch.bodies.into_iter().zip(&touch.before) {
             if is_new && falls(motion) {
-                self.0.entry(body).or_insert(Placement::new(motion.centre, time));
+                self.placed.entry(body).or_insert(Placement::new(motion.centre, time));
             }
-            if let Some(placement) = self.0.get_mut(&body) {
+            if let Some(placement) = self.placed.get_mut(&body) {
                 placement.overlap = placement.overlap.max(overlap);
                 if overlap > RESTING_DEPTH {
                     placement.until = (time + SETTLING).min(placement.time + LONGEST_SETTLING);
@@ -79,36 +84,42 @@ impl Settling {
     pub fn explains_blow(&self, touch: &Touch, point: &TouchPoint) -> bool {
         let (mut parted, mut overlap) = (0.0, 0.0);
         for (side, sign) in [(0, 1.0), (1, -1.0)] {
-            if let Some(placement) = self.0.get(&touch.bodies[side]) {
+            if let Some(placement) = self.placed.get(&touch.bodies[side]) {
                 parted += sign * (touch.before[side].centre - placement.centre).dot(point.normal);
                 overlap += placement.overlap;
             }
         }
         let (approach, gravity) = (touch.approach(point), touch.mover().gravity.length());
         let turns = touch.before.iter().any(|body| body.angular.length() > FASTEST_TURNING);
-        self.accounts_for(touch, point, approach)
-            && point.gap - parted < PLACEMENT_TOLERANCE
+        accounts_for(
+            touch.bodies.map(|body| self.placed.contains_key(&body)),
+            touch,
+            point,
+            approach,
+        ) && point.gap - parted < PLACEMENT_TOLERANCE
             && approach < FASTEST_SINKING + (2.0 * gravity * overlap).sqrt()
             && (overlap > 0.0 || !turns)
     }
 
     /// Whether a slide at `speed` has taken the bodies no further than their overlap had to.
     pub fn explains_slide(&self, touch: &Touch, speed: f32) -> bool {
+        let placements =
+            touch.bodies.map(|body| self.placed.get(&body).or(self.creeping.get(&body)));
         let is_shoved = |side: usize| {
-            self.0.get(&touch.bodies[side]).is_none_or(|placement| {
+            placements[side].is_none_or(|placement| {
                 let moved = touch.before[side].centre - placement.centre;
                 moved.reject_from_normalized(touch.points[0].normal).length()
                     < RESTING_DEPTH + placement.overlap
             })
         };
-        self.accounts_for(touch, &touch.points[0], speed) && is_shoved(0) && is_shoved(1)
+        let settles = placements.map(|placement| placement.is_some());
+        accounts_for(settles, touch, &touch.points[0], speed) && is_shoved(0) && is_shoved(1)
     }
+}
 
-    /// Whether a body is settling, and the other is too or brings little of `speed` to `point`.
-    fn accounts_for(&self, touch: &Touch, point: &TouchPoint, speed: f32) -> bool {
-        let settles = touch.bodies.map(|body| self.0.contains_key(&body));
-        let is_slow =
-            |side: usize| touch.before[side].velocity_at(point.position).length() < speed / 2.0;
-        settles.contains(&true) && (0..2).all(|side| settles[side] || is_slow(side))
-    }
+/// Whether a body `settles`, and the other does too or brings little of `speed` to `point`.
+fn accounts_for(settles: [bool; 2], touch: &Touch, point: &TouchPoint, speed: f32) -> bool {
+    let is_slow =
+        |side: usize| touch.before[side].velocity_at(point.position).length() < speed / 2.0;
+    settles.contains(&true) && (0..2).all(|side| settles[side] || is_slow(side))
 }

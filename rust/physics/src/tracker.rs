@@ -211,9 +211,9 @@ impl Tracker {
             let reach = (0.3 * arm.length()).min(0.02)
                 + touch.mover().angular.length() * arm.length() * touch.duration;
             let known = |pair: &Pair| pair.loaded.iter().any(|(old, _)| old.distance(arm) < reach);
+            let is_old = |pair| known(pair) || (falls(touch.mover()) && touch.was_inside(point));
             touch.approach(point) > self.slowest_impact(touch, point)
-                && !pair.is_some_and(known)
-                && !(pair.is_some() && falls(touch.mover()) && touch.was_inside(point))
+                && !pair.is_some_and(is_old)
                 && !self.settling.explains_blow(touch, point)
         };
         let arrival = |point: &TouchPoint| {

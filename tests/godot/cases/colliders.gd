@@ -112,6 +112,7 @@ func conveyors():
 	var turntable = body("StaticBody3D", box(Vector3(4, 1, 4)), Vector3(0, -0.5, -4))
 	turntable.constant_angular_velocity = Vector3.UP * 0.5
 	var crates = [drop(Vector3(-2, -0.5, 0)), drop(Vector3(1, -0.5, -4))]
+	crates[0].set("can_sleep", false)
 	await wait(3.0)
 	facts.speeds = crates.map(func(crate): return crate.linear_velocity.length())
 	# Against a bar across the belt, the crate slides on it.

@@ -89,9 +89,11 @@ func worlds():
 	await take("both: in two worlds")
 	other.free()
 	preview.audio_listener_enable_3d = false
+	# Godot prints an error of its own if this world is freed as it is left.
+	var own_world = preview.find_world_3d()
 	preview.own_world_3d = false
 	await take("left: once the worlds are one")
-	preview.world_3d = World3D.new()
+	preview.world_3d = own_world
 	await take("silent: once they are two again")
 	item.reparent(scene)
 	item.play()

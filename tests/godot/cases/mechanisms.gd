@@ -91,10 +91,10 @@ func stops():
 
 ## A pendulum a metre long is let go 0.3 rad to one side, and a RigidBody3D hangs from another.
 func pendulums():
-	var bob = body(options.type, ball(0.05), Vector3(sin(0.3), 3 - cos(0.3), 0), "metal")
+	var bob = body("SoundBody", ball(0.05), Vector3(sin(0.3), 3 - cos(0.3), 0), "metal")
 	bob.angular_damp = 0
 	var pin = join(PinJoint3D.new(), Vector3.UP * 3, bob)
-	var upper = body(options.type, ball(0.05), Vector3(3, 2.5, 0), "metal")
+	var upper = body("SoundBody", ball(0.05), Vector3(3, 2.5, 0), "metal")
 	var lower = body("RigidBody3D", ball(0.05), Vector3(3, 2, 0))
 	join(PinJoint3D.new(), Vector3(3, 3, 0), upper)
 	join(PinJoint3D.new(), Vector3(3, 2.25, 0), upper, lower)

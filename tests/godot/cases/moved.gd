@@ -92,7 +92,7 @@ func feel():
 	var tracker = XRControllerTracker.new()
 	tracker.name = "right_hand"
 	XRServer.add_tracker(tracker)
-	await held_prop("metal")
+	(await held_prop("metal")).mass = 0.1
 	facts.controller = []
 	for speed in [0.5, 3.0]:
 		await swing(speed)

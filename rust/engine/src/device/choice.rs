@@ -20,7 +20,7 @@ pub struct Choice {
 }
 
 pub(super) enum Destination {
-    Named(cpal::Device),
+    Named(Box<cpal::Device>),
     Relay(Relay),
     Default,
 }
@@ -57,7 +57,7 @@ impl Chooser {
         (self.missing, self.searched) = (0, Instant::now());
         for (index, name) in names.iter().enumerate() {
             match (named_output(name), relay) {
-                (Ok(device), _) => return Destination::Named(device),
+                (Ok(device), _) => return Destination::Named(Box::new(device)),
                 (Err(_), Some(relay)) if index + 1 == names.len() => {
                     return Destination::Relay(relay.clone());
                 }

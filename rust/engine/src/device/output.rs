@@ -127,7 +127,7 @@ fn supervise(
         let destination = chooser.destination();
         is_relayed.store(matches!(destination, Destination::Relay(_)), Relaxed);
         let device = match destination {
-            Destination::Named(device) => Ok(device),
+            Destination::Named(device) => Ok(*device),
             Destination::Default => default_output(),
             Destination::Relay(relay) => {
                 renderer = lend(renderer, &relay, &mut chooser, &watchdog)?;

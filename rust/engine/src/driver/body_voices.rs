@@ -133,7 +133,8 @@ mod tests {
         let (mut engine, mut renderer) = Engine::new(Settings::offline(48_000)).unwrap();
         engine.add_listener(Vec3::Z).unwrap();
         let (mut voices, material) = (BodyVoices::default(), Material::default());
-        let ringing = Ringing { material: &material, shape: Shape::Sphere { radius: 0.1 }, variant: 0 };
+        let ringing =
+            Ringing { material: &material, shape: Shape::Sphere { radius: 0.1 }, variant: 0 };
         let mut counts = Vec::new();
         for tick in 0..60 {
             engine.begin_tick(0.1);

@@ -132,11 +132,13 @@ impl Words {
         let word = word.trim().to_lowercase();
         let meaning = match like.trim() {
             "" => None,
-            like => Some(self.meaning_of(like).ok_or_else(|| Error::UnknownPreset {
-                kind: "material or surface",
-                name: like.into(),
-                known: Vec::from_iter(Material::preset_names().chain(Surface::preset_names()))
-                    .join(", "),
+            like => Some(self.meaning_of(like).ok_or_else(|| {
+                Error::UnknownPreset {
+                    kind: "material or surface",
+                    name: like.into(),
+                    known: Vec::from_iter(Material::preset_names().chain(Surface::preset_names()))
+                        .join(", "),
+                }
             })?),
         };
         let meaning = meaning.map(|meaning| Meaning { weight: Weight::Added, ..meaning });
@@ -228,7 +230,9 @@ mod tests {
     fn every_word_has_one_meaning_and_every_preset_can_be_named() {
         let mut all = Vec::from_iter(FILE.fillers.split_whitespace());
         for kind in &FILE.kinds {
-            assert!(Material::preset(&kind.material).is_ok() && Surface::preset(&kind.surface).is_ok());
+            assert!(
+                Material::preset(&kind.material).is_ok() && Surface::preset(&kind.surface).is_ok()
+            );
             all.extend(kind.substances.split_whitespace().chain(kind.things.split_whitespace()));
         }
         let words = Words::default();
@@ -281,7 +285,9 @@ mod tests {
     #[test]
     fn a_user_can_add_words_and_take_them_away() {
         let mut words = Words::default();
-        for (word, like) in [("Mithril", "steel"), ("石", "stone"), ("bog", "Deep Snow"), ("ball", "")] {
+        for (word, like) in
+            [("Mithril", "steel"), ("石", "stone"), ("bog", "Deep Snow"), ("ball", "")]
+        {
             words.add(word, like).unwrap();
         }
         assert_eq!(material(&words, "WoodMithrilDoor"), Some("metal"));

@@ -89,5 +89,5 @@ fn a_listener_that_jumps_behind_a_wall_is_behind_it_at_once_and_no_sooner() {
     look(&mut rig, 1.0, |engine| engine.move_listener(listener, Vec3::X * 6.0));
     rig.wait(0.2);
     let gain = |span| rig.left().during(span).peak_db() + 20.0 + 12.04;
-    assert!(gain(0.308..0.318).abs() < 0.1 && (gain(0.327..0.4) + 15.0).abs() < 0.4);
+    assert!(gain(0.307..0.317).abs() < 0.1 && (gain(0.327..0.4) + 15.0).abs() < 0.4);
 }

@@ -76,7 +76,10 @@ pub fn alive<T: GodotClass>(node: &Option<Gd<T>>) -> Option<Gd<T>> {
 pub type Mappings = Array<Option<Gd<SoundMapping>>>;
 
 /// Takes a script's `[a, b]`, which has no type, as Godot's own classes do. Returns whether it did.
-pub fn set_untyped<T: Inherits<Resource>>(list: &mut Array<Option<Gd<T>>>, value: &Variant) -> bool {
+pub fn set_untyped<T: Inherits<Resource>>(
+    list: &mut Array<Option<Gd<T>>>,
+    value: &Variant,
+) -> bool {
     let untyped = value.try_to::<VarArray>().ok();
     let typed =
         untyped.and_then(|all| all.iter_shared().map(|element| element.try_to().ok()).collect());

@@ -77,7 +77,7 @@ impl Look {
                 texture.iter().for_each(|texture| look.add(texture));
             },
             custom @ ShaderMaterial => {
-                let Some(mut shader) = custom.get_shader() else { return look };
+                let Some(shader) = custom.get_shader() else { return look };
                 for uniform in shader.get_shader_uniform_list().iter_shared() {
                     let name = uniform.try_to::<VarDictionary>().ok().and_then(|uniform| uniform.get("name"));
                     let name = name.unwrap_or_default().to_string();
@@ -172,7 +172,10 @@ impl Appearances {
             let mut look =
                 Look { names: vec![library.get_item_name(item).into()], folders: Vec::new() };
             let mesh = library.get_item_mesh(item);
-            for (mesh, index) in mesh.iter().flat_map(|mesh| (0..mesh.get_surface_count()).map(move |index| (mesh, index))) {
+            for (mesh, index) in mesh
+                .iter()
+                .flat_map(|mesh| (0..mesh.get_surface_count()).map(move |index| (mesh, index)))
+            {
                 let own = self.look(mesh.surface_get_material(index));
                 look.names.extend(own.names.iter().cloned());
                 look.folders.extend(own.folders.iter().cloned());
@@ -209,7 +212,9 @@ impl Appearances {
             return found;
         }
         let own = extent(body).grow(NEARBY);
-        let near = loose.iter().filter(|(mesh, extent)| own.intersects(*extent) && mesh.is_instance_valid());
+        let near = loose
+            .iter()
+            .filter(|(mesh, extent)| own.intersects(*extent) && mesh.is_instance_valid());
         near.map(|(mesh, _)| mesh.clone()).collect()
     }
 }

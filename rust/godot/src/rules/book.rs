@@ -92,20 +92,28 @@ pub fn finite_level(decibels: f32) -> f32 {
 impl Rule {
     pub fn read(index: usize, resource: &Gd<SoundRule>) -> Self {
         let (rule, name) = (resource.bind(), resource.get_name());
-        let text = |text: &GString| Some(text.to_string().trim().to_owned()).filter(|text| !text.is_empty());
+        let text = |text: &GString| {
+            Some(text.to_string().trim().to_owned()).filter(|text| !text.is_empty())
+        };
         let named = |name: &StringName| Some(name.clone()).filter(|name| !name.is_empty());
         let conditions = [
             text(&GString::from(&rule.node_path)).map(Condition::Path),
             named(&rule.group).map(Condition::Group),
             (rule.collision_layers != 0).then_some(Condition::Layers(rule.collision_layers)),
             text(&rule.node_name).map(|text| Condition::Name(text.clone(), Pattern::new(&text))),
-            named(&rule.metadata_name).map(|name| Condition::Metadata(name, rule.metadata_value.to_string())),
+            named(&rule.metadata_name)
+                .map(|name| Condition::Metadata(name, rule.metadata_value.to_string())),
             rule.physics_material.clone().map(Condition::Physics),
-            text(&rule.visible_material).map(|text| Condition::Look(text.clone(), Pattern::new(&text))),
+            text(&rule.visible_material)
+                .map(|text| Condition::Look(text.clone(), Pattern::new(&text))),
         ];
         Self {
             index,
-            title: if name.is_empty() { format!("rule {index}") } else { format!("rule {index} (\"{name}\")") },
+            title: if name.is_empty() {
+                format!("rule {index}")
+            } else {
+                format!("rule {index} (\"{name}\")")
+            },
             is_for_players: rule.applies_to == "players",
             conditions: conditions.into_iter().flatten().collect(),
             warns: rule.warn_if_unused,
@@ -121,7 +129,8 @@ impl Rule {
 }
 
 pub fn physics_material(body: &Gd<Node>) -> Option<Gd<PhysicsMaterial>> {
-    let name = if body.is_class("GridMap") { "physics_material" } else { "physics_material_override" };
+    let name =
+        if body.is_class("GridMap") { "physics_material" } else { "physics_material_override" };
     body.get(name).try_to().ok()
 }
 
@@ -136,7 +145,11 @@ fn layers(body: &Gd<Node>) -> u32 {
 
 impl Condition {
     /// `path` gives that of the subject's node from the root.
-    fn holds(&self, Subject { lineage, look, names }: &Subject, path: &mut dyn FnMut() -> String) -> bool {
+    fn holds(
+        &self,
+        Subject { lineage, look, names }: &Subject,
+        path: &mut dyn FnMut() -> String,
+    ) -> bool {
         let mut nodes = lineage.iter();
         match self {
             Self::Group(group) => nodes.any(|node| node.is_in_group(group)),
@@ -149,10 +162,16 @@ impl Condition {
                 let is_whole = |rest: &str| rest.is_empty() || rest.starts_with('/');
                 wanted == "." || path().strip_prefix(wanted).is_some_and(is_whole)
             }
-            Self::Metadata(name, value) => nodes.find(|node| node.has_meta(name)).is_some_and(|node| {
-                value.is_empty() || node.get_meta(name).to_string().to_lowercase() == value.trim().to_lowercase()
-            }),
-            Self::Physics(wanted) => nodes.next().and_then(physics_material).as_ref() == Some(wanted),
+            Self::Metadata(name, value) => {
+                nodes.find(|node| node.has_meta(name)).is_some_and(|node| {
+                    value.is_empty()
+                        || node.get_meta(name).to_string().to_lowercase()
+                            == value.trim().to_lowercase()
+                })
+            }
+            Self::Physics(wanted) => {
+                nodes.next().and_then(physics_material).as_ref() == Some(wanted)
+            }
             Self::Look(_, pattern) => look.names.iter().any(|name| pattern.matches(name)),
         }
     }
@@ -164,10 +183,14 @@ impl Condition {
             Self::Layers(_) => "is on one of its collision layers".into(),
             Self::Name(text, _) => format!("has a name that fits \"{text}\""),
             Self::Path(path) => format!("is at the path \"{path}\""),
-            Self::Metadata(name, value) if value.is_empty() => format!("has the metadata \"{name}\""),
+            Self::Metadata(name, value) if value.is_empty() => {
+                format!("has the metadata \"{name}\"")
+            }
             Self::Metadata(name, value) => format!("has \"{value}\" as its metadata \"{name}\""),
             Self::Physics(_) => "has its PhysicsMaterial".into(),
-            Self::Look(text, _) => format!("shows a material or texture whose name fits \"{text}\""),
+            Self::Look(text, _) => {
+                format!("shows a material or texture whose name fits \"{text}\"")
+            }
         }
     }
 }
@@ -177,18 +200,25 @@ impl Book {
         let (mut words, mut problems) = (Words::default(), Vec::new());
         for [word, like] in &settings.words {
             let problem = words.add(word, like).err();
-            problems.extend(problem.map(|error| format!("the word \"{word}\" is not used: {error}")));
+            problems
+                .extend(problem.map(|error| format!("the word \"{word}\" is not used: {error}")));
         }
-        let default_material = Material::preset(&settings.default_material).unwrap_or_else(|error| {
-            problems.push(format!("default_material is taken as wood: {error}"));
-            Material::default()
-        });
+        let default_material =
+            Material::preset(&settings.default_material).unwrap_or_else(|error| {
+                problems.push(format!("default_material is taken as wood: {error}"));
+                Material::default()
+            });
         let mut give = |rule: &Rule| {
-            problems.extend(rule.problem.iter().map(|problem| format!("in {}, {problem}", rule.title)));
+            problems
+                .extend(rule.problem.iter().map(|problem| format!("in {}, {problem}", rule.title)));
             let own = rule.material.clone().map(|material| material.check().map(|()| material));
-            let material = own.or_else(|| (!rule.preset.is_empty()).then(|| Material::preset(&rule.preset)));
-            let surface = (!rule.surface.is_empty()).then(|| find_surface(&rule.surface).map(|_| rule.surface.clone()));
-            let mut report = |what, error| problems.push(format!("the {what} of {} is guessed instead: {error}", rule.title));
+            let material =
+                own.or_else(|| (!rule.preset.is_empty()).then(|| Material::preset(&rule.preset)));
+            let surface = (!rule.surface.is_empty())
+                .then(|| find_surface(&rule.surface).map(|_| rule.surface.clone()));
+            let mut report = |what, error| {
+                problems.push(format!("the {what} of {} is guessed instead: {error}", rule.title))
+            };
             (
                 material.and_then(|found| found.map_err(|error| report("material", error)).ok()),
                 surface.and_then(|found| found.map_err(|error| report("surface", error)).ok()),
@@ -207,10 +237,13 @@ impl Book {
     pub fn find(&mut self, subject: &Subject, is_player: bool) -> Option<usize> {
         let (mut found, mut known_path) = (None, None);
         let mut path = || {
-            let from_root = || subject.lineage.first().map(|node| self.settings.root.get_path_to(node).to_string());
+            let from_root = || {
+                subject.lineage.first().map(|node| self.settings.root.get_path_to(node).to_string())
+            };
             known_path.get_or_insert_with(|| from_root().unwrap_or_default()).clone()
         };
-        for (index, (rule, record)) in self.settings.rules.iter().zip(&mut self.records).enumerate() {
+        for (index, (rule, record)) in self.settings.rules.iter().zip(&mut self.records).enumerate()
+        {
             if rule.is_for_players != is_player || (found.is_some() && record.has_matched) {
                 continue;
             }
@@ -218,7 +251,8 @@ impl Book {
             for (bit, condition) in rule.conditions.iter().enumerate() {
                 if matches || record.met & 1 << bit == 0 {
                     let holds = condition.holds(subject, &mut path);
-                    (matches, record.met) = (matches && holds, record.met | u32::from(holds) << bit);
+                    (matches, record.met) =
+                        (matches && holds, record.met | u32::from(holds) << bit);
                 }
             }
             record.has_matched |= matches;
@@ -238,7 +272,7 @@ impl Book {
         let Rule { index, title, volume_db, bus, is_silent, .. } = &self.settings.rules[rule];
         Verdict {
             volume_db: *volume_db,
-            bus: if bus == "Master" { StringName::default() } else { bus.clone() },
+            bus: if *bus == "Master" { StringName::default() } else { bus.clone() },
             is_silenced: *is_silent,
             ..Verdict::left_alone(Cause::Rule(*index, title.clone()))
         }
@@ -263,13 +297,19 @@ impl Book {
         let chosen = material.as_ref().and_then(Material::preset_name).map(String::from);
         let chosen = chosen.or(surface.as_ref().map(GString::to_string));
         let agrees = |name: &String| guess.as_ref().is_some_and(|guess| guess.material == name);
-        let implied = chosen.filter(|name| !agrees(name)).and_then(|name| self.words.guess([(Clue::Chosen, name.as_str())]));
+        let implied = chosen
+            .filter(|name| !agrees(name))
+            .and_then(|name| self.words.guess([(Clue::Chosen, name.as_str())]));
         let best = implied.as_ref().or(guess.as_ref());
         let guessed = || best.and_then(|guess| Material::preset(guess.material).ok());
-        let cause = guess.as_ref().map_or(Cause::Default, |guess| Cause::Word(guess.word.clone(), guess.name.clone()));
+        let cause = guess
+            .as_ref()
+            .map_or(Cause::Default, |guess| Cause::Word(guess.word.clone(), guess.name.clone()));
         let given = given.unwrap_or_else(|| Verdict::left_alone(cause));
         Verdict {
-            material: Some(material.or_else(guessed).unwrap_or_else(|| self.default_material.clone())),
+            material: Some(
+                material.or_else(guessed).unwrap_or_else(|| self.default_material.clone()),
+            ),
             surface: surface.or(best.map(|guess| guess.surface.into())),
             volume_db: given.volume_db + self.settings.volume_db,
             steps_db: given.volume_db,
@@ -282,7 +322,8 @@ impl Book {
     pub fn unused(&self) -> Vec<String> {
         let explain = |(rule, record): (&Rule, &Record)| {
             let what = if rule.is_for_players { "AudioStreamPlayer3D" } else { "body" };
-            let (root, mut conditions) = (self.settings.root.get_name(), rule.conditions.iter().enumerate());
+            let (root, mut conditions) =
+                (self.settings.root.get_name(), rule.conditions.iter().enumerate());
             let why = match conditions.find(|(bit, _)| record.met & 1 << bit == 0) {
                 _ if record.has_matched => "earlier rules take all that it would".into(),
                 Some((_, unmet)) => format!("no {what} under {root} {}", unmet.describe()),

@@ -73,7 +73,9 @@ fn clues(lineage: &[Gd<Node>]) -> Vec<(Clue, String)> {
             _ => context.extend((!child.get_scene_file_path().is_empty()).then(|| scene(&child))),
         }
     }
-    context.extend(lineage.iter().skip(1).take(2).flat_map(|node| [node.get_name().to_string(), scene(node)]));
+    context.extend(
+        lineage.iter().skip(1).take(2).flat_map(|node| [node.get_name().to_string(), scene(node)]),
+    );
     context.push(body.get_class().into());
     all.extend(own.into_iter().map(|name| (Clue::Own, name)));
     all.extend(context.into_iter().map(|name| (Clue::Context, name)));
@@ -114,13 +116,20 @@ impl Judge {
             Some(_) => Some(lineage.iter().position(|above| *above == book.settings.root)?.max(1)),
             None => Some(0),
         };
-        let books = self.books.iter().enumerate().filter_map(|(index, book)| Some((index, depth(book)?)));
+        let books =
+            self.books.iter().enumerate().filter_map(|(index, book)| Some((index, depth(book)?)));
         let books = Vec::from_iter(books);
         Some(Case { clues: clues(&lineage[..books.last()?.1]), lineage, books })
     }
 
     /// The book and the rule that decide.
-    fn find(&mut self, case: &Case, look: &Look, names: &[String], is_player: bool) -> Option<(usize, usize)> {
+    fn find(
+        &mut self,
+        case: &Case,
+        look: &Look,
+        names: &[String],
+        is_player: bool,
+    ) -> Option<(usize, usize)> {
         case.books.iter().find_map(|&(book, depth)| {
             let subject = Subject { lineage: &case.lineage[..depth], look, names };
             Some((book, self.books[book].find(&subject, is_player)?))
@@ -142,7 +151,8 @@ impl Judge {
 
     /// What a rule gives an `AudioStreamPlayer3D`, if one adopts it.
     pub fn rule_on_player(&mut self, player: &Gd<Node>) -> Option<Verdict> {
-        let case = self.books.iter().any(Book::adopts_players).then(|| self.case(Some(player)))??;
+        let case =
+            self.books.iter().any(Book::adopts_players).then(|| self.case(Some(player)))??;
         let (book, rule) = self.find(&case, &Look::default(), &[], true)?;
         Some(self.books[book].verdict_on_player(rule))
     }
@@ -153,7 +163,8 @@ impl Judge {
         let case = self.case(node.as_ref())?;
         let is_fixed = node.as_ref().is_none_or(|node| is_wall(node) || !colliders::is_body(node));
         let root = self.books[case.books.last()?.0].settings.root.clone();
-        let parts = body.map(|body| self.appearances.parts(body, &root, is_fixed)).unwrap_or_default();
+        let parts =
+            body.map(|body| self.appearances.parts(body, &root, is_fixed)).unwrap_or_default();
         let judged = parts.into_iter().map(|part| {
             let verdict = Rc::new(self.verdict(&case, &part.look, &part.names));
             (part, verdict)
@@ -179,7 +190,8 @@ impl Judge {
         for (part, verdict) in parts {
             let area = match &part.place {
                 Place::Surface { node, mesh, index } => {
-                    self.meshes.area(mesh, *index) * node.get_global_basis().determinant().abs().powf(2.0 / 3.0)
+                    self.meshes.area(mesh, *index)
+                        * node.get_global_basis().determinant().abs().powf(2.0 / 3.0)
                 }
                 Place::Item(_) => 1.0,
             };
@@ -188,12 +200,16 @@ impl Judge {
                 Cause::Word(..) if !is_fixed => 1,
                 _ => 0,
             };
-            match totals.iter_mut().find(|(known, total)| total.0 == rank && known.sounds_like(verdict)) {
+            match totals
+                .iter_mut()
+                .find(|(known, total)| total.0 == rank && known.sounds_like(verdict))
+            {
                 Some((_, total)) => total.1 += area,
                 None => totals.push((verdict, (rank, area))),
             }
         }
-        let greatest = totals.into_iter().max_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+        let greatest =
+            totals.into_iter().max_by(|(_, a), (_, b)| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         greatest.map_or(&parts[0].1, |(verdict, _)| verdict).clone()
     }
 
@@ -209,7 +225,10 @@ impl Judge {
         let part = || match body?.clone().try_cast::<GridMap>() {
             Ok(grid) if !ruling.parts.is_empty() => {
                 let item = colliders::item_at(&grid, point - normal * ABOVE)?;
-                ruling.parts.iter().find(|(part, _)| matches!(part.place, Place::Item(own) if own == item))
+                ruling
+                    .parts
+                    .iter()
+                    .find(|(part, _)| matches!(part.place, Place::Item(own) if own == item))
             }
             _ => self.nearest(&ruling.parts, point + normal * ABOVE),
         };
@@ -220,21 +239,33 @@ impl Judge {
     fn ask(&mut self, body: Option<&Gd<Node3D>>, point: Vector3) -> Option<Rc<Verdict>> {
         self.books.iter().find(|book| book.settings.callback.is_some())?;
         let case = self.case(body.map(|body| body.clone().upcast()).as_ref())?;
-        let callbacks = case.books.iter().filter_map(|&(book, _)| self.books[book].settings.callback.as_ref());
-        let mut answers = callbacks.filter(|callback| callback.is_valid()).map(|callback| callback.call(vslice![body.cloned(), point]));
+        let callbacks =
+            case.books.iter().filter_map(|&(book, _)| self.books[book].settings.callback.as_ref());
+        let mut answers = callbacks
+            .filter(|callback| callback.is_valid())
+            .map(|callback| callback.call(vslice![body.cloned(), point]));
         let name = answers.find(|answer| answer.booleanize())?.to_string();
-        let (look, case) = (Look { names: vec![name], folders: Vec::new() }, Case { clues: Vec::new(), ..case });
+        let (look, case) =
+            (Look { names: vec![name], folders: Vec::new() }, Case { clues: Vec::new(), ..case });
         Some(Rc::new(self.verdict(&case, &look, &[])))
     }
 
-    fn nearest<'a>(&mut self, parts: &'a [(Part, Rc<Verdict>)], point: Vector3) -> Option<&'a (Part, Rc<Verdict>)> {
+    fn nearest<'a>(
+        &mut self,
+        parts: &'a [(Part, Rc<Verdict>)],
+        point: Vector3,
+    ) -> Option<&'a (Part, Rc<Verdict>)> {
         let mut near = Vec::new();
         for entry in parts {
             let Place::Surface { node, mesh, index } = &entry.0.place else { continue };
-            let Some(place) = crate::tree::is_present(node).then(|| node.get_global_transform()) else { continue };
+            let Some(place) = crate::tree::is_present(node).then(|| node.get_global_transform())
+            else {
+                continue;
+            };
             if place.basis.determinant().abs() > 1e-12 {
                 let (local, extent) = (place.affine_inverse() * point, mesh.get_aabb());
-                let gap = (place * local.coord_max(extent.position).coord_min(extent.end())).distance_to(point);
+                let gap = (place * local.coord_max(extent.position).coord_min(extent.end()))
+                    .distance_to(point);
                 near.push((gap, entry, place, local, mesh, *index));
             }
         }
@@ -255,7 +286,9 @@ pub fn own_voice(body: &Gd<Node3D>) -> Option<Gd<SoundNode>> {
     let found = body.find_children_ex("*").type_("SoundNode").owned(false).done();
     let all = found.iter_shared().filter_map(|node| node.try_cast::<SoundNode>().ok());
     let is_plain = |sound: &Gd<SoundNode>| {
-        !body.is_class("CharacterBody3D") && sound.bind().has_no_other_sound() && children::<SoundNode>(body).any(|child| child == *sound)
+        !body.is_class("CharacterBody3D")
+            && sound.bind().has_no_other_sound()
+            && children::<SoundNode>(body).any(|child| child == *sound)
     };
     let mut own = all.filter(|sound| colliders::body_above(sound).as_ref() == Some(body));
     own.find(|sound| sound.bind().material.is_some() || is_plain(sound))

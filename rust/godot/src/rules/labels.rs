@@ -50,7 +50,9 @@ impl Labels {
             let width = text.lines().map(|line| line.chars().count()).max().unwrap_or(0);
             let size = Vector2::new(LETTER * width as f32, LINE * text.lines().count() as f32);
             let mut area = Rect2::new(corner, size);
-            while let Some(other) = taken.iter().find(|other| other.intersects_exclude_borders(area)) {
+            while let Some(other) =
+                taken.iter().find(|other| other.intersects_exclude_borders(area))
+            {
                 area.position.y = other.end().y + 1.0;
             }
             taken.push(area);

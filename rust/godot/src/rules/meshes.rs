@@ -5,9 +5,9 @@ use std::collections::HashMap;
 use clangor_engine::Job;
 use clangor_physics::Skin;
 use glam::Vec3;
+use godot::classes::ArrayMesh;
 use godot::classes::Mesh;
 use godot::classes::mesh::{ArrayType, PrimitiveType};
-use godot::classes::ArrayMesh;
 use godot::prelude::*;
 
 use crate::convert::{vec3, vector3};
@@ -31,12 +31,14 @@ pub struct Meshes {
 }
 
 fn triangles(mesh: &Gd<Mesh>, index: i32) -> Option<(Vec<Vec3>, Vec<[u32; 3]>)> {
-    let is_lines = |mesh: Gd<ArrayMesh>| mesh.surface_get_primitive_type(index) != PrimitiveType::TRIANGLES;
+    let is_lines =
+        |mesh: Gd<ArrayMesh>| mesh.surface_get_primitive_type(index) != PrimitiveType::TRIANGLES;
     if index >= mesh.get_surface_count() || mesh.clone().try_cast().is_ok_and(is_lines) {
         return None;
     }
     let arrays = mesh.surface_get_arrays(index);
-    let corners: PackedVector3Array = arrays.get(ArrayType::VERTEX.ord() as usize)?.try_to().ok()?;
+    let corners: PackedVector3Array =
+        arrays.get(ArrayType::VERTEX.ord() as usize)?.try_to().ok()?;
     let listed = arrays.get(ArrayType::INDEX.ord() as usize)?.try_to::<PackedInt32Array>();
     let indices: Vec<_> = match listed.ok().filter(|listed| !listed.is_empty()) {
         Some(listed) => listed.as_slice().iter().map(|&index| index as u32).collect(),
@@ -54,7 +56,8 @@ impl Meshes {
         }
         self.surfaces.entry(key).or_insert_with(|| {
             let (corners, triangles) = triangles(mesh, index as i32).unwrap_or_default();
-            let (area, is_small) = (Skin::area(&corners, &triangles), triangles.len() <= MOST_AT_ONCE);
+            let (area, is_small) =
+                (Skin::area(&corners, &triangles), triangles.len() <= MOST_AT_ONCE);
             let sort = move || Skin::new(corners, triangles);
             match &self.worker {
                 _ if is_small => Surface { area, skin: sort(), job: None },

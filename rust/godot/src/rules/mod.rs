@@ -13,4 +13,4 @@ pub use self::book::{Book, Settings};
 pub use self::judge::{Judge, Ruling};
 pub use self::labels::Note;
 pub use self::sound_rules::SoundRules;
-pub use self::verdict::{Cause, Verdict};
+pub use self::verdict::Verdict;

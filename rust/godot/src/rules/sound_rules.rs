@@ -50,7 +50,8 @@ fn row(body: &Gd<Node3D>, part: &str, verdict: &Verdict, is_floor: bool) -> VarD
     let mut material = verdict.material.as_ref().map(SoundMaterial::of);
     let mut surface = verdict.surface.clone().unwrap_or_default();
     let (voice, mut reason) = (own_voice(body), verdict.cause.to_string());
-    let own_surface = children::<FootstepSurface>(body).find(|own| own.bind().grid_items.is_empty());
+    let own_surface =
+        children::<FootstepSurface>(body).find(|own| own.bind().grid_items.is_empty());
     if let Some(own) = &own_surface {
         surface = own.bind().preset.clone();
     }
@@ -76,11 +77,15 @@ fn row(body: &Gd<Node3D>, part: &str, verdict: &Verdict, is_floor: bool) -> VarD
 impl SoundRules {
     /// `None` while it has no parent.
     pub fn settings(&self) -> Option<Settings> {
+        Some(self.settings_under(self.base().get_parent()?))
+    }
+
+    fn settings_under(&self, root: Gd<Node>) -> Settings {
         let rules = self.rules.iter_shared().enumerate();
         let text = |value: Variant| if value.is_nil() { String::new() } else { value.to_string() };
-        Some(Settings {
+        Settings {
             owner: self.base().instance_id(),
-            root: self.base().get_parent()?,
+            root,
             rules: rules.filter_map(|(index, rule)| Some(Rule::read(index, &rule?))).collect(),
             guesses: self.guess,
             default_material: self.default_material.to_string(),
@@ -88,7 +93,7 @@ impl SoundRules {
             volume_db: finite_level(self.volume_db),
             bus: self.bus.clone(),
             callback: self.callback.clone(),
-        })
+        }
     }
 
     /// A judge with the books of all the `SoundRules` nodes in the tree, and this one's parent.
@@ -147,6 +152,21 @@ impl SoundRules {
         (self.callback, self.wants_refresh) = (Some(callback).filter(Callable::is_valid), true);
     }
 
+    /// Returns the material preset that the names of `body` suggest, whatever any rules say.
+    #[func]
+    fn guess_material(body: Gd<Node3D>) -> GString {
+        let plain = Self::new_alloc();
+        let settings =
+            plain.bind().settings_under(body.get_parent().unwrap_or_else(|| body.clone().upcast()));
+        plain.free();
+        let mut judge = Judge::new(vec![Book::new(settings)]);
+        let ruling = body.is_inside_tree().then(|| judge.rule_on(Some(&body))).flatten();
+        ruling
+            .and_then(|ruling| ruling.whole.material.as_ref()?.preset_name())
+            .unwrap_or("wood")
+            .into()
+    }
+
     /// Looks at every body and mesh again. Call it after you change a mesh's triangles, or what a rule
     /// matches a silent body or a player by.
     #[func]
@@ -193,7 +213,8 @@ impl SoundRules {
                 judge.rule_on(Some(&node.cast()));
             }
         }
-        let own = judge.books.iter().filter(|book| book.settings.owner == self.base().instance_id());
+        let own =
+            judge.books.iter().filter(|book| book.settings.owner == self.base().instance_id());
         classes::warnings(own.flat_map(|book| [book.problems.clone(), book.unused()].concat()))
     }
 }

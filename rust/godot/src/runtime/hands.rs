@@ -257,7 +257,9 @@ impl Hand {
         let movable = near.iter().find(|&&body| physics.is_movable(body));
         let ringing = || {
             let is_ruled = |body| matches!(physics.cover(body), physics::Cover::Voiced(_));
-            near.iter().find(|&&body| Some(body) != self.wearer && (sources.voice_of(body).is_some() || is_ruled(body)))
+            near.iter().find(|&&body| {
+                Some(body) != self.wearer && (sources.voice_of(body).is_some() || is_ruled(body))
+            })
         };
         let Some((&body, pose)) =
             movable.or_else(ringing).and_then(|body| Some((body, physics.world().pose(*body)?)))

@@ -241,7 +241,9 @@ impl Runtime {
             let step = || physics.step(sources, &|key| hands.voicing(key), &mut tick);
             let mut collisions = stage("the physics step", step).unwrap_or_default();
             stage("sharing contacts", || event_log.note(&mut collisions, sources, physics, hands));
-            stage("voicing by rules", || rules.voice(&mut collisions, physics, &hands.held(), &mut tick));
+            stage("voicing by rules", || {
+                rules.voice(&mut collisions, physics, &hands.held(), &mut tick)
+            });
             stage("the debug overlay", || rules.show(&collisions, physics, sources, &mut tick));
             stage("sounding contacts", || sources.hear(&collisions, physics, &mut tick));
             stage("haptics", || hands.feel(&collisions, sources, physics, &mut tick));

@@ -36,7 +36,14 @@ pub fn update(
     let begin = || {
         let scale = XrServer::singleton().get_world_scale() as f32;
         let players = Players::new(listeners.nodes(), hands.held(), scale);
-        Search { mask, sources, ruled: rules.nodes(), players, rays: HashMap::new(), walls: RefCell::default() }
+        Search {
+            mask,
+            sources,
+            ruled: rules.nodes(),
+            players,
+            rays: HashMap::new(),
+            walls: RefCell::default(),
+        }
     };
     let mut spent = 0;
     for line in engine.urgent_sightlines() {
@@ -76,8 +83,8 @@ impl Search<'_> {
         };
         let sink = if let Sink::Node(node) = line.sink { Some(node) } else { None };
         let ends = [Some(line.source), sink].map(|end| {
- sources.node(end?).or_else(|| Gd::try_from_instance_id(*ruled.get(&end?)?).ok())
-});
+            sources.node(end?).or_else(|| Gd::try_from_instance_id(*ruled.get(&end?)?).ok())
+        });
         let (before, passed, has_met_own) = (rays.count, rays.passed(), Cell::new(false));
         let blocks = |collider: &Gd<Node>| {
             let judge = || is_wall(collider) && !players.own(collider);

@@ -48,8 +48,7 @@ impl Players {
             body.is_ancestor_of(sound)
                 && colliders::body_above(sound).is_some_and(|own| own.upcast::<Node>() == *body)
         };
-        (sound == body || is_under())
-            && self.fits(body, Bulk::is_one_object)
+        (sound == body || is_under()) && self.fits(body, Bulk::is_one_object)
     }
 
     fn fits(&self, body: &Gd<Node>, test: impl Fn(&Bulk) -> bool) -> bool {
@@ -80,7 +79,7 @@ impl Players {
             };
             return upwards(body)
                 .take_while(|node| *node != root)
-                .chain([root.clone()])
+                .chain(is::<Camera3D>(&root).then(|| root.clone()))
                 .any(is_limb)
                 || self.fits(body, Bulk::is_person_sized);
         }

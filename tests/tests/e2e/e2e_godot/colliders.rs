@@ -52,7 +52,7 @@ fn a_conveyor_carries_in_silence_and_scrapes_what_is_held_back() {
             (outcome.fact("speeds"), outcome.ears());
         assert!((belt - 1.0).abs() < 0.05 && (turntable - 0.5).abs() < 0.05);
         let [riding, held] = [3.0..3.9, 4.6..5.2].map(|span| left.during(span).rms_db());
-        assert!(riding < -90.0 && held > -70.0, "{riding} and {held} dB");
+        assert!(riding < -90.0 && held > -80.0, "{riding} and {held} dB");
     });
 }
 

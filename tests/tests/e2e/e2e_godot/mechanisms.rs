@@ -41,8 +41,8 @@ fn a_joint_knocks_at_its_limit_and_nowhere_else() {
 }
 
 #[test]
-fn a_body_swings_on_its_joint_with_a_pendulums_period() {
-    under_each("mechanisms", "pendulums", |outcome| {
+fn a_sound_body_swings_on_its_joint_with_a_pendulums_period() {
+    under_godots("mechanisms", "pendulums", |outcome| {
         let crossings: [f32; 4] = outcome.fact("crossings");
         let half_period = (crossings[3] - crossings[0]) / 3.0;
         assert!((half_period / (PI / 9.8f32.sqrt()) - 1.0).abs() < 0.03);

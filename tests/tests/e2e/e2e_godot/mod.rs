@@ -1,5 +1,6 @@
 //! Scenes played offline.
 
+mod adoption;
 mod colliders;
 mod contacts;
 mod demo;
@@ -20,6 +21,7 @@ mod moved;
 mod phantoms;
 mod player;
 mod properties;
+mod rules;
 mod scene_files;
 mod space;
 mod stream_kinds;

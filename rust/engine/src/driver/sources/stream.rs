@@ -56,7 +56,8 @@ fn valid(name: &str, value: f32, fallback: f32) -> f32 {
 
 fn tune(filter: &StreamFilter, Context { engine, id, spec, .. }: &Context) {
     let deepest = valid("attenuation_filter_db", spec.attenuation_filter_db, 0.0);
-    let depth = if deepest < 0.0 { deepest * (1.0 - engine.nearest_gain(*id).min(1.0)) } else { 0.0 };
+    let depth =
+        if deepest < 0.0 { deepest * (1.0 - engine.nearest_gain(*id).min(1.0)) } else { 0.0 };
     let cutoff = valid("attenuation_filter_cutoff_hz", spec.attenuation_filter_cutoff_hz, 5000.0);
     filter.set(valid("stream_volume_db", spec.stream_volume_db, 0.0), cutoff, depth);
 }
@@ -92,7 +93,8 @@ impl Source for StreamSource {
         let filter = self.filter.get_or_insert_default();
         tune(filter, node);
         let count = self.playbacks.len();
-        self.playbacks.retain(|playback| !matches!(playback, Playback::Fed(feed) if feed.has_ended()));
+        self.playbacks
+            .retain(|playback| !matches!(playback, Playback::Fed(feed) if feed.has_ended()));
         node.state.has_finished = self.playbacks.len() < count;
         self.playbacks.iter().for_each(|playback| playback.steer(is_paused, pitch));
         for request in std::mem::take(&mut node.state.requests) {
@@ -110,10 +112,15 @@ impl Source for StreamSource {
             let (playback, voice) = start(audio, pitch, length, node);
             // This comes first, so that one which starts paused makes no sound at all.
             playback.steer(is_paused, pitch);
-            node.engine.play(node.id, node.surroundings.time, filter.apply_to(voice, node.engine.rate()));
+            node.engine.play(
+                node.id,
+                node.surroundings.time,
+                filter.apply_to(voice, node.engine.rate()),
+            );
             self.playbacks.push_back(playback);
         }
-        node.state.playback_position = self.playbacks.back().map(|newest| newest.position(node.engine));
+        node.state.playback_position =
+            self.playbacks.back().map(|newest| newest.position(node.engine));
         node.state.is_busy |= !self.playbacks.is_empty();
         Ok(())
     }

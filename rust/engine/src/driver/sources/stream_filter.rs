@@ -54,8 +54,10 @@ impl Voice for FilteredVoice {
         let mut block = [0.0; BLOCK];
         let has_more = self.inner.render(&mut block);
         self.depth += GLIDE * (depth - self.depth);
-        let (cutoff, treble) = (self.settings.cutoff.get() as f32, decibels_to_gain(2.0 * self.depth));
-        self.shelf.process(&Tuning::resonant_high_shelf(cutoff, treble, 1.0, self.rate), &mut block);
+        let (cutoff, treble) =
+            (self.settings.cutoff.get() as f32, decibels_to_gain(2.0 * self.depth));
+        self.shelf
+            .process(&Tuning::resonant_high_shelf(cutoff, treble, 1.0, self.rate), &mut block);
         let gain = decibels_to_gain(level);
         mix_ramped(output, &block, std::mem::replace(&mut self.gain, gain), gain);
         has_more

@@ -44,7 +44,8 @@ impl Alarm {
     }
 
     pub fn clear(&self, body: Rid) {
-        PhysicsServer3D::singleton().body_set_force_integration_callback(body, &Callable::invalid());
+        PhysicsServer3D::singleton()
+            .body_set_force_integration_callback(body, &Callable::invalid());
     }
 
     /// The bodies that have moved since the last call.

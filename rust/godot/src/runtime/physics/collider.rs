@@ -110,6 +110,8 @@ pub struct Collider {
     pub is_loose: bool,
     /// Whether a `SoundNode` is under it.
     pub has_node: bool,
+    /// Whether that node only plays a stream, on a character. A voice gives a capsule no contacts.
+    pub only_speaks: bool,
     pub cover: Cover,
     /// The last tick in which it moved, and whether Godot's physics will say when it moves again.
     pub stirred: u64,
@@ -158,6 +160,7 @@ impl Collider {
             has_ever_moved: false,
             is_loose: false,
             has_node: false,
+            only_speaks: false,
             cover: Cover::None,
             stirred: 0,
             has_alarm: false,
@@ -191,7 +194,7 @@ impl Collider {
 
     /// Whether a node or a rule may give it a sound.
     pub fn is_heard(&self) -> bool {
-        self.has_node || matches!(self.cover, Cover::Voiced(_))
+        (self.has_node && !self.only_speaks) || matches!(self.cover, Cover::Voiced(_))
     }
 
     /// Whether it moves enough to matter.

@@ -41,7 +41,9 @@ impl Physics {
         let frames = godot::classes::Engine::singleton().get_process_frames();
         let is_watched = has_hands || !self.survey.is_empty();
         let active = self.active.drain(..);
-        let count = active.filter(|&key| find(&self.colliders, key).is_some_and(Collider::is_in_use)).count();
+        let count = active
+            .filter(|&key| find(&self.colliders, key).is_some_and(Collider::is_in_use))
+            .count();
         let mut round = Round {
             duration: tick.simulated.max(1e-6),
             has_drawn: std::mem::replace(&mut self.frames, frames) != frames,
@@ -55,17 +57,22 @@ impl Physics {
         let mut due = std::mem::take(&mut self.followed);
         due.append(&mut self.mirror.newly_shown);
         for key in self.alarm.take_woken() {
-            if let Some(entry) = find_mut(&mut colliders, key).filter(|entry| entry.state.has_alarm) {
+            if let Some(entry) = find_mut(&mut colliders, key).filter(|entry| entry.state.has_alarm)
+            {
                 // It is known to have been still until the last step.
                 entry.state.read = self.ticks - 1;
                 due.push(key);
             }
         }
-        let mut due = Vec::from_iter(due.into_iter().filter_map(|key| colliders.index_of(instance(key)?)));
+        let mut due =
+            Vec::from_iter(due.into_iter().filter_map(|key| colliders.index_of(instance(key)?)));
         if round.is_in_use {
             let turns = colliders.len().div_ceil(RESTING_PER_TICK).max(1);
             for (index, Entry { node, state, .. }) in colliders.run(turns, self.ticks as usize) {
-                if !may_rest || (state.read + 1 < self.ticks && node.get_global_transform() != state.transform) {
+                if !may_rest
+                    || (state.read + 1 < self.ticks
+                        && node.get_global_transform() != state.transform)
+                {
                     due.push(index);
                 }
             }
@@ -79,10 +86,14 @@ impl Physics {
                     self.alarm.clear(state.rid);
                 }
                 state.has_node = sources.has_node_under(key);
+                state.only_speaks =
+                    matches!(state.kind, Kind::Character(_)) && sources.voice_of(key).is_none();
                 if state.is_in_use() || round.is_in_use {
                     self.follow(key, node, state, &mut round);
                 }
-                let can_rest = may_rest && state.cover != Cover::None && (state.is_loose || !state.has_ever_moved);
+                let can_rest = may_rest
+                    && state.cover != Cover::None
+                    && (state.is_loose || !state.has_ever_moved);
                 let is_still = state.stirred + STILL_TICKS < self.ticks;
                 if state.is_in_use() || !(is_scenery(state) || (can_rest && is_still)) {
                     self.followed.push(key);
@@ -143,7 +154,8 @@ impl Physics {
             self.mirror.read_settings(key, node, state);
         }
         let needs_shapes = state.has_node || !matches!(state.kind, Kind::Built);
-        if needs_shapes && (state.stale || state.shapes.is_none() || (its_turn && state.due <= now)) {
+        if needs_shapes && (state.stale || state.shapes.is_none() || (its_turn && state.due <= now))
+        {
             state.read_shapes(node, now);
         }
         state.stale &= needs_shapes;

@@ -29,8 +29,8 @@ use godot::prelude::*;
 
 use self::alarm::Alarm;
 use self::carriers::Carriers;
-pub use self::collider::Cover;
 pub use self::carriers::vibrate;
+pub use self::collider::Cover;
 use self::collider::{Collider, Colliders, Kind, find, find_mut};
 use self::gravity::Gravity;
 use self::joints::Joints;
@@ -155,7 +155,9 @@ impl Physics {
 
     /// Whether `body` is a character, and not a hand that is made of one.
     pub fn is_capsule(&self, body: BodyKey) -> bool {
-        self.collider(body).is_some_and(|state| matches!(state.kind, Kind::Character(_)) && state.role.mount.is_none())
+        self.collider(body).is_some_and(|state| {
+            matches!(state.kind, Kind::Character(_)) && state.role.mount.is_none()
+        })
     }
 
     /// Says whether there are any `SoundRules`.
@@ -197,7 +199,8 @@ impl Physics {
         for &key in &self.active {
             if let Some(Entry { state, .. }) = find_mut(&mut self.colliders, key) {
                 // A body that the rules voice is left as it is until it moves.
-                let is_ruled = matches!(state.cover, Cover::Voiced(_)) && (state.has_reports() || state.is_astir());
+                let is_ruled = matches!(state.cover, Cover::Voiced(_))
+                    && (state.has_reports() || state.is_astir());
                 state.set_reports(is_ruled || (state.has_node && sources.voice_of(key).is_some()));
             }
         }
@@ -312,7 +315,9 @@ fn voicing(key: BodyKey, colliders: &Colliders, wheels: &Wheels, sources: &dyn S
         let own = state.acoustic.clone()?.ok()?;
         Some(Acoustic { pose: state.stride.pose * own.pose, ..own })
     });
-    let ruled = || match find(colliders, wheel.map_or(key, |(vehicle, _)| *vehicle)).map(|state| state.cover) {
+    let ruled = || match find(colliders, wheel.map_or(key, |(vehicle, _)| *vehicle))
+        .map(|state| state.cover)
+    {
         Some(Cover::Voiced(finish)) => finish,
         _ => Finish::PLAIN,
     };

@@ -116,8 +116,10 @@ impl Physics {
             let Some(entry) = find_mut(&mut self.colliders, key) else { continue };
             let state = &mut entry.state;
             let is_idle = matches!(state.kind, Kind::Static(_)) || state.is_loose;
-            let is_checked = is_idle && state.is_mirrored && (self.ticks + index).is_multiple_of(CHECK_TICKS);
-            let is_news = state.previous != state.stride.pose || state.changed == self.ticks || is_checked;
+            let is_checked =
+                is_idle && state.is_mirrored && (self.ticks + index).is_multiple_of(CHECK_TICKS);
+            let is_news =
+                state.previous != state.stride.pose || state.changed == self.ticks || is_checked;
             let path = is_news.then(|| path(state, duration)).flatten();
             let Some((reach, _)) =
                 path.filter(|_| !matches!(state.kind, Kind::Built | Kind::Sound(_)))

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use clangor_engine::driver::Ringing;
 use clangor_engine::{Contact, Motion, Shape};
-use clangor_physics::{BodyKey, Collision};
+use clangor_physics::Collision;
 use glam::Vec3;
 use godot::prelude::*;
 
@@ -51,7 +51,9 @@ impl Rules {
         if !self.judge.books.is_empty() {
             let mut loudest_first = Vec::from_iter(collisions);
             loudest_first.sort_by(|a, b| energy(&b.contact).total_cmp(&energy(&a.contact)));
-            loudest_first.into_iter().for_each(|collision| self.voice_one(collision, physics, tick));
+            loudest_first
+                .into_iter()
+                .for_each(|collision| self.voice_one(collision, physics, tick));
         }
         self.voices.update(tick.engine, |engine, key, id| {
             let Some(instance) = physics::instance(key) else { return true };
@@ -84,7 +86,8 @@ impl Rules {
                     _ => continue,
                 },
                 None => {
-                    (contact.sides[index].point, contact.sides[index].normal) = (FLOOR_POINT, Vec3::Y);
+                    (contact.sides[index].point, contact.sides[index].normal) =
+                        (FLOOR_POINT, Vec3::Y);
                     (FLOOR, contact.position)
                 }
             };

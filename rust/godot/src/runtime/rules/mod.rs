@@ -103,18 +103,23 @@ impl Rules {
         self.look_at_new_bodies(physics);
         physics.take_departed().iter().for_each(|key| drop(self.known.remove(key)));
         self.players.update(&mut self.judge, feeder, tick);
-        if self.waiting.is_empty() && self.warns_from.take_if(|from| *from <= self.ticks).is_some() {
+        if self.waiting.is_empty() && self.warns_from.take_if(|from| *from <= self.ticks).is_some()
+        {
             self.warn(Book::unused);
         }
     }
 
     fn read_rules(&mut self, starts_afresh: bool, physics: &mut Physics, tick: &mut Tick) {
-        let all = Vec::from_iter(self.nodes.iter().filter_map(|entry| entry.node.bind().settings()));
+        let all =
+            Vec::from_iter(self.nodes.iter().filter_map(|entry| entry.node.bind().settings()));
         let is_known = |own: &Settings| self.judge.books.iter().any(|book| book.settings == *own);
         if !starts_afresh && all.len() == self.judge.books.len() && all.iter().all(is_known) {
             return;
         }
-        let old = std::mem::replace(&mut self.judge, Judge::new(all.into_iter().map(Book::new).collect()));
+        let old = std::mem::replace(
+            &mut self.judge,
+            Judge::new(all.into_iter().map(Book::new).collect()),
+        );
         if !starts_afresh {
             self.judge.meshes = old.meshes;
         }
@@ -123,7 +128,9 @@ impl Rules {
         (self.warns_from, self.searched) = (Some(self.ticks + SETTLING_TICKS), self.ticks);
         self.known.clear();
         self.waiting.clear();
-        Vec::from_iter(physics.bodies().cloned()).into_iter().for_each(|body| self.enlist(&body.upcast(), physics));
+        Vec::from_iter(physics.bodies().cloned())
+            .into_iter()
+            .for_each(|body| self.enlist(&body.upcast(), physics));
         physics.set_has_rules(!self.judge.books.is_empty());
         self.players.reconsider();
     }
@@ -157,7 +164,11 @@ impl Rules {
     }
 
     /// What the rules give `body`. If that is decided now, the physics is told.
-    fn ruling(&mut self, body: Option<&Gd<Node3D>>, physics: Option<&mut Physics>) -> Option<Rc<Ruling>> {
+    fn ruling(
+        &mut self,
+        body: Option<&Gd<Node3D>>,
+        physics: Option<&mut Physics>,
+    ) -> Option<Rc<Ruling>> {
         let key = body.map_or(0, physics::key);
         if let Some(known) = self.known.get(&key).filter(|known| known.expires > self.ticks) {
             return Some(known.ruling.clone());
@@ -184,7 +195,8 @@ impl Rules {
 
     /// The body or the adopted player that each of the engine's nodes is kept for.
     pub fn nodes(&self) -> HashMap<NodeId, InstanceId> {
-        let bodies = self.voices.nodes().filter_map(|(body, id)| Some((id, physics::instance(body)?)));
+        let bodies =
+            self.voices.nodes().filter_map(|(body, id)| Some((id, physics::instance(body)?)));
         bodies.chain(self.players.nodes()).collect()
     }
 }

@@ -86,8 +86,10 @@ impl Overlay {
         };
         let side = |index: usize| {
             let node = contact.sides[index].node;
-            let own = node.and_then(|id| Some(engine.body(id)?.material().preset_name().unwrap_or("custom")));
-            let sound = own.map(String::from).or_else(|| self.verdicts.get(&(*bodies, index)).cloned());
+            let own = node
+                .and_then(|id| Some(engine.body(id)?.material().preset_name().unwrap_or("custom")));
+            let sound =
+                own.map(String::from).or_else(|| self.verdicts.get(&(*bodies, index)).cloned());
             let name = body_of(bodies[index]).map_or("terrain".into(), |body| title(&body));
             let text = format!("{name}: {}", sound.unwrap_or_else(|| "no sound of its own".into()));
             ShownSide { text, node, loudest_db: -120.0 }
@@ -109,7 +111,9 @@ impl Overlay {
         for ShownContact { motion, position, sides, .. } in &mut self.contacts {
             let (verb, colour) = match *motion {
                 Motion::Impact { .. } => ("hit", BLOW),
-                Motion::Sustained { slip, roll, .. } => (if roll > slip { "rolls" } else { "slides" }, RUB),
+                Motion::Sustained { slip, roll, .. } => {
+                    (if roll > slip { "rolls" } else { "slides" }, RUB)
+                }
             };
             let mut text = format!("• {verb} at {:.1} m/s", motion.speed());
             for ShownSide { text: own, node, loudest_db } in sides {
@@ -130,18 +134,33 @@ impl Overlay {
 
 fn is_muted(bus: &StringName) -> bool {
     let server = AudioServer::singleton();
-    let send = |&bus: &i32| (bus > 0).then(|| server.get_bus_index(&server.get_bus_send(bus)).clamp(0, bus - 1));
-    std::iter::successors(Some(server.get_bus_index(bus).max(0)), send).any(|bus| server.is_bus_mute(bus))
+    let send = |&bus: &i32| {
+        (bus > 0).then(|| server.get_bus_index(&server.get_bus_send(bus)).clamp(0, bus - 1))
+    };
+    std::iter::successors(Some(server.get_bus_index(bus).max(0)), send)
+        .any(|bus| server.is_bus_mute(bus))
 }
 
 impl Rules {
     /// Shows this tick's contacts, if any node has the overlay on.
-    pub fn show(&mut self, collisions: &[Collision], physics: &Physics, sounds: &dyn Sounds, tick: &mut Tick) {
-        let wanted = self.nodes.iter().map(|entry| &entry.node).find(|node| node.bind().debug_overlay).cloned();
+    pub fn show(
+        &mut self,
+        collisions: &[Collision],
+        physics: &Physics,
+        sounds: &dyn Sounds,
+        tick: &mut Tick,
+    ) {
+        let wanted = self
+            .nodes
+            .iter()
+            .map(|entry| &entry.node)
+            .find(|node| node.bind().debug_overlay)
+            .cloned();
         let id = |node: &Option<Gd<SoundRules>>| node.as_ref().map(Gd::instance_id_unchecked);
         let is_new = id(&self.overlay.shown_by) != id(&wanted);
         if is_new {
-            if let Some(old) = self.overlay.shown_by.as_ref().filter(|old| old.is_instance_valid()) {
+            if let Some(old) = self.overlay.shown_by.as_ref().filter(|old| old.is_instance_valid())
+            {
                 tick.defer(old, |old| SoundRules::show(old, &[], Transform3D::IDENTITY));
             }
             self.overlay = Overlay { shown_by: wanted.clone(), ..Overlay::default() };
@@ -154,9 +173,12 @@ impl Rules {
         if is_new || self.ticks.is_multiple_of(SEARCH_TICKS) {
             let distance = |body: &Gd<Node3D>| body.get_global_position().distance_to(eye.origin);
             let all = physics.bodies();
-            let mut near = Vec::from_iter(all.map(|body| (distance(body), body)).filter(|own| own.0 < RANGE));
+            let mut near =
+                Vec::from_iter(all.map(|body| (distance(body), body)).filter(|own| own.0 < RANGE));
             near.sort_by(|a, b| a.0.total_cmp(&b.0));
-            let silent = near.into_iter().filter_map(|(_, body)| Some((physics::key(body), self.why_silent(body, sounds)?)));
+            let silent = near
+                .into_iter()
+                .filter_map(|(_, body)| Some((physics::key(body), self.why_silent(body, sounds)?)));
             self.overlay.silent = silent.take(MOST_SILENT).collect();
         }
         let notes = self.overlay.notes(tick.engine);
@@ -165,7 +187,10 @@ impl Rules {
 
     fn why_silent(&mut self, body: &Gd<Node3D>, sounds: &dyn Sounds) -> Option<String> {
         if let Ok(object) = body.clone().try_cast::<CollisionObject3D>() {
-            if !godot::classes::PhysicsServer3D::singleton().body_get_space(object.get_rid()).is_valid() {
+            if !godot::classes::PhysicsServer3D::singleton()
+                .body_get_space(object.get_rid())
+                .is_valid()
+            {
                 return Some("silent, as it is disabled".into());
             }
             if object.get_collision_layer() == 0 && object.get_collision_mask() == 0 {
@@ -183,7 +208,9 @@ impl Rules {
         };
         match &*ruling.whole {
             verdict if verdict.material.is_none() => Some(describe(verdict)),
-            Verdict { bus, .. } => is_muted(bus).then(|| format!("silent, as the bus {bus} is muted")),
+            Verdict { bus, .. } => {
+                is_muted(bus).then(|| format!("silent, as the bus {bus} is muted"))
+            }
         }
     }
 }

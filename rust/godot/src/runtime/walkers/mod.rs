@@ -66,7 +66,13 @@ impl Walkers {
         });
     }
 
-    pub fn update(&mut self, sources: &Sources, rules: &mut Rules, event_log: &mut Option<Entries>, tick: &mut Tick) {
+    pub fn update(
+        &mut self,
+        sources: &Sources,
+        rules: &mut Rules,
+        event_log: &mut Option<Entries>,
+        tick: &mut Tick,
+    ) {
         self.0.prune(|_, entry| {
             entry.state.nodes.as_flattened().iter().for_each(|&id| tick.engine.release_node(id));
             entry.state.microphones.close(tick.engine.worker());

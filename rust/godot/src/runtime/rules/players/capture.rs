@@ -22,12 +22,19 @@ pub struct Capture {
 impl Capture {
     /// `None` if Godot's mixer keeps another time than the engine, or mixes more than two channels.
     pub fn begin(player: &Player, tick: &mut Tick) -> Option<Self> {
-        if !tick.engine.is_real_time() || AudioServer::singleton().get_speaker_mode() != SpeakerMode::STEREO {
+        if !tick.engine.is_real_time()
+            || AudioServer::singleton().get_speaker_mode() != SpeakerMode::STEREO
+        {
             let path = player.get_path();
-            godot_warn!("Clangor: {path} is left to Godot. A stream that a script steers is adopted only in real time and in stereo.");
+            godot_warn!(
+                "Clangor: {path} is left to Godot. A stream that a script steers is adopted only in real time and in stereo."
+            );
             return None;
         }
-        let (bus, mut effect) = (StringName::from(&format!("Clangor {}", player.instance_id())), AudioEffectCapture::new_gd());
+        let (bus, mut effect) = (
+            StringName::from(&format!("Clangor {}", player.instance_id())),
+            AudioEffectCapture::new_gd(),
+        );
         effect.set_buffer_length(0.25);
         Some(Self { bus, effect, buffer: None, until: 0.0 })
     }
@@ -86,7 +93,8 @@ impl Capture {
         });
         let count = self.effect.get_frames_available();
         let frames = self.effect.get_buffer(count);
-        let samples = Vec::from_iter(frames.as_slice().iter().map(|frame| (frame.x + frame.y) / 2.0));
+        let samples =
+            Vec::from_iter(frames.as_slice().iter().map(|frame| (frame.x + frame.y) / 2.0));
         buffer.push(&samples, AudioServer::singleton().get_mix_rate());
     }
 }

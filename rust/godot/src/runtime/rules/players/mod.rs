@@ -75,27 +75,37 @@ impl Players {
     }
 
     pub fn nodes(&self) -> impl Iterator<Item = (NodeId, InstanceId)> {
-        self.adopted.iter().filter_map(|entry| Some((entry.state.voice.as_ref()?.driver.id(), entry.node.instance_id_unchecked())))
+        self.adopted.iter().filter_map(|entry| {
+            Some((entry.state.voice.as_ref()?.driver.id(), entry.node.instance_id_unchecked()))
+        })
     }
 
     pub fn update(&mut self, judge: &mut Judge, feeder: &Feeder, tick: &mut Tick) {
         self.all.prune(|_, _| {});
-        let mut released = Vec::from_iter(self.adopted.take_departed().into_iter().map(|(_, entry)| entry));
+        let mut released =
+            Vec::from_iter(self.adopted.take_departed().into_iter().map(|(_, entry)| entry));
         for id in std::mem::take(&mut self.new) {
-            let Some(node) = self.all.get(id).map(|entry| entry.node.clone().upcast()) else { continue };
+            let Some(node) = self.all.get(id).map(|entry| entry.node.clone().upcast()) else {
+                continue;
+            };
             let Some(verdict) = judge.rule_on_player(&node) else {
                 released.extend(self.adopted.remove(id));
                 continue;
             };
-            if let Some(entry) = self.adopted.register(&node, |_| Some(Adoption::new(verdict.clone()))) {
+            if let Some(entry) =
+                self.adopted.register(&node, |_| Some(Adoption::new(verdict.clone())))
+            {
                 entry.state.verdict = verdict;
             }
         }
         for Entry { mut node, mut state, .. } in released {
-            let has_finished = matches!(&state.method, Some(Method::Shadow(shadow)) if shadow.has_finished());
+            let has_finished =
+                matches!(&state.method, Some(Method::Shadow(shadow)) if shadow.has_finished());
             state.restore(&mut node, tick);
             match state.voice {
-                Some(voice) if has_finished && !is_present(&node) => self.ending.push((voice, state.state)),
+                Some(voice) if has_finished && !is_present(&node) => {
+                    self.ending.push((voice, state.state))
+                }
                 Some(mut voice) => voice.driver.remove(tick.engine),
                 None => {}
             }
@@ -107,13 +117,20 @@ impl Players {
             }
             state.is_busy
         });
-        self.adopted.update_each("its adoption", |Entry { node, state, .. }| state.update(node, feeder, tick));
+        self.adopted.update_each("its adoption", |Entry { node, state, .. }| {
+            state.update(node, feeder, tick)
+        });
     }
 }
 
 impl Voice {
     fn drive(&mut self, state: &mut NodeState, is_paused: bool, feeder: &Feeder, tick: &mut Tick) {
-        let surroundings = Surroundings { position: self.position, is_paused, has_stream: true, ..Surroundings::new(tick.engine, &ProjectFiles, feeder) };
+        let surroundings = Surroundings {
+            position: self.position,
+            is_paused,
+            has_stream: true,
+            ..Surroundings::new(tick.engine, &ProjectFiles, feeder)
+        };
         // The player's numbers are brought into range as they are read.
         let _ = self.driver.update(tick.engine, &self.spec, &surroundings, state);
     }
@@ -141,8 +158,12 @@ impl Adoption {
         if std::mem::replace(&mut self.stream, id) == id {
             return;
         }
-        let is_steered = stream.as_ref().is_some_and(streams::is_steered) && !self.verdict.is_silenced;
-        if !matches!((&self.method, is_steered), (Some(Method::Shadow(_)), false) | (Some(Method::Capture(_)), true)) {
+        let is_steered =
+            stream.as_ref().is_some_and(streams::is_steered) && !self.verdict.is_silenced;
+        if !matches!(
+            (&self.method, is_steered),
+            (Some(Method::Shadow(_)), false) | (Some(Method::Capture(_)), true)
+        ) {
             self.restore(player, tick);
             self.state.stop();
             self.method = match is_steered {
@@ -179,15 +200,26 @@ impl Adoption {
         if !is_sounding {
             return;
         }
-        let (position, spec) = (self.smoother.place(player, vec3(player.get_global_position())), self.spec(player));
+        let (position, spec) =
+            (self.smoother.place(player, vec3(player.get_global_position())), self.spec(player));
         let driver = self.voice.take().map(|voice| voice.driver);
-        let Some(driver) = driver.or_else(|| or_report(player, NodeDriver::new(tick.engine, position))) else { return };
+        let Some(driver) =
+            driver.or_else(|| or_report(player, NodeDriver::new(tick.engine, position)))
+        else {
+            return;
+        };
         let (id, voice) = (driver.id(), self.voice.insert(Voice { driver, spec, position }));
         let own_bus = || self.imposed.own(player, "bus").try_to_relaxed().unwrap_or_default();
-        let bus = Some(self.verdict.bus.clone()).filter(|bus| !bus.is_empty()).unwrap_or_else(own_bus);
+        let bus =
+            Some(self.verdict.bus.clone()).filter(|bus| !bus.is_empty()).unwrap_or_else(own_bus);
         tick.engine.set_node_world(id, worlds::world_of(player));
         tick.buses.send(tick.engine, id, &bus);
-        voice.drive(&mut self.state, player.get_stream_paused() || !player.can_process(), feeder, tick);
+        voice.drive(
+            &mut self.state,
+            player.get_stream_paused() || !player.can_process(),
+            feeder,
+            tick,
+        );
         if let Some(Method::Capture(capture)) = &mut self.method {
             capture.pump(id, tick);
         }
@@ -206,7 +238,8 @@ impl Adoption {
             max_db,
             stream_volume_db: (PANNED_DB + level).clamp(-120.0, 24.0),
             auto_connect: !self.verdict.is_silenced,
-            attenuation_model: [InverseDistance, InverseSquareDistance, Logarithmic, Disabled][own("attenuation_model", 0.0, 3.0) as usize],
+            attenuation_model: [InverseDistance, InverseSquareDistance, Logarithmic, Disabled]
+                [own("attenuation_model", 0.0, 3.0) as usize],
             unit_size: own("unit_size", 0.001, 1e6),
             max_distance: own("max_distance", 0.0, 1e9),
             attenuation_filter_cutoff_hz: own("attenuation_filter_cutoff_hz", 1.0, 20_500.0),
@@ -217,9 +250,11 @@ impl Adoption {
         };
         match self.method {
             // Godot has applied the player's volume already, and its panner.
-            Some(Method::Capture(_)) => {
-                NodeSpec { volume_db: level, max_db: (max_db - volume_db + level).clamp(-120.0, 120.0), ..spec }
-            }
+            Some(Method::Capture(_)) => NodeSpec {
+                volume_db: level,
+                max_db: (max_db - volume_db + level).clamp(-120.0, 120.0),
+                ..spec
+            },
             _ => spec,
         }
     }

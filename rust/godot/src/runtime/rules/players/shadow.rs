@@ -61,7 +61,9 @@ impl Shadow {
         self.seen.push_back(newest.instance_id());
         let from = Some(player.get_playback_position()).filter(|&from| from > BEGINNING);
         let stream = self.stream(player);
-        if let Some(playback) = stream.and_then(|stream| Playback::start(&stream, from.unwrap_or(0.0).into())) {
+        if let Some(playback) =
+            stream.and_then(|stream| Playback::start(&stream, from.unwrap_or(0.0).into()))
+        {
             state.play(Audio::Decoder(Box::new(playback)), polyphony);
         }
     }
@@ -75,6 +77,11 @@ impl Shadow {
             return Some(stream);
         }
         self.copy.take_if(|(original, _)| *original != stream.instance_id());
-        Some(self.copy.get_or_insert_with(|| (stream.instance_id(), stream.duplicate_resource())).1.clone())
+        Some(
+            self.copy
+                .get_or_insert_with(|| (stream.instance_id(), stream.duplicate_resource()))
+                .1
+                .clone(),
+        )
     }
 }

@@ -1,0 +1,19 @@
+@tool
+extends RefCounted
+## Makes the SoundNode that stands for an AudioStreamPlayer3D.
+
+## Godot's panner gives each ear half of the power, and an HRTF about all of it.
+const PANNED_DB: float = -3.0
+
+
+## A SoundNode with every setting of `player` that it has too.
+static func counterpart(player: AudioStreamPlayer3D) -> SoundNode:
+	var sound: SoundNode = SoundNode.new()
+	for info: Dictionary in player.get_property_list():
+		var property: String = info["name"]
+		var usage: int = info["usage"]
+		var is_shared: bool = property in sound or property.begins_with("metadata/")
+		if usage & PROPERTY_USAGE_STORAGE and is_shared and property != "unique_name_in_owner":
+			sound.set(property, player.get(property))
+	sound.stream_volume_db = PANNED_DB
+	return sound
