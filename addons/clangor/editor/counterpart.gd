@@ -12,8 +12,9 @@ static func counterpart(player: AudioStreamPlayer3D) -> SoundNode:
 	for info: Dictionary in player.get_property_list():
 		var property: String = info["name"]
 		var usage: int = info["usage"]
-		var is_shared: bool = property in sound or property.begins_with("metadata/")
-		if usage & PROPERTY_USAGE_STORAGE and is_shared and property != "unique_name_in_owner":
+		if not usage & PROPERTY_USAGE_STORAGE or property == "unique_name_in_owner":
+			continue
+		if property in sound or property.get_slice("/", 0) in ["metadata", "parameters"]:
 			sound.set(property, player.get(property))
 	sound.stream_volume_db = PANNED_DB
 	return sound

@@ -14,6 +14,8 @@ const FIRST_STEP: f32 = 0.18;
 const HALF_STANCE: f32 = 0.1;
 /// Falling slower than this, in m/s, is stepping down and no landing.
 const SLOWEST_LANDING: f32 = 1.2;
+/// A stop starts from at least this tempo, or the last step of one that eases off would come a second late.
+const SLOWEST_STOP: f32 = 110.0;
 /// A slide sounds as scuffs this far apart, in s.
 const SCUFF_PERIOD: f64 = 0.07;
 
@@ -121,7 +123,7 @@ impl Gait {
         let last = self.last.filter(|_| self.phase.is_some() && self.tempo > 0.0)?;
         let (done, count) =
             *self.stopping.get_or_insert((0, if self.tempo > 145.0 { 3 } else { 1 }));
-        let tempo = self.tempo * final_retard((done as f32 + 0.5) / count as f32);
+        let tempo = self.tempo.max(SLOWEST_STOP) * final_retard((done as f32 + 0.5) / count as f32);
         let due = (last.time + 60.0 / f64::from(tempo)).max(time);
         (due < time + f64::from(duration)).then(|| {
             let step = self.step(due, tempo);

@@ -101,7 +101,8 @@ impl Settling {
             && (overlap > 0.0 || !turns)
     }
 
-    /// Whether a slide at `speed` has taken the bodies no further than their overlap had to.
+    /// Whether a slide at `speed` has taken the bodies no further than undoing their overlap can. A
+    /// stack leans as it is shoved apart, so that is more than the overlap itself.
     pub fn explains_slide(&self, touch: &Touch, speed: f32) -> bool {
         let placements =
             touch.bodies.map(|body| self.placed.get(&body).or(self.creeping.get(&body)));
@@ -109,7 +110,7 @@ impl Settling {
             placements[side].is_none_or(|placement| {
                 let moved = touch.before[side].centre - placement.centre;
                 moved.reject_from_normalized(touch.points[0].normal).length()
-                    < RESTING_DEPTH + placement.overlap
+                    < RESTING_DEPTH + 2.0 * placement.overlap
             })
         };
         let settles = placements.map(|placement| placement.is_some());

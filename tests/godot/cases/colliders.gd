@@ -169,3 +169,40 @@ func capsules():
 			character.move_and_slide()
 		await physics_frame
 	facts.heights = characters.map(func(character): return character.position.y - 1)
+
+
+## A crate's shape is disabled as it lands, as when it breaks.
+func switched_off():
+	add_floor()
+	var crate = drop(Vector3.ZERO)
+	crate.get_node("Sound").material = SoundMaterial.from_preset("metal")
+	await crate.get_node("Sound").impacted
+	facts.landed = now()
+	crate.get_node("Shape").set_deferred("disabled", true)
+	await wait(0.5)
+
+
+## An XR origin that follows a body beside it jumps 0.4 m, and later eases to a stop.
+func rig():
+	add_floor()
+	var origin = add(XROrigin3D.new())
+	add(XRCamera3D.new(), Vector3.UP * 1.7, origin)
+	walker_under(origin)
+	await wait(1.0)
+	var speed = 3.0
+	while speed > 0 or origin.position.y > 0:
+		speed -= 9.8 / 60
+		origin.position.y = maxf(origin.position.y + speed / 60, 0)
+		await physics_frame
+	facts.landed = now()
+	await wait(1.0)
+	facts.landings = facts.steps.map(func(step): return step[0])
+	facts.lateness = []
+	for seconds in [0.5, 0.6, 0.7, 0.8]:
+		await glide(origin, origin.position + Vector3.FORWARD * 3 * seconds, seconds)
+		for tick in 30:
+			origin.position.z -= 0.05 * pow(0.87, tick)
+			await physics_frame
+		var stood = now()
+		await wait(2.0)
+		facts.lateness.append(facts.steps[-1][0] - stood)

@@ -152,6 +152,7 @@ func own_walls():
 
 func own_things():
 	var wearer = body("AnimatableBody3D", ball(0.3), Vector3.ZERO)
+	wearer.sync_to_physics = false
 	var origin = add(XROrigin3D.new(), Vector3.ZERO, wearer)
 	add(XRCamera3D.new(), Vector3.ZERO, origin)
 	var controller = add(XRController3D.new(), Vector3.ZERO, origin)

@@ -126,3 +126,37 @@ func own_hands():
 		await glide(controller, place, 0.3)
 		controller.rotate_x(0.3)
 	await wait(0.3)
+
+
+## As in XR Tools, a hand has a body for each finger, and takes a copy of the shape of what it holds.
+func many_bodies():
+	voice(table, "wood")
+	log_impacts(table)
+	var parts = []
+	for finger in 5:
+		var place = Vector3(0.02 * finger, -0.04 + 0.003 * finger, 0)
+		parts.append(body("AnimatableBody3D", ball(0.01), place, "", controller))
+		parts[-1].sync_to_physics = false
+	await wait(0.3)
+	await swing(1.0, 0.03)
+	facts.slaps = facts.impacts.size()
+	log_impacts(await held_prop("metal"), "own")
+	add(CollisionShape3D.new(), Vector3(0, 0.04, 0), parts[0]).shape = box(Vector3.ONE * 0.1)
+	await wait(0.3)
+	await swing(1.0, 0.03)
+
+
+func grenade():
+	var grenade = body("CharacterBody3D", ball(0.05), Vector3(-0.5, 2, 0), "metal")
+	log_impacts(grenade)
+	await wait(0.2)
+	var velocity = Vector3(0.4, 0, 0)
+	facts.bounces = []
+	while facts.bounces.size() < 4:
+		velocity.y -= 9.8 / 60
+		var hit = grenade.move_and_collide(velocity / 60)
+		if hit:
+			facts.bounces.append(-velocity.y)
+			velocity = velocity.bounce(hit.get_normal()) * 0.7
+		await physics_frame
+	await wait(0.1)

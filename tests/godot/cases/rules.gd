@@ -99,6 +99,7 @@ func conditions():
 	var shaded = prop("Shaded").get_child(1)
 	shaded.material_override = ShaderMaterial.new()
 	shaded.material_override.shader = Shader.new()
+	shaded.material_override.shader.code = "shader_type spatial; uniform sampler2D albedo;"
 	shaded.material_override.shader.resource_name = "frosted_glass"
 	for title in ["Arrow", "Robot"]:
 		body("CharacterBody3D", box(CUBE), Vector3.ZERO).name = title
@@ -151,7 +152,7 @@ func saving():
 			names.append([str(state.get_node_path(index)), state.get_node_groups(index)])
 			for at in state.get_node_property_count(index):
 				names.append(state.get_node_property_name(index, at))
-		facts.saved.append(names)
+		facts.saved.append(names.filter(func(entry): return not "velocity" in str(entry)))
 		await wait(0.6)
 		rules.debug_overlay = false
 		await wait(0.1)

@@ -16,6 +16,8 @@ pub struct Shapes {
     pub pieces: Vec<Piece>,
     /// Each with its transform, as a piece has.
     pub large: Vec<(SharedMesh, Affine3A)>,
+    /// A body whose shapes are all disabled still rings as they are.
+    disabled: Vec<Piece>,
 }
 
 impl Shapes {
@@ -24,7 +26,7 @@ impl Shapes {
     /// For a CSG shape or a GridMap these are only enough to tell what it rings as. What collides is
     /// the bodies that it makes on the physics server.
     pub fn of(node: &Gd<Node3D>, scale: Vec3) -> Self {
-        let mut shapes = Self::default();
+        let (mut shapes, mut disabled) = (Self::default(), Vec::new());
         let mut add = |form: Option<Form>, place: Transform3D| {
             let transform = Affine3A::from_scale(scale) * affine(place);
             match form {
@@ -37,8 +39,15 @@ impl Shapes {
             mut body @ CollisionObject3D => {
                 let owners = body.get_shape_owners();
                 for owner in owners.as_slice().iter().map(|&owner| owner as u32) {
-                    for index in (0..body.shape_owner_get_shape_count(owner)).filter(|_| !body.is_shape_owner_disabled(owner)) {
-                        add(body.shape_owner_get_shape(owner, index).and_then(Form::of), body.shape_owner_get_transform(owner));
+                    let place = body.shape_owner_get_transform(owner);
+                    for index in 0..body.shape_owner_get_shape_count(owner) {
+                        match body.shape_owner_get_shape(owner, index).and_then(Form::of) {
+                            form if !body.is_shape_owner_disabled(owner) => add(form, place),
+                            Some(Form::Small(geometry)) => {
+                                disabled.push(Piece { geometry, transform: Affine3A::from_scale(scale) * affine(place) });
+                            }
+                            _ => {}
+                        }
                     }
                 }
             },
@@ -52,7 +61,12 @@ impl Shapes {
             grid @ GridMap => add_cells(&grid, add),
             _ => {},
         }
-        shapes
+        Self { disabled, ..shapes }
+    }
+
+    /// Whether it has shapes, and all are disabled.
+    pub fn is_switched_off(&self) -> bool {
+        self.is_empty() && !self.disabled.is_empty()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -76,6 +90,9 @@ impl Shapes {
     }
 
     pub fn acoustic(&self) -> Result<Acoustic, GeometryError> {
+        if self.is_empty() {
+            return Acoustic::of(&self.disabled);
+        }
         Acoustic::of(&self.with(|large| outline(large.mesh.bounds())))
     }
 

@@ -77,7 +77,7 @@ impl Look {
                 texture.iter().for_each(|texture| look.add(texture));
             },
             custom @ ShaderMaterial => {
-                let Some(shader) = custom.get_shader() else { return look };
+                let Some(shader) = custom.get_shader().filter(|shader| !shader.get_code().is_empty()) else { return look };
                 for uniform in shader.get_shader_uniform_list().iter_shared() {
                     let name = uniform.try_to::<VarDictionary>().ok().and_then(|uniform| uniform.get("name"));
                     let name = name.unwrap_or_default().to_string();

@@ -45,7 +45,7 @@ pub(super) fn forget_all() {
 /// In the order in which they came, with those that have come since the last tick.
 pub fn members() -> Vec<(Gd<Node>, Class)> {
     super::start();
-    register(&super::arrivals());
+    register(&super::arrivals::peek());
     let is_there = |node: &Gd<Node>| is_present(node) && !node.is_queued_for_deletion();
     MEMBERS.with_borrow(|all| {
         all.iter()

@@ -1,6 +1,7 @@
 //! Joins the scene tree to the engine. It lives on the main thread, and starts with the first
 //! Clangor node that enters a running game.
 
+mod arrivals;
 mod connections;
 pub mod event_log;
 mod frames;
@@ -28,6 +29,7 @@ use clangor_engine::Engine;
 use godot::classes::{self, Os};
 use godot::prelude::*;
 
+use self::arrivals::{note_subtree, present};
 use self::connections::Connections;
 use self::event_log::EventLog;
 use self::hands::Hands;
@@ -49,8 +51,6 @@ use crate::{displays, registry, settings, streams};
 thread_local! {
     static RUNTIME: RefCell<Option<Runtime>> = const { RefCell::new(None) };
     static STARTED: Cell<bool> = const { Cell::new(false) };
-    /// Nodes that have entered the tree since the last tick.
-    static ARRIVALS: RefCell<Vec<InstanceId>> = const { RefCell::new(Vec::new()) };
 }
 
 pub const SERVICES: Services = Services {
@@ -91,17 +91,6 @@ pub fn with<R>(work: impl FnOnce(&mut Runtime) -> R) -> Option<R> {
     start().then(|| RUNTIME.with(|runtime| runtime.try_borrow_mut().ok()?.as_mut().map(work)))?
 }
 
-/// The nodes of `ids` that are still in the tree.
-fn present(ids: &[InstanceId]) -> Vec<Gd<Node>> {
-    let alive = ids.iter().filter_map(|&id| Gd::<Node>::try_from_instance_id(id).ok());
-    alive.filter(|node| node.is_inside_tree()).collect()
-}
-
-/// Those that have come since the last tick.
-fn arrivals() -> Vec<Gd<Node>> {
-    ARRIVALS.with_borrow(|ids| present(ids))
-}
-
 /// The `SoundNode`s that had mappings or displays in the last tick.
 fn animated() -> Vec<Gd<Node>> {
     with(|runtime| present(&runtime.sources.animated)).unwrap_or_default()
@@ -134,18 +123,11 @@ fn start() -> bool {
     true
 }
 
-/// Notes `node` and all that is in the tree below it.
-fn note_subtree(node: &Gd<Node>) {
-    ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
-    let children = node.get_children_ex().include_internal(true).done();
-    children.iter_shared().for_each(|child| note_subtree(&child));
-}
-
 fn physics_frame() {
     let godot = classes::Engine::singleton();
     let step = godot.get_time_scale() as f32 / godot.get_physics_ticks_per_second() as f32;
-    stage("mapping", || mappings::apply(&[arrivals(), animated()].concat(), step));
-    let arrivals = arrivals();
+    stage("mapping", || mappings::apply(&[arrivals::peek(), animated()].concat(), step));
+    let arrivals = arrivals::peek();
     members::register(&arrivals);
     // Scripts run only now that the runtime is free again, so that they may call it.
     for work in stage("all sound", || with(Runtime::tick)).flatten().into_iter().flatten() {
@@ -160,9 +142,7 @@ fn physics_frame() {
 impl Runtime {
     fn new(tree: Gd<SceneTree>, engine: Engine, output: Output) -> Self {
         tree.get_root().inspect(|root| note_subtree(&root.clone().upcast()));
-        tree.signals().node_added().connect(|node| {
-            ARRIVALS.with_borrow_mut(|arrivals| arrivals.push(node.instance_id()));
-        });
+        tree.signals().node_added().connect(arrivals::note);
         monitors::add();
         tree.signals().node_removed().connect(|node| registry::note_departure(node.instance_id()));
         tree.signals().physics_frame().connect(physics_frame);
@@ -217,7 +197,16 @@ impl Runtime {
         tick.engine.set_world_scale(classes::XrServer::singleton().get_world_scale());
         // What is in another world now is taken in afresh.
         stage("following worlds", || viewports.take_moved().iter().for_each(note_subtree));
-        for node in present(&ARRIVALS.take()) {
+        let arrivals = arrivals::take();
+        physics.note_new_shapes(&arrivals.reshaped);
+        rules.note_arrivals(arrivals.has_meshes, arrivals.has_more);
+        for body in arrivals.bodies {
+            stages::once(|| {
+                physics.register_body(&body);
+                rules.register_body(&body, physics);
+            });
+        }
+        for node in arrivals.others {
             stages::once(|| {
                 physics.register(&node);
                 rules.register(&node, physics);

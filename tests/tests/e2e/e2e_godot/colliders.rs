@@ -80,3 +80,25 @@ fn a_character_with_no_material_neither_bangs_nor_scrapes_its_floor() {
         assert!(outcome.ears()[0].peak_db() < -100.0);
     });
 }
+
+#[test]
+fn a_body_rings_on_after_its_shape_is_disabled() {
+    under_godots("colliders", "switched_off", |outcome| {
+        let landed = outcome.number("/landed");
+        assert!(outcome.ears()[0].during(landed + 0.15..landed + 0.2).rms_db() > -80.0);
+    });
+}
+
+#[test]
+fn an_xr_origin_lands_from_a_small_jump_and_takes_no_late_step() {
+    let outcome = clangor_tests::Project::cases()
+        .run("colliders", serde_json::json!({ "scene": "rig" }))
+        .clean();
+    let landings: [f32; 2] = outcome.fact("landings");
+    assert!((landings[0] - outcome.number("/landed")).abs() < 0.05, "{}", outcome.facts);
+    assert!(
+        outcome.fact::<[f32; 4]>("lateness").iter().all(|&late| late < 0.65),
+        "{}",
+        outcome.facts
+    );
+}

@@ -49,3 +49,23 @@ fn a_sound_hand_does_not_rub_another_addons_hand_or_what_that_holds() {
         assert!(outcome.ears()[0].peak_db() < -100.0);
     });
 }
+
+#[test]
+fn a_hand_of_many_bodies_strikes_once() {
+    under_godots("moved", "many_bodies", |outcome| {
+        let [on_table, own]: [Impacts; 2] = ["impacts", "own"].map(|key| outcome.fact(key));
+        assert_eq!((outcome.number("/slaps"), on_table.len(), own.len()), (1.0, 2, 1));
+    });
+}
+
+#[test]
+fn a_character_that_moves_by_move_and_collide_is_heard_at_each_bounce() {
+    under_godots("moved", "grenade", |outcome| {
+        let (bounces, impacts): ([f32; 4], Impacts) =
+            (outcome.fact("bounces"), outcome.fact("impacts"));
+        assert_eq!(impacts.len(), 4);
+        for ((_, heard), speed) in impacts.into_iter().zip(bounces) {
+            assert!((heard / speed - 1.0).abs() < 0.15, "{heard} for {speed} m/s");
+        }
+    });
+}

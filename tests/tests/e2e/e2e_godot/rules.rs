@@ -43,7 +43,7 @@ fn a_guessed_body_sounds_as_it_would_with_a_sound_node_and_a_rule_changes_that()
                 away(&nearest)
             );
         }
-        let gain = |take: &str| takes[take].peak_db() - takes[guesses[0]].peak_db();
+        let gain = |take: &str| takes[take].rms_db() - takes[guesses[0]].rms_db();
         for (take, expected) in [("Quiet", -12.0), ("Routed", -9.0), ("pooled", 0.0)] {
             assert!(
                 (gain(take) - expected).abs() < 2.0,

@@ -22,8 +22,8 @@ const GRASP: f32 = 0.15;
 const CARRY: f32 = 0.5;
 /// A hand is in a body's way within this distance, in m.
 const OVERLAP: f32 = 0.05;
-/// Blows of a `SoundHand` and of the other addon's hand around it are one within this time, in s.
-const SAME_BLOW: f64 = 0.12;
+/// The contacts of the bodies that make up one hand are one within this time, in s.
+const SAME_CONTACT: f64 = 0.12;
 
 #[derive(Default)]
 struct Carrier {
@@ -43,8 +43,8 @@ struct Carrier {
 #[derive(Default)]
 pub struct Carriers {
     all: Registry<Node3D, Carrier>,
-    /// For a hand and what it has struck: which of its bodies did, and when.
-    blows: BTreeMap<[BodyKey; 2], (BodyKey, f64)>,
+    /// For a hand, what it has touched and whether with a blow: which of its bodies did, and when.
+    contacts: BTreeMap<(BodyKey, BodyKey, bool), (BodyKey, f64)>,
 }
 
 /// Whether `state` is a prop that is frozen, as most games do to one that is picked up.
@@ -184,32 +184,38 @@ impl Carriers {
             || self.of(pair[0]).any(|carrier| self.of(pair[1]).any(|other| other == carrier))
     }
 
-    /// Where a `SoundHand` is inside another addon's hand, keeps one of their two blows at `time`.
-    pub fn merge_blows(
+    /// A hand may be several bodies: a `SoundHand`, another addon's palm and fingers, and its copy of
+    /// a held prop's shapes. Of their contacts with one thing at `time`, keeps the prop's or else the first.
+    pub fn merge_contacts(
         &mut self,
         collisions: &mut Vec<Collision>,
         colliders: &Colliders,
         time: f64,
     ) {
-        self.blows.retain(|_, (_, when)| *when + SAME_BLOW > time);
+        let mut contacts = std::mem::take(&mut self.contacts);
+        contacts.retain(|_, (_, when)| *when + SAME_CONTACT > time);
         let hands = Vec::from_iter(self.hands());
-        collisions.retain(|Collision { bodies, contact, .. }| {
-            if hands.is_empty() || !matches!(contact.motion, Motion::Impact { .. }) {
-                return true;
-            }
+        let is_limb =
+            |body| hands.contains(&body) || find(colliders, body).is_some_and(Collider::is_player);
+        let places = |Collision { bodies, contact, .. }: &Collision, side: usize| {
+            let (own, other) = (bodies[side], bodies[1 - side]);
+            let is_blow = matches!(contact.motion, Motion::Impact { .. });
+            let carriers = self.of(own).chain(hands.contains(&own).then_some(own));
+            carriers.map(move |carrier| (carrier, other, is_blow))
+        };
+        for (collision, side) in collisions.iter().flat_map(|own| [(own, 0), (own, 1)]) {
+            let body = collision.bodies[side];
+            let held = places(collision, side).filter(|_| !is_limb(body));
+            contacts.extend(held.map(|place| (place, (body, time))));
+        }
+        collisions.retain(|collision| {
             (0..2).all(|side| {
-                let body = bodies[side];
-                let around = || {
-                    self.of(body)
-                        .next()
-                        .filter(|_| find(colliders, body).is_some_and(Collider::is_player))
-                };
-                let Some(hand) = hands.contains(&body).then_some(body).or_else(around) else {
-                    return true;
-                };
-                self.blows.entry([hand, bodies[1 - side]]).or_insert((body, time)).0 == body
+                let body = collision.bodies[side];
+                let mut own = places(collision, side).filter(|_| is_limb(body));
+                own.all(|place| contacts.entry(place).or_insert((body, time)).0 == body)
             })
         });
+        self.contacts = contacts;
     }
 
     /// Vibrates each controller that has no `SoundHand` for the strongest contact of what it carries.

@@ -110,7 +110,7 @@ pub struct Collider {
     pub is_loose: bool,
     /// Whether a `SoundNode` is under it.
     pub has_node: bool,
-    /// Whether that node only plays a stream, on a character. A voice gives a capsule no contacts.
+    /// Whether that node only plays a stream, on a character or a hand, which then has no contacts of its own.
     pub only_speaks: bool,
     pub cover: Cover,
     /// The last tick in which it moved, and whether Godot's physics will say when it moves again.

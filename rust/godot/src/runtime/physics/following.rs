@@ -66,7 +66,9 @@ impl Physics {
         }
         let mut due =
             Vec::from_iter(due.into_iter().filter_map(|key| colliders.index_of(instance(key)?)));
-        if round.is_in_use {
+        if !std::mem::replace(&mut self.was_in_use, round.is_in_use) && round.is_in_use {
+            due.extend(0..colliders.len());
+        } else if round.is_in_use {
             let turns = colliders.len().div_ceil(RESTING_PER_TICK).max(1);
             for (index, Entry { node, state, .. }) in colliders.run(turns, self.ticks as usize) {
                 if !may_rest
@@ -86,11 +88,12 @@ impl Physics {
                     self.alarm.clear(state.rid);
                 }
                 state.has_node = sources.has_node_under(key);
-                state.only_speaks =
-                    matches!(state.kind, Kind::Character(_)) && sources.voice_of(key).is_none();
-                if state.is_in_use() || round.is_in_use {
-                    self.follow(key, node, state, &mut round);
+                let is_someone = matches!(state.kind, Kind::Character(_)) || state.role.is_in_rig;
+                state.only_speaks = is_someone && sources.voice_of(key).is_none();
+                if !(state.is_in_use() || round.is_in_use) {
+                    return;
                 }
+                self.follow(key, node, state, &mut round);
                 let can_rest = may_rest
                     && state.cover != Cover::None
                     && (state.is_loose || !state.has_ever_moved);

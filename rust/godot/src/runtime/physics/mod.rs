@@ -70,6 +70,8 @@ pub struct Physics {
     followed: Vec<BodyKey>,
     alarm: Alarm,
     has_rules: bool,
+    /// Whether anything could be heard in the last tick.
+    was_in_use: bool,
     departed: Vec<BodyKey>,
     mirror: Mirror,
     survey: Survey,
@@ -104,26 +106,39 @@ impl Physics {
         self.gravity.register(node);
         self.joints.register(node);
         self.carriers.register(node);
-        if let Some(player) =
-            role::player_of(node).and_then(|body| find_mut(&mut self.colliders, body))
-        {
+        let is_sound = node.clone().try_cast::<SoundNode>().is_ok();
+        let player = role::player_of(node);
+        // Neither of these can wait for its turn among the bodies of a large level.
+        let above = is_sound.then(|| body_above(node)).flatten().map(|body| key(&body));
+        for body in above.into_iter().chain(player) {
+            let found = instance(body).and_then(|id| Gd::try_from_instance_id(id).ok());
+            if let Some(found) = found.filter(|_| !self.has_collider(body)) {
+                self.register_body(&found);
+            }
+            self.followed.push(body);
+        }
+        if let Some(player) = player.and_then(|body| find_mut(&mut self.colliders, body)) {
             (player.state.role.has_player, player.state.stale) = (true, true);
         }
-        if let Some(Entry { state, .. }) =
-            self.colliders.register(node, |body| Some(Collider::new(Kind::of(node)?, body)))
-        {
-            (state.role, state.stale) = (Role::of(node), true);
-            (state.arrived, state.changed) = (self.ticks + 1, self.ticks + 1);
-            self.new_bodies.push(key(node));
-            self.followed.push(key(node));
-        } else if let Some(parent) =
-            node.get_parent().and_then(|parent| self.colliders.get_mut(parent.instance_id()))
-        {
-            // It may be a new shape.
-            parent.state.stale = true;
+        if !self.register_body(node) {
+            self.note_new_shapes(node.get_parent().map(|parent| parent.instance_id()).as_slice());
         }
-        if node.clone().try_cast::<SoundNode>().is_ok() {
-            self.followed.extend(body_above(node).map(|body| key(&body)));
+    }
+
+    /// Returns whether `node` is a collider.
+    pub fn register_body(&mut self, node: &Gd<Node>) -> bool {
+        let new = |body: &Gd<Node3D>| Some(Collider::new(Kind::of(node)?, body));
+        let Some(Entry { state, .. }) = self.colliders.register(node, new) else { return false };
+        state.role = Role { has_player: state.role.has_player, ..Role::of(node) };
+        (state.stale, state.arrived, state.changed) = (true, self.ticks + 1, self.ticks + 1);
+        self.new_bodies.push(key(node));
+        self.followed.push(key(node));
+        true
+    }
+
+    pub fn note_new_shapes(&mut self, bodies: &[InstanceId]) {
+        for &body in bodies {
+            self.colliders.get_mut(body).into_iter().for_each(|entry| entry.state.stale = true);
         }
     }
 
@@ -222,7 +237,7 @@ impl Physics {
             self.wheels.hand_over(collision);
             collision.contact.retime(self.time, tick.start(), tick.duration / duration);
         }
-        self.carriers.merge_blows(&mut collisions, &self.colliders, self.time);
+        self.carriers.merge_contacts(&mut collisions, &self.colliders, self.time);
         self.carriers.feel(&collisions, tick);
         self.write_sound_bodies(tick);
         self.time += f64::from(duration);

@@ -8,6 +8,7 @@ use super::Sounds;
 use super::collider::{Kind, find_mut};
 use super::mirror::is_removed;
 use super::{Physics, settings};
+use crate::colliders::Shapes;
 use crate::convert::{self, vec3, vector3};
 use crate::registry::Entry;
 use crate::runtime::tick::Tick;
@@ -30,7 +31,8 @@ impl Physics {
             let running = node.can_process() || body.get_disable_mode() == DisableMode::KEEP_ACTIVE;
             let mut body = body.bind_mut();
             let mass = body.checked_mass();
-            let shapes = state.problem.as_ref().map(ToString::to_string);
+            let is_off = state.shapes.as_ref().is_some_and(Shapes::is_switched_off);
+            let shapes = state.problem.as_ref().filter(|_| !is_off).map(ToString::to_string);
             problem_log.set(node, mass.as_ref().err().map(ToString::to_string).or(shapes));
             let dynamics = mass.ok().filter(|_| running && !body.freeze).map(|mass| Dynamics {
                 mass,

@@ -13,6 +13,8 @@ const HAND_MASS: f32 = 0.4;
 const AT_REST: f32 = 0.02;
 /// Something that moves toward a body is looked for this far from its path, in m.
 const MARGIN: f32 = 0.1;
+/// Godot stops a character up to this far from a surface, in m.
+const SHORTFALL: f32 = 0.005;
 /// For this many ticks after a blow on a loose body, Godot's own report of it is the same blow.
 const REPORT_TICKS: u64 = 3;
 
@@ -23,7 +25,13 @@ fn passage(body: BodyKey, state: &Collider) -> Passage {
     if state.is_loose && before.pace() < AT_REST {
         return Passage { body, from, to: from, motion: before, radius };
     }
-    Passage { body, from, to: state.stride.pose, motion: after, radius }
+    let (mut to, mut motion) = (state.stride.pose, after);
+    // A character's move ends short of what it hits, and so is slower than the one before.
+    if matches!(state.kind, Kind::Character(_)) && !state.is_player() {
+        to.translation += after.linear.normalize_or_zero() * SHORTFALL;
+        motion = if before.pace() > after.pace() { before } else { after };
+    }
+    Passage { body, from, to, motion, radius }
 }
 
 fn mass(state: &Collider) -> f32 {

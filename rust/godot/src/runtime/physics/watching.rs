@@ -69,7 +69,10 @@ impl Physics {
             let probes = match state.kind {
                 _ if !state.is_moving() || state.listens() => false,
                 Kind::Built => false,
-                Kind::Character(_) if state.role.mount.is_none() => false,
+                // Godot keeps no record of what `move_and_collide()` has hit.
+                Kind::Character(ref body) if state.role.mount.is_none() => {
+                    state.is_heard() && body.get_slide_collision_count() == 0
+                }
                 _ if state.is_loose => {
                     state.motion.iter().any(|motion| motion.pace() > SLOWEST)
                         && (may_ring || heard.any(&reach, |listens| !listens))

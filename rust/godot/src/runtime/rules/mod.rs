@@ -11,7 +11,7 @@ use std::rc::Rc;
 use clangor_engine::NodeId;
 use clangor_engine::driver::{BodyVoices, Feeder};
 use clangor_physics::BodyKey;
-use godot::classes::{CsgShape3D, MeshInstance3D};
+use godot::classes::CsgShape3D;
 use godot::prelude::*;
 
 use self::overlay::Overlay;
@@ -66,11 +66,20 @@ impl Rules {
     pub fn register(&mut self, node: &Gd<Node>, physics: &mut Physics) {
         self.has_changed |= self.nodes.register(node, |_| Some(Vec::new())).is_some();
         self.players.register(node);
-        if !self.judge.books.is_empty() {
-            self.has_new_meshes |= node.clone().try_cast::<MeshInstance3D>().is_ok();
-            if physics.has_collider(physics::key(node)) {
-                self.enlist(node, physics);
-            }
+        self.register_body(node, physics);
+    }
+
+    pub fn register_body(&mut self, node: &Gd<Node>, physics: &mut Physics) {
+        if !self.judge.books.is_empty() && physics.has_collider(physics::key(node)) {
+            self.enlist(node, physics);
+        }
+    }
+
+    /// Says whether any meshes have come, and whether more bodies are on their way.
+    pub fn note_arrivals(&mut self, has_meshes: bool, has_more: bool) {
+        self.has_new_meshes |= has_meshes;
+        if has_more {
+            self.warns_from = self.warns_from.map(|_| self.ticks + SETTLING_TICKS);
         }
     }
 

@@ -197,6 +197,9 @@ impl Rules {
                 return Some("silent, as it has no collision layer or mask".into());
             }
         }
+        if colliders::Shapes::of(body, glam::Vec3::ONE).is_switched_off() {
+            return Some("silent, as its collision shapes are disabled".into());
+        }
         if let Some(problem) = colliders::acoustic_problem(body) {
             return Some(format!("silent, as {problem}"));
         }

@@ -86,7 +86,7 @@ impl Walkers {
                 .given
                 .advance(&forces, tick.duration)
                 .or(state.microphones.poll(&node.bind(), tick.engine.worker()));
-            let mut senses = senses::read(node, &mut floors, &mut state.previous);
+            let mut senses = senses::read(node, &mut floors, &mut state.previous, tick.duration);
             senses.microphones = heard.is_some();
             state.walker.only = node.bind().only();
             let steps = state.walker.advance(tick.start(), tick.duration, &senses);

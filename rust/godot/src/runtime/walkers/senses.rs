@@ -16,6 +16,9 @@ use crate::tree::{ancestor, children, is_present};
 
 /// An XR origin that is higher than this over the floor, in m, flies.
 const FLYING: f32 = 0.4;
+/// One that rises faster than this, in m/s, has jumped, and is in the air until it is this low, in m.
+const JUMPING: f32 = 1.5;
+const LANDED: f32 = 0.03;
 /// A head can be this far from over its feet, in m.
 const LEAN: f32 = 0.6;
 
@@ -24,12 +27,14 @@ const LEAN: f32 = 0.6;
 pub struct PreviousPose {
     rig: Option<Transform3D>,
     floor: Option<(Gd<Node3D>, Transform3D)>,
+    was_airborne: bool,
 }
 
 pub fn read(
     walker: &Gd<FootstepWalker>,
     floors: &mut Floors,
     previous: &mut PreviousPose,
+    duration: f32,
 ) -> Senses {
     let character = ancestor::<CharacterBody3D>(walker);
     let origin = ancestor::<XrOrigin3D>(walker).or_else(|| children(character.as_ref()?).next());
@@ -69,7 +74,10 @@ pub fn read(
     let airborne = match &character {
         Some(body) => !body.is_on_floor() && body.get_velocity().y != 0.0,
         None => {
-            let mut aloft = |point| floors.height_of(point).is_some_and(|height| height > FLYING);
+            let rise = previous.rig.map_or(0.0, |old| rig.origin.y - old.origin.y) / duration;
+            let is_jumping = rise > JUMPING || (previous.was_airborne && rise != 0.0);
+            let least = if is_jumping { LANDED } else { FLYING };
+            let mut aloft = |point| floors.height_of(point).is_some_and(|height| height > least);
             // Someone who leans over a ledge has a head in the air, and is standing all the same.
             let behind = [Vec3::X, Vec3::NEG_X, Vec3::Z, Vec3::NEG_Z].map(|side| side * LEAN);
             origin.is_some()
@@ -77,6 +85,7 @@ pub fn read(
                 && behind.iter().all(|&offset| aloft(place + vector3(offset)))
         }
     };
+    previous.was_airborne = airborne;
     // How far the point under the head went with the rig, less how far the floor took it.
     let was = previous.rig.replace(rig).map_or(vec3(place), |old| carry(rig, old, vec3(place)));
     let ridden = previous.floor.take().filter(|(floor, _)| is_present(floor) && !airborne);

@@ -86,6 +86,9 @@ impl Capture {
 
     /// Plays what has been captured since the last tick through `node`.
     pub fn pump(&mut self, node: NodeId, tick: &mut Tick) {
+        if !self.has_bus() {
+            return;
+        }
         let buffer = self.buffer.get_or_insert_with(|| {
             let (buffer, voice) = JitterBuffer::new(tick.engine.rate());
             tick.engine.play(node, tick.engine.tick_start(), voice);
