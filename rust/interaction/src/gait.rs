@@ -121,8 +121,9 @@ impl Gait {
     /// A stick stops at once, and feet do not: a walk takes one more step, and a run three.
     fn stop(&mut self, time: f64, duration: f32) -> Option<Step> {
         let last = self.last.filter(|_| self.phase.is_some() && self.tempo > 0.0)?;
-        let (done, count) =
-            *self.stopping.get_or_insert((0, if self.tempo > 145.0 { 3 } else { 1 }));
+        // A run that has eased off since its last step has done its slowing down.
+        let is_running = self.tempo > 145.0 && self.velocity.length() > 1.0;
+        let (done, count) = *self.stopping.get_or_insert((0, if is_running { 3 } else { 1 }));
         let tempo = self.tempo.max(SLOWEST_STOP) * final_retard((done as f32 + 0.5) / count as f32);
         let due = (last.time + 60.0 / f64::from(tempo)).max(time);
         (due < time + f64::from(duration)).then(|| {

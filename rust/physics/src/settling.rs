@@ -62,6 +62,13 @@ impl Settling {
         if !is_new && !touch.bodies.iter().any(|body| self.placed.contains_key(body)) {
             return;
         }
+        // What lies on a body that is being shoved is shoved with it.
+        if let [Some(first), Some(second)] = self.placed.get_disjoint_mut(touch.bodies.each_ref()) {
+            let until = first.until.max(second.until);
+            for placement in [first, second] {
+                placement.until = until.min(placement.time + LONGEST_SETTLING);
+            }
+        }
         let overlap =
             touch.points.iter().map(|point| touch.unexplained_depth(point)).fold(0.0, f32::max);
         if overlap == 0.0 {
@@ -110,7 +117,7 @@ impl Settling {
             placements[side].is_none_or(|placement| {
                 let moved = touch.before[side].centre - placement.centre;
                 moved.reject_from_normalized(touch.points[0].normal).length()
-                    < RESTING_DEPTH + 2.0 * placement.overlap
+                    < RESTING_DEPTH + placement.overlap * 2.0
             })
         };
         let settles = placements.map(|placement| placement.is_some());

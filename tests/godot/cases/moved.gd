@@ -140,8 +140,10 @@ func many_bodies():
 	await wait(0.3)
 	await swing(1.0, 0.03)
 	facts.slaps = facts.impacts.size()
+	for part in parts:
+		part.position.y += 0.02
 	log_impacts(await held_prop("metal"), "own")
-	add(CollisionShape3D.new(), Vector3(0, 0.04, 0), parts[0]).shape = box(Vector3.ONE * 0.1)
+	add(CollisionShape3D.new(), Vector3(0, 0.02, 0), parts[0]).shape = box(Vector3.ONE * 0.1)
 	await wait(0.3)
 	await swing(1.0, 0.03)
 

@@ -20,6 +20,7 @@ func _enter_tree():
 	await draw_gizmos()
 	await read_warnings()
 	facts.height = level.get_node("Ball").position.y
+	facts.rules = await load("res://probe/rules.gd").new(self).run()
 	facts.output = SoundEngine.get_stats().output
 	FileAccess.open("res://facts.json", FileAccess.WRITE).store_string(JSON.stringify(facts))
 	get_tree().quit()
@@ -37,6 +38,14 @@ func undo(again = false):
 	event.shift_pressed = again
 	event.pressed = true
 	get_tree().root.push_input(event)
+	await frames(3)
+
+
+func choose(command):
+	for menu in get_tree().root.find_children("*", "PopupMenu", true, false):
+		for index in menu.item_count:
+			if menu.get_item_text(index) == command:
+				menu.index_pressed.emit(index)
 	await frames(3)
 
 
@@ -85,11 +94,7 @@ func materials():
 func give_sound():
 	for title in ["Ball", "GlassJar", "Lamp"]:
 		EditorInterface.get_selection().add_node(level.get_node(title))
-	for menu in get_tree().root.find_children("*", "PopupMenu", true, false):
-		for index in menu.item_count:
-			if menu.get_item_text(index) == clangor.GIVE_SOUND:
-				menu.index_pressed.emit(index)
-	await frames(3)
+	await choose(clangor.GIVE_SOUND)
 	facts.materials = [materials()]
 	for again in [false, true]:
 		await undo(again)
@@ -213,6 +218,7 @@ func read_warnings():
 		"SoundManipulator": {"technique": "wink"},
 		"SoundNode": {"autoplay": true},
 		"SoundRoom": {"walls": "cheese"},
+		"SoundRules": {"default_material": "cheese"},
 		"Telepresence": {"key": "abc"},
 	}
 	for type in mistakes:

@@ -9,7 +9,7 @@ use super::history::SampleHistory;
 use super::polar_pattern::PolarPattern;
 use super::reverbs::Reverbs;
 use super::sink_input::{DelayTap, PathFilters, SinkInput, TapRamp};
-use crate::{Attenuation, Propagation};
+use crate::{Attenuation, AttenuationModel, Propagation};
 
 /// A delay that changes faster than this, in samples per sample (about 170 m/s), is crossfaded.
 /// Gliding would chirp.
@@ -300,8 +300,10 @@ impl Route {
             diffuse = origin.radiation.diffuse(strength) * sensitivity.diffuse(strength);
         }
         let fade = self.fade as f32 / FADE_BLOCKS as f32;
-        let (air, (wall_gain, wall)) =
-            (features.air(distance, rate), features.walls(self.blocking, rate));
+        // With Godot's models, the stream's own attenuation filter stands for the air.
+        let has_air = origin.attenuation.is_none_or(|own| own.model == AttenuationModel::Natural);
+        let air = if has_air { features.air(distance, rate) } else { 0.0 };
+        let (wall_gain, wall) = features.walls(self.blocking, rate);
         let (spread, arrival) = (direct * wall_gain, &mut path.direct.arrival);
         arrival.gain = spread * aimed * fade;
         arrival.delay = (samples_per_metre * distance

@@ -107,7 +107,7 @@ pub const SOUND_NODE: Table = Table {
             .group("Attenuation")
             .optional()
             .shared()
-            .means("Chooses how the sound falls with distance. The first four are those of AudioStreamPlayer3D, and `natural` is how sound spreads in air."),
+            .means("Chooses how the sound falls with distance. The first four are those of AudioStreamPlayer3D, and `natural` is how sound spreads in air. Only that one loses treble to the air."),
         number("unit_size", 1.0, [0.001, 1e6])
             .slider(0.1, 100.0)
             .optional()

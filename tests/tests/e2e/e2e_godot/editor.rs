@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use clangor_tests::{Project, Pulse};
-use serde_json::json;
+use serde_json::{Value, json};
 
 #[test]
 fn the_editor_gives_sound_wires_undoes_and_auditions_and_opens_no_device() {
@@ -69,6 +69,7 @@ fn the_editor_gives_sound_wires_undoes_and_auditions_and_opens_no_device() {
         ("SoundManipulator", "sticky_finger"),
         ("SoundNode", "set stream"),
         ("SoundRoom", "concrete"),
+        ("SoundRules", "cheese"),
         ("Telepresence", "twelve random letters"),
     ] {
         assert!(
@@ -79,6 +80,42 @@ fn the_editor_gives_sound_wires_undoes_and_auditions_and_opens_no_device() {
         );
     }
     assert!(outcome.number("/height") == 3.0 && outcome.facts["output"] == "none");
+    expect_a_level_to_get_its_sound(&outcome.facts["rules"]);
+    expect_a_player_to_be_converted(&outcome.facts["rules"]["players"]);
+}
+
+fn expect_a_level_to_get_its_sound(facts: &Value) {
+    let text = |key: &str| facts[key].as_str().unwrap();
+    for line in
+        [r#"type="SoundRules" parent=".""#, r#"type="FootstepWalker" parent="Hero""#, "0, -1, 0)"]
+    {
+        assert!(text("added").contains(line), "{}", text("added"));
+    }
+    assert_eq!(text("plain"), text("undone"));
+    let rows = &facts["rows"];
+    assert_eq!(rows[0]["OilDrum"], json!(["metal", "\"drum\" in OilDrum"]));
+    assert!(rows[0]["Hero"][0] == "silent" && rows[0]["Thing"][0] == "wood");
+    assert_eq!(rows[2]["Thing"], json!(["glass", "rule 0 (\"Thing\")"]));
+    assert!(rows[1] == json!({}) && rows[3] == rows[0] && facts["auditions"] == true);
+    assert_eq!(text("corrected").matches(r#"[sub_resource type="SoundRule""#).count(), 1);
+}
+
+/// `scenes` are the saved scene before, after, after an undo and after a redo.
+fn expect_a_player_to_be_converted(scenes: &Value) {
+    let converted = scenes[1].as_str().unwrap();
+    for part in [
+        r#"name="Radio" type="SoundNode""#,
+        r#"groups=["music"]"#,
+        "unique_name_in_owner = true",
+        "unit_size = 4.0",
+        "3, 0, 0)",
+        r#"name="Aerial" type="Node3D" parent="Radio""#,
+        r#"signal="finished" from="Radio" to="Radio/Aerial""#,
+        r#"signal="ready" from="." to="Radio""#,
+    ] {
+        assert!(converted.contains(part), "{part} is not in {converted}");
+    }
+    assert_eq!((&scenes[2], &scenes[3]), (&scenes[0], &scenes[1]));
 }
 
 #[test]

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use clangor_engine::Motion;
+use clangor_engine::{Contact, Motion};
 use clangor_physics::{BodyKey, Collision, Grip, World};
 use glam::Vec3;
 use godot::classes::{XrController3D, XrNode3D};
 use godot::prelude::*;
 
 use super::collider::{Collider, Colliders, Kind, find};
-use super::keys::key;
+use super::keys::{instance, key};
 use super::role::Role;
 use super::settings;
 use crate::classes::SoundHand;
@@ -22,6 +22,8 @@ const GRASP: f32 = 0.15;
 const CARRY: f32 = 0.5;
 /// A hand is in a body's way within this distance, in m.
 const OVERLAP: f32 = 0.05;
+/// A point this near to a prop, in m, is on it.
+const ON_PROP: f32 = 0.005;
 /// The contacts of the bodies that make up one hand are one within this time, in s.
 const SAME_CONTACT: f64 = 0.12;
 
@@ -212,10 +214,26 @@ impl Carriers {
             (0..2).all(|side| {
                 let body = collision.bodies[side];
                 let mut own = places(collision, side).filter(|_| is_limb(body));
-                own.all(|place| contacts.entry(place).or_insert((body, time)).0 == body)
+                let is_copy = is_limb(body)
+                    && !hands.contains(&body)
+                    && self.is_on_prop(body, &collision.contact, colliders);
+                !is_copy && own.all(|place| contacts.entry(place).or_insert((body, time)).0 == body)
             })
         });
         self.contacts = contacts;
+    }
+
+    /// Whether `contact` is on a prop that is carried along with `limb`, and may be a tick behind it.
+    fn is_on_prop(&self, limb: BodyKey, contact: &Contact, colliders: &Colliders) -> bool {
+        let carriers = self.of(limb).filter_map(|carrier| self.all.get(instance(carrier)?));
+        let held = carriers.flat_map(|entry| &entry.state.grips).filter(|(_, grip)| grip.0.holds());
+        let mut props =
+            held.filter_map(|(&body, _)| find(colliders, body).filter(|state| is_frozen(state)));
+        props.any(|prop| {
+            let local = prop.stride.pose.inverse_transform_point(contact.position);
+            let lag = prop.stride.pose.translation.distance(prop.previous.translation);
+            prop.bounds.is_some_and(|bounds| bounds.distance(local) < ON_PROP + lag)
+        })
     }
 
     /// Vibrates each controller that has no `SoundHand` for the strongest contact of what it carries.
