@@ -137,7 +137,7 @@ func touch(place):
 ## Picks wedges by their labels, one after another. "Back" is the window.
 func pick(labels):
 	for label in labels:
-		var index = glass.get_wedges().map(func(it): return it.label).find(label)
+		var index = glass.get_wedges().map(func(item): return item.label).find(label)
 		assert(index >= 0 or label == "Back", "no wedge " + label)
 		await touch(glass.get_wedge_position(index))
 		await press(picker, true)

@@ -45,6 +45,19 @@ pub fn thread(report: &mut Report) {
     }
 }
 
+/// The longest tick after a large mesh has come, beside the time that Godot takes to add it.
+pub fn terrain(report: &mut Report) {
+    let project = Project::cases().with_settings("[physics]\n3d/physics_engine=\"Jolt Physics\"");
+    let outcome = project.run("bench_terrain", json!({})).clean();
+    assert!(outcome.ears()[0].peak_db() > -60.0);
+    report.note(
+        "terrain_tick_ms",
+        outcome.fact::<Vec<f64>>("ticks").into_iter().fold(0.0, f64::max),
+        "ms",
+    );
+    report.note("terrain_adding_peer_ms", outcome.fact("adding"), "ms");
+}
+
 /// The tests' project, with the least buffer in place of their large one.
 pub fn low_latency_project() -> Project {
     Project::cases().with_settings(&format!("[clangor]\ndevice_buffer={BLOCK}"))

@@ -13,7 +13,7 @@ use std::process::ExitCode;
 
 type Part = (&'static str, fn(&mut Report));
 
-const PARTS: [Part; 11] = [
+const PARTS: [Part; 12] = [
     ("binaural", models::binaural),
     ("modal", models::modal),
     ("phism", models::phism),
@@ -22,6 +22,7 @@ const PARTS: [Part; 11] = [
     ("tails", models::tails),
     ("footprint", footprint::run),
     ("thread", game::thread),
+    ("terrain", game::terrain),
     ("rules", rules::run),
     ("latency", game::latency),
     ("telepresence", telepresence::run),

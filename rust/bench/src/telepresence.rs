@@ -12,14 +12,14 @@ use crate::timing::percentile;
 /// Each guest has an empty stage of its own, so that one process can hold many.
 fn guest(port: u16, role: &str) -> String {
     format!(
-        "it.presence({})\nit.link.stage = it.add(Node3D.new())\n",
+        "game.presence({})\ngame.link.stage = game.add(Node3D.new())\n",
         json!({ "port": port, "key": "bench", "role": role })
     )
 }
 
 fn host(port: u16) -> Puppet {
     let mut host = Puppet::offline();
-    host.ask(&(guest(port, "display") + "Engine.max_fps = 60\nit.link.host()"));
+    host.ask(&(guest(port, "display") + "Engine.max_fps = 60\ngame.link.host()"));
     host
 }
 
@@ -31,25 +31,25 @@ fn delay(report: &mut Report) {
     let mut both = Puppet::start(project, godot, "device");
     let performer = guest(port, "performer");
     let constant = both.ask(&format!(
-        "var click = it.named('Click', Vector3.ZERO)
+        "var click = game.named('Click', Vector3.ZERO)
 click.loop_length = 0.5
-click.stream = it.noise(0.01, false)
+click.stream = game.noise(0.01, false)
 click.play()
-{performer}it.link.instrument = click
-it.link.join()
-{performer}it.link.join()
-await it.wait(2)
+{performer}game.link.instrument = click
+game.link.join()
+{performer}game.link.join()
+await game.wait(2)
 for at in 2:
-	var ear = it.add(SoundListener.new())
+	var ear = game.add(SoundListener.new())
 	ear.format = 'microphones'
 	ear.microphone_factor = 0
 	ear.directions = [Vector2.ZERO]
 	ear.first_channel = at + 1
-	var line = it.add(SoundConnection.new())
-	line.source = [click, it.link.get_peers().filter(func(peer): return peer.avatar)[0].avatar.get_node('Head/Voice')][at]
+	var line = game.add(SoundConnection.new())
+	line.source = [click, game.link.get_peers().filter(func(peer): return peer.avatar)[0].avatar.get_node('Head/Voice')][at]
 	line.source.auto_connect = false
 	line.sink = ear
-await it.wait(22)
+await game.wait(22)
 return SoundEngine.get_stats().delay - 0.02"
     ));
     let [here, there] = both.finish().clean().ears().map(|ear| ear.during(4.0..23.0));
@@ -66,24 +66,26 @@ return SoundEngine.get_stats().delay - 0.02"
 fn crowd(report: &mut Report) {
     let (port, mut band) = (free_port(), Puppet::offline());
     let (mut host, mut crowd) = (host(port), Puppet::on_loopback("godot"));
-    band.ask("it.add(Camera3D.new())\nit.named('Song', Vector3.ONE, 'marimba')");
+    band.ask("game.add(Camera3D.new())\ngame.named('Song', Vector3.ONE, 'marimba')");
     // The listeners take in and decrypt all. To play it too, each would need a machine of its own.
-    crowd.ask("it.root.get_node('ClangorOutput').stop()");
-    let join = "it.link.show_avatars = false\nit.link.join()\n";
+    crowd.ask("game.root.get_node('ClangorOutput').stop()");
+    let join = "game.link.show_avatars = false\ngame.link.join()\n";
     for _ in 0..4 {
         band.ask(
-            &(guest(port, "performer") + join + "it.link.instrument = it.scene.get_node('Song')"),
+            &(guest(port, "performer")
+                + join
+                + "game.link.instrument = game.scene.get_node('Song')"),
         );
     }
     (0..32).for_each(|_| _ = crowd.ask(&(guest(port, "audience") + join)));
-    host.wait_until("it.link.get_peers().size() == 37");
+    host.wait_until("game.link.get_peers().size() == 37");
     let mut read = || {
         let count =
             |godot: &mut Puppet, what: &str| godot.ask(&format!("return {what}")).as_f64().unwrap();
         let counts = [
-            count(&mut band, "it.link.get_stats().sent"),
-            count(&mut crowd, "it.link.get_stats().received"),
-            count(&mut host, "it.link.get_stats().sent"),
+            count(&mut band, "game.link.get_stats().sent"),
+            count(&mut crowd, "game.link.get_stats().received"),
+            count(&mut host, "game.link.get_stats().sent"),
         ];
         (counts, f64::from(host.0.process.seconds()), Instant::now())
     };

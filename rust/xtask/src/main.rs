@@ -21,7 +21,7 @@ enum Command {
         /// End with one line of JSON.
         #[arg(long)]
         json: bool,
-        /// Only these: binaural, modal, phism, scenes, avalanche, tails, footprint, thread, rules, latency, telepresence.
+        /// Only these: binaural, modal, phism, scenes, avalanche, tails, footprint, thread, terrain, rules, latency, telepresence.
         parts: Vec<String>,
     },
     /// Write the manual's property tables.

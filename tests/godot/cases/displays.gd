@@ -3,7 +3,7 @@ extends "res://stage.gd"
 
 
 func drawn(node):
-	return node.get_children(true).filter(func(it): return not it.is_queued_for_deletion())
+	return node.get_children(true).filter(func(item): return not item.is_queued_for_deletion())
 
 
 func run():
@@ -17,7 +17,7 @@ func run():
 		node.set("show_" + flag, true)
 		await wait(0.1)
 		var parts = drawn(node)
-		facts.classes.append(parts.map(func(it): return it.get_class()))
+		facts.classes.append(parts.map(func(item): return item.get_class()))
 		if flag in ["radiation", "sensitivity", "laser"]:
 			var bounds = parts[0].global_transform * parts[0].get_aabb()
 			facts[flag] = [bounds.position.x, bounds.end.x]

@@ -81,8 +81,8 @@ func scaled():
 		var from = origin.position.x
 		await wait(1.0)
 		facts.speeds.append((origin.position.x - from) / stick.max_speed)
-	var veil = head.get_children(true).filter(func(it): return it is MeshInstance3D)[0]
-	var marks = origin.get_children(true).filter(func(it): return it is MeshInstance3D)
+	var veil = head.get_children(true).filter(func(item): return item is MeshInstance3D)[0]
+	var marks = origin.get_children(true).filter(func(item): return item is MeshInstance3D)
 	facts.vignette = veil.material_override.get_shader_parameter("amount")
 	facts.offset = marks[1].global_position.x - marks[0].global_position.x
 	head.position.x = 0

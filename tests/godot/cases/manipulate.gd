@@ -14,7 +14,7 @@ func run():
 
 
 func selected():
-	var names = tool.get_selection().map(func(it): return str(it.name))
+	var names = tool.get_selection().map(func(item): return str(item.name))
 	names.sort()
 	return "".join(names)
 
@@ -39,7 +39,7 @@ func techniques():
 		named(title, seen[title])
 	facts.chosen = []
 	facts.gestures = []
-	hands.right.gesture_changed.connect(func(it): facts.gestures.append(it))
+	hands.right.gesture_changed.connect(func(item): facts.gestures.append(item))
 	tool.confirmation = "dwell"
 	for technique in ["ray", "sticky_finger", "head_crusher", "lifting_palm"]:
 		tool.technique = technique

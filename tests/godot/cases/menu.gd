@@ -30,21 +30,21 @@ func dial(degrees):
 func describe():
 	var floor_surface = scene.find_children("*", "FootstepSurface", true, false)
 	var sounds = nodes().map(
-		func(it):
+		func(item):
 			return [
-				str(scene.get_path_to(it)),
-				it.is_playing(),
-				it.effect.kind if it.effect else "",
-				it.material.preset if it.material else "",
-				it.radiation_factor,
-				it.show_meter,
-				str(it.global_transform.origin.snappedf(0.01), it.scale.snappedf(0.01))
+				str(scene.get_path_to(item)),
+				item.is_playing(),
+				item.effect.kind if item.effect else "",
+				item.material.preset if item.material else "",
+				item.radiation_factor,
+				item.show_meter,
+				str(item.global_transform.origin.snappedf(0.01), item.scale.snappedf(0.01))
 			]
 	)
 	sounds.sort()
-	var links = lines().map(func(it): return [it.source.name, it.sink.name, roundi(it.doppler)])
+	var links = lines().map(func(item): return [item.source.name, item.sink.name, roundi(item.doppler)])
 	links.sort()
-	return {"nodes": sounds, "lines": links, "floors": floor_surface.map(func(it): return it.preset)}
+	return {"nodes": sounds, "lines": links, "floors": floor_surface.map(func(item): return item.preset)}
 
 
 func everything():
@@ -119,7 +119,7 @@ func vanish():
 	var first = named("First", AHEAD)
 	var second = named("Second", AHEAD + Vector3.RIGHT * 2)
 	facts.targets = []
-	glass.target_changed.connect(func(it): facts.targets.append(it.name if it else ""))
+	glass.target_changed.connect(func(item): facts.targets.append(item.name if item else ""))
 	await pick(["Wiring", "Connect"])
 	first.free()
 	await settle()

@@ -1,6 +1,6 @@
 extends "res://stage.gd"
 ## Runs each piece of GDScript that the test leaves in "question", and leaves what it returns in
-## "answer". The code has this script as `it`.
+## "answer". The code has this script as `game`.
 
 var kept = {}
 var events = []
@@ -16,7 +16,7 @@ func run():
 			var script = GDScript.new()
 			var lines = FileAccess.get_file_as_string("res://question").replace("\n", "\n\t")
 			DirAccess.remove_absolute("res://question")
-			script.source_code = "func run(it):\n\t" + lines + "\n"
+			script.source_code = "func run(game):\n\t" + lines + "\n"
 			script.reload()
 			var asker = script.new()
 			var answer = JSON.stringify(await asker.run(self))

@@ -31,7 +31,7 @@ func run():
 	await pick(["Connect"])
 	await wait(0.3)
 	facts.levels.append(third.get_level_db())
-	facts.ends = lines().map(func(it): return [it.source.name, it.sink.name])
+	facts.ends = lines().map(func(item): return [item.source.name, item.sink.name])
 	await pick(["Back", "Undo"])
 	await wait(0.5)
 	facts.levels.append(third.get_level_db())

@@ -200,3 +200,25 @@ func overlay():
 	rules.debug_overlay = false
 	await wait(0.1)
 	facts.hidden = labels()
+
+
+## Each level has rules of its own, and the next one comes in the tick in which it is freed.
+func levels():
+	add_floor()
+	rules.free()
+	facts.heard = []
+	for turn in 4:
+		var level = Node3D.new()
+		var own = add(SoundRules.new(), Vector3.ZERO, level)
+		own.debug_overlay = true
+		own.rules = [rule({"applies_to": "players"})]
+		own.set_surface_callback(func(_collider, _place): return "")
+		own.impacted.connect(func(_body, _speed, _at): facts.heard.append(turn), CONNECT_ONE_SHOT)
+		prop("Crate", "", level)
+		var music = add(AudioStreamPlayer3D.new(), Vector3.ZERO, level)
+		music.stream = tone(300)
+		music.autoplay = true
+		add(level)
+		await wait(0.5)
+		if turn < 3:
+			level.free()

@@ -21,7 +21,7 @@ func run():
 		rows.append(Array(file.get_csv_line()).map(func(cell): return float(cell)))
 	var poses
 	while now() <= rows[-1][0]:
-		var row = rows.filter(func(it): return it[0] <= now() + 0.001)[-1]
+		var row = rows.filter(func(item): return item[0] <= now() + 0.001)[-1]
 		poses = [names.find("left_x"), names.find("right_x")].map(func(at): return pose_at(row, at))
 		set_feet(poses, true)
 		await physics_frame

@@ -150,3 +150,22 @@ func edits():
 	for sound in sounds:
 		sound.free()
 	await wait(0.2)
+
+
+## The same tone at the origin and 80 km from it.
+func far_out():
+	for place in [Vector3.ZERO, Vector3(-64000, 0, 48000)]:
+		var island = add(Node3D.new(), place)
+		add(Camera3D.new(), Vector3.ZERO, island).make_current()
+		var sound = radio(tone(700), island)
+		sound.position = Vector3(1.5, 0, -1)
+		sound.play()
+		await wait(0.5)
+		mark("far" if place else "near")
+		await wait(0.4)
+		island.free()
+
+
+func steady_tone():
+	radio(tone(1000)).play()
+	await wait(3.0)

@@ -100,7 +100,7 @@ func monitors():
 		player(noise(1.0, true), side)
 	await wait(0.2)
 	facts.monitors = ["Voices", "Load (%)", "Underruns"].map(
-		func(it): return Performance.get_custom_monitor("Clangor/" + it)
+		func(item): return Performance.get_custom_monitor("Clangor/" + item)
 	)
 
 

@@ -72,8 +72,8 @@ func stir(targets):
 
 func call_wildly(target, number):
 	for method in ClassDB.class_get_method_list(target.get_class(), true):
-		var blanks = method.args.map(func(it): return type_convert(0.0, it.type))
-		var values = blanks.map(func(it): return spoil(it, number))
+		var blanks = method.args.map(func(item): return type_convert(0.0, item.type))
+		var values = blanks.map(func(item): return spoil(item, number))
 		if values and not values.has(null) and not method.name.begins_with("set_"):
 			target.callv(method.name, values)
 

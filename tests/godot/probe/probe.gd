@@ -59,9 +59,9 @@ func describe_classes():
 		facts.classes += 1
 		if not FileAccess.file_exists("res://addons/clangor/" + library.get_value("icons", type, "")):
 			facts.without_icon.append(type)
-		for it in ClassDB.class_get_property_list(type, true):
-			if it.type in [TYPE_FLOAT, TYPE_INT] and it.usage & PROPERTY_USAGE_EDITOR and not it.hint:
-				facts.without_range.append(type + "." + it.name)
+		for item in ClassDB.class_get_property_list(type, true):
+			if item.type in [TYPE_FLOAT, TYPE_INT] and item.usage & PROPERTY_USAGE_EDITOR and not item.hint:
+				facts.without_range.append(type + "." + item.name)
 
 
 func open_level():
@@ -83,12 +83,12 @@ func open_level():
 	EditorInterface.set_main_screen_editor("3D")
 	await frames(10)
 	level = EditorInterface.get_edited_scene_root()
-	facts.gizmos = ["Radio", "Room"].map(func(it): return level.get_node(it).get_gizmos().size())
+	facts.gizmos = ["Radio", "Room"].map(func(item): return level.get_node(item).get_gizmos().size())
 
 
 func materials():
 	var given = level.find_children("SoundNode", "SoundNode")
-	return given.map(func(it): return it.material.preset)
+	return given.map(func(item): return item.material.preset)
 
 
 func give_sound():
@@ -103,7 +103,7 @@ func give_sound():
 
 func lines():
 	var all = level.find_children("*", "SoundConnection")
-	return all.map(func(it): return "%s>%s" % [it.source.name, it.sink.name])
+	return all.map(func(item): return "%s>%s" % [item.source.name, item.sink.name])
 
 
 func port(title, is_output):

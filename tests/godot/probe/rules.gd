@@ -14,7 +14,7 @@ func run():
 	await open_level()
 	await add_sound()
 	await correct()
-	await convert()
+	await convert_players()
 	return facts
 
 
@@ -26,6 +26,7 @@ func put(node, title, parent):
 
 
 func save(node, path):
+	node.name = path.get_file().get_basename().capitalize()
 	var packed = PackedScene.new()
 	packed.pack(node)
 	ResourceSaver.save(packed, path)
@@ -38,7 +39,6 @@ func open_level():
 	put(Camera3D.new(), "Eyes", hero)
 	save(hero, "res://hero.tscn")
 	var made = Node3D.new()
-	made.name = "Town"
 	put(CharacterBody3D.new(), "Guard", made)
 	put(load("res://hero.tscn").instantiate(), "Hero", made)
 	for title in ["OilDrum", "Thing", "Street"]:
@@ -97,7 +97,7 @@ func correct():
 	facts.rows.append(rows())
 
 
-func convert():
+func convert_players():
 	facts.players = [saved()]
 	EditorInterface.get_selection().clear()
 	EditorInterface.get_selection().add_node(EditorInterface.get_edited_scene_root().get_node("Radio"))

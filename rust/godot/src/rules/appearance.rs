@@ -11,7 +11,7 @@ use godot::prelude::*;
 
 use crate::colliders::{self, Shapes};
 use crate::convert::{pose_and_scale, transform, vector3};
-use crate::tree::children;
+use crate::tree::{children, is_present};
 
 /// A shader's texture with one of these in its parameter's name does not show what the thing is.
 const UNTELLING: [&str; 8] =
@@ -212,9 +212,8 @@ impl Appearances {
             return found;
         }
         let own = extent(body).grow(NEARBY);
-        let near = loose
-            .iter()
-            .filter(|(mesh, extent)| own.intersects(*extent) && mesh.is_instance_valid());
+        let near =
+            loose.iter().filter(|(mesh, extent)| own.intersects(*extent) && is_present(mesh));
         near.map(|(mesh, _)| mesh.clone()).collect()
     }
 }

@@ -143,6 +143,12 @@ impl Runtime {
     fn new(tree: Gd<SceneTree>, engine: Engine, output: Output) -> Self {
         tree.get_root().inspect(|root| note_subtree(&root.clone().upcast()));
         tree.signals().node_added().connect(arrivals::note);
+        // The rules hold a script's callback and resources, which have to go before its language does.
+        if let Some(root) = tree.get_root() {
+            root.signals().tree_exiting().connect(|| {
+                drop(with(|runtime| std::mem::take(&mut runtime.rules)));
+            });
+        }
         monitors::add();
         tree.signals().node_removed().connect(|node| registry::note_departure(node.instance_id()));
         tree.signals().physics_frame().connect(physics_frame);
@@ -199,7 +205,7 @@ impl Runtime {
         stage("following worlds", || viewports.take_moved().iter().for_each(note_subtree));
         let arrivals = arrivals::take();
         physics.note_new_shapes(&arrivals.reshaped);
-        rules.note_arrivals(arrivals.has_meshes, arrivals.has_more);
+        rules.begin_tick(arrivals.has_meshes, arrivals.has_more);
         for body in arrivals.bodies {
             stages::once(|| {
                 physics.register_body(&body);

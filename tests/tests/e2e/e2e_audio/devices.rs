@@ -4,7 +4,7 @@ use clangor_measure::Sound;
 use clangor_tests::{Project, Pulse, Puppet, sandbox, wait_until};
 use serde_json::json;
 
-const TONE: &str = "it.named('Tone', Vector3.FORWARD, 'tone')";
+const TONE: &str = "game.named('Tone', Vector3.FORWARD, 'tone')";
 
 /// Waits until the tone is on `sink`, in tune, and not on the other.
 fn expect_on(pulse: &Pulse, sink: &str) {
@@ -74,7 +74,7 @@ fn a_server_opens_no_device_unless_it_is_told_to() {
         command.args(["--headless", "--xr-mode", "off", "--path"]).arg(project.folder());
         let mut godot = Puppet::start(project, command, setting);
         godot.ask(&format!(
-            "{TONE}.input_channel = 1\nit.walker_under(it.scene).microphone_channels = 2\nawait it.wait(0.7)"
+            "{TONE}.input_channel = 1\ngame.walker_under(game.scene).microphone_channels = 2\nawait game.wait(0.7)"
         ));
         if setting == "device" {
             wait_until("both are open", || open() == [true; 2]);

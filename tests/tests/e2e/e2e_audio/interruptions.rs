@@ -32,10 +32,11 @@ fn underruns_are_counted_and_the_buffer_grows_unless_it_is_set() {
         let mut godot = pulse.godot(&project);
         godot.args(["--audio-driver", "Dummy"]);
         let mut godot = Puppet::start(project, godot, "device");
-        godot.ask("it.named('Tone', Vector3.FORWARD, 'tone')");
+        godot.ask("game.named('Tone', Vector3.FORWARD, 'tone')");
         wait_until("it has run dry a dozen times", || {
             godot.0.process.suspend(0.1);
-            godot.ask("await it.wait(0.3)\nreturn SoundEngine.get_stats().underruns >= 12") == true
+            godot.ask("await game.wait(0.3)\nreturn SoundEngine.get_stats().underruns >= 12")
+                == true
         });
         assert_eq!(godot.ask("return SoundEngine.get_stats().buffer"), last);
         let [left, _] = pulse.capture(1.0);
@@ -54,7 +55,7 @@ fn an_impossible_buffer_is_named_and_sound_plays_all_the_same() {
         let mut godot = pulse.godot(&project);
         godot.args(["--audio-driver", "Dummy"]);
         let mut godot = Puppet::start(project, godot, "device");
-        godot.ask("it.named('Tone', Vector3.FORWARD, 'tone')\nawait it.wait(0.5)");
+        godot.ask("game.named('Tone', Vector3.FORWARD, 'tone')\nawait game.wait(0.5)");
         assert!(pulse.capture(0.5)[0].peak_db() > -40.0);
         let (log, value) = (godot.finish().log, setting.trim_matches('"'));
         assert!(

@@ -43,6 +43,10 @@ fn the_device_output_reaches_the_server_and_follows_the_bus() {
     let pulse = Pulse::start();
     let running = play(&pulse, "auto", "PulseAudio");
     expect_the_noise(&pulse);
+    let level = || pulse.capture(0.5)[0].rms_db();
+    let plain = level();
+    signal(&running, "effect");
+    wait_until("the effect is heard", || (level() - plain + 20.0).abs() < 1.0);
     signal(&running, "mute");
     wait_until("it is muted", || pulse.capture(0.2)[0].peak_db() < -90.0);
     let outcome = stop(running);

@@ -30,7 +30,7 @@ fn the_editor_gives_sound_wires_undoes_and_auditions_and_opens_no_device() {
     // What a wedge's value means depends on its action.
     assert_eq!(outcome.facts["without_range"], json!(["PieWedge.value"]));
     assert_eq!(outcome.facts["gizmos"], json!([1, 1]));
-    assert_eq!(outcome.facts["materials"], json!([["wood", "glass"], [], ["wood", "glass"]]));
+    assert_eq!(outcome.facts["materials"], json!([["rubber", "glass"], [], ["rubber", "glass"]]));
     assert_eq!(outcome.facts["lines"], json!([["Radio>Echo"], [], ["Radio>Echo"], []]));
     assert!(
         outcome.number("/wires") == 1.0

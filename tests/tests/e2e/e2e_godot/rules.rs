@@ -153,3 +153,8 @@ fn the_overlay_shows_contacts_and_says_why_a_body_is_silent() {
     }
     assert_eq!(outcome.facts["hidden"], json!([]));
 }
+
+#[test]
+fn levels_come_and_go_and_the_game_quits_while_their_rules_are_at_work() {
+    assert_eq!(play("levels").facts["heard"], json!([0, 1, 2, 3]));
+}

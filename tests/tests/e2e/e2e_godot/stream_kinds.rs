@@ -152,3 +152,25 @@ fn nodes_sonars_and_walkers_follow_their_bus_past_godots_mixer() {
         assert!(open > -60.0 && muted < -120.0, "{kind}: {open} and {muted} dB");
     }
 }
+
+#[test]
+fn a_stream_sounds_the_same_far_from_the_origin() {
+    let outcome = play(Project::cases(), "far_out");
+    let marks: Figures = outcome.fact("marks");
+    for ear in outcome.ears() {
+        let [near, far] = ["near", "far"].map(|key| ear.during(marks[key]..marks[key] + 0.3));
+        assert!(near.rms_db() > -50.0 && (far.rms_db() - near.rms_db()).abs() < 0.1);
+        assert!((pitch(&far) - 700.0).abs() < 0.1);
+    }
+}
+
+#[test]
+fn a_stream_has_no_gaps_at_a_few_ticks_a_second() {
+    for rate in [8, 15] {
+        let settings = format!("[physics]\ncommon/physics_ticks_per_second={rate}");
+        let tone = play(Project::cases().with_settings(&settings), "steady_tone").ears()[0]
+            .during(0.5..2.5);
+        assert!(tone.rms_db() > -40.0 && tone.longest_gap(tone.rms_db() - 3.0) < 0.001, "{rate}");
+        assert!((pitch(&tone) - 1000.0).abs() < 0.1, "{rate}");
+    }
+}

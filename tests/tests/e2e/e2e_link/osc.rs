@@ -171,9 +171,9 @@ fn liblo_builds_moves_and_hears_a_scene_in_godot() {
     godot.args(["--headless", "--xr-mode", "off", "--path"]).arg(project.folder());
     let mut godot = Puppet::start(project, godot, "device");
     let (port, replies) = (liblo.port, liblo.replies);
-    godot.ask(&format!("it.link = it.add(OscLink.new())\nit.link.port = {port}\nit.link.send_port = {replies}\nit.link.folder = 'res://scenes'\nawait it.wait(0.1)"));
+    godot.ask(&format!("game.link = game.add(OscLink.new())\ngame.link.port = {port}\ngame.link.send_port = {replies}\ngame.link.folder = 'res://scenes'\nawait game.wait(0.1)"));
     build_move_and_hear(&liblo, &pulse, &scenes, || godot.0.process.megabytes());
-    let stats = godot.ask("return it.link.get_stats()");
+    let stats = godot.ask("return game.link.get_stats()");
     assert!(
         stats["dropped"].as_u64() > Some(100) && stats["refused"].as_u64() >= Some(4),
         "{stats}"
@@ -213,31 +213,33 @@ fn sensors_come_in_and_impacts_and_steps_go_out() {
     let mut godot = Puppet::offline();
     let liblo = Liblo::start(godot.0.project.folder());
     godot.ask(&format!(
-        "it.level(Vector3.ZERO)
-it.scene.get_node('Ball/Sound').name = 'SoundNode'
-it.walker_under(it.kept.origin).name = 'feet'
-for pair in [[SoundHand.new(), 'glove'], [SonarDisplay.new(), 'sonar']]: it.kept[pair[1]] = it.add(pair[0], Vector3.UP, it.kept.origin); pair[0].name = pair[1]
-it.link = it.add(OscLink.new())
-it.link.port = {}
-it.link.send_port = {}
-await it.wait(0.2)
-it.scene.get_node('Ball').linear_velocity.y = 2",
+        "game.level(Vector3.ZERO)
+game.scene.get_node('Ball/Sound').name = 'SoundNode'
+game.walker_under(game.kept.origin).name = 'feet'
+for pair in [[SoundHand.new(), 'glove'], [SonarDisplay.new(), 'sonar']]: game.kept[pair[1]] = game.add(pair[0], Vector3.UP, game.kept.origin); pair[0].name = pair[1]
+game.link = game.add(OscLink.new())
+game.link.port = {}
+game.link.send_port = {}
+await game.wait(0.2)
+game.scene.get_node('Ball').linear_velocity.y = 2",
         liblo.port, liblo.replies
     ));
     wait_until("the ball lands", || liblo.heard("/clangor/Ball/impact ffff"));
     liblo.send("/clangor/glove/flexion fffff 0 0 1 1 1");
     liblo.send("/clangor/glove/pose fffffff 1 2 3 0 1 0 0");
-    godot.wait_until("it.kept.glove.get_gesture() == 'point' and it.kept.glove.basis.z.z < -0.99");
+    godot.wait_until(
+        "game.kept.glove.get_gesture() == 'point' and game.kept.glove.basis.z.z < -0.99",
+    );
     wait_until("the ranges arrive", || {
         liblo.send("/clangor/sonar/ranges iiii 1 0 3 99");
-        godot.ask("return str(it.kept.sonar.get_ranges()[0], it.kept.sonar.get_ranges()[4], it.kept.sonar.get_ranges()[8])") == "1.0inf3.0"
+        godot.ask("return str(game.kept.sonar.get_ranges()[0], game.kept.sonar.get_ranges()[4], game.kept.sonar.get_ranges()[8])") == "1.0inf3.0"
     });
     for force in [0.0, 0.6, 1.0, 0.3, 0.0].repeat(3) {
         liblo.send(&format!("/clangor/feet/ground_force f {force}"));
         std::thread::sleep(Duration::from_millis(60));
     }
     assert_eq!(
-        godot.ask("return it.facts.steps.map(func(step): return step[1])"),
+        godot.ask("return game.facts.steps.map(func(step): return step[1])"),
         json!(["left", "right", "left"])
     );
     assert!(liblo.heard("/clangor/feet/step ssf \"right\" \"wood\""));
@@ -245,7 +247,7 @@ it.scene.get_node('Ball').linear_velocity.y = 2",
         ["0 0 0 0", "700 0 0 0", "0 0 0 0", "0 0 700 0"]
             .iter()
             .for_each(|loads| liblo.send(&format!("/clangor/feet/insoles iiii {loads}")));
-        godot.ask("return it.kept.origin.get_node('feet').get_active_source()") == "insoles"
+        godot.ask("return game.kept.origin.get_node('feet').get_active_source()") == "insoles"
     });
     godot.finish().clean();
 }

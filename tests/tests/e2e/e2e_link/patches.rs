@@ -164,9 +164,9 @@ fn a_patch_is_a_live_source_and_loading_a_slow_one_interrupts_nothing_else() {
     let mut godot = pulse.godot(&project);
     godot.args(["--audio-driver", "Dummy"]);
     let mut godot = Puppet::start(project, godot, "device");
-    godot.ask("it.named('Tone', Vector3.FORWARD, 'tone')");
+    godot.ask("game.named('Tone', Vector3.FORWARD, 'tone')");
     wait_until("the tone is heard", || pulse.capture(0.2)[0].rms_db() > -40.0);
-    godot.tell("await it.wait(0.5)\nvar node = it.named('Patch', Vector3.FORWARD)\nnode.patch = 'res://slow.pd'\nnode.patch_parameters = {'pitch': 1000}");
+    godot.tell("await game.wait(0.5)\nvar node = game.named('Patch', Vector3.FORWARD)\nnode.patch = 'res://slow.pd'\nnode.patch_parameters = {'pitch': 1000}");
     let [left, _] = pulse.capture(2.0);
     godot.answer();
     assert_eq!(left.longest_gap(left.during(0.0..0.2).rms_db() - 12.0), 0.0);
@@ -175,12 +175,12 @@ fn a_patch_is_a_live_source_and_loading_a_slow_one_interrupts_nothing_else() {
         ("get_node('Patch').patch = 'res://oscillator.pd'", 1000.0),
         ("get_node('Patch').patch_parameters.pitch = 700", 700.0),
     ] {
-        godot.ask(&format!("it.scene.{change}"));
+        godot.ask(&format!("game.scene.{change}"));
         wait_until(change, || {
             pulse.capture(0.3)[0].windowed_spectrum().outside_db(pitch - 30.0..pitch + 30.0) < -50.0
         });
     }
-    let saved = "SoundEngine.save_scene(it.scene, 'res://a.toml')\nvar copy = it.add(SoundEngine.load_scene('res://a.toml')).get_child(0)";
+    let saved = "SoundEngine.save_scene(game.scene, 'res://a.toml')\nvar copy = game.add(SoundEngine.load_scene('res://a.toml')).get_child(0)";
     assert_eq!(
         godot.ask(&format!("{saved}\nreturn str(copy.patch, copy.patch_parameters.pitch)")),
         "res://oscillator.pd700.0"

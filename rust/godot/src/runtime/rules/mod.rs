@@ -51,7 +51,9 @@ pub struct Rules {
     waiting: VecDeque<(BodyKey, u64)>,
     /// The tick from which unused rules are warned of, until they have been.
     warns_from: Option<u64>,
+    /// Whether a node has come, and whether one has gone.
     has_changed: bool,
+    is_outdated: bool,
     /// Whether a mesh has come since the tick in which they were last looked for.
     has_new_meshes: bool,
     searched: u64,
@@ -75,8 +77,13 @@ impl Rules {
         }
     }
 
-    /// Says whether any meshes have come, and whether more bodies are on their way.
-    pub fn note_arrivals(&mut self, has_meshes: bool, has_more: bool) {
+    /// Call this before anything is registered. It says whether any meshes have come, and whether more
+    /// bodies are on their way.
+    pub fn begin_tick(&mut self, has_meshes: bool, has_more: bool) {
+        self.nodes.prune(|_, _| self.is_outdated = true);
+        let count = self.judge.books.len();
+        self.judge.books.retain(|book| is_present(&book.settings.root));
+        self.is_outdated |= self.judge.books.len() < count;
         self.has_new_meshes |= has_meshes;
         if has_more {
             self.warns_from = self.warns_from.map(|_| self.ticks + SETTLING_TICKS);
@@ -95,8 +102,7 @@ impl Rules {
     /// Follows changes to the rules, and looks at some of the bodies that are new.
     pub fn update(&mut self, physics: &mut Physics, feeder: &Feeder, tick: &mut Tick) {
         self.ticks += 1;
-        self.nodes.prune(|_, _| self.has_changed = true);
-        let mut wants_refresh = false;
+        let mut wants_refresh = std::mem::take(&mut self.is_outdated);
         for entry in self.nodes.iter_mut() {
             wants_refresh |= std::mem::take(&mut entry.node.bind_mut().wants_refresh);
         }
