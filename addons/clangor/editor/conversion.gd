@@ -15,7 +15,9 @@ func convert_selected() -> void:
 			continue
 		is_any_selected = true
 		if node.get_script():
-			_tell("%s has a script for an AudioStreamPlayer3D. A SoundRule can adopt it." % node.name)
+			_tell(
+				"%s has a script for an AudioStreamPlayer3D. A SoundRule can adopt it." % node.name
+			)
 		elif _is_inherited(node) or (node != root and (node.owner != root or node.scene_file_path)):
 			_tell("%s belongs to another scene. Open that scene to convert it." % node.name)
 		else:
@@ -67,7 +69,9 @@ func _is_inherited(node: Node) -> bool:
 	var root: Node = EditorInterface.get_edited_scene_root()
 	if not ResourceLoader.exists(root.scene_file_path):
 		return false
-	var base: PackedScene = (load(root.scene_file_path) as PackedScene).get_state().get_node_instance(0)
+	var base: PackedScene = (
+		(load(root.scene_file_path) as PackedScene).get_state().get_node_instance(0)
+	)
 	var path: NodePath = root.get_path_to(node)
 	while base:
 		var state: SceneState = base.get_state()

@@ -45,7 +45,9 @@ func _init(level_sound: LevelSound) -> void:
 		tree.set_column_title(column, str(["Body", "Material", "Surface", "Decided by"][column]))
 		tree.set_column_title_alignment(column, HORIZONTAL_ALIGNMENT_LEFT)
 		tree.set_column_clip_content(column, true)
-		tree.set_column_expand_ratio(column, 2 if column in [Column.MATERIAL, Column.SURFACE] else 3)
+		tree.set_column_expand_ratio(
+			column, 2 if column in [Column.MATERIAL, Column.SURFACE] else 3
+		)
 	tree.item_edited.connect(func() -> void: correct(tree.get_edited(), tree.get_edited_column()))
 	tree.button_clicked.connect(_audition.unbind(2))
 	tree.item_selected.connect(_select)
@@ -68,8 +70,14 @@ func correct(item: TreeItem, column: int) -> void:
 	var row: Dictionary = item.get_metadata(Column.BODY)
 	var rules: SoundRules = LevelSound.find_rules()
 	var choice: String = item.get_text(column).get_slice(",", int(item.get_range(column)))
-	var known: PackedStringArray = SoundMaterial.get_preset_names() + FootstepSurface.get_preset_names()
-	if rules == null or not is_instance_valid(row["body"]) or not (choice in known or choice == SILENT):
+	var known: PackedStringArray = (
+		SoundMaterial.get_preset_names() + FootstepSurface.get_preset_names()
+	)
+	if (
+		rules == null
+		or not is_instance_valid(row["body"])
+		or not (choice in known or choice == SILENT)
+	):
 		mark_stale()
 	elif column == Column.SURFACE:
 		var material: SoundMaterial = row["material"]
@@ -80,7 +88,9 @@ func correct(item: TreeItem, column: int) -> void:
 	elif choice == SILENT:
 		_level_sound.correct(rules, row, {&"silent": true})
 	else:
-		_level_sound.correct(rules, row, {&"material_preset": choice, &"material": null, &"silent": false})
+		_level_sound.correct(
+			rules, row, {&"material_preset": choice, &"material": null, &"silent": false}
+		)
 
 
 func _refresh() -> void:
@@ -98,7 +108,10 @@ func _refresh() -> void:
 		var body: Node = row["body"]
 		var material: SoundMaterial = row["material"]
 		var texts: Array[String] = [
-			str(rules.get_parent().get_path_to(body)) + (" › %s" % row["part"] if row["part"] else ""),
+			(
+				str(rules.get_parent().get_path_to(body))
+				+ (" › %s" % row["part"] if row["part"] else "")
+			),
 			material.preset if material else SILENT,
 			str(row["surface"]) if row["surface"] else WALKERS,
 			str(row["reason"]),
@@ -118,7 +131,9 @@ func _fill(item: TreeItem, row: Dictionary, texts: Array[String]) -> void:
 	item.set_text(Column.BODY, texts[Column.BODY])
 	item.set_icon(Column.BODY, get_theme_icon(body.get_class(), "EditorIcons"))
 	item.set_text(Column.REASON, texts[Column.REASON])
-	var materials: PackedStringArray = SoundMaterial.get_preset_names() + PackedStringArray([SILENT])
+	var materials: PackedStringArray = (
+		SoundMaterial.get_preset_names() + PackedStringArray([SILENT])
+	)
 	_offer(item, Column.MATERIAL, materials, texts[Column.MATERIAL], row["own_voice"] == null)
 	if row["is_floor"] or row["material"] != null:
 		var surfaces: PackedStringArray = FootstepSurface.get_preset_names()

@@ -35,7 +35,9 @@ func note(key, each_tick = func(): pass):
 
 
 func saved(node):
-	var stored = node.get_property_list().filter(func(info): return info.usage & PROPERTY_USAGE_STORAGE)
+	var stored = node.get_property_list().filter(
+		func(info): return info.usage & PROPERTY_USAGE_STORAGE
+	)
 	return stored.map(func(info): return str(node.get(info.name)))
 
 
@@ -100,7 +102,9 @@ func steered():
 		var playback = sound.get_stream_playback()
 		for frame in playback.get_frames_available():
 			count[0] += 1
-			playback.push_frame(Vector2.ONE * 0.25 * sin(TAU * 1000 * count[0] / generator.mix_rate))
+			playback.push_frame(
+				Vector2.ONE * 0.25 * sin(TAU * 1000 * count[0] / generator.mix_rate)
+			)
 	await listen(0.3, feed)
 	await note("own", feed)
 	var before = saved(sound)
@@ -132,7 +136,10 @@ func loudness():
 					var original = sound
 					sound = Conversion.counterpart(original)
 					original.free()
-				add(sound, Vector3.FORWARD.rotated(Vector3.UP, TAU * (direction + 0.25) / 6) * row.distance)
+				add(
+					sound,
+					Vector3.FORWARD.rotated(Vector3.UP, TAU * (direction + 0.25) / 6) * row.distance
+				)
 				sound.play(direction * 0.3)
 				sounds.append(sound)
 			await listen(0.25 + row.distance / 343.0)

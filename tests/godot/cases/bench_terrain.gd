@@ -1,5 +1,5 @@
 extends "res://stage.gd"
-## Adds a terrain of 500,000 triangles under a hand and a ball, and times Clangor's ticks after that.
+## Adds a terrain of 500,000 triangles under a hand and a ball, and times Clangor's next ticks.
 
 var _started = 0
 

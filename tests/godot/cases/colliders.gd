@@ -50,7 +50,9 @@ func terrain():
 	for kind in shapes:
 		for origin in ["server", "owned", "node"]:
 			var title = "%s, %s" % [kind, origin]
-			var holder = body("StaticBody3D", shapes[kind] if origin == "node" else null, Vector3.ZERO)
+			var holder = body(
+				"StaticBody3D", shapes[kind] if origin == "node" else null, Vector3.ZERO
+			)
 			var plain = add(Node3D.new()) if origin == "owned" else null
 			var rid = RID() if origin == "node" else server_floor(shapes[kind], Vector3.ZERO, plain)
 			var crate = drop(Vector3(0.3, 0, 0.2))
@@ -70,7 +72,9 @@ func terrain_steps():
 	var shape = height_map(33)
 	var owner_node = add(Node3D.new())
 	surface("gravel", owner_node)
-	var floors = [server_floor(shape, Vector3.ZERO, owner_node), server_floor(shape, Vector3.BACK * 40)]
+	var floors = [
+		server_floor(shape, Vector3.ZERO, owner_node), server_floor(shape, Vector3.BACK * 40)
+	]
 	var walker = walker_under(scene)
 	await glide(walker, Vector3(4, 0, 0), 3.0)
 	await wait(1.0)
@@ -153,7 +157,7 @@ func bystanders():
 	)
 
 
-## A character hops along a voiced floor and up a ramp, with no sound or with a voice that is not set yet.
+## Characters hop along a voiced floor and up a ramp. One has a voice that is not set yet.
 func capsules():
 	voice(add_floor(), "wood")
 	var ramp = body("StaticBody3D", box(Vector3(4, 0.2, 9)), Vector3(2, 0, 0), "metal")

@@ -42,9 +42,13 @@ func describe():
 			]
 	)
 	sounds.sort()
-	var links = lines().map(func(item): return [item.source.name, item.sink.name, roundi(item.doppler)])
+	var links = lines().map(
+		func(item): return [item.source.name, item.sink.name, roundi(item.doppler)]
+	)
 	links.sort()
-	return {"nodes": sounds, "lines": links, "floors": floor_surface.map(func(item): return item.preset)}
+	return {
+		"nodes": sounds, "lines": links, "floors": floor_surface.map(func(item): return item.preset)
+	}
 
 
 func everything():

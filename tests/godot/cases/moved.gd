@@ -56,7 +56,9 @@ func strike():
 	facts.blows = {}
 	for kind in ["kinematic", "static", "silent on a voiced table"]:
 		var is_static = kind == "static"
-		var mode = RigidBody3D.FREEZE_MODE_STATIC if is_static else RigidBody3D.FREEZE_MODE_KINEMATIC
+		var mode = (
+			RigidBody3D.FREEZE_MODE_STATIC if is_static else RigidBody3D.FREEZE_MODE_KINEMATIC
+		)
 		var prop = await held_prop("" if kind.begins_with("silent") else "metal", mode)
 		var sound = prop.get_node("Sound") if prop.has_node("Sound") else voice(table, "wood")
 		var speeds = []

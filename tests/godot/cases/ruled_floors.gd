@@ -50,7 +50,9 @@ func large():
 
 func meshes(parent = body("StaticBody3D", slab, MIDDLE, "", holder)):
 	for strip in 3:
-		show_box(parent, Vector3.ONE, TITLES[strip], Vector3(4 * strip - 4, 0, 0)).scale = Vector3(4, 0.2, 4)
+		show_box(parent, Vector3.ONE, TITLES[strip], Vector3(4 * strip - 4, 0, 0)).scale = Vector3(
+			4, 0.2, 4
+		)
 
 
 ## The colliders are in one branch of the tree, and what is seen is in another.

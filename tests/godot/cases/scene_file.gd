@@ -79,7 +79,9 @@ func reload():
 func faults():
 	var before = Performance.get_monitor(Performance.OBJECT_ORPHAN_NODE_COUNT)
 	var outside = DirAccess.create_temp("outside")
-	var files = options.files.map(func(item): return item.replace("OUTSIDE", outside.get_current_dir()))
+	var files = options.files.map(
+		func(item): return item.replace("OUTSIDE", outside.get_current_dir())
+	)
 	noise(0.1, false).save_to_wav(outside.get_current_dir() + "/a.wav")
 	facts.loaded = []
 	for text in files:
