@@ -69,8 +69,8 @@ func correct(rules: SoundRules, row: Dictionary, values: Dictionary) -> void:
 			continue
 		if rule.node_path == path and rule.visible_material == part:
 			own = rule
-		elif str(rule.node_path).begins_with(str(path) + "/") or (rule.node_path == path and not part):
-			# One for a part of it, or for a body inside it, has to stay in front.
+		elif rule.node_path == path and not part:
+			# One for a part of it has to stay in front.
 			place = index + 1
 	_begin("Correct a Sound")
 	if own == null:
@@ -78,6 +78,7 @@ func correct(rules: SoundRules, row: Dictionary, values: Dictionary) -> void:
 		own.resource_name = ("%s %s" % [body.name, part]).strip_edges()
 		own.node_path = path
 		own.visible_material = part
+		own.exact = true
 		list.insert(place, own)
 		_change(rules, &"rules", list)
 	for property: StringName in values:

@@ -11,6 +11,8 @@ const LevelSound = preload("level_sound.gd")
 const Report = preload("report.gd")
 const ADD_SOUND: String = "Add Sound to This Scene"
 const CONVERT_PLAYERS: String = "Convert Players"
+## The rules' warnings look at the whole level, so they wait for a pause of so many seconds.
+const PAUSE: float = 0.7
 const GIVE_SOUND: String = "Give the Selected Bodies a SoundNode"
 
 var edits: Edits = Edits.new(get_undo_redo())
@@ -23,6 +25,7 @@ var _commands: Dictionary[String, Callable] = {
 }
 var _gizmos: Gizmos = Gizmos.new(get_undo_redo())
 var _inspector: Inspector = Inspector.new()
+var _pause: Timer = Timer.new()
 var _is_stale: bool = true
 var _watched: Array = []
 
@@ -43,6 +46,9 @@ func _enter_tree() -> void:
 	add_control_to_bottom_panel(graph, "Sound Graph")
 	report = Report.new(_level_sound)
 	add_control_to_bottom_panel(report, "Sound Rules")
+	_pause.one_shot = true
+	_pause.timeout.connect(_check_rules)
+	add_child(_pause)
 	add_node_3d_gizmo_plugin(_gizmos)
 	add_inspector_plugin(_inspector)
 	for title: String in _commands:
@@ -73,8 +79,7 @@ func _process(_delta: float) -> void:
 		return
 	if _is_stale or _watched.is_empty() or watched[0] != _watched[0]:
 		report.mark_stale()
-		for rules: Node in Edits.find(["SoundRules"]):
-			rules.update_configuration_warnings()
+		_pause.start(PAUSE)
 	_is_stale = false
 	_watched = watched
 	_gizmos.connections = Edits.find(["SoundConnection"])
@@ -96,3 +101,8 @@ func _key_of(title: String) -> String:
 func _add_sound() -> void:
 	_level_sound.add_sound()
 	make_bottom_panel_item_visible(report)
+
+
+func _check_rules() -> void:
+	for rules: Node in Edits.find(["SoundRules"]):
+		rules.update_configuration_warnings()

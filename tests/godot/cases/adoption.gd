@@ -91,6 +91,21 @@ func one_shot():
 	facts.is_freed = not is_instance_valid(sound)
 
 
+## A loop is stopped and started in one tick, on a player that could play it twice over.
+func restarted():
+	add(rules)
+	var sound = radio(noise(1.0, true))
+	sound.max_polyphony = 4
+	sound.play()
+	await note("own")
+	sound.stop()
+	sound.play(0.5)
+	await listen(0.5)
+	await note("restarted")
+	sound.play(0.25)
+	await note("doubled")
+
+
 func steered():
 	var generator = AudioStreamGenerator.new()
 	generator.buffer_length = 0.3

@@ -72,3 +72,23 @@ func broken_on_impact(stage, is_disturbed):
 	if is_disturbed:
 		sound.impacted.connect(func(_speed, _at): bottle.queue_free(), CONNECT_ONE_SHOT)
 	await wait(1.5)
+
+
+func put_back_on_impact(stage, is_disturbed):
+	body("StaticBody3D", box(Vector3(40, 1, 40)), Vector3(0, -0.5, 0), "", stage)
+	var bar = body("RigidBody3D", box(Vector3(0.6, 0.02, 0.3)), Vector3(0, 0.2, -2), "metal", stage)
+	await bar.get_node("Sound").impacted
+	bar.freeze = true
+	if is_disturbed:
+		bar.position.y = -1000
+	await wait(1.5)
+
+
+func echo_of_a_pooled_node(stage, is_disturbed):
+	var node = shooter(stage, Vector3(0, 0, -5), 0.05)
+	node.effect = SoundEffect.new()
+	node.effect.time = 0.1
+	node.effect.feedback = 0.3
+	node.finished.connect(func(): node.position.y = -1000 if is_disturbed else 0)
+	node.play()
+	await wait(1.35)

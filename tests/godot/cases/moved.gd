@@ -130,7 +130,7 @@ func own_hands():
 	await wait(0.3)
 
 
-## As in XR Tools, a hand has a body for each finger, and takes a copy of the shape of what it holds.
+## As in XR Tools, a hand has a body for each finger, and a copy of the shape of what it holds.
 func many_bodies():
 	voice(table, "wood")
 	log_impacts(table)

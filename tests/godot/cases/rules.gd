@@ -103,6 +103,12 @@ func conditions():
 	shaded.material_override.shader.resource_name = "frosted_glass"
 	for title in ["Arrow", "Robot"]:
 		body("CharacterBody3D", box(CUBE), Vector3.ZERO).name = title
+	var capsule = body("RigidBody3D", CapsuleShape3D.new(), Vector3.ZERO)
+	capsule.name = "Upright"
+	capsule.lock_rotation = true
+	var house = prop("House")
+	prop("Jar", "", house)
+	rules.rules.append(rule({"node_path": ^"../House", "exact": true, "material_preset": "stone"}))
 	var controller = add(XRController3D.new(), Vector3.ZERO, add(XROrigin3D.new()))
 	body("AnimatableBody3D", box(CUBE), Vector3.ZERO, "", controller).name = "Hand"
 	var room = add(Node3D.new())

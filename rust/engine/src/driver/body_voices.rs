@@ -71,6 +71,7 @@ impl BodyVoices {
         let model = known.or_else(|| self.build(ringing))?;
         let id = engine.add_node(position).ok()?;
         engine.set_body(id, Some(model));
+        engine.set_dying_away(id, true);
         self.new_nodes += 1;
         let voice = BodyVoice { id, variant: ringing.variant, sounded: engine.time() };
         self.voices.entry(body).or_default().push(voice);

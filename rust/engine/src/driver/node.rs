@@ -62,7 +62,10 @@ impl NodeDriver {
         state.notices.clear();
         let mut context = Context { engine, id, spec, surroundings, state };
         let outcomes = self.sources.iter_mut().map(|source| source.update(&mut context));
-        outcomes.fold(outcome.map_err(Problem::from), Result::and)
+        let outcome = outcomes.fold(outcome.map_err(Problem::from), Result::and);
+        let has_tail = engine.body(id).is_some() || engine.has_effects(id);
+        engine.set_dying_away(id, has_tail && !state.is_busy && spec.patch.is_empty());
+        outcome
     }
 
     /// Silences a node that has left the scene. With the next update its stream goes on from where it was.

@@ -22,6 +22,8 @@ pub enum Audio {
 pub enum Request {
     Play(Audio),
     Stop,
+    /// Stops all but so many of the newest playbacks.
+    KeepNewest(usize),
 }
 
 /// What a node is asked to do, and what it reports. The front end keeps this, so that scripts can

@@ -27,6 +27,11 @@ fn goes_along(leap: Vec3, by: Vec3) -> bool {
     leap.distance(by) < ALONG.min(0.5 * by.length())
 }
 
+/// One that hears other nodes may have more to sound at any moment.
+fn can_leave_tail(node: &NodeEntry) -> bool {
+    node.is_dying_away && !node.is_starting && !node.order.1
+}
+
 impl Engine {
     /// Sends the jumps that have been made in this tick so far.
     pub(super) fn update_jumps(&mut self) {
@@ -40,7 +45,10 @@ impl Engine {
         let mut departing = Vec::new();
         for &id in &self.live {
             let Some(node) = self.nodes.get_mut(id) else { continue };
-            node.motion.move_to(node.origin + node.offset);
+            if !can_leave_tail(node) || self.candidates.has(id) {
+                node.left_at = None;
+            }
+            node.motion.move_to(node.place());
             if node.is_starting {
                 node.motion.suspect_jump(tick[0]);
             }
@@ -51,8 +59,21 @@ impl Engine {
         }
         if !self.outbox.is_congested() {
             leaps.into_iter().for_each(|listener| self.shift_with(listener));
+            departing.retain(|&node| !self.leave_tail(node));
             departing.into_iter().for_each(|node| self.depart(node));
         }
+    }
+
+    /// Keeps the sound of a node that is only dying away from going along with its jump. Returns whether it did.
+    fn leave_tail(&mut self, id: NodeId) -> bool {
+        let is_free = |node: &&mut NodeEntry| can_leave_tail(node) && !self.candidates.has(id);
+        let Some(node) = self.nodes.get_mut(id).filter(is_free) else { return false };
+        let has_jumped = node.motion.jump_time(self.tick).is_some() && !node.motion.has_resumed();
+        let stays = has_jumped && node.motion.step().length() >= SHORTEST_DEPARTURE;
+        if stays {
+            (node.left_at, node.jumped) = (Some(node.motion.cancel()), None);
+        }
+        stays
     }
 
     /// Shifts a listener that has jumped, with all that has gone along, if anything has.
@@ -68,7 +89,9 @@ impl Engine {
             match self.nodes.get(id).filter(|node| node.world == world) {
                 Some(node) if node.motion.has_resumed() => {}
                 Some(node) if goes_along(node.motion.leap(tick), by) => along.push(id),
-                Some(node) if node.is_released || node.is_placed => unattended.push(id),
+                Some(node) if node.is_released || node.is_placed || node.left_at.is_some() => {
+                    unattended.push(id)
+                }
                 Some(_) => stayed += 1,
                 None => {}
             }
@@ -81,8 +104,8 @@ impl Engine {
         if along.len() + rooms.len() > stayed + rooms_stayed {
             for id in unattended {
                 if let Some(node) = self.nodes.get_mut(id).filter(|node| node.jumped.is_none()) {
-                    node.origin += by;
-                    node.motion.move_to(node.origin + node.offset);
+                    *node.left_at.as_mut().unwrap_or(&mut node.origin) += by;
+                    node.motion.move_to(node.place());
                     along.push(id);
                 }
             }

@@ -55,6 +55,12 @@ impl MotionTracker {
         }
     }
 
+    /// Takes back the move that has yet to be sent, and returns where that leaves it.
+    pub fn cancel(&mut self) -> Vec3 {
+        (self.position, self.jump) = (self.sent, None);
+        self.sent
+    }
+
     pub fn jump_at(&mut self, time: f64) {
         self.jump = self.jump.filter(|&earlier| earlier == f64::MIN).or(Some(time));
     }

@@ -27,6 +27,9 @@ pub(super) struct NodeEntry {
     /// Where the node is. Its sound leaves from `offset` beyond that.
     pub origin: Vec3,
     pub offset: Vec3,
+    /// Whether all that it sounds is a ring or a tail, and where a jump has left that behind.
+    pub is_dying_away: bool,
+    pub left_at: Option<Vec3>,
     pub motion: MotionTracker,
     pub auto_connect: bool,
     pub body: Option<Box<Body>>,
@@ -62,6 +65,11 @@ pub(super) struct NodeEntry {
 }
 
 impl NodeEntry {
+    /// Where its sound leaves from.
+    pub fn place(&self) -> Vec3 {
+        self.left_at.unwrap_or(self.origin + self.offset)
+    }
+
     fn has_effects(&self) -> bool {
         self.effects.as_ref().is_none_or(|effects| !effects.is_empty())
     }
@@ -93,6 +101,8 @@ impl Engine {
         meter.set(-1.0);
         let entry = NodeEntry {
             origin,
+            is_dying_away: false,
+            left_at: None,
             offset: Vec3::ZERO,
             motion,
             auto_connect: true,
@@ -159,6 +169,12 @@ impl Engine {
                 self.wake(id, f64::MIN);
             }
         }
+    }
+
+    /// Says that nothing lasting plays through the node. If it is then teleported, its body's ring and its
+    /// effects' tails stay behind, until it is next struck or played.
+    pub(crate) fn set_dying_away(&mut self, id: NodeId, is_dying_away: bool) {
+        self.nodes.get_mut(id).into_iter().for_each(|node| node.is_dying_away = is_dying_away);
     }
 
     /// Puts the node somewhere from `time` on, without its travelling there.
@@ -323,8 +339,9 @@ impl Engine {
         let latest = time.min(self.tick[1] + 60.0) + f64::from(self.settings.event_delay) + 0.03;
         node.starts_by = node.starts_by.max(latest);
         if !std::mem::replace(&mut node.is_listed, true) {
+            node.left_at = None;
             // This has to arrive before what it is to sound.
-            let segment = node.motion.resume(node.origin + node.offset);
+            let segment = node.motion.resume(node.place());
             self.outbox.send(Command::Node(id.0.slot, NodeCommand::Move(segment)));
             self.live.push(id);
         }
@@ -354,7 +371,7 @@ impl Engine {
             }
             (node.loudest, node.is_listed) = (0.0, node.is_live(self.tick[0]));
             (node.is_starting, node.jumped, node.shift) = (false, None, 0);
-            node.motion.move_to(node.origin + node.offset);
+            node.motion.move_to(node.place());
             if let Some(segment) = node.motion.segment(self.tick, &self.outbox) {
                 (moves[count], count) = ((id.0.slot, segment), count + 1);
             }

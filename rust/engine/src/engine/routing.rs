@@ -222,7 +222,7 @@ impl Engine {
 
     pub(super) fn position_of(&self, sink: Sink) -> Option<Vec3> {
         Some(match sink {
-            Sink::Node(id) => self.nodes.get(id).map(|node| node.origin + node.offset)?,
+            Sink::Node(id) => self.nodes.get(id).map(|node| node.place())?,
             Sink::Listener(id) => self.listeners.get(id)?.motion.position(),
         })
     }

@@ -24,6 +24,11 @@ impl Pattern {
         Self(WildMatch::new(&if text.contains(['*', '?']) { text } else { format!("*{text}*") }))
     }
 
+    /// One that has to fit the whole name, with or without wildcards.
+    pub fn whole(text: &str) -> Self {
+        Self(WildMatch::new(&text.trim().to_lowercase()))
+    }
+
     pub fn matches(&self, name: &str) -> bool {
         self.0.matches(&name.to_lowercase())
     }

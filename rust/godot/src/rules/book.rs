@@ -17,7 +17,8 @@ enum Condition {
     Group(StringName),
     Layers(u32),
     Name(String, Pattern),
-    Path(String),
+    /// With whether what is under that node is left out.
+    Path(String, bool),
     Metadata(StringName, String),
     Physics(Gd<PhysicsMaterial>),
     Look(String, Pattern),
@@ -50,7 +51,6 @@ pub struct Settings {
     pub guesses: bool,
     pub default_material: String,
     pub words: Vec<[String; 2]>,
-    pub volume_db: f32,
     pub bus: StringName,
     pub callback: Option<Callable>,
 }
@@ -89,6 +89,11 @@ pub fn finite_level(decibels: f32) -> f32 {
     if decibels.is_nan() { 0.0 } else { decibels.clamp(-200.0, 48.0) }
 }
 
+/// The inspector's picker gives a path from the `SoundRules` node itself.
+fn from_parent(path: &str) -> String {
+    if path == ".." { "." } else { path.strip_prefix("../").unwrap_or(path) }.into()
+}
+
 impl Rule {
     pub fn read(index: usize, resource: &Gd<SoundRule>) -> Self {
         let (rule, name) = (resource.bind(), resource.get_name());
@@ -97,15 +102,20 @@ impl Rule {
         };
         let named = |name: &StringName| Some(name.clone()).filter(|name| !name.is_empty());
         let conditions = [
-            text(&GString::from(&rule.node_path)).map(Condition::Path),
+            text(&GString::from(&rule.node_path))
+                .map(|path| Condition::Path(from_parent(&path), rule.exact)),
             named(&rule.group).map(Condition::Group),
             (rule.collision_layers != 0).then_some(Condition::Layers(rule.collision_layers)),
             text(&rule.node_name).map(|text| Condition::Name(text.clone(), Pattern::new(&text))),
             named(&rule.metadata_name)
                 .map(|name| Condition::Metadata(name, rule.metadata_value.to_string())),
             rule.physics_material.clone().map(Condition::Physics),
-            text(&rule.visible_material)
-                .map(|text| Condition::Look(text.clone(), Pattern::new(&text))),
+            text(&rule.visible_material).map(|text| {
+                Condition::Look(
+                    text.clone(),
+                    if rule.exact { Pattern::whole(&text) } else { Pattern::new(&text) },
+                )
+            }),
         ];
         Self {
             index,
@@ -158,7 +168,8 @@ impl Condition {
                 names.iter().any(|name| pattern.matches(name))
                     || nodes.any(|node| pattern.matches(&node.get_name().to_string()))
             }
-            Self::Path(wanted) => {
+            Self::Path(wanted, true) => path() == *wanted,
+            Self::Path(wanted, false) => {
                 let is_whole = |rest: &str| rest.is_empty() || rest.starts_with('/');
                 wanted == "." || path().strip_prefix(wanted).is_some_and(is_whole)
             }
@@ -182,7 +193,7 @@ impl Condition {
             Self::Group(group) => format!("is in the group \"{group}\""),
             Self::Layers(_) => "is on one of its collision layers".into(),
             Self::Name(text, _) => format!("has a name that fits \"{text}\""),
-            Self::Path(path) => format!("is at the path \"{path}\""),
+            Self::Path(path, _) => format!("is at the path \"{path}\""),
             Self::Metadata(name, value) if value.is_empty() => {
                 format!("has the metadata \"{name}\"")
             }
@@ -311,8 +322,7 @@ impl Book {
                 material.or_else(guessed).unwrap_or_else(|| self.default_material.clone()),
             ),
             surface: surface.or(best.map(|guess| guess.surface.into())),
-            volume_db: given.volume_db + self.settings.volume_db,
-            steps_db: given.volume_db,
+            owner: Some(self.settings.owner),
             bus: if given.bus.is_empty() { self.settings.bus.clone() } else { given.bus.clone() },
             ..given
         }

@@ -3,18 +3,22 @@
 use std::rc::Rc;
 
 use clangor_engine::names::Clue;
-use godot::classes::{CharacterBody3D, CollisionShape3D, GridMap, XrController3D, XrOrigin3D};
+use godot::classes::physics_server_3d::BodyAxis;
+use godot::classes::{
+    CharacterBody3D, CollisionShape3D, GridMap, RigidBody3D, XrController3D, XrOrigin3D,
+};
 use godot::prelude::*;
 
 use super::appearance::{Appearances, Look, Part, Place, names_of};
 use super::book::{Book, Subject, physics_material};
 use super::meshes::Meshes;
 use super::verdict::{Cause, Verdict};
-use crate::classes::{FootstepSurface, SoundNode};
+use crate::classes::{FootstepSurface, FootstepWalker, SoundNode};
 use crate::colliders;
+use crate::convert::{pose, transform};
 use crate::describe::Describe;
 use crate::rays::is_wall;
-use crate::tree::{children, upwards};
+use crate::tree::{children, is_present, upwards};
 
 /// What is seen at a point is looked for from this far off the surface, in m, so that a rug wins over its floor.
 const ABOVE: f32 = 0.03;
@@ -27,6 +31,8 @@ pub struct Ruling {
     pub whole: Rc<Verdict>,
     /// Empty unless it stays in place and its parts differ.
     pub parts: Vec<(Part, Rc<Verdict>)>,
+    /// The box of each of those that is a mesh, in the body's frame with its scale left out.
+    extents: Vec<Aabb>,
     /// How many parts were looked at.
     pub effort: usize,
     /// Whether it is part of the building.
@@ -83,6 +89,18 @@ fn clues(lineage: &[Gd<Node>]) -> Vec<(Clue, String)> {
     all
 }
 
+/// Whether `body` is a rigid body that stands in for a character: an upright capsule, or one that has a walker.
+fn walks(body: &Gd<Node>) -> bool {
+    let Ok(rigid) = body.clone().try_cast::<RigidBody3D>() else { return false };
+    let is_capsule = |shape: Gd<CollisionShape3D>| {
+        shape.get_shape().is_some_and(|shape| shape.is_class("CapsuleShape3D"))
+    };
+    let is_upright = rigid.is_lock_rotation_enabled()
+        || [BodyAxis::ANGULAR_X, BodyAxis::ANGULAR_Z].iter().all(|&axis| rigid.get_axis_lock(axis));
+    (is_upright && children(body).any(is_capsule))
+        || children::<FootstepWalker>(body).next().is_some()
+}
+
 /// Why a body is no object that a player would expect to ring, if it is none.
 fn exemption(lineage: &[Gd<Node>]) -> Option<Cause> {
     let is_character = |node: &Gd<Node>| node.clone().try_cast::<CharacterBody3D>().is_ok();
@@ -94,14 +112,22 @@ fn exemption(lineage: &[Gd<Node>]) -> Option<Cause> {
     if lineage.iter().any(is_rig) {
         Some(Cause::Player)
     } else {
-        (is_character(lineage.first()?) || is_worn()).then_some(Cause::Character)
+        (is_character(lineage.first()?) || is_worn() || walks(&lineage[0]))
+            .then_some(Cause::Character)
     }
 }
 
 impl Judge {
-    pub fn new(mut books: Vec<Book>) -> Self {
-        books.sort_by_cached_key(|book| std::cmp::Reverse(upwards(&book.settings.root).count()));
-        Self { books, ..Self::default() }
+    pub fn new(books: Vec<Book>) -> Self {
+        let mut judge = Self::default();
+        judge.add(books);
+        judge
+    }
+
+    pub fn add(&mut self, books: impl IntoIterator<Item = Book>) {
+        self.books.extend(books);
+        self.books
+            .sort_by_cached_key(|book| std::cmp::Reverse(upwards(&book.settings.root).count()));
     }
 
     pub fn covers(&self, node: &Gd<Node>) -> bool {
@@ -180,7 +206,14 @@ impl Judge {
         if is_uniform || !is_fixed {
             parts = Vec::new();
         }
-        Some(Ruling { whole, parts, effort, is_fixed })
+        let extent = |(part, _): &(Part, _)| match (&part.place, body) {
+            (Place::Surface { node, mesh, .. }, Some(body)) => {
+                Some(into_frame(body) * node.get_global_transform() * mesh.get_aabb())
+            }
+            _ => None,
+        };
+        let extents = parts.iter().filter_map(extent).collect();
+        Some(Ruling { whole, parts, extents, effort, is_fixed })
     }
 
     /// The verdict that covers the most area. A prop rings as one, so a rule for any part of it comes
@@ -230,7 +263,7 @@ impl Judge {
                     .iter()
                     .find(|(part, _)| matches!(part.place, Place::Item(own) if own == item))
             }
-            _ => self.nearest(&ruling.parts, point + normal * ABOVE),
+            _ => self.nearest(body?, ruling, point + normal * ABOVE),
         };
         answer.or_else(|| Some({ part }()?.1.clone())).unwrap_or_else(|| ruling.whole.clone())
     }
@@ -252,33 +285,38 @@ impl Judge {
 
     fn nearest<'a>(
         &mut self,
-        parts: &'a [(Part, Rc<Verdict>)],
+        body: &Gd<Node3D>,
+        ruling: &'a Ruling,
         point: Vector3,
     ) -> Option<&'a (Part, Rc<Verdict>)> {
-        let mut near = Vec::new();
-        for entry in parts {
-            let Place::Surface { node, mesh, index } = &entry.0.place else { continue };
-            let Some(place) = crate::tree::is_present(node).then(|| node.get_global_transform())
-            else {
-                continue;
-            };
-            if place.basis.determinant().abs() > 1e-12 {
-                let (local, extent) = (place.affine_inverse() * point, mesh.get_aabb());
-                let gap = (place * local.coord_max(extent.position).coord_min(extent.end()))
-                    .distance_to(point);
-                near.push((gap, entry, place, local, mesh, *index));
-            }
+        let local = ruling.extents.first().map(|_| into_frame(body) * point)?;
+        let gap = |extent: &Aabb| {
+            local.coord_max(extent.position).coord_min(extent.end()).distance_to(local)
+        };
+        let least = ruling.extents.iter().map(gap).reduce(f32::min)?;
+        let near = ruling
+            .parts
+            .iter()
+            .zip(&ruling.extents)
+            .filter(|(_, extent)| gap(extent) <= least + NEAR);
+        let near = Vec::from_iter(near.map(|(entry, _)| entry));
+        if near.iter().all(|(_, verdict)| verdict.sounds_like(&near[0].1)) {
+            return near.first().copied();
         }
-        let least = near.iter().map(|own| own.0).reduce(f32::min)?;
-        near.retain(|own| own.0 <= least + NEAR);
-        if near.iter().all(|own| own.1.1.sounds_like(&near[0].1.1)) {
-            return near.first().map(|own| own.1);
-        }
-        let distances = near.into_iter().filter_map(|(_, entry, place, local, mesh, index)| {
-            Some(((place * self.meshes.nearest(mesh, index, local)?).distance_to(point), entry))
+        let distances = near.into_iter().filter_map(|entry| {
+            let Place::Surface { node, mesh, index } = &entry.0.place else { return None };
+            let place = is_present(node).then(|| node.get_global_transform());
+            let place = place.filter(|place| place.basis.determinant().abs() > 1e-12)?;
+            let nearest = self.meshes.nearest(mesh, *index, place.affine_inverse() * point)?;
+            Some(((place * nearest).distance_to(point), entry))
         });
         distances.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, entry)| entry)
     }
+}
+
+/// From the world into a body's frame, with its scale left out.
+fn into_frame(body: &Gd<Node3D>) -> Transform3D {
+    transform(pose(body.get_global_transform()).inverse(), glam::Vec3::ONE)
 }
 
 /// The `SoundNode` that a user has given `body` for its contacts, as far as that shows before the game runs.

@@ -9,8 +9,8 @@ mod sound_rule;
 mod sound_rules;
 mod verdict;
 
-pub use self::book::{Book, Settings};
+pub use self::book::Book;
 pub use self::judge::{Judge, Ruling};
 pub use self::labels::Note;
 pub use self::sound_rules::SoundRules;
-pub use self::verdict::Verdict;
+pub use self::verdict::{Cause, Verdict};

@@ -75,6 +75,10 @@ fn row(body: &Gd<Node3D>, part: &str, verdict: &Verdict, is_floor: bool) -> VarD
 }
 
 impl SoundRules {
+    pub fn level(&self) -> f32 {
+        finite_level(self.volume_db)
+    }
+
     /// `None` while it has no parent.
     pub fn settings(&self) -> Option<Settings> {
         Some(self.settings_under(self.base().get_parent()?))
@@ -90,7 +94,6 @@ impl SoundRules {
             guesses: self.guess,
             default_material: self.default_material.to_string(),
             words: self.words.iter_shared().map(|(word, like)| [word, like].map(text)).collect(),
-            volume_db: finite_level(self.volume_db),
             bus: self.bus.clone(),
             callback: self.callback.clone(),
         }
@@ -152,7 +155,8 @@ impl SoundRules {
         (self.callback, self.wants_refresh) = (Some(callback).filter(Callable::is_valid), true);
     }
 
-    /// Returns the material preset that the names of `body` suggest, whatever any rules say.
+    /// Returns the material preset that the names of `body` suggest, whatever any rules say. The body has
+    /// to be in the tree.
     #[func]
     fn guess_material(body: Gd<Node3D>) -> GString {
         let plain = Self::new_alloc();

@@ -25,9 +25,9 @@ pub struct Verdict {
     pub material: Option<Material>,
     /// `None` leaves that to the walker.
     pub surface: Option<GString>,
+    /// That of its rule. Its contacts also have that of the `SoundRules` node, which is its `owner`.
     pub volume_db: f32,
-    /// What steps on it are changed by, in dB.
-    pub steps_db: f32,
+    pub owner: Option<InstanceId>,
     pub bus: StringName,
     pub is_silenced: bool,
     pub cause: Cause,
@@ -35,8 +35,8 @@ pub struct Verdict {
 
 impl Verdict {
     pub fn left_alone(cause: Cause) -> Self {
-        let (material, surface, volume_db, steps_db, bus, is_silenced) = Default::default();
-        Self { material, surface, volume_db, steps_db, bus, is_silenced, cause }
+        let (material, surface, volume_db, owner, bus, is_silenced) = Default::default();
+        Self { material, surface, volume_db, owner, bus, is_silenced, cause }
     }
 
     pub fn sounds_like(&self, other: &Self) -> bool {

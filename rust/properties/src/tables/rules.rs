@@ -48,6 +48,8 @@ pub const SOUND_RULE: Table = Table {
             .means("Matches a body that has this PhysicsMaterial."),
         text("visible_material", Kind::Text, "")
             .means("Matches the parts whose material, texture or GridMap item has this text in its name, in any letter case. With * or ?, the whole name has to fit."),
+        flag("exact", false)
+            .means("If on, `node_path` leaves out what is under its node, and `visible_material` has to fit a whole name."),
         flag("warn_if_unused", true)
             .means("If on, there is a warning when this rule matches nothing. Turn it off for things that are spawned later."),
         text("material_preset", Kind::Preset(Presets::Materials), "")

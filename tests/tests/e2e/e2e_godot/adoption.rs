@@ -14,7 +14,7 @@ fn play(options: Value) -> Outcome {
 }
 
 /// Each level, from that of the player when it is left alone.
-fn gains(outcome: &Outcome) -> impl Fn(&str) -> f32 {
+fn gains(outcome: &Outcome) -> impl Fn(&str) -> f32 + use<> {
     let levels: BTreeMap<String, f32> = outcome.fact("levels");
     move |key| levels[key] - levels["own"]
 }
@@ -64,4 +64,10 @@ fn a_converted_player_is_as_loud_at_every_distance() {
     for (row, [own, converted]) in levels {
         assert!(own > -90.0 && (converted - own).abs() < 1.0, "{row}: {converted} for {own} dB");
     }
+}
+
+#[test]
+fn an_adopted_player_of_several_voices_keeps_none_that_was_stopped() {
+    let gain = gains(&play(json!({ "scene": "restarted" })));
+    assert!(gain("restarted").abs() < 0.5 && (gain("doubled") - 3.0).abs() < 0.5);
 }

@@ -14,7 +14,13 @@ fn takes(outcome: &Outcome, scene: &str, seconds: f32) -> [Sound; 2] {
 
 #[test]
 fn freeing_removing_pooling_and_an_origin_shift_change_nothing_that_is_heard() {
-    let scenes = ["freed_on_finished", "echo_of_a_removed_node", "pooled", "origin_shift"];
+    let scenes = [
+        "freed_on_finished",
+        "echo_of_a_removed_node",
+        "echo_of_a_pooled_node",
+        "pooled",
+        "origin_shift",
+    ];
     let outcome = Project::cases().run("in_flight", json!({ "scenes": scenes })).clean();
     for scene in scenes {
         let [disturbed, plain] = takes(&outcome, scene, 0.6);
@@ -40,4 +46,13 @@ fn a_body_that_is_freed_on_impact_rings() {
             "{class}, {engine}: {broken} for {whole} dB"
         );
     }
+}
+
+#[test]
+fn a_body_that_is_put_back_in_its_pool_on_impact_rings_where_it_was() {
+    let outcome =
+        Project::cases().run("in_flight", json!({ "scenes": ["put_back_on_impact"] })).clean();
+    let [pooled, left] =
+        takes(&outcome, "put_back_on_impact", 0.7).map(|take| take.during(0.4..0.7).rms_db());
+    assert!(left > -80.0 && (pooled - left).abs() < 4.0, "{pooled} for {left} dB");
 }

@@ -69,6 +69,7 @@ fn each_condition_matches_and_the_nearest_first_rule_decides() {
         "Oak": ["metal", 7], "MithrilBar": ["metal", -1], "Bottle": ["wood", -1],
         "Imported": ["ceramic", -1], "Banded": ["wood", -1], "Shaded": ["glass", -1],
         "Arrow": ["metal", 8], "Robot": ["none", -1], "Hand": ["none", -1],
+        "Upright": ["none", -1], "House": ["stone", 9], "Jar": ["glass", -1],
         "InnerTyre": ["glass", 0], "Tyre3": ["plastic", 2],
     });
     assert_eq!(outcome.facts["given"], expected);

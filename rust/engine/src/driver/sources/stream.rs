@@ -98,10 +98,17 @@ impl Source for StreamSource {
         node.state.has_finished = self.playbacks.len() < count;
         self.playbacks.iter().for_each(|playback| playback.steer(is_paused, pitch));
         for request in std::mem::take(&mut node.state.requests) {
-            let Request::Play(audio) = request else {
-                self.playbacks.clear();
-                node.state.has_finished = false;
-                continue;
+            let audio = match request {
+                Request::Play(audio) => audio,
+                Request::Stop => {
+                    self.playbacks.clear();
+                    node.state.has_finished = false;
+                    continue;
+                }
+                Request::KeepNewest(count) => {
+                    self.playbacks.drain(..self.playbacks.len().saturating_sub(count));
+                    continue;
+                }
             };
             let length = valid("loop_length", node.spec.loop_length, 0.0);
             // Two locked loops would be one, twice as loud.

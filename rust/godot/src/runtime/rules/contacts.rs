@@ -12,7 +12,7 @@ use godot::prelude::*;
 use super::{Rules, body_of};
 use crate::convert::{vec3, vector3};
 use crate::rays::Rays;
-use crate::rules::Verdict;
+use crate::rules::{Cause, Verdict};
 use crate::runtime::hands::GRASP_DAMPING;
 use crate::runtime::physics::{self, Cover, Physics};
 use crate::runtime::tick::Tick;
@@ -75,7 +75,9 @@ impl Rules {
             contact.sides[index].finish = material.finish();
             // A silenced prop makes nothing ring, and nor does a character that walks into a wall.
             let is_muted = sides[1 - index].as_ref().is_some_and(|other| {
-                let is_walking = *is_fixed && physics.is_capsule(collision.bodies[1 - index]);
+                let is_walking = *is_fixed
+                    && (other.verdict.cause == Cause::Character
+                        || physics.is_capsule(collision.bodies[1 - index]));
                 let is_silent = other.verdict.is_silenced && !other.is_fixed;
                 is_silent || (is_walking && other.verdict.material.is_none())
             });
@@ -97,7 +99,14 @@ impl Rules {
             let Some(id) = self.voices.node(tick.engine, key, &ringing, position) else { continue };
             contact.sides[index].node = Some(id);
             tick.engine.set_node_world(id, worlds::world_of(&beside));
-            tick.engine.set_volume(id, verdict.volume_db);
+            let owner = verdict
+                .owner
+                .and_then(|owner| self.nodes.get(owner))
+                .filter(|owner| owner.node.is_instance_valid());
+            tick.engine.set_volume(
+                id,
+                verdict.volume_db + owner.map_or(0.0, |owner| owner.node.bind().level()),
+            );
             tick.buses.send(tick.engine, id, &verdict.bus);
             if let (Some(body), Motion::Impact { speed, .. }) = (node, contact.motion) {
                 self.announce(body, speed, vector3(contact.position), tick);

@@ -18,9 +18,9 @@ use self::overlay::Overlay;
 use self::players::Players;
 use super::physics::{self, Cover, Physics};
 use super::tick::Tick;
-use crate::rays::Hit;
+use crate::rays::{Hit, is_wall};
 use crate::registry::Registry;
-use crate::rules::{Book, Judge, Ruling, Settings, SoundRules, Verdict};
+use crate::rules::{Book, Judge, Ruling, SoundRules, Verdict};
 use crate::tree::is_present;
 
 /// The rules are read again after this many ticks, since Godot announces no change to a resource.
@@ -51,9 +51,8 @@ pub struct Rules {
     waiting: VecDeque<(BodyKey, u64)>,
     /// The tick from which unused rules are warned of, until they have been.
     warns_from: Option<u64>,
-    /// Whether a node has come, and whether one has gone.
+    /// Whether a node has come or gone.
     has_changed: bool,
-    is_outdated: bool,
     /// Whether a mesh has come since the tick in which they were last looked for.
     has_new_meshes: bool,
     searched: u64,
@@ -80,10 +79,9 @@ impl Rules {
     /// Call this before anything is registered. It says whether any meshes have come, and whether more
     /// bodies are on their way.
     pub fn begin_tick(&mut self, has_meshes: bool, has_more: bool) {
-        self.nodes.prune(|_, _| self.is_outdated = true);
-        let count = self.judge.books.len();
-        self.judge.books.retain(|book| is_present(&book.settings.root));
-        self.is_outdated |= self.judge.books.len() < count;
+        self.nodes.prune(|_, _| self.has_changed = true);
+        let gone = self.judge.books.extract_if(.., |book| !is_present(&book.settings.root));
+        self.has_changed |= gone.count() > 0;
         self.has_new_meshes |= has_meshes;
         if has_more {
             self.warns_from = self.warns_from.map(|_| self.ticks + SETTLING_TICKS);
@@ -95,6 +93,9 @@ impl Rules {
         let (key, is_covered) = (physics::key(body), self.judge.covers(body));
         self.known.remove(&key);
         physics.set_cover(key, if is_covered { Cover::UNDECIDED } else { Cover::None });
+        if self.has_new_meshes && is_wall(body) {
+            self.judge.appearances.forget_loose_meshes();
+        }
         let wait = if body.clone().try_cast::<CsgShape3D>().is_ok() { SETTLING_TICKS } else { 0 };
         self.waiting.extend(is_covered.then_some((key, self.ticks + wait)));
     }
@@ -102,7 +103,7 @@ impl Rules {
     /// Follows changes to the rules, and looks at some of the bodies that are new.
     pub fn update(&mut self, physics: &mut Physics, feeder: &Feeder, tick: &mut Tick) {
         self.ticks += 1;
-        let mut wants_refresh = std::mem::take(&mut self.is_outdated);
+        let mut wants_refresh = false;
         for entry in self.nodes.iter_mut() {
             wants_refresh |= std::mem::take(&mut entry.node.bind_mut().wants_refresh);
         }
@@ -124,29 +125,37 @@ impl Rules {
         }
     }
 
+    /// Makes a new book for each node that has changed, or for all if it `starts_afresh`.
     fn read_rules(&mut self, starts_afresh: bool, physics: &mut Physics, tick: &mut Tick) {
-        let all =
+        let mut new =
             Vec::from_iter(self.nodes.iter().filter_map(|entry| entry.node.bind().settings()));
-        let is_known = |own: &Settings| self.judge.books.iter().any(|book| book.settings == *own);
-        if !starts_afresh && all.len() == self.judge.books.len() && all.iter().all(is_known) {
+        let is_old = |book: &mut Book| {
+            starts_afresh || new.extract_if(.., |own| *own == book.settings).count() == 0
+        };
+        let mut roots =
+            Vec::from_iter(self.judge.books.extract_if(.., is_old).map(|book| book.settings.root));
+        roots.extend(new.iter().map(|settings| settings.root.clone()));
+        self.judge.add(new.into_iter().map(Book::new));
+        physics.set_has_rules(!self.judge.books.is_empty());
+        if roots.is_empty() {
             return;
         }
-        let old = std::mem::replace(
-            &mut self.judge,
-            Judge::new(all.into_iter().map(Book::new).collect()),
-        );
-        if !starts_afresh {
-            self.judge.meshes = old.meshes;
+        if starts_afresh {
+            self.judge.meshes = Default::default();
         }
         self.judge.meshes.worker = Some(tick.engine.worker().clone());
+        self.judge.appearances.forget_loose_meshes();
         self.warn(|book| book.problems.clone());
-        (self.warns_from, self.searched) = (Some(self.ticks + SETTLING_TICKS), self.ticks);
-        self.known.clear();
-        self.waiting.clear();
-        Vec::from_iter(physics.bodies().cloned())
-            .into_iter()
-            .for_each(|body| self.enlist(&body.upcast(), physics));
-        physics.set_has_rules(!self.judge.books.is_empty());
+        self.warns_from = Some(self.ticks + SETTLING_TICKS);
+        // Those of floors that are no collider node go too.
+        self.known.retain(|&key, _| physics.has_collider(key));
+        let is_affected =
+            |body: &Gd<Node>| roots.iter().any(|root| root == body || root.is_ancestor_of(body));
+        let affected =
+            Vec::from_iter(physics.bodies().map(|body| body.clone().upcast()).filter(is_affected));
+        self.waiting
+            .retain(|(key, _)| body_of(*key).is_some_and(|body| !is_affected(&body.upcast())));
+        affected.iter().for_each(|body| self.enlist(body, physics));
         self.players.reconsider();
     }
 

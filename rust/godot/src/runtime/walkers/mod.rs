@@ -135,7 +135,7 @@ impl Feet<'_, '_> {
         let mixture = match (surface, ruled) {
             (Some(surface), _) => surface.bind().mixture(),
             (None, Some(verdict)) => {
-                let gain = clangor_dsp::decibels_to_gain(verdict.steps_db);
+                let gain = clangor_dsp::decibels_to_gain(verdict.volume_db);
                 let name = verdict.surface.as_ref().unwrap_or(&walker.default_surface);
                 vec![(name.clone(), if verdict.is_silenced { 0.0 } else { gain })]
             }

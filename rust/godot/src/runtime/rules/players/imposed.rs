@@ -4,8 +4,10 @@ use godot::prelude::*;
 
 use super::Player;
 
-/// A `max_db` that is this much lower is silence. A copy of the player can be told by it, and mended.
+/// A `max_db` that is this much lower is silence.
 const SILENCE_DB: f32 = 1000.0;
+/// The player keeps its settings in this metadata too, so that a copy of it can be given its own back.
+const METADATA: &str = "_clangor_adopted";
 
 struct Setting {
     name: &'static str,
@@ -28,6 +30,11 @@ impl Imposed {
         player.set(name, &imposed);
         self.0.retain(|setting| setting.name != name);
         self.0.push(Setting { name, own, imposed: player.get(name) });
+        let rows = self
+            .0
+            .iter()
+            .map(|Setting { name, own, imposed }| varray![*name, own, imposed].to_variant());
+        player.set_meta(METADATA, &VarArray::from_iter(rows).to_variant());
     }
 
     fn holds(&self, name: &str, value: &Variant) -> bool {
@@ -38,8 +45,7 @@ impl Imposed {
     pub fn silence(&mut self, player: &mut Player) {
         let found = player.get_max_db();
         if !self.holds("max_db", &found.to_variant()) {
-            let own = if found < -SILENCE_DB / 2.0 { found + SILENCE_DB } else { found };
-            self.impose(player, "max_db", own.to_variant(), (own - SILENCE_DB).to_variant());
+            self.impose(player, "max_db", found.to_variant(), (found - SILENCE_DB).to_variant());
         }
     }
 
@@ -67,9 +73,30 @@ impl Imposed {
     }
 
     pub fn lift(&mut self, player: &mut Player) {
-        for Setting { name, own, imposed } in self.0.drain(..) {
-            if player.is_instance_valid() && player.get(name) == imposed {
-                player.set(name, &own);
+        self.0.clear();
+        if player.is_instance_valid() {
+            Self::lift_from_copy(player);
+        }
+    }
+
+    /// Undoes what was imposed on `player`, or on the one that it was copied from.
+    pub fn lift_from_copy(player: &mut Player) {
+        if !player.has_meta(METADATA) {
+            return;
+        }
+        let rows = player.get_meta(METADATA).try_to::<VarArray>().unwrap_or_default();
+        player.remove_meta(METADATA);
+        for row in rows.iter_shared().filter_map(|row| row.try_to::<VarArray>().ok()) {
+            let [name, own, imposed] = [0, 1, 2].map(|index| row.get(index).unwrap_or_default());
+            let name = name.to_string();
+            // A saved scene rounds its numbers.
+            let is_imposed = |found: Variant| match (found.try_to::<f64>(), imposed.try_to::<f64>())
+            {
+                (Ok(found), Ok(imposed)) => (found - imposed).abs() < 0.01,
+                _ => found == imposed,
+            };
+            if is_imposed(player.get(&name)) {
+                player.set(&name, &own);
             }
         }
     }

@@ -85,9 +85,13 @@ impl Players {
         let mut released =
             Vec::from_iter(self.adopted.take_departed().into_iter().map(|(_, entry)| entry));
         for id in std::mem::take(&mut self.new) {
-            let Some(node) = self.all.get(id).map(|entry| entry.node.clone().upcast()) else {
+            let Some(node) = self.all.get(id).map(|entry| entry.node.clone().upcast::<Node>())
+            else {
                 continue;
             };
+            if self.adopted.get(id).is_none() {
+                Imposed::lift_from_copy(&mut node.clone().cast());
+            }
             let Some(verdict) = judge.rule_on_player(&node) else {
                 released.extend(self.adopted.remove(id));
                 continue;
@@ -95,6 +99,10 @@ impl Players {
             if let Some(entry) =
                 self.adopted.register(&node, |_| Some(Adoption::new(verdict.clone())))
             {
+                entry
+                    .state
+                    .stream
+                    .take_if(|_| entry.state.verdict.is_silenced != verdict.is_silenced);
                 entry.state.verdict = verdict;
             }
         }
@@ -181,7 +189,7 @@ impl Adoption {
         let is_sounding = match &mut self.method {
             Some(Method::Shadow(shadow)) => {
                 self.imposed.silence(player);
-                shadow.follow(player, is_playing, &mut self.state);
+                shadow.follow(player, is_playing, tick.duration, &mut self.state);
                 self.state.is_busy || !self.state.requests.is_empty()
             }
             Some(Method::Capture(capture)) => {

@@ -3,34 +3,38 @@
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::rc::Rc;
+use std::time::Instant;
 
-use clangor_engine::driver::{Audio, NodeState};
-use godot::classes::AudioStream;
+use clangor_engine::driver::{Audio, NodeState, Request};
+use godot::classes::{AudioServer, AudioStream};
 use godot::prelude::*;
 
 use super::Player;
 use crate::streams::{self, Playback};
 
-/// A playback that is no further in than this when it is first seen, in s, was started from its beginning.
-const BEGINNING: f32 = 0.12;
+/// How much Godot mixes at a time when it has no sound device, in s.
+const DUMMY_BUFFER: f32 = 0.1;
 
 pub struct Shadow {
-    /// The player's latest playbacks, the newest last. None while it is stopped.
+    /// The player's playbacks, the newest last.
     seen: VecDeque<InstanceId>,
-    /// Whether the newest has reached its end, and what says so.
-    has_finished: Rc<Cell<bool>>,
+    /// How many of them have reached their end, and what counts that.
+    finished: Rc<Cell<usize>>,
     on_finished: Callable,
+    /// When the player was last looked at.
+    looked: Instant,
     /// A randomizer and a copy of it. Taking turns from the original would change its order.
     copy: Option<(InstanceId, Gd<AudioStream>)>,
 }
 
 impl Shadow {
     pub fn begin(player: &mut Player) -> Self {
-        let has_finished = Rc::new(Cell::new(false));
-        let flag = has_finished.clone();
-        let on_finished = Callable::from_fn("finish_adopted_stream", move |_| flag.set(true));
+        let finished = Rc::new(Cell::new(0));
+        let count = finished.clone();
+        let on_finished =
+            Callable::from_fn("finish_adopted_stream", move |_| count.set(count.get() + 1));
         player.connect("finished", &on_finished);
-        Self { seen: VecDeque::new(), has_finished, on_finished, copy: None }
+        Self { seen: VecDeque::new(), finished, on_finished, looked: Instant::now(), copy: None }
     }
 
     pub fn end(self, player: &mut Player) {
@@ -39,31 +43,52 @@ impl Shadow {
         }
     }
 
+    /// Whether what it played last has ended by itself. It is a moment behind here, and will too.
     pub fn has_finished(&self) -> bool {
-        self.has_finished.get()
+        self.finished.get() > 0
     }
 
-    /// Asks `state` to start and stop as the player has.
-    pub fn follow(&mut self, player: &mut Player, is_playing: bool, state: &mut NodeState) {
+    /// Asks `state` to start and stop as the player has, in a tick of `duration` seconds.
+    pub fn follow(
+        &mut self,
+        player: &mut Player,
+        is_playing: bool,
+        duration: f32,
+        state: &mut NodeState,
+    ) {
         let Some(newest) = is_playing.then(|| player.get_stream_playback()).flatten() else {
-            // One that has ended by itself is a moment behind here, and ends by itself too.
             if !self.seen.is_empty() && !self.has_finished() {
                 state.stop();
             }
+            self.looked = Instant::now();
             return self.seen.clear();
         };
-        self.has_finished.set(false);
+        let waited = std::mem::replace(&mut self.looked, Instant::now()).elapsed().as_secs_f32();
+        // One that Godot has let go of without its finishing has been stopped.
+        let count = self.seen.len();
+        self.seen.retain(|playback| playback.lookup_validity());
+        let (gone, finished) = (count - self.seen.len(), self.finished.get());
+        self.finished.set(if count == 0 { 0 } else { finished.saturating_sub(gone) });
+        if gone > finished {
+            state.requests.push(Request::KeepNewest(self.seen.len()));
+        }
         if self.seen.contains(&newest.instance_id()) {
             return;
         }
         let polyphony = player.get_max_polyphony().max(1) as usize;
-        self.seen.drain(..self.seen.len().saturating_sub(polyphony));
         self.seen.push_back(newest.instance_id());
-        let from = Some(player.get_playback_position()).filter(|&from| from > BEGINNING);
-        let stream = self.stream(player);
-        if let Some(playback) =
-            stream.and_then(|stream| Playback::start(&stream, from.unwrap_or(0.0).into()))
-        {
+        self.seen.drain(..self.seen.len().saturating_sub(polyphony));
+        if self.seen.len() == 1 {
+            self.finished.set(0);
+        }
+        // Godot may have played this much of one that was started from its beginning.
+        let server = AudioServer::singleton();
+        let buffer = (server.get_time_since_last_mix() + server.get_time_to_next_mix()) as f32;
+        let buffer = if server.get_driver_name() == "Dummy" { DUMMY_BUFFER } else { buffer };
+        let head_start = (waited.max(duration) + buffer) * player.get_pitch_scale();
+        let from = Some(player.get_playback_position()).filter(|&from| from > head_start);
+        let start = |stream| Playback::start(&stream, from.unwrap_or(0.0).into());
+        if let Some(playback) = self.stream(player).and_then(start) {
             state.play(Audio::Decoder(Box::new(playback)), polyphony);
         }
     }
