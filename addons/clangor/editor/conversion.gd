@@ -18,7 +18,9 @@ func convert_selected() -> void:
 			_tell(
 				"%s has a script for an AudioStreamPlayer3D. A SoundRule can adopt it." % node.name
 			)
-		elif _is_inherited(node) or (node != root and (node.owner != root or node.scene_file_path)):
+		elif node == root:
+			_tell("%s is the scene's root. Reparent it to a new Node3D, or adopt it." % node.name)
+		elif node.owner != root or node.scene_file_path or _is_inherited(node):
 			_tell("%s belongs to another scene. Open that scene to convert it." % node.name)
 		else:
 			players.append(node as AudioStreamPlayer3D)

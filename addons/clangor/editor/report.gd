@@ -104,14 +104,13 @@ func _refresh() -> void:
 	var top: TreeItem = tree.create_item()
 	var rows: Array[Dictionary] = rules.get_report()
 	var listed: int = 0
-	for row: Dictionary in rows:
+	for row: Dictionary in rows.filter(_sounds) + rows.filter(_is_silent):
 		var body: Node = row["body"]
 		var material: SoundMaterial = row["material"]
+		var path: NodePath = rules.get_parent().get_path_to(body)
+		var part: String = " › %s" % row["part"] if row["part"] else ""
 		var texts: Array[String] = [
-			(
-				str(rules.get_parent().get_path_to(body))
-				+ (" › %s" % row["part"] if row["part"] else "")
-			),
+			str(path.slice(-2)) + part,
 			material.preset if material else SILENT,
 			str(row["surface"]) if row["surface"] else WALKERS,
 			str(row["reason"]),
@@ -125,10 +124,20 @@ func _refresh() -> void:
 	_summary.mouse_filter = MOUSE_FILTER_PASS
 
 
+func _is_silent(row: Dictionary) -> bool:
+	return row["material"] == null
+
+
+func _sounds(row: Dictionary) -> bool:
+	return not _is_silent(row)
+
+
 func _fill(item: TreeItem, row: Dictionary, texts: Array[String]) -> void:
 	var body: Node = row["body"]
 	item.set_metadata(Column.BODY, row)
 	item.set_text(Column.BODY, texts[Column.BODY])
+	var root: Node = EditorInterface.get_edited_scene_root()
+	item.set_tooltip_text(Column.BODY, str(root.get_path_to(body)))
 	item.set_icon(Column.BODY, get_theme_icon(body.get_class(), "EditorIcons"))
 	item.set_text(Column.REASON, texts[Column.REASON])
 	var materials: PackedStringArray = (

@@ -12,6 +12,9 @@ use crate::simd::Simd;
 
 /// A contact is cut into at least this many steps, even when it is shorter than a sample.
 const STEPS_PER_CONTACT: f32 = 48.0;
+/// A blow of up to this many kilograms has too little below hearing to take headroom, and keeps all of
+/// its thud. From twice that, none of it is spared the subsonic filter.
+const LIGHT_BLOW: f32 = 0.25;
 const MAX_STEPS_PER_SAMPLE: f32 = 512.0;
 /// The roughness noise has up to about this many cycles in a contact, so a soft blow stays dull.
 const GRIT_CYCLES: f32 = 5.0;
@@ -157,7 +160,8 @@ impl Impact {
         let steps = steps.clamp(1.0, MAX_STEPS_PER_SAMPLE);
         let step = 1.0 / (steps * bank.rate());
         let (poles, compliance) = bank.sub_step(step, &strike.shapes);
-        let steady_output = bank.steady_output(step, &strike.shapes);
+        let heaviness = (strike.mass / LIGHT_BLOW - 1.0).clamp(0.0, 1.0);
+        let steady_output = heaviness * bank.steady_output(step, &strike.shapes);
         let (step, speed) = (f64::from(step), f64::from(strike.speed));
         Self {
             strike,

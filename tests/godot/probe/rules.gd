@@ -83,7 +83,7 @@ func add_sound():
 
 func correct():
 	var report = probe.clangor.report
-	var find = func(): return report.tree.get_root().get_child(3)
+	var find = func(): return report.tree.get_root().get_child(1)
 	for preset in ["rubber", "glass"]:
 		find.call().set_range(1, SoundMaterial.get_preset_names().find(preset))
 		report.correct(find.call(), 1)

@@ -3,7 +3,7 @@
 //! ```
 //! use clangor_engine::names::{Clue, Words};
 //!
-//! let guess = Words::default().guess([(Clue::Look, "M_RustySteel_02")]).unwrap();
+//! let guess = Words::default().guess([(Clue::Look, "M_RustySteel_02")], false).unwrap();
 //! assert_eq!((guess.material, guess.word.as_str()), ("metal", "steel"));
 //! ```
 

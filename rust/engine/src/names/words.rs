@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use crate::{Error, Material, Surface};
 
-/// A word that is run together with unknown ones counts only if it has this many letters.
+/// A word that is run together with unknown ones counts only if it has this many letters, and they have three.
 const SHORTEST_AFFIX: usize = 5;
 /// Anything longer is no word, and is not taken apart.
 const LONGEST_WORD: usize = 40;
@@ -18,12 +18,15 @@ struct File {
     kinds: Vec<Kind>,
 }
 
-#[derive(Deserialize)]
+#[derive(Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
 struct Kind {
     material: String,
     surface: String,
     substances: String,
     things: String,
+    places: String,
+    portables: String,
 }
 
 static FILE: LazyLock<File> = LazyLock::new(|| {
@@ -42,6 +45,14 @@ struct Meaning {
     material: &'static str,
     surface: &'static str,
     weight: Weight,
+    /// Whether it is only for a body that stays in place, or only for one that moves.
+    is_for_fixed: Option<bool>,
+}
+
+impl Meaning {
+    fn is_soft_ground(&self) -> bool {
+        self.material == "rubber" && self.surface != "carpet"
+    }
 }
 
 /// Where a name comes from.
@@ -95,9 +106,14 @@ impl Default for Words {
     fn default() -> Self {
         let fillers = FILE.fillers.split_whitespace().map(|word| (word.to_owned(), None));
         let mut known: HashMap<_, _> = fillers.collect();
-        for Kind { material, surface, substances, things } in &FILE.kinds {
-            for (words, weight) in [(things, Weight::Thing), (substances, Weight::Substance)] {
-                let meaning = Some(Meaning { material, surface, weight });
+        for Kind { material, surface, substances, things, places, portables } in &FILE.kinds {
+            for (words, weight, is_for_fixed) in [
+                (substances, Weight::Substance, None),
+                (things, Weight::Thing, None),
+                (places, Weight::Thing, Some(true)),
+                (portables, Weight::Thing, Some(false)),
+            ] {
+                let meaning = Some(Meaning { material, surface, weight, is_for_fixed });
                 known.extend(words.split_whitespace().map(|word| (word.to_owned(), meaning)));
             }
         }
@@ -141,7 +157,8 @@ impl Words {
                 }
             })?),
         };
-        let meaning = meaning.map(|meaning| Meaning { weight: Weight::Added, ..meaning });
+        let meaning =
+            meaning.map(|meaning| Meaning { weight: Weight::Added, is_for_fixed: None, ..meaning });
         if word.chars().all(|letter| letter.is_ascii_alphabetic()) {
             self.known.insert(word, meaning);
         } else {
@@ -183,39 +200,52 @@ impl Words {
         if let Some(parts) = self.take_apart(text) {
             return parts.into_iter().filter_map(meaning).collect();
         }
-        let lengths = (SHORTEST_AFFIX..text.len()).rev();
+        let lengths = (SHORTEST_AFFIX..text.len().saturating_sub(2)).rev();
         let ends = lengths.flat_map(|length| [text.get(..length), text.get(text.len() - length..)]);
-        // "Metals" would otherwise be found in "metalsmith", and "tins" in "tinsel".
+        // A plural does not count here, or "tins" would be found in "tinsels".
         let exact = ends.flatten().filter(|end| self.known.contains_key(*end));
         let mut found = exact.filter_map(meaning);
         found.find(|(_, meaning)| meaning.weight > Weight::Thing).into_iter().collect()
     }
 
-    /// What the most telling word in `names` suggests. Of equals, the first decides.
-    pub fn guess<'a>(&self, names: impl IntoIterator<Item = (Clue, &'a str)>) -> Option<Guess> {
-        let mut best: Option<(u8, Guess)> = None;
+    /// What the most telling word in `names` suggests for a body that `is_fixed` in place, or moves.
+    ///
+    /// Of equals the first decides, except that a terrain which shows both rock and soft ground is walked
+    /// on where it is soft.
+    pub fn guess<'a>(
+        &self,
+        names: impl IntoIterator<Item = (Clue, &'a str)>,
+        is_fixed: bool,
+    ) -> Option<Guess> {
+        let mut best: Option<(u8, Meaning, String, &str)> = None;
         for (clue, name) in names {
             let (words, whole) = (split(name), name.to_lowercase());
             let preset = of_surface(&whole).filter(|_| whole.contains('_'));
             let phrases = self.phrases.iter().filter(|(phrase, _)| whole.contains(phrase));
             let found = (preset.map(|meaning| (whole.as_str(), meaning)).into_iter())
                 .chain(phrases.map(|(phrase, meaning)| (phrase.as_str(), *meaning)))
-                .chain(words.iter().flat_map(|word| self.find(word)));
-            for (word, Meaning { material, surface, weight }) in found {
-                if best.as_ref().is_none_or(|(score, _)| clue.score(weight) > *score) {
-                    let guess = Guess { material, surface, word: word.into(), name: name.into() };
-                    best = Some((clue.score(weight), guess));
+                .chain(words.iter().flat_map(|word| self.find(word)))
+                .filter(|(_, meaning)| meaning.is_for_fixed.is_none_or(|only| only == is_fixed));
+            for (word, meaning) in found {
+                let score = clue.score(meaning.weight);
+                let wins = best.as_ref().is_none_or(|(best, rival, _, other)| {
+                    let is_softer = meaning.is_soft_ground() && rival.material == "stone";
+                    score > *best || (score == *best && is_fixed && is_softer && name != *other)
+                });
+                if wins {
+                    best = Some((score, meaning, word.into(), name));
                 }
             }
         }
-        best.map(|(_, guess)| guess)
+        let (_, Meaning { material, surface, .. }, word, name) = best?;
+        Some(Guess { material, surface, word, name: name.into() })
     }
 }
 
 /// The meaning of a surface's own name.
 fn of_surface(name: &str) -> Option<Meaning> {
     let Kind { material, surface, .. } = FILE.kinds.iter().find(|kind| kind.surface == name)?;
-    Some(Meaning { material, surface, weight: Weight::Substance })
+    Some(Meaning { material, surface, weight: Weight::Substance, is_for_fixed: None })
 }
 
 #[cfg(test)]
@@ -223,7 +253,7 @@ mod tests {
     use super::*;
 
     fn material(words: &Words, name: &str) -> Option<&'static str> {
-        words.guess([(Clue::Own, name)]).map(|guess| guess.material)
+        words.guess([(Clue::Own, name)], true).map(|guess| guess.material)
     }
 
     #[test]
@@ -233,13 +263,14 @@ mod tests {
             assert!(
                 Material::preset(&kind.material).is_ok() && Surface::preset(&kind.surface).is_ok()
             );
-            all.extend(kind.substances.split_whitespace().chain(kind.things.split_whitespace()));
+            let lists = [&kind.substances, &kind.things, &kind.places, &kind.portables];
+            all.extend(lists.into_iter().flat_map(|list| list.split_whitespace()));
         }
         let words = Words::default();
         assert_eq!(all.len(), words.known.len());
         Material::preset_names().for_each(|name| assert_eq!(material(&words, name), Some(name)));
         for name in Surface::preset_names() {
-            assert_eq!(words.guess([(Clue::Look, name)]).unwrap().surface, name);
+            assert_eq!(words.guess([(Clue::Look, name)], true).unwrap().surface, name);
         }
     }
 
@@ -263,8 +294,8 @@ mod tests {
     fn a_word_inside_another_is_not_taken() {
         let words = Words::default();
         let names = "Environment Rocket Thousand Sandwich Office Scanner Carrot Spot Tinsel Cartoon \
-            StaticBody3D CSGBox3D Material.001 crate_metallic:no Печь";
-        for name in names.split(' ').map(|name| name.trim_start_matches("crate_")) {
+            StaticBody3D CSGBox3D Material.001 Metallic Scream Stoner Печь";
+        for name in names.split(' ') {
             assert_eq!(material(&words, name), None, "{name}");
         }
     }
@@ -274,12 +305,28 @@ mod tests {
         let words = Words::default();
         let guess = |look, own, context| {
             let names = [(Clue::Context, context), (Clue::Own, own), (Clue::Look, look)];
-            words.guess(names).unwrap().material
+            words.guess(names, true).unwrap().material
         };
         assert_eq!(guess("Steel", "WoodenCrate", ""), "metal");
         assert_eq!(guess("Bottle", "PlasticThing", ""), "plastic");
         assert_eq!(guess("Material", "Mug", "WoodenHouse"), "ceramic");
         assert_eq!(guess("Material", "Prop", "Bottles"), "glass");
+    }
+
+    #[test]
+    fn places_are_for_fixed_bodies_and_soft_ground_wins_over_its_cliffs() {
+        let words = Words::default();
+        let surface = |names: &[&str], is_fixed| {
+            words
+                .guess(names.iter().map(|&name| (Clue::Look, name)), is_fixed)
+                .map(|guess| guess.surface)
+        };
+        assert_eq!(
+            [true, false].map(|is_fixed| surface(&["GroundThing"], is_fixed)),
+            [Some("dirt_pebbles"), None]
+        );
+        assert_eq!(surface(&["rock_cliff_albedo", "grass_albedo"], true), Some("high_grass"));
+        assert_eq!(surface(&["rock_with_moss"], true), Some("concrete"));
     }
 
     #[test]
@@ -292,7 +339,7 @@ mod tests {
         }
         assert_eq!(material(&words, "WoodMithrilDoor"), Some("metal"));
         assert_eq!(material(&words, "大石头"), Some("stone"));
-        assert_eq!(words.guess([(Clue::Own, "Bog")]).unwrap().surface, "deep_snow");
+        assert_eq!(words.guess([(Clue::Own, "Bog")], true).unwrap().surface, "deep_snow");
         assert_eq!(material(&words, "Ball"), None);
         assert!(words.add("x", "cheese").unwrap_err().to_string().contains("cheese"));
     }

@@ -294,6 +294,7 @@ impl Book {
         &self,
         rule: Option<usize>,
         clues: impl IntoIterator<Item = (Clue, &'a str)>,
+        is_fixed: bool,
     ) -> Verdict {
         let given = rule.map(|rule| self.verdict_on_player(rule));
         if let Some(silenced) = given.as_ref().filter(|given| given.is_silenced) {
@@ -303,14 +304,14 @@ impl Book {
             return Verdict::left_alone(Cause::Unmatched);
         }
         let (material, surface) = rule.map(|rule| self.gives[rule].clone()).unwrap_or_default();
-        let guess = self.words.guess(clues);
+        let guess = self.words.guess(clues, is_fixed);
         // What the rule does give says more about the rest than any name that disagrees with it.
         let chosen = material.as_ref().and_then(Material::preset_name).map(String::from);
         let chosen = chosen.or(surface.as_ref().map(GString::to_string));
         let agrees = |name: &String| guess.as_ref().is_some_and(|guess| guess.material == name);
         let implied = chosen
             .filter(|name| !agrees(name))
-            .and_then(|name| self.words.guess([(Clue::Chosen, name.as_str())]));
+            .and_then(|name| self.words.guess([(Clue::Chosen, name.as_str())], is_fixed));
         let best = implied.as_ref().or(guess.as_ref());
         let guessed = || best.and_then(|guess| Material::preset(guess.material).ok());
         let cause = guess

@@ -54,6 +54,7 @@ struct Case {
     /// Each book, and how many of those nodes are under its root.
     books: Vec<(usize, usize)>,
     clues: Vec<(Clue, String)>,
+    is_fixed: bool,
 }
 
 /// The names that say something about all of a body. `lineage` is as for a [`Subject`].
@@ -145,7 +146,8 @@ impl Judge {
         let books =
             self.books.iter().enumerate().filter_map(|(index, book)| Some((index, depth(book)?)));
         let books = Vec::from_iter(books);
-        Some(Case { clues: clues(&lineage[..books.last()?.1]), lineage, books })
+        let is_fixed = node.is_none_or(|node| is_wall(node) || !colliders::is_body(node));
+        Some(Case { is_fixed, clues: clues(&lineage[..books.last()?.1]), lineage, books })
     }
 
     /// The book and the rule that decide.
@@ -170,7 +172,7 @@ impl Judge {
             .chain(names.iter().map(|name| (Clue::Own, name.as_str())))
             .chain(look.folders.iter().map(|name| (Clue::Context, name.as_str())));
         let book = &self.books[found.map_or(case.books[0].0, |(book, _)| book)];
-        let verdict = book.verdict(found.map(|(_, rule)| rule), clues);
+        let verdict = book.verdict(found.map(|(_, rule)| rule), clues, case.is_fixed);
         let exemption = exemption(&case.lineage).filter(|_| !is_specific && !verdict.is_silenced);
         exemption.map_or(verdict, Verdict::left_alone)
     }
@@ -187,7 +189,7 @@ impl Judge {
     pub fn rule_on(&mut self, body: Option<&Gd<Node3D>>) -> Option<Ruling> {
         let node = body.map(|body| body.clone().upcast::<Node>());
         let case = self.case(node.as_ref())?;
-        let is_fixed = node.as_ref().is_none_or(|node| is_wall(node) || !colliders::is_body(node));
+        let is_fixed = case.is_fixed;
         let root = self.books[case.books.last()?.0].settings.root.clone();
         let parts =
             body.map(|body| self.appearances.parts(body, &root, is_fixed)).unwrap_or_default();

@@ -51,7 +51,7 @@ impl fmt::Display for Cause {
             Self::Word(word, name) => write!(out, "\"{word}\" in {name}"),
             Self::Default => out.write_str("the default, as no name says more"),
             Self::Unmatched => out.write_str("no rule matches it, and guessing is off"),
-            Self::Character => out.write_str("it is a character, and no rule gives it a material"),
+            Self::Character => out.write_str("it is a character"),
             Self::Player => out.write_str("it is part of the player"),
         }
     }

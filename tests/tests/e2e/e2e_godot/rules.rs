@@ -145,10 +145,10 @@ fn the_overlay_shows_contacts_and_says_why_a_body_is_silent() {
         "hit at 3.",
         "Jar: glass, -",
         "StoneFloor: stone, -",
-        "Mute: silenced by rule 0 (\"[b]Hush\")",
-        "Shapeless: silent, as",
-        "Guard: silent, as it is a character",
-        "Off: silent, as it is disabled",
+        "Mute\nsilenced by rule 0 (\"[b]Hush\")",
+        "Shapeless\nsilent, as",
+        "Guard\nsilent, as it is a character",
+        "Off\nsilent, as it is disabled",
     ] {
         assert!(shown.contains(line), "{line} is not in:\n{shown}");
     }

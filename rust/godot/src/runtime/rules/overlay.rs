@@ -125,7 +125,7 @@ impl Overlay {
         }
         notes.extend(self.silent.iter().filter_map(|(key, why)| {
             let body = body_of(*key)?;
-            let text = format!("• {}: {why}", title(&body));
+            let text = format!("• {}\n{why}", title(&body));
             Some(Note { position: body.get_global_position(), text, colour: SILENT })
         }));
         notes
@@ -167,12 +167,17 @@ impl Rules {
         }
         let Some(node) = wanted else { return };
         let camera = node.get_viewport().and_then(|viewport| viewport.get_camera_3d());
-        let eye = camera.map_or(Transform3D::IDENTITY, |camera| camera.get_global_transform());
+        let eye =
+            camera.as_ref().map_or(Transform3D::IDENTITY, |camera| camera.get_global_transform());
         collisions.iter().for_each(|collision| self.overlay.note(collision, tick.engine));
         self.overlay.verdicts.clear();
         if is_new || self.ticks.is_multiple_of(SEARCH_TICKS) {
             let distance = |body: &Gd<Node3D>| body.get_global_position().distance_to(eye.origin);
-            let all = physics.bodies();
+            // A label on the player would be in the way for good.
+            let is_player = |body: &&Gd<Node3D>| {
+                camera.as_ref().is_some_and(|camera| body.is_ancestor_of(camera))
+            };
+            let all = physics.bodies().filter(|body| !is_player(body));
             let mut near =
                 Vec::from_iter(all.map(|body| (distance(body), body)).filter(|own| own.0 < RANGE));
             near.sort_by(|a, b| a.0.total_cmp(&b.0));
