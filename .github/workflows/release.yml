@@ -6,37 +6,44 @@ on:
   workflow_dispatch:
 
 jobs:
-  build:
+  # The runner has an NDK, which `cargo xtask cross` finds.
+  cross:
     strategy:
       fail-fast: false
       matrix:
-        include:
-          - { platform: linux-x86_64, os: ubuntu-22.04, target: x86_64-unknown-linux-gnu, library: libclangor_godot.so }
-          - { platform: linux-aarch64, os: ubuntu-22.04-arm, target: aarch64-unknown-linux-gnu, library: libclangor_godot.so }
-          - { platform: windows-x86_64, os: windows-latest, target: x86_64-pc-windows-msvc, library: clangor_godot.dll }
-          - { platform: macos-aarch64, os: macos-latest, target: aarch64-apple-darwin, library: libclangor_godot.dylib }
-          - { platform: macos-x86_64, os: macos-latest, target: x86_64-apple-darwin, library: libclangor_godot.dylib }
-          - { platform: android-aarch64, os: ubuntu-latest, target: aarch64-linux-android, library: libclangor_godot.so }
-    runs-on: ${{ matrix.os }}
-    defaults:
-      run:
-        shell: bash
+        part: [windows, android, arm64, linux]
+    runs-on: ubuntu-latest
     steps:
       - uses: actions/checkout@v4
-      - run: rustup update stable && rustup target add ${{ matrix.target }}
-      - if: startsWith(matrix.platform, 'linux')
-        run: sudo apt-get update && sudo apt-get install -y pkg-config libasound2-dev
-      # AAudio, which cpal links to, came with API level 26. Android 15 asks for pages of 16 kB.
-      - if: startsWith(matrix.platform, 'android')
-        run: |
-          tools="$ANDROID_NDK_LATEST_HOME/toolchains/llvm/prebuilt/linux-x86_64/bin"
-          echo "CARGO_TARGET_AARCH64_LINUX_ANDROID_LINKER=$tools/aarch64-linux-android26-clang" >> "$GITHUB_ENV"
-          echo "CARGO_TARGET_AARCH64_LINUX_ANDROID_RUSTFLAGS=-Clink-arg=-Wl,-z,max-page-size=16384" >> "$GITHUB_ENV"
-      - run: cargo build --release --locked -p clangor-godot --target ${{ matrix.target }}
+      # Bubblewrap needs user namespaces.
+      - run: sudo sysctl -w kernel.apparmor_restrict_unprivileged_userns=0
+      - run: rustup update stable && cargo xtask cross ${{ matrix.part }}
       - uses: actions/upload-artifact@v4
         with:
-          name: ${{ matrix.platform }}
-          path: target/${{ matrix.target }}/release/${{ matrix.library }}
+          name: library-${{ matrix.part }}
+          path: addons/clangor/bin
+          if-no-files-found: error
+
+  # With Apple's own SDK and linker.
+  macos:
+    runs-on: macos-latest
+    env:
+      MACOSX_DEPLOYMENT_TARGET: "11.0"
+      CARGO_PROFILE_RELEASE_STRIP: symbols
+    steps:
+      - uses: actions/checkout@v4
+      - run: rustup update stable && rustup target add aarch64-apple-darwin x86_64-apple-darwin
+      - run: cargo build --release --locked -p clangor-godot --target aarch64-apple-darwin --target x86_64-apple-darwin
+      # A universal export puts both libraries in one folder, so their names differ.
+      - run: |
+          mkdir -p bin/macos-aarch64 bin/macos-x86_64
+          cp target/aarch64-apple-darwin/release/libclangor_godot.dylib bin/macos-aarch64/
+          cp target/x86_64-apple-darwin/release/libclangor_godot.dylib bin/macos-x86_64/libclangor_godot_intel.dylib
+          codesign --force --sign - bin/*/*.dylib
+      - uses: actions/upload-artifact@v4
+        with:
+          name: library-macos
+          path: bin
           if-no-files-found: error
 
   semver:
@@ -50,19 +57,18 @@ jobs:
       - run: rustup toolchain install 1.95.0 --profile minimal && cargo +1.95.0 xtask semver
 
   package:
-    needs: [build, semver]
-    # The same as above, since packaging builds this platform's library again.
-    runs-on: ubuntu-22.04
+    needs: [cross, macos, semver]
+    runs-on: ubuntu-latest
     permissions:
       contents: write
     steps:
       - uses: actions/checkout@v4
       - uses: actions/download-artifact@v4
         with:
+          pattern: library-*
+          merge-multiple: true
           path: addons/clangor/bin
-      # A universal export puts both of macOS's libraries in one folder.
-      - run: mv addons/clangor/bin/macos-x86_64/libclangor_godot{,_intel}.dylib
-      - run: rustup update stable && cargo xtask package
+      - run: rustup update stable && cargo xtask package --as-built
       - uses: actions/upload-artifact@v4
         with:
           name: package

@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 
 use clangor_measure::Sound;
 use serde_json::Value;
+use xtask::foreign::Foreign;
 use xtask::godot::{self, Godot};
 use xtask::sandbox::{MONADO, Sandbox};
 
@@ -42,8 +43,10 @@ pub fn sandbox() -> Sandbox {
 
 pub fn wait_until(what: &str, mut done: impl FnMut() -> bool) {
     let started = Instant::now();
+    // A Godot that is emulated, or not optimised, is many times slower.
+    let timeout = TIMEOUT * if Foreign::chosen().unwrap().is_some() { 8 } else { 1 };
     while !done() {
-        assert!(started.elapsed() < TIMEOUT, "gave up waiting until {what}");
+        assert!(started.elapsed() < timeout, "gave up waiting until {what}");
         std::thread::sleep(Duration::from_millis(20));
     }
 }
@@ -129,7 +132,11 @@ impl Project {
         let built = xtask::workspace().join("addons/clangor/bin");
         assert!(built.exists(), "the addon is not built; run `cargo xtask test`");
         let project = Self::bare(folder);
-        godot::add_addon(project.folder()).unwrap();
+        let own = format!("{}-{}", std::env::consts::OS, std::env::consts::ARCH);
+        let foreign = Foreign::chosen().unwrap().map(|foreign| foreign.platform().name());
+        for platform in foreign.into_iter().chain([own.as_str()]) {
+            godot::add_addon_for(project.folder(), platform).unwrap();
+        }
         project
     }
 
@@ -172,6 +179,15 @@ impl Project {
         self
     }
 
+    /// Compiles `tests/stand_ins/{name}.c` into a library in this project.
+    pub fn compile_stand_in(&self, name: &str) -> PathBuf {
+        let (mut compiler, library) = (Command::new("cc"), self.path(&format!("{name}.so")));
+        compiler.args(["-shared", "-fPIC", "-Wall", "-Werror", "-o"]).arg(&library);
+        compiler.arg(xtask::workspace().join(format!("tests/stand_ins/{name}.c")));
+        assert!(compiler.status().unwrap().success());
+        library
+    }
+
     /// Godot with no window and no sound of its own.
     pub fn headless(&self) -> Command {
         let mut command = Godot::find().unwrap().command(self.folder(), &[], true);
@@ -181,10 +197,15 @@ impl Project {
 
     /// The sandbox's Godot under Monado, on a network of their own.
     pub fn under_monado(&self) -> Command {
+        self.under_monado_with(&[])
+    }
+
+    /// The same, with access to the `shared` files.
+    pub fn under_monado_with(&self, shared: &[&Path]) -> Command {
         const SCRIPT: &str = r#"monado-service >monado.log 2>&1 &
             while [ ! -S "$XDG_RUNTIME_DIR/monado_comp_ipc" ]; do kill -0 $! || exit 1; sleep 0.1; done
             godot --xr-mode on --rendering-method mobile --audio-driver Dummy --resolution 64x64 "$@""#;
-        let mut command = sandbox().command("xvfb-run", &[self.folder()], true);
+        let mut command = sandbox().command("xvfb-run", &[&[self.folder()], shared].concat(), true);
         command.args(["-a", "sh", "-c", SCRIPT, "sh"]).current_dir(self.folder());
         command.env("XDG_RUNTIME_DIR", self.folder()).env("XR_RUNTIME_JSON", MONADO);
         command.envs(SCRIPTED_HEADSET);
@@ -210,8 +231,12 @@ impl Project {
 
     /// Runs a case offline, as fast as it will go.
     pub fn run(self, case: &str, options: Value) -> Outcome {
-        let mut godot = self.headless();
-        godot.args(["--fixed-fps", "60"]);
+        self.run_in(&Godot::find().unwrap(), case, options)
+    }
+
+    pub fn run_in(self, godot: &Godot, case: &str, options: Value) -> Outcome {
+        let mut godot = godot.command(self.folder(), &[], true);
+        godot.args(["--headless", "--xr-mode", "off", "--fixed-fps", "60"]);
         self.start_case(godot, "offline", case, options).finish()
     }
 }

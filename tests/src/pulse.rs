@@ -87,15 +87,39 @@ impl Pulse {
 
     /// The same for any sink. The second one is called "room".
     pub fn capture_from(&self, sink: &str, seconds: f32) -> [Sound; 2] {
-        let bytes = 8 * (seconds * 48e3) as usize;
+        self.capture_channels(sink, seconds, "front-left,front-right")
+    }
+
+    /// The same for the loudspeakers in `map`, by PulseAudio's names for them.
+    pub fn capture_channels<const N: usize>(
+        &self,
+        sink: &str,
+        seconds: f32,
+        map: &str,
+    ) -> [Sound; N] {
+        let bytes = 4 * N * (seconds * 48e3) as usize;
         let script = format!(
-            "parec -d {sink}.monitor --latency-msec=20 --format=float32le --rate=48000 --channels=2 | head -c {bytes}"
+            "parec -d {sink}.monitor --latency-msec=20 --format=float32le --rate=48000 \
+             --channels={N} --channel-map={map} | head -c {bytes}"
         );
         let heard =
             self.command("timeout", &[]).args(["60", "sh", "-c", &script]).output().unwrap().stdout;
         assert_eq!(heard.len(), bytes, "parec stopped early");
-        let samples: Vec<_> =
-            heard.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes)).collect();
-        Sound::stereo(samples.as_chunks().0, 48e3)
+        let samples = heard.as_chunks().0.iter().map(|&bytes| f32::from_le_bytes(bytes));
+        std::array::from_fn(|channel| Sound::new(samples.clone().skip(channel).step_by(N), 48e3))
+    }
+
+    /// Runs `pactl`, and returns what it prints.
+    pub fn control(&self, arguments: &str) -> String {
+        let output = self.command("pactl", &[]).args(arguments.split(' ')).output().unwrap();
+        assert!(output.status.success(), "pactl {arguments}");
+        String::from_utf8_lossy(&output.stdout).into_owned()
+    }
+
+    /// Adds a sink. `options` are those of PulseAudio's null sink.
+    pub fn plug_in(&self, name: &str, options: &str) {
+        self.control(&format!(
+            "load-module module-null-sink sink_name={name} norewinds=1 {options}"
+        ));
     }
 }

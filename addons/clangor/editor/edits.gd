@@ -36,7 +36,7 @@ func give_sound() -> void:
 		return
 	_begin("Give Bodies a SoundNode")
 	EditorInterface.get_selection().clear()
-	for body: Node in bodies:
+	for body: Node3D in bodies:
 		var sound: SoundNode = SoundNode.new()
 		sound.material = SoundMaterial.from_preset(SoundRules.guess_material(body))
 		_add(sound, "SoundNode", body)

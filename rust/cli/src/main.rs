@@ -1,8 +1,10 @@
 //! `clangor`: Clangor's sounds without Godot.
 
 mod crush;
+mod doctor;
 mod fit;
 mod footsteps;
+mod headset;
 mod impact;
 mod limited_wav;
 mod options;
@@ -38,11 +40,14 @@ enum Command {
     Render(render::Arguments),
     /// Play a scene file on the sound device, until Ctrl-C.
     Play(play::Arguments),
+    /// Try this machine's sound device and headset, and print a report to send with a question.
+    Doctor(doctor::Arguments),
 }
 
 fn main() -> ExitCode {
     let result = match Command::parse() {
         Command::Impact(arguments) => impact::run(&arguments),
+        Command::Doctor(arguments) => doctor::run(&arguments),
         Command::Fit(arguments) => fit::run(&arguments),
         Command::Crush(arguments) => crush::run(&arguments),
         Command::Footsteps(arguments) => footsteps::run(&arguments),

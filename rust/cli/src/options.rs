@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clangor_engine::Material;
+use clangor_engine::files::real_path;
 use clangor_engine::scene::{Access, Scene};
 
 #[derive(Clone, Copy, clap::Args)]
@@ -33,7 +34,7 @@ pub struct SceneFile {
 
 impl SceneFile {
     pub fn open(&self) -> Result<(Scene, Access)> {
-        let (scene, place) = (Scene::open(&self.path)?, self.path.canonicalize()?);
+        let (scene, place) = (Scene::open(&self.path)?, real_path(&self.path)?);
         let around = place.ancestors().find(|folder| folder.join("project.godot").is_file());
         let mut access = Access::new(&self.path, self.project.as_deref().or(around), &self.allow);
         if self.allow_patches {
@@ -66,9 +67,8 @@ pub fn between(lowest: f32, highest: f32) -> impl Fn(&str) -> Result<f32, Option
 pub fn refuse_overwrite(others: &[impl AsRef<Path>], output: &Path) -> Result<()> {
     let place = |path: &Path| {
         let whole = std::path::absolute(path).ok()?;
-        let not_yet_created =
-            || Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?));
-        whole.canonicalize().ok().or_else(not_yet_created)
+        let not_yet_created = || Some(real_path(whole.parent()?).ok()?.join(whole.file_name()?));
+        real_path(&whole).ok().or_else(not_yet_created)
     };
     let own = place(output);
     ensure!(

@@ -82,6 +82,7 @@ mod subsonic;
 
 pub use self::block::{Offset, fade_and_clip, mix, mix_ramped, peak, ramp};
 pub use self::cache::prefetch;
+pub use self::simd::instruction_set;
 
 /// Frames rendered at a time. Gains, delays and filters glide linearly across one block.
 pub const BLOCK: usize = 128;

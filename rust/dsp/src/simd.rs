@@ -61,3 +61,20 @@ pub(crate) fn progress<S: Simd>(simd: S, start: usize) -> f32x16<S> {
     };
     load(simd, &SHARES, start)
 }
+
+/// The name of the vector instructions that the models use on this processor.
+pub fn instruction_set() -> &'static str {
+    match Level::new() {
+        #[cfg(target_arch = "aarch64")]
+        Level::Neon(_) => "NEON",
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512(_) => "AVX-512",
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2(_) => "AVX2",
+        #[cfg(target_arch = "x86_64")]
+        Level::Sse4_2(_) => "SSE4.2",
+        #[cfg(target_arch = "x86_64")]
+        Level::Sse2(_) => "SSE2",
+        _ => "scalar",
+    }
+}

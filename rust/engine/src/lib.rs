@@ -69,6 +69,7 @@ mod presets;
 pub mod properties;
 mod recorder;
 mod renderer;
+pub mod report;
 mod room;
 pub mod scene;
 mod settings;

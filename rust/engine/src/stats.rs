@@ -12,7 +12,7 @@ pub struct Stats {
     pub load: f32,
     /// Times that the device ran dry. Those within a quarter of a second count as one.
     pub underruns: u64,
-    /// How many frames the device takes at a time, or 0 without one.
+    /// How many frames are rendered ahead for the device, or 0 without one.
     pub buffer: u32,
     /// The most frames that have lately been asked for at once, by any output.
     pub burst: u32,
@@ -46,6 +46,8 @@ pub(crate) struct Shared {
     pub load: AtomicFloat,
     pub underruns: AtomicU64,
     pub buffer: AtomicU32,
+    /// The loudspeakers that the first channels are for, as a WAV file's mask.
+    pub speakers: AtomicU32,
     dropped: AtomicU64,
     burst: AtomicU32,
 }

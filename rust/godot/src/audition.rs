@@ -15,7 +15,7 @@ const PEAK: f32 = 0.5;
 
 fn stream(take: Result<Take, Error>) -> Option<Gd<AudioStream>> {
     let mut take =
-        take.inspect_err(|error| godot_error!("Clangor: cannot audition: {error}.")).ok()?;
+        take.inspect_err(|error| log_error!("Clangor: cannot audition: {error}.")).ok()?;
     take.trim();
     let gain = PEAK / clangor_dsp::peak(&take.0).max(1e-9);
     Some(streams::from_samples(take.0.iter().map(|sample| gain * sample), false, RATE))

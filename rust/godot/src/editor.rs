@@ -17,7 +17,7 @@ impl IEditorPlugin for ClangorEditor {
         let made = try_load::<Script>(PLUGIN).ok().map(|mut script| script.call("new", &[]));
         match made.and_then(|plugin| plugin.try_to::<Gd<Node>>().ok()) {
             Some(plugin) => self.base_mut().add_child(&plugin),
-            None => godot_error!(
+            None => log_error!(
                 "Clangor: {PLUGIN} is missing; put the whole addon in res://addons/clangor."
             ),
         }

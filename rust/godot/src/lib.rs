@@ -8,6 +8,10 @@
 //! - `rules` decides what the bodies of a level sound as.
 //! - `classes` are the nodes and resources that it reads. They hold properties and do no work, so
 //!   they can be made, loaded or changed on any thread until they enter the tree.
+//! - `loading` stands between Godot and godot-rust, so that the library loads wherever it can.
+
+#[macro_use]
+mod log;
 
 mod audition;
 mod bulk;
@@ -21,12 +25,14 @@ mod editing;
 mod editor;
 mod files;
 mod links;
+mod loading;
 mod output;
 mod overlays;
 mod parts;
 mod problem_log;
 mod rays;
 mod registry;
+mod report;
 mod rig;
 mod rules;
 mod runtime;
@@ -36,21 +42,27 @@ mod settings;
 mod streams;
 mod tree;
 mod worlds;
+mod xr;
 
-use godot::classes::Engine;
+use godot::classes::{Engine, Os};
 use godot::prelude::*;
 
 use crate::controls::SoundEngine;
 
 struct Clangor;
 
-// SAFETY: this is the library's one entry point, and gdext upholds Godot's side of the contract.
-#[gdextension]
+// SAFETY: Godot reaches this through `loading` alone, and gdext upholds Godot's side of the contract.
+#[gdextension(entry_symbol = clangor_godot_rust_init)]
 unsafe impl ExtensionLibrary for Clangor {
     fn on_stage_init(stage: InitStage) {
         if stage == InitStage::Scene {
             clangor_engine::panics::report_only_once();
             services::install(runtime::SERVICES);
+            if cfg!(target_os = "android") {
+                // Before Android 13 the system's own is one that an app cannot write to.
+                let cache = Os::singleton().get_cache_dir().to_string();
+                let _ = tempfile::env::override_temp_dir(cache.as_ref());
+            }
             settings::register();
             Engine::singleton().register_singleton("SoundEngine", &SoundEngine::new_alloc());
         }

@@ -15,7 +15,7 @@ impl ProblemLog {
     pub fn set(&mut self, node: &Node, problem: Option<impl Display>) {
         let problem = problem.map(|problem| problem.to_string());
         if let Some(new) = problem.as_ref().filter(|_| problem != self.0) {
-            godot_error!("Clangor: {}: {new}.", node.get_path());
+            log_error!("Clangor: {}: {new}.", node.get_path());
         }
         self.0 = problem;
     }
@@ -31,7 +31,7 @@ pub fn or_report<T>(node: &Node, result: Result<T, Error>) -> Option<T> {
 pub fn report_failure<T: Inherits<Node>>(node: &Gd<T>, job: &str, error: &Error) {
     let name = is_present(node).then(|| node.upcast_ref().get_path().to_string());
     let name = name.unwrap_or_else(|| "a node that is gone".into());
-    godot_error!("Clangor: {name}: {job} is turned off after {error}.");
+    log_error!("Clangor: {name}: {job} is turned off after {error}.");
 }
 
 /// Runs a node's own work for one tick or frame. If that panics, the node processes no more.

@@ -3,7 +3,7 @@
 use clangor_engine::{Error, choose};
 use clangor_interaction::{Hand, Ray, Side, Stance};
 use glam::{Affine3A, Vec3};
-use godot::classes::{Camera3D, XrOrigin3D, XrServer};
+use godot::classes::{Camera3D, XrOrigin3D};
 use godot::prelude::*;
 use serde::Deserialize;
 
@@ -38,7 +38,7 @@ enum Input {
 /// Whether the property `input` asks for the mouse.
 pub fn uses_mouse(input: &GString) -> Result<bool, Error> {
     let input: Input = choose("input", &input.to_string())?;
-    let no_headset = || XrServer::singleton().get_primary_interface().is_none();
+    let no_headset = || crate::xr::interface().is_none();
     Ok(input == Input::Mouse || (input == Input::Auto && no_headset()))
 }
 

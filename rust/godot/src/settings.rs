@@ -81,7 +81,7 @@ pub fn device_buffer() -> Option<u32> {
         .filter(|frames| *frames == 0 || BUFFERS.contains(frames));
     if frames.is_none() {
         let (least, most) = BUFFERS.into_inner();
-        godot_error!(
+        log_error!(
             "Clangor: {DEVICE_BUFFER} is {asked}; set it from {least} to {most}, or to 0 for automatic."
         );
     }
@@ -103,7 +103,7 @@ pub fn engine(defaults: Settings) -> Settings {
         ..defaults
     };
     settings.check().map(|()| settings).unwrap_or_else(|error| {
-        godot_error!("Clangor: in the project settings, {error}. The defaults are used.");
+        log_error!("Clangor: in the project settings, {error}. The defaults are used.");
         defaults
     })
 }

@@ -1,7 +1,8 @@
 //! `cargo xtask build`
 
 use std::env::consts::{ARCH, DLL_PREFIX, DLL_SUFFIX, OS};
-use std::path::Path;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::Result;
@@ -17,17 +18,18 @@ pub(crate) fn prepare() -> Result<()> {
     Ok(())
 }
 
-/// Puts a built `library` where the addon looks for it on `platform`.
-pub(crate) fn place(library: &Path, platform: &str) -> Result<()> {
-    let folder = addon().join("bin").join(platform);
-    std::fs::create_dir_all(&folder)?;
+/// Where the addon looks on `platform` for the library that cargo calls `name`.
+pub(crate) fn library(platform: &str, name: &OsStr) -> PathBuf {
     // A universal export puts both of macOS's libraries in one folder.
-    let name = if platform == "macos-x86_64" {
-        Some("libclangor_godot_intel.dylib".as_ref())
-    } else {
-        library.file_name()
-    };
-    godot::replace(library, &folder.join(name.unwrap_or_default()))
+    let name =
+        if platform == "macos-x86_64" { "libclangor_godot_intel.dylib".as_ref() } else { name };
+    addon().join("bin").join(platform).join(name)
+}
+
+/// Puts a `built` library into the addon.
+pub(crate) fn place(built: &Path, platform: &str) -> Result<()> {
+    std::fs::create_dir_all(addon().join("bin").join(platform))?;
+    godot::replace(built, &library(platform, built.file_name().unwrap_or_default()))
 }
 
 pub fn run() -> Result<()> {

@@ -5,6 +5,7 @@ use std::process::Command;
 
 use anyhow::{Context, Result, bail};
 
+use crate::foreign::Foreign;
 use crate::sandbox::Sandbox;
 use crate::shell;
 
@@ -15,6 +16,8 @@ pub enum Godot {
     /// The user's own.
     Own(PathBuf),
     Sandboxed(Sandbox),
+    /// One for another platform, which the tests can be told to use.
+    Foreign(Foreign),
 }
 
 fn is_recent(program: &Path) -> bool {
@@ -42,6 +45,9 @@ impl Godot {
 
     /// The Godot that is there already.
     pub fn find() -> Result<Self> {
+        if let Some(foreign) = Foreign::chosen()? {
+            return Ok(Self::Foreign(foreign));
+        }
         let found = Self::own()?.or_else(|| Sandbox::find().map(Self::Sandboxed));
         found.context("there is no Godot; `cargo xtask test` installs one")
     }
@@ -59,13 +65,11 @@ impl Godot {
 
     /// Runs the `project`, with access to the checkout and to the `shared` folders.
     pub fn command(&self, project: &Path, shared: &[&Path], isolated: bool) -> Command {
+        let shared = [&[crate::workspace(), project], shared].concat();
         let mut command = match self {
             Self::Own(program) => Command::new(program),
-            Self::Sandboxed(sandbox) => sandbox.command(
-                "godot",
-                &[&[crate::workspace(), project], shared].concat(),
-                isolated,
-            ),
+            Self::Sandboxed(sandbox) => sandbox.command("godot", &shared, isolated),
+            Self::Foreign(foreign) => foreign.godot(&shared, isolated),
         };
         command.arg("--path").arg(project);
         command
@@ -76,11 +80,33 @@ impl Godot {
 /// in the editor, and a first import that finds an extension aborts as it exits.
 pub fn add_addon(project: &Path) -> Result<()> {
     copy_folder(&crate::addon(), &project.join("addons/clangor"))?;
+    register_addon(project)
+}
+
+/// As [`add_addon`], with the library of one `platform` alone, such as "linux-x86_64".
+pub fn add_addon_for(project: &Path, platform: &str) -> Result<()> {
+    let (addon, libraries) = (crate::addon(), crate::addon().join("bin"));
+    for path in crate::files_under(&addon) {
+        if !path.starts_with(&libraries) || path.starts_with(libraries.join(platform)) {
+            let copy = project.join("addons/clangor").join(path.strip_prefix(&addon)?);
+            std::fs::create_dir_all(copy.with_file_name(""))?;
+            replace(&path, &copy)?;
+        }
+    }
+    register_addon(project)
+}
+
+fn register_addon(project: &Path) -> Result<()> {
+    // An export template has no editor to make this list, and reports an error without it.
+    let classes = project.join(".godot/global_script_class_cache.cfg");
+    std::fs::create_dir_all(project.join(".godot"))?;
+    if !classes.exists() {
+        std::fs::write(classes, "list=[]\n")?;
+    }
     let (list, line) =
         (project.join(".godot/extension_list.cfg"), "res://addons/clangor/clangor.gdextension\n");
     let known = std::fs::read_to_string(&list).unwrap_or_default();
     if !known.contains(line) {
-        std::fs::create_dir_all(project.join(".godot"))?;
         std::fs::write(list, known + line)?;
     }
     Ok(())

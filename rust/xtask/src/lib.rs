@@ -4,6 +4,7 @@ pub mod bench;
 pub mod build;
 pub mod cross;
 pub mod demo;
+pub mod foreign;
 pub mod fuzz;
 pub mod godot;
 mod host;
@@ -16,8 +17,10 @@ pub mod sandbox;
 pub mod semver;
 mod shell;
 mod structure;
+mod systems;
 pub mod test;
 mod totals;
+mod windows_godot;
 
 use std::path::{Path, PathBuf};
 

@@ -26,9 +26,13 @@ enum Command {
     },
     /// Write the manual's property tables.
     Manual,
-    /// Zip the addon, with its licences, into dist.
-    Package,
-    /// Add Windows and Linux arm64 to the addon, and run the models' tests on NEON.
+    /// Build the addon for every platform, and zip it with its licences into dist.
+    Package {
+        /// Build nothing, and take the libraries that are in addons/clangor/bin.
+        #[arg(long)]
+        as_built: bool,
+    },
+    /// Build the addon's libraries for Windows, Android, macOS and older Linux, or for one of them.
     Cross { part: Option<xtask::cross::Part> },
     /// Fuzz the parsers with cargo-fuzz.
     Fuzz {
@@ -56,7 +60,7 @@ fn main() -> ExitCode {
         Command::Bench { json, parts } => xtask::bench::run(json, &parts),
         Command::Fuzz { seconds, parsers } => xtask::fuzz::run(seconds, &parsers),
         Command::Manual => xtask::manual::run(),
-        Command::Package => xtask::package::run(),
+        Command::Package { as_built } => xtask::package::run(as_built),
         Command::Cross { part } => xtask::cross::run(part),
         Command::Semver { crates } => xtask::semver::run(&crates),
         Command::Test { part } => xtask::test::run(part),

@@ -7,10 +7,19 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 use zip::write::SimpleFileOptions;
 
+use crate::cross::{self, Platform};
 use crate::{addon, build, notices, workspace};
 
-pub fn run() -> Result<()> {
-    build::run()?;
+/// Builds the libraries that this machine can, unless they are to be taken `as_built`.
+pub fn run(as_built: bool) -> Result<()> {
+    match (as_built, cross::is_possible()) {
+        (true, _) => {}
+        (false, true) => cross::run(None)?,
+        (false, false) => build::run()?,
+    }
+    for platform in Platform::ALL.into_iter().filter(|platform| !platform.library().exists()) {
+        eprintln!("warning: the package has no library for {}", platform.name());
+    }
     let archive = write(&workspace().join("dist"))?;
     println!("The package is {}", archive.display());
     Ok(())

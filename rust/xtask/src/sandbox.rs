@@ -1,4 +1,4 @@
-//! A private Debian system in the user's cache, with Godot, Monado and PulseAudio.
+//! Private Debian systems in the user's cache. The usual one has Godot, Monado and PulseAudio.
 //!
 //! Stable Debian has no Godot 4. Keeping the newer suite in a folder of its own, entered with
 //! bubblewrap, leaves the machine's own packages and sound server as they are.
@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 
 use crate::{host, shell};
 
-const SUITE: &str = "forky";
+pub(crate) const SUITE: &str = "forky";
 const PACKAGES: &str = "godot,monado-service,libopenxr1-monado,mesa-vulkan-drivers,libgl1-mesa-dri,\
 libglx-mesa0,libgl1,libvulkan1,xvfb,xauth,libxcursor1,libxi6,libxinerama1,libxrandr2,libxkbcommon0,\
 pulseaudio,pulseaudio-utils,libasound2-plugins,speech-dispatcher,speech-dispatcher-espeak-ng,libspeechd2,\
@@ -21,19 +21,27 @@ pub const MONADO: &str = "/usr/share/openxr/1/openxr_monado.json";
 
 /// What a sandbox holds.
 pub(crate) struct Contents {
-    /// Of its folder in the cache.
+    /// The name of its folder in the cache.
     pub name: &'static str,
     pub title: &'static str,
+    pub suite: &'static str,
     pub packages: &'static str,
-    /// Another architecture that some packages are for.
-    pub foreign: Option<&'static str>,
+    pub kind: Kind,
+}
+
+pub(crate) enum Kind {
+    /// A system whose programs run on this machine, with some packages for a `foreign` architecture.
+    System { foreign: Option<&'static str> },
+    /// Packages that are only unpacked, to be linked against or run by an emulator.
+    Files { architecture: &'static str },
 }
 
 const GODOT: Contents = Contents {
     name: SUITE,
     title: "Godot, Monado and PulseAudio (1.3 GB)",
+    suite: SUITE,
     packages: PACKAGES,
-    foreign: None,
+    kind: Kind::System { foreign: None },
 };
 
 impl Contents {
@@ -41,10 +49,14 @@ impl Contents {
         crate::cache().join(self.name)
     }
 
+    fn stamp(&self) -> PathBuf {
+        self.place().with_extension("packages")
+    }
+
     /// The sandbox, if it has been made with today's packages.
-    fn find(&self) -> Option<Sandbox> {
-        let made_with = std::fs::read_to_string(self.place().with_extension("packages")).ok()?;
-        (made_with == self.packages && self.place().join("usr/bin").exists())
+    pub fn find(&self) -> Option<Sandbox> {
+        let made_with = std::fs::read_to_string(self.stamp()).ok()?;
+        (made_with == self.packages && self.place().join("usr").exists())
             .then(|| Sandbox(self.place()))
     }
 
@@ -54,45 +66,59 @@ impl Contents {
             host::install(&["bubblewrap"], "running programs in a folder of their own")?;
         }
         let sandbox = self.find().map_or_else(|| self.make(), Ok)?;
-        let entered = shell::run(&mut sandbox.command("true", &[], true));
-        entered.context("bubblewrap cannot make a sandbox here; allow user namespaces")?;
+        if matches!(self.kind, Kind::System { .. }) {
+            let entered = shell::run(&mut sandbox.command("true", &[], true));
+            entered.context("bubblewrap cannot make a sandbox here; allow user namespaces")?;
+        }
         Ok(sandbox)
     }
 
     fn make(&self) -> Result<Sandbox> {
-        host::install(
-            &["mmdebstrap", "debian-archive-keyring"],
-            &format!("fetching {}", self.title),
-        )?;
-        let (place, stamp) = (self.place(), self.place().with_extension("packages"));
+        let Self { title, suite, packages, .. } = self;
+        host::install(&["mmdebstrap", "debian-archive-keyring"], &format!("fetching {title}"))?;
+        let place = self.place();
         shell::announce(&format!(
-            "Installing {} from Debian {SUITE} into {}, once",
-            self.title,
+            "Installing {title} from Debian {suite} into {}, once",
             place.display()
         ));
         std::fs::create_dir_all(crate::cache())
             .with_context(|| crate::cache().display().to_string())?;
-        let _ = std::fs::remove_file(&stamp);
+        let _ = std::fs::remove_file(self.stamp());
         if place.exists() {
             // What is left of an older or an interrupted install.
             shell::run(host::as_root("rm")?.args(["-rf", "--one-file-system"]).arg(&place))?;
         }
-        let mut command = host::as_root("mmdebstrap")?;
-        command.args(["--variant=apt", &format!("--include={}", self.packages)]);
         let native = shell::read(Command::new("dpkg").arg("--print-architecture"));
-        command.args(
-            native.zip(self.foreign).map(|(own, other)| format!("--architectures={own},{other}")),
-        );
+        let (variant, architectures) = match self.kind {
+            Kind::System { foreign } => {
+                ("apt", native.zip(foreign).map(|(own, other)| format!("{own},{other}")))
+            }
+            Kind::Files { architecture } => ("extract", Some(architecture.into())),
+        };
+        let mut command = host::as_root("mmdebstrap")?;
+        command.args([format!("--variant={variant}"), format!("--include={packages}")]);
+        command.args(architectures.map(|names| format!("--architectures={names}")));
         command.args(host::apt_options().iter().map(|option| format!("--aptopt={option}")));
-        let mirror = std::env::var("CLANGOR_DEBIAN_MIRROR").ok().or_else(host::debian_mirror);
-        shell::run(command.arg(SUITE).arg(&place).args(mirror)).with_context(|| {
+        shell::run(command.arg(suite).arg(&place).args(mirror())).with_context(|| {
             format!(
-                "cannot fetch Debian {SUITE}; set CLANGOR_DEBIAN_MIRROR to a mirror that has it"
+                "cannot fetch Debian {suite}; set CLANGOR_DEBIAN_MIRROR to a mirror that has it"
             )
         })?;
-        std::fs::write(&stamp, self.packages)?;
+        if matches!(self.kind, Kind::Files { .. }) {
+            shell::run(host::as_root("sh")?.args(["-c", SELF_CONTAIN, "sh"]).arg(&place))?;
+        }
+        std::fs::write(self.stamp(), packages)?;
         Ok(Sandbox(place))
     }
+}
+
+/// Points the absolute links of an unpacked system into it, and gives it a `lib` if it has none.
+const SELF_CONTAIN: &str = r#"cd "$1" && { [ -e lib ] || ln -s usr/lib lib; } &&
+    find . -type l -lname '/*' -exec sh -c 'ln -sfnr ".$(readlink "$1")" "$1"' sh {} \;"#;
+
+/// The mirror to take Debian from, unless that is left to the tool.
+pub(crate) fn mirror() -> Option<String> {
+    std::env::var("CLANGOR_DEBIAN_MIRROR").ok().or_else(host::debian_mirror)
 }
 
 #[derive(Clone, Debug)]
@@ -106,6 +132,11 @@ impl Sandbox {
 
     pub fn install() -> Result<Self> {
         GODOT.install()
+    }
+
+    /// The folder that holds its files.
+    pub fn root(&self) -> &Path {
+        &self.0
     }
 
     /// Runs `program` inside, where the `shared` folders are at their own paths.

@@ -104,3 +104,12 @@ func maze():
 	tap(KEY_SPACE)
 	await wait(0.2)
 	facts.restarted = not current_scene.is_solved
+
+
+func check():
+	await wait(0.5)
+	tap(KEY_SPACE)
+	await wait(11.0)
+	facts.shown = app.board.text
+	facts.details = app.get_node("Sign/Details").text
+	facts.saved = FileAccess.get_file_as_string(app.FILE)

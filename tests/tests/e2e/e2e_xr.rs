@@ -1,6 +1,6 @@
 //! Godot under Monado, whose headset and controllers a script moves.
 
-use clangor_tests::{Outcome, Project, expect_rewiring};
+use clangor_tests::{Outcome, Project, Pulse, Puppet, expect_rewiring, wait_until};
 use serde_json::json;
 
 fn run(case: &str) -> Outcome {
@@ -118,4 +118,30 @@ fn every_scene_of_the_demo_plays_in_the_headset_and_a_controller_dips() {
             && outcome.fact::<bool>("is_tracked")
     );
     assert!(toward > -50.0 && away < toward - 40.0, "{toward} {away}");
+}
+
+/// Monado does not name a sound device, so a layer over it does, as Meta's runtime and SteamVR do.
+#[test]
+fn sound_plays_on_the_device_that_the_runtime_names_for_its_headset() {
+    let (pulse, project) = (Pulse::start(), Project::cases());
+    pulse.plug_in("headset", "rate=48000");
+    let layer = json!({ "file_format_version": "1.0.0", "api_layer": {
+        "name": "XR_APILAYER_audio", "library_path": project.compile_stand_in("audio_layer"),
+        "api_version": "1.0", "implementation_version": "1", "description": "", "disable_environment": "NO_LAYER",
+        "instance_extensions": [{ "name": "XR_OCULUS_audio_device_guid", "extension_version": "1" }],
+    }});
+    let layers = project.path(".local/share/openxr/1/api_layers/implicit.d");
+    std::fs::create_dir_all(&layers).unwrap();
+    std::fs::write(layers.join("audio.json"), layer.to_string()).unwrap();
+    let mut command = project.under_monado_with(&[&pulse.socket()]);
+    command.env("PULSE_SERVER", format!("unix:{}", pulse.socket().display()));
+    let mut godot = Puppet::start(project, command, "auto");
+    godot.ask("game.named('Tone', Vector3.FORWARD, 'tone')");
+    let is_on = |sink| pulse.capture_from(sink, 0.2)[0].peak_db() > -40.0;
+    wait_until("the tone is in the headset alone", || is_on("headset") && !is_on("out"));
+    let report = godot.ask("return SoundEngine.get_report()").to_string();
+    assert!(report.contains("Headset: OpenXR") && report.contains("Monado"), "{report}");
+    godot.ask("ProjectSettings.set_setting('clangor/output_device', 'room')");
+    wait_until("the user's own choice wins", || is_on("room") && !is_on("headset"));
+    godot.finish().clean();
 }

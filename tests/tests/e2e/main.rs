@@ -2,6 +2,7 @@
 //!
 //! `cargo xtask test` picks these by their modules' names.
 
+mod e2e_abroad;
 mod e2e_audio;
 mod e2e_godot;
 mod e2e_link;

@@ -1,6 +1,5 @@
 //! `clangor play`
 
-mod headset;
 mod meters;
 
 use std::path::PathBuf;
@@ -13,8 +12,8 @@ use clangor_engine::scene::{Entry, Place, Player};
 use clangor_engine::{Engine, Settings};
 use clangor_link::osc::{Dispatcher, PlayerStage, Sender, Server};
 
-use self::headset::Headset;
 use self::meters::Meters;
+use crate::headset::Headset;
 use crate::options::{OptionError, SceneFile, between, refuse_overwrite};
 
 const TICK: Duration = Duration::from_millis(5);
@@ -51,10 +50,10 @@ pub struct Arguments {
     /// The seed of all that is random.
     #[arg(long, default_value_t = 0, value_name = "N")]
     seed: u64,
-    /// The sample rate. By default, the device's.
+    /// The sample rate. By default 48000, or the device's if that is lower.
     #[arg(long, value_name = "HZ", value_parser = clap::value_parser!(u32).range(16_000..=192_000))]
     rate: Option<u32>,
-    /// The sound output to play on. By default, the system's. A name that is unknown lists them.
+    /// The sound output to play on. By default, the headset's or else the system's. A name that is unknown lists them.
     #[arg(long, value_name = "NAME")]
     device: Option<String>,
     /// The frames that the device takes at a time. By default 128, and more if it keeps running dry.
@@ -96,9 +95,11 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         .map(|(host, port)| Sender::to(host, *port))
         .transpose()
         .map_err(|error| anyhow!(error))?;
+    let name = arguments.device.clone().or_else(|| headset.as_ref()?.sound_output());
     let own_rate = match &arguments.device {
         Some(name) => device::preferred_rate_of(name).context("--device")?,
-        None => device::preferred_rate()
+        None => (name.iter().find_map(|name| device::preferred_rate_of(name).ok()))
+            .map_or_else(device::preferred_rate, Ok)
             .context("nothing can be played; `clangor render` needs no device")?,
     };
     let settings = Settings::real_time(arguments.rate.unwrap_or(own_rate));
@@ -119,7 +120,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let (interrupt, interrupted) = mpsc::channel();
     ctrlc::set_handler(move || interrupt.send(()).unwrap_or(()))?;
     player.tick(&mut engine, 0.0)?;
-    let choice = Choice { names: Vec::from_iter(arguments.device.clone()), relay: None };
+    let choice = Choice { names: Vec::from_iter(name), ..Choice::default() };
     let (device, mut meters) =
         (Device::with_choice(renderer, arguments.buffer, choice)?, Meters::default());
     let listening = server.as_ref().map(|server| format!(", with OSC on {}", server.address()));

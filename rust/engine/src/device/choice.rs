@@ -3,7 +3,9 @@
 use std::sync::mpsc::{Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use super::lookup::named_output;
+use cpal::traits::DeviceTrait;
+
+use super::lookup::{default_output, named_output};
 use super::relay::Relay;
 use crate::Error;
 
@@ -17,12 +19,13 @@ pub struct Choice {
     pub names: Vec<String>,
     /// A mixer that is on the last of `names`, and plays in its place if that cannot be found.
     pub relay: Option<Relay>,
+    /// A mixer that plays while the device fails. Without one, nothing is heard until it is back.
+    pub fallback: Option<Relay>,
 }
 
 pub(super) enum Destination {
-    Named(Box<cpal::Device>),
+    Device(Result<Box<cpal::Device>, Error>),
     Relay(Relay),
-    Default,
 }
 
 /// The supervising thread's view of the choice.
@@ -35,6 +38,8 @@ pub(super) struct Chooser {
     searched: Instant,
     /// The missing names that the user has been told of.
     reported: Vec<String>,
+    /// The default output, while that is the one that plays.
+    default: Option<cpal::DeviceId>,
 }
 
 impl Chooser {
@@ -46,18 +51,19 @@ impl Chooser {
             missing: 0,
             searched: Instant::now(),
             reported: Vec::new(),
+            default: None,
         }
     }
 
     /// The best place that there is now. Each output that is missing is told once.
     pub fn destination(&mut self) -> Destination {
         self.take_change();
-        let (Choice { names, relay }, reported) =
+        let (Choice { names, relay, .. }, reported) =
             (&self.choice, std::mem::take(&mut self.reported));
-        (self.missing, self.searched) = (0, Instant::now());
+        (self.missing, self.searched, self.default) = (0, Instant::now(), None);
         for (index, name) in names.iter().enumerate() {
             match (named_output(name), relay) {
-                (Ok(device), _) => return Destination::Named(Box::new(device)),
+                (Ok(device), _) => return Destination::Device(Ok(Box::new(device))),
                 (Err(_), Some(relay)) if index + 1 == names.len() => {
                     return Destination::Relay(relay.clone());
                 }
@@ -70,10 +76,16 @@ impl Chooser {
                 }
             }
         }
-        Destination::Default
+        let device = default_output();
+        self.default = device.as_ref().ok().and_then(|device| device.id().ok());
+        Destination::Device(device.map(Box::new))
     }
 
-    /// Whether the choice has changed, or an output that was missing has come.
+    pub fn fallback(&self) -> Option<Relay> {
+        self.choice.fallback.clone()
+    }
+
+    /// Whether the choice or the default output has changed, or an output that was missing has come.
     pub fn is_outdated(&mut self) -> bool {
         if self.take_change() {
             return true;
@@ -82,7 +94,12 @@ impl Chooser {
             return false;
         }
         self.searched = Instant::now();
-        self.choice.names.iter().take(self.missing).any(|name| named_output(name).is_ok())
+        // Other systems move a stream to a new default by themselves.
+        let has_moved = |id: &cpal::DeviceId| {
+            default_output().is_ok_and(|now| now.id().is_ok_and(|now| now != *id))
+        };
+        cfg!(windows) && self.default.as_ref().is_some_and(has_moved)
+            || self.choice.names.iter().take(self.missing).any(|name| named_output(name).is_ok())
     }
 
     fn take_change(&mut self) -> bool {

@@ -1,14 +1,13 @@
 //! Samples from an input device, for the game thread to collect.
 
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver};
 
-use cpal::traits::{DeviceTrait, HostTrait, StreamTrait};
-use cpal::{BufferSize, FromSample, Sample, SampleFormat, SizedSample, StreamConfig};
+use cpal::{FromSample, Sample};
 use rtrb::{Consumer, Producer, RingBuffer};
 
-use super::lookup::default_host;
-use super::supervisor::{Notice, StreamHealth, Supervisor, failure};
+use super::backend::open_input;
+use super::supervisor::{Notice, StreamHealth, Supervisor};
 use crate::Error;
 
 /// What an input delivers.
@@ -19,7 +18,7 @@ pub struct Format {
     pub rate: u32,
 }
 
-type Opened = (Format, Consumer<f32>);
+pub(super) type Opened = (Format, Consumer<f32>);
 
 /// An input that is recording. Dropping this closes it.
 pub struct Input {
@@ -30,12 +29,16 @@ pub struct Input {
 
 impl Input {
     /// Opens the first `channels` channels of the device whose name holds `name`, or of the default
-    /// one if that is empty.
+    /// one if that is empty. Android gives its inputs no names, and chooses one itself.
     pub fn start(name: &str, channels: u16) -> Result<Self, Error> {
         let (name, (sender, opened)) = (name.to_lowercase(), mpsc::channel());
         let supervisor = Supervisor::start(move |mut watchdog| {
             loop {
-                let open = |health: &_| open(&name, channels.max(1), &sender, health);
+                let open = |health: &_| {
+                    let (stream, samples) = open_input(&name, channels.max(1), health)?;
+                    let _ = sender.send(samples);
+                    Ok(stream)
+                };
                 watchdog.run_stream(open, || false)?;
                 watchdog.wait(|_| {})?;
             }
@@ -58,70 +61,8 @@ impl Input {
     }
 }
 
-fn open(
-    name: &str,
-    channels: u16,
-    sender: &Sender<Opened>,
-    health: &Arc<StreamHealth>,
-) -> Result<cpal::Stream, Error> {
-    let host = default_host()?;
-    let device = if name.is_empty() {
-        host.default_input_device().ok_or_else(|| failure("there is no default input"))?
-    } else {
-        let title = |device: &cpal::Device| {
-            device
-                .description()
-                .map(|description| description.name().to_owned())
-                .unwrap_or_default()
-        };
-        let all: Vec<_> = host.input_devices().map_err(failure)?.collect();
-        let known = all.iter().map(title).collect::<Vec<_>>().join(", ");
-        let found = all.into_iter().find(|device| title(device).to_lowercase().contains(name));
-        found.ok_or_else(|| failure(format!("no input is called {name:?}; there are: {known}")))?
-    };
-    let preferred = device.default_input_config().map_err(failure)?;
-    let attempt = |opened_channels: u16, format, buffer_size| {
-        let config = StreamConfig {
-            channels: opened_channels,
-            sample_rate: preferred.sample_rate(),
-            buffer_size,
-        };
-        let wanted = channels.min(opened_channels).into();
-        match format {
-            SampleFormat::I16 => build::<i16>(&device, config, wanted, sender, health),
-            SampleFormat::I24 => build::<cpal::I24>(&device, config, wanted, sender, health),
-            SampleFormat::I32 => build::<i32>(&device, config, wanted, sender, health),
-            _ => build::<f32>(&device, config, wanted, sender, health),
-        }
-    };
-    attempt(channels, SampleFormat::F32, BufferSize::Fixed(128))
-        .or_else(|_| attempt(preferred.channels(), preferred.sample_format(), BufferSize::Default))
-}
-
-fn build<T: SizedSample>(
-    device: &cpal::Device,
-    config: StreamConfig,
-    channels: usize,
-    sender: &Sender<Opened>,
-    health: &Arc<StreamHealth>,
-) -> Result<cpal::Stream, Error>
-where
-    f32: FromSample<T>,
-{
-    let format = Format { channels, rate: config.sample_rate };
-    let (mut callback, samples) = InputCallback::new(format, config.channels, health.clone());
-    let record = move |input: &[T], _: &cpal::InputCallbackInfo| callback.take(input);
-    let errors = health.clone();
-    let stream = device
-        .build_input_stream(config, record, move |error| errors.report(error), None)
-        .map_err(failure)?;
-    stream.play().map_err(failure)?;
-    let _ = sender.send((format, samples));
-    Ok(stream)
-}
-
 /// What the audio thread runs for an input device.
-struct InputCallback {
+pub(super) struct InputCallback {
     ring: Producer<f32>,
     health: Arc<StreamHealth>,
     /// How many channels are kept, and how many the device has.
@@ -131,7 +72,7 @@ struct InputCallback {
 
 impl InputCallback {
     /// Returns the game thread's end as well.
-    fn new(
+    pub fn new(
         format: Format,
         device_channels: u16,
         health: Arc<StreamHealth>,
@@ -143,11 +84,11 @@ impl InputCallback {
     }
 
     /// Passes on the frames that there is room for. It does not allocate, free, lock or log.
-    fn take<T: Sample>(&mut self, input: &[T])
+    pub fn take<T: Sample>(&mut self, input: &[T])
     where
         f32: FromSample<T>,
     {
-        self.health.called();
+        self.health.called(input.len() / self.stride);
         for frame in input.chunks_exact(self.stride) {
             if let Ok(chunk) = self.ring.write_chunk_uninit(self.channels) {
                 chunk.fill_from_iter(frame.iter().map(|&sample| f32::from_sample(sample)));

@@ -1,19 +1,32 @@
-//! Sound devices, through cpal. Each has a thread that opens it, and opens it again when it fails.
+//! Sound devices. Each has a thread that opens it, and opens it again when it fails.
+//!
+//! cpal finds the devices everywhere but on Android, and plays on Linux and macOS. The `backend`s
+//! for Windows and Android ask for the low-latency modes that cpal does not.
 
+mod backend;
+mod channel_order;
 mod choice;
 mod converter;
+mod description;
 mod input;
 mod live;
+mod loan;
 mod lookup;
 mod output;
 mod output_callback;
+mod playing;
+mod priority;
 mod relay;
 mod supervisor;
+mod system;
 mod underruns;
 
 pub use self::choice::Choice;
+pub use self::description::Description;
 pub use self::input::{Format, Input};
 pub use self::live::{JitterBuffer, LiveInput};
+pub use self::lookup::{Direction, names, output_of_runtime};
 pub use self::output::{BUFFERS, Device, preferred_rate, preferred_rate_of};
+pub use self::priority::Priority;
 pub use self::relay::Relay;
-pub use self::supervisor::Notice;
+pub use self::supervisor::{Notice, set_asleep};

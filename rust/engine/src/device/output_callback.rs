@@ -2,36 +2,16 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::mpsc::Sender;
 use std::time::Instant;
 
 use clangor_dsp::BLOCK;
-use cpal::{BufferSize, FromSample, Sample, StreamConfig};
+use cpal::{FromSample, Sample};
 
+use super::channel_order::ChannelOrder;
 use super::converter::RateConverter;
+use super::loan::BorrowedRenderer;
 use super::supervisor::StreamHealth;
 use super::underruns::UnderrunDetector;
-use crate::Renderer;
-
-/// Lends the renderer to a stream's callback. It goes back to its owner when the stream is dropped.
-pub(super) struct BorrowedRenderer {
-    pub renderer: Option<Renderer>,
-    pub owner: Sender<Renderer>,
-}
-
-impl BorrowedRenderer {
-    pub fn new(renderer: Renderer, owner: &Sender<Renderer>) -> Self {
-        Self { renderer: Some(renderer), owner: owner.clone() }
-    }
-}
-
-impl Drop for BorrowedRenderer {
-    fn drop(&mut self) {
-        if let Some(renderer) = self.renderer.take() {
-            let _ = self.owner.send(renderer);
-        }
-    }
-}
 
 /// Gives a device the renderer's frames in its own rate, channels and sample format.
 pub(super) struct OutputCallback {
@@ -41,8 +21,7 @@ pub(super) struct OutputCallback {
     opened: Instant,
     /// Whether frequent underruns should lead to a larger buffer.
     may_grow: bool,
-    /// The frames at a time that the device was asked to take, if it was.
-    asked: Option<u32>,
+    order: ChannelOrder,
     /// How many channels the device has, and how many are rendered for it.
     channels: usize,
     width: usize,
@@ -53,11 +32,13 @@ pub(super) struct OutputCallback {
 impl OutputCallback {
     pub fn new(
         borrowed: BorrowedRenderer,
-        config: &StreamConfig,
+        device_rate: u32,
+        channels: u16,
+        order: ChannelOrder,
         may_grow: bool,
         health: Arc<StreamHealth>,
     ) -> Self {
-        let channels = usize::from(config.channels.max(1));
+        let channels = usize::from(channels.max(1));
         let renderer = borrowed.renderer.as_ref();
         let (rate, own) =
             renderer.map_or((1, 2), |renderer| (renderer.rate(), renderer.channels()));
@@ -66,37 +47,38 @@ impl OutputCallback {
         Self {
             borrowed,
             health,
-            detector: UnderrunDetector::new(config.sample_rate),
+            detector: UnderrunDetector::new(device_rate),
             opened: Instant::now(),
             may_grow,
-            asked: if let BufferSize::Fixed(frames) = config.buffer_size {
-                Some(frames)
-            } else {
-                None
-            },
+            order,
             channels,
             width,
-            converter: RateConverter::new(rate, config.sample_rate, width),
+            converter: RateConverter::new(rate, device_rate, width),
             samples: vec![0.0; BLOCK * channels.max(2)],
         }
     }
 
     /// Overwrites the interleaved `output`. It does not allocate, free, lock or log.
     pub fn fill<T: Sample + FromSample<f32>>(&mut self, output: &mut [T]) {
-        self.health.called();
-        let Some(renderer) = &mut self.borrowed.renderer else { return };
         let (channels, width) = (self.channels, self.width);
         let frames = output.len() / channels;
+        self.health.called(frames);
+        let Some(renderer) = &mut self.borrowed.renderer else {
+            return output.fill(T::EQUILIBRIUM);
+        };
         let is_reported = self.health.has_underrun.swap(false, Relaxed);
         if self.detector.detect(self.opened.elapsed().as_secs_f64(), frames, is_reported) {
             renderer.shared.underruns.fetch_add(1, Relaxed);
             let should_grow = self.may_grow && self.detector.needs_larger_buffer();
             self.health.needs_larger_buffer.store(should_grow, Relaxed);
         }
-        renderer.shared.buffer.store(self.asked.unwrap_or(frames as u32), Relaxed);
+        let (buffer, mask) =
+            (self.health.buffer.load(Relaxed), renderer.shared.speakers.load(Relaxed));
+        renderer.shared.buffer.store(if buffer > 0 { buffer } else { frames as u32 }, Relaxed);
         for run in output.chunks_mut(BLOCK * channels) {
             let samples = &mut self.samples[..run.len() / channels * width];
             self.converter.render(renderer, samples);
+            self.order.arrange(samples, width, mask);
             for (slot, group) in run.iter_mut().zip(samples.chunks(width / channels)) {
                 *slot = T::from_sample(group.iter().sum::<f32>() / group.len() as f32);
             }
@@ -106,7 +88,6 @@ impl OutputCallback {
 
 #[cfg(test)]
 mod tests {
-    use std::sync::mpsc;
     use std::time::Duration;
 
     use clangor_measure::Sound;
@@ -114,6 +95,7 @@ mod tests {
 
     use super::*;
     use crate::allocation_check::without_allocating;
+    use crate::device::loan::Lender;
     use crate::{Clip, Engine, Repeat, Settings};
 
     /// The callback of a device at `rate` with so many `channels`, for an engine that plays 1 kHz.
@@ -125,9 +107,8 @@ mod tests {
         let node = engine.add_node(Vec3::NEG_Z).unwrap();
         engine.play(node, 0.0, voice);
         engine.end_tick();
-        let config = StreamConfig { channels, sample_rate: rate, buffer_size: BufferSize::Default };
-        let borrowed = BorrowedRenderer::new(renderer, &mpsc::channel().0);
-        (engine, clip, OutputCallback::new(borrowed, &config, true, Arc::default()))
+        let (borrowed, order) = (Lender::new().lend(Some(renderer)), ChannelOrder::Wav);
+        (engine, clip, OutputCallback::new(borrowed, rate, channels, order, true, Arc::default()))
     }
 
     fn assert_plays<T: Sample + FromSample<f32>>(own_rate: u32, rate: u32, channels: usize)

@@ -1,6 +1,6 @@
 //! The thread that opens a stream, notices when it fails, and says so.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU8, AtomicU32, AtomicU64, Ordering::Relaxed};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
@@ -8,6 +8,9 @@ use std::time::{Duration, Instant};
 
 use cpal::ErrorKind;
 
+use super::backend::Stream;
+use super::priority::{self, Priority};
+use super::system;
 use crate::Error;
 
 const POLL: Duration = Duration::from_millis(10);
@@ -16,6 +19,8 @@ const RETRY: Duration = Duration::from_millis(500);
 const STALL_TIMEOUT: Duration = Duration::from_secs(3);
 /// After an error it gets only this long. Some pass: PulseAudio gives one as a stream starts.
 const ERROR_TIMEOUT: Duration = Duration::from_millis(200);
+
+static IS_ASLEEP: AtomicBool = AtomicBool::new(false);
 
 /// A change in whether a device works. Each is told once.
 #[derive(Debug)]
@@ -28,16 +33,21 @@ pub(super) fn failure(cause: impl ToString) -> Error {
     Error::Device(cause.to_string())
 }
 
-/// Stops ALSA printing a screenful at every failed attempt on this thread.
-pub(super) fn quiet_alsa() {
-    #[cfg(target_os = "linux")]
-    let _ = alsa::Output::local_error_handler();
+/// Closes every device of this process, or lets them open again. Call it as a headset sleeps and
+/// wakes. Sound goes on from where it was.
+pub fn set_asleep(is_asleep: bool) {
+    IS_ASLEEP.store(is_asleep, Relaxed);
 }
 
 /// What a stream's callbacks tell its supervisor.
 #[derive(Default)]
 pub(super) struct StreamHealth {
     calls: AtomicU64,
+    /// The frames of the latest call.
+    pub call: AtomicU32,
+    /// The frames that the stream really keeps ahead, or 0 if that is not known.
+    pub buffer: AtomicU32,
+    priority: AtomicU8,
     /// Whether there has been an error since the last call.
     has_error: AtomicBool,
     /// Whether the driver has reported an underrun since the last call.
@@ -49,8 +59,18 @@ pub(super) struct StreamHealth {
 }
 
 impl StreamHealth {
-    pub fn called(&self) {
-        self.calls.fetch_add(1, Relaxed);
+    pub fn priority(&self) -> Priority {
+        Priority::ALL[usize::from(self.priority.load(Relaxed))]
+    }
+
+    /// The audio thread says that it has been called for so many `frames`.
+    pub fn called(&self, frames: usize) {
+        // Android grants priority some time after a stream has begun.
+        let calls = self.calls.fetch_add(1, Relaxed);
+        if calls == 0 || cfg!(target_os = "android") && calls == 200 {
+            self.priority.store(priority::raise_this_thread() as u8, Relaxed);
+        }
+        self.call.store(frames as u32, Relaxed);
         self.has_error.store(false, Relaxed);
     }
 
@@ -71,7 +91,7 @@ impl StreamHealth {
 pub(super) enum CloseReason {
     Failed(Error),
     NeedsLargerBuffer,
-    /// Another device is to play.
+    /// Another device is to play, or the program is going to sleep.
     Outdated,
 }
 
@@ -89,8 +109,10 @@ impl Supervisor {
     ) -> Result<Self, Error> {
         let ((running, stop), (sender, notices)) = (mpsc::channel(), mpsc::channel());
         let builder = std::thread::Builder::new().name("clangor device".into());
-        let thread =
-            builder.spawn(move || work(Watchdog { stop, sender, lost: false }).unwrap_or(()));
+        let thread = builder.spawn(move || {
+            system::prepare_thread();
+            work(Watchdog { stop, sender, lost: false });
+        });
         Ok(Self { running: Some(running), notices, thread: Some(thread.map_err(failure)?) })
     }
 }
@@ -111,6 +133,14 @@ pub(super) struct Watchdog {
 }
 
 impl Watchdog {
+    pub fn is_asleep(&self) -> bool {
+        IS_ASLEEP.load(Relaxed)
+    }
+
+    pub fn wait_until_awake(&self) -> Option<()> {
+        self.poll(|| (!self.is_asleep()).then_some(()))
+    }
+
     fn pause(&self) -> Option<()> {
         (self.stop.recv_timeout(POLL) == Err(RecvTimeoutError::Timeout)).then_some(())
     }
@@ -132,12 +162,13 @@ impl Watchdog {
     /// Keeps the stream that `open` makes until it fails, needs a larger buffer or `is_outdated`.
     pub fn run_stream(
         &mut self,
-        open: impl FnOnce(&Arc<StreamHealth>) -> Result<cpal::Stream, Error>,
+        open: impl FnOnce(&Arc<StreamHealth>) -> Result<Stream, Error>,
         is_outdated: impl FnMut() -> bool,
     ) -> Option<CloseReason> {
-        quiet_alsa();
+        self.wait_until_awake()?;
         let health = Arc::new(StreamHealth::default());
-        let end = match open(&health) {
+        // A driver that panics has failed like any other.
+        let end = match crate::panics::catch(|| open(&health)).flatten() {
             Ok(_stream) => self.monitor(&health, is_outdated)?,
             Err(cause) => CloseReason::Failed(cause),
         };
@@ -173,7 +204,7 @@ impl Watchdog {
                 let cause = health.failure.get().map_or_else(|| failure("it has stopped"), failure);
                 return Some(CloseReason::Failed(cause));
             }
-            if is_outdated() {
+            if self.is_asleep() || is_outdated() {
                 return Some(CloseReason::Outdated);
             }
         }

@@ -1,5 +1,7 @@
 //! The engine's side of listeners.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use clangor_dsp::panning::MAX_CHANNELS;
 use glam::{Quat, Vec3};
 
@@ -129,8 +131,11 @@ impl Engine {
         whole.map_or(0, Layout::channel_mask)
     }
 
-    /// Sends each listener's move.
+    /// Sends each listener's move, and tells the device which loudspeakers its channels are for.
     pub(super) fn update_listeners(&mut self) {
+        let leading = self.listeners.iter().filter(|(_, listener)| listener.first == Some(0));
+        let speakers = leading.map(|(_, listener)| listener.layout.channel_mask()).max();
+        self.shared.speakers.store(speakers.unwrap_or(0), Relaxed);
         for (id, listener) in self.listeners.iter_mut() {
             (listener.jumped, listener.shift) = (None, 0);
             if let Some(segment) = listener.motion.segment(self.tick, &self.outbox) {

@@ -1,11 +1,13 @@
 //! Reading and writing files. None of this runs on the audio thread.
 
 pub mod audio;
+mod real_path;
 pub mod sofa;
 mod staged;
 pub mod text;
 pub mod wav;
 
+pub use self::real_path::real_path;
 pub use self::staged::Staged;
 
 /// `name` in letters that every file system takes.

@@ -20,7 +20,7 @@ impl Staged {
     /// Returns the file to write to as well.
     pub fn create(path: &Path) -> Result<(Self, File), Error> {
         // Through a link, it is the linked file that is replaced.
-        let destination = path.canonicalize().unwrap_or_else(|_| path.into());
+        let destination = super::real_path(path).unwrap_or_else(|_| path.into());
         let existing = destination.metadata().ok();
         if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
             return Err(Error::file(path, "this is a folder or a device; name a file"));

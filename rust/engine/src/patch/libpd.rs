@@ -9,9 +9,9 @@ use clangor_dsp::{BLOCK, Block};
 use libloading::Library;
 
 use super::error::{LibraryError, PatchError};
+use super::search;
 use crate::sync::lock;
 
-const NAMES: [&str; 5] = ["libpd.so.0", "libpd.so", "libpd.dylib", "libpd.dll", "pd.dll"];
 /// Pd works in blocks of this many samples.
 const TICK: usize = 64;
 
@@ -51,14 +51,16 @@ functions! {
 }
 
 static API: LazyLock<Result<Api, LibraryError>> = LazyLock::new(|| {
-    let named = std::env::var_os("CLANGOR_LIBPD").filter(|path| !path.is_empty());
-    let beside = |name| Some(std::env::current_exe().ok()?.with_file_name(name).into_os_string());
-    let usual = NAMES.into_iter().flat_map(|name| beside(name).into_iter().chain([name.into()]));
-    let names: Vec<_> = named.map_or_else(|| usual.collect(), |path| vec![path]);
-    // SAFETY: libpd has no initialisers that depend on who loads it.
-    let library = names.iter().find_map(|name| unsafe { Library::new(name) }.ok());
-    let library = library.ok_or(LibraryError::NotFound)?;
-    let api = Api::of(Box::leak(Box::new(library)))?;
+    // Pd's own pd.dll can come first, and lack libpd's functions.
+    let mut error = LibraryError::NotFound;
+    let mut libraries = search::candidates().into_iter().filter_map(|name| {
+        // SAFETY: libpd has no initialisers that depend on who loads it.
+        unsafe { Library::new(name) }.ok()
+    });
+    let api = libraries.find_map(|library| {
+        Api::of(Box::leak(Box::new(library))).map_err(|cause| error = cause.into()).ok()
+    });
+    let api = api.ok_or(error)?;
     // SAFETY: this is the first call, and the only one of its kind.
     unsafe { (api.init)() };
     Ok(api)

@@ -7,6 +7,7 @@ mod bridge;
 mod error;
 mod libpd;
 mod loaded;
+mod search;
 mod source;
 mod thread;
 

@@ -2,6 +2,8 @@
 
 use std::path::{Component, Path, PathBuf};
 
+use crate::files::real_path;
+
 /// Why a scene may not read a file.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 pub enum AccessError {
@@ -33,7 +35,7 @@ pub struct Access {
 impl Access {
     /// `res://` means `project`.
     pub fn new(scene: &Path, project: Option<&Path>, more: &[PathBuf]) -> Self {
-        let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| normalise(path));
+        let real = |path: &Path| real_path(path).unwrap_or_else(|_| normalise(path));
         let folder = real(normalise(scene).parent().unwrap_or(scene));
         let project = project.map(real);
         let allowed =
@@ -82,7 +84,7 @@ impl Access {
             (Some(_), None) => return Err(AccessError::NoProject(name.into())),
             (None, _) => self.folder.join(slashed),
         };
-        let real = path.canonicalize().ok();
+        let real = real_path(&path).ok();
         let path = real.clone().unwrap_or_else(|| normalise(&path));
         if !self.allowed.iter().any(|folder| path.starts_with(folder)) {
             return Err(AccessError::Outside(name.into()));

@@ -35,7 +35,7 @@ impl FootstepSurface {
 
     fn report(&mut self, name: &GString) {
         if let Err(error) = find_surface(name) {
-            godot_error!("Clangor: {}: {error}.", self.base().get_name());
+            log_error!("Clangor: {}: {error}.", self.base().get_name());
         }
     }
 }

@@ -108,11 +108,11 @@ pub fn recorded(result: Option<Result<(), clangor_engine::Error>>) -> godot::glo
     match result {
         Some(Ok(())) => godot::global::Error::OK,
         Some(Err(error)) => {
-            godot_error!("Clangor: cannot record to {error}");
+            log_error!("Clangor: cannot record to {error}");
             godot::global::Error::ERR_FILE_CANT_WRITE
         }
         None => {
-            godot_error!("Clangor: recording needs a node in a running game, and the main thread.");
+            log_error!("Clangor: recording needs a node in a running game, and the main thread.");
             godot::global::Error::ERR_UNAVAILABLE
         }
     }

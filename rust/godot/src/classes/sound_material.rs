@@ -58,7 +58,7 @@ impl SoundMaterial {
         match Material::preset(&name.to_string()) {
             Ok(material) => self.assign(&material),
             Err(_) if name == CUSTOM => {}
-            Err(error) => godot_error!("Clangor: {error}."),
+            Err(error) => log_error!("Clangor: {error}."),
         }
         self.base_mut().emit_changed();
     }

@@ -86,7 +86,7 @@ impl SoundNode {
         let Some((stream, playback)) = stream.as_ref().and_then(|own| Some((own, start(own)?)))
         else {
             let name = self.base().get_name();
-            return godot_error!("Clangor: {name} has nothing to play; set its stream.");
+            return log_error!("Clangor: {name} has nothing to play; set its stream.");
         };
         if stream.is_monophonic() {
             self.driven.stop();

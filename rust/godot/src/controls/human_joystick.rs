@@ -1,6 +1,6 @@
 use clangor_interaction::{Carriage, Joystick, Leaning};
 use clangor_macros::godot_properties;
-use godot::classes::{Camera3D, Engine, XrOrigin3D, XrServer};
+use godot::classes::{Camera3D, Engine, XrOrigin3D};
 use godot::prelude::*;
 
 use crate::classes;
@@ -40,12 +40,11 @@ impl HumanJoystick {
 
     fn travel(&mut self, duration: f32) -> Result<(), RigError> {
         let (leaning @ Leaning { max_speed, flying, .. }, mut origin, camera) = self.rig()?;
-        let server = XrServer::singleton();
-        if std::mem::replace(&mut self.reference, server.get_reference_frame()) != self.reference {
+        if std::mem::replace(&mut self.reference, crate::xr::reference_frame()) != self.reference {
             self.recenter();
         }
         // A headset's camera is at the origin until it is first tracked.
-        let (head, scale) = (camera.get_position(), server.get_world_scale() as f32);
+        let (head, scale) = (camera.get_position(), crate::xr::world_scale() as f32);
         let sensed = (head != Vector3::ZERO && self.enabled).then(|| vec3(head) / scale);
         let curve = self.response.clone();
         let response = |share: f32| {

@@ -115,7 +115,7 @@ impl OscLink {
             own.tell("debug", line);
         }
         if let Some(problem) = problem {
-            godot_warn!("Clangor: OSC: {problem}.");
+            log_warning!("Clangor: OSC: {problem}.");
             own.tell("error", &problem);
         }
     }

@@ -58,6 +58,13 @@ impl SoundEngine {
         }
     }
 
+    /// Returns text to send with a bug report: the platform, the instruction set, the sound device with
+    /// its real buffer and rate, the load, the headset's trackers, and the latest errors and warnings.
+    #[func]
+    fn get_report(&self) -> GString {
+        (&crate::report::gather()).into()
+    }
+
     #[func]
     fn _get_monitor(&self, key: GString, factor: f64) -> f64 {
         factor * self.get_stats().get_or_nil(&key).try_to_relaxed().unwrap_or(0.0)
@@ -93,12 +100,12 @@ impl SoundEngine {
     #[func]
     fn save_scene(&self, root: Option<Gd<Node>>, path: GString) -> Error {
         let Some(root) = root else {
-            godot_error!("Clangor: save_scene needs the node whose children it is to save.");
+            log_error!("Clangor: save_scene needs the node whose children it is to save.");
             return Error::ERR_INVALID_PARAMETER;
         };
         let saved = scenes::snapshot(&root, scenes::members(&root), &path, None)
             .and_then(scenes::Snapshot::write)
-            .inspect_err(|error| godot_error!("Clangor: cannot save {error}."));
+            .inspect_err(|error| log_error!("Clangor: cannot save {error}."));
         saved.map_or(Error::ERR_FILE_CANT_WRITE, |()| Error::OK)
     }
 
@@ -114,7 +121,7 @@ impl SoundEngine {
         let allowed: Vec<_> = allowed_folders.as_slice().iter().map(files::globalize).collect();
         scenes::read(&path, &allowed, streams::rate())
             .map(|files| scenes::build(files).root)
-            .inspect_err(|error| godot_error!("Clangor: cannot load {error}."))
+            .inspect_err(|error| log_error!("Clangor: cannot load {error}."))
             .ok()
     }
 
@@ -123,7 +130,7 @@ impl SoundEngine {
     #[func]
     fn get_phrase(&self, name: GString) -> Option<Gd<AudioStream>> {
         streams::phrase(&name.to_string(), streams::rate())
-            .inspect_err(|error| godot_error!("Clangor: {error}."))
+            .inspect_err(|error| log_error!("Clangor: {error}."))
             .ok()
     }
 }

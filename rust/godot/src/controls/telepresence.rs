@@ -9,7 +9,7 @@ use clangor_link::session::message::{Peer, Role};
 use clangor_link::session::{Key, Session};
 use clangor_macros::godot_properties;
 use godot::classes::node::ProcessMode;
-use godot::classes::{Crypto, ENetMultiplayerPeer, MultiplayerPeer};
+use godot::classes::{ClassDb, Crypto, ENetMultiplayerPeer, MultiplayerPeer};
 use godot::global::Error;
 use godot::prelude::*;
 
@@ -19,6 +19,7 @@ use crate::editing::targets::stage;
 use crate::links::presence::{
     Presence, SessionEvent, Setup, TOO_LATE, Transport, VoiceSource, pose,
 };
+use crate::loading::has_class;
 use crate::problem_log::guard;
 use crate::{services, streams};
 
@@ -45,6 +46,8 @@ enum StartError {
     Port(i32),
     #[error("there is no host {0}")]
     NoHost(GString),
+    #[error("this build of Godot has no {0}")]
+    Trimmed(&'static str),
     #[error(transparent)]
     Thread(#[from] std::io::Error),
 }
@@ -61,6 +64,9 @@ impl Telepresence {
     }
 
     fn open_enet(&self, is_host: bool) -> Result<Gd<MultiplayerPeer>, StartError> {
+        if !has_class("ENetMultiplayerPeer") {
+            return Err(StartError::Trimmed("enet module; keep it, or set multiplayer_peer"));
+        }
         let (mut peer, port) = (ENetMultiplayerPeer::new_gd(), self.port as i32);
         if is_host {
             peer.set_bind_ip(&self.bind_address);
@@ -84,6 +90,10 @@ impl Telepresence {
             (self.checked_role()?, self.player_name.to_string(), Instant::now());
         let given = |key: String| Some(key).filter(|key| !key.trim().is_empty());
         let key = given(self.key.to_string()).or_else(|| given(std::env::var("CLANGOR_KEY").ok()?));
+        // Without the module, Crypto is there and cannot be made.
+        if key.is_none() && is_host && ClassDb::singleton().instantiate("Crypto").is_nil() {
+            return Err(StartError::Trimmed("mbedtls module to invent a key; keep it, or set key"));
+        }
         let key = key.or_else(|| is_host.then(|| self.invent_key())).ok_or(StartError::NoKey)?;
         let session = match is_host {
             true => {
@@ -123,7 +133,7 @@ impl Telepresence {
     fn reported(&mut self, is_host: bool) -> Error {
         self.start(is_host).map_or_else(
             |cause| {
-                godot_error!(
+                log_error!(
                     "Clangor: {} cannot {}: {cause}.",
                     self.base().get_name(),
                     if is_host { "host" } else { "join" }
@@ -186,7 +196,7 @@ impl Telepresence {
             .for_each(|event| Self::announce(&this, event));
         if let Some(reason) = ended.filter(|_| is_current(&this)) {
             this.bind_mut().leave();
-            godot_warn!("Clangor: {} has left the session: {reason}.", this.get_name());
+            log_warning!("Clangor: {} has left the session: {reason}.", this.get_name());
             this.signals().left().emit(&reason);
         }
     }
@@ -198,7 +208,7 @@ impl Telepresence {
             SessionEvent::Went(peer) => this.signals().peer_left().emit(peer),
             SessionEvent::Refused(peer, reason) => this.signals().refused().emit(peer, &reason),
             SessionEvent::Late(peer, latency) => {
-                godot_warn!(
+                log_warning!(
                     "Clangor: peer {peer} is {:.0} ms away; past {:.0} it is hard to play in time.",
                     1e3 * latency,
                     1e3 * TOO_LATE
@@ -210,7 +220,7 @@ impl Telepresence {
             }
             SessionEvent::Impact(..) => {}
             SessionEvent::Problem(problem) => {
-                godot_error!("Clangor: {}: {problem}.", this.get_name())
+                log_error!("Clangor: {}: {problem}.", this.get_name())
             }
         }
     }

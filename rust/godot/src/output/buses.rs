@@ -73,10 +73,10 @@ impl Buses {
         }
         if AudioServer::singleton().get_bus_index(name) < 0 {
             let main = &self.main;
-            godot_warn!("Clangor: there is no bus \"{name}\". Until you add it, {main} is used.");
+            log_warning!("Clangor: there is no bus \"{name}\". Until you add it, {main} is used.");
         }
         let id = engine.add_bus().unwrap_or_else(|error| {
-            godot_error!("Clangor: the bus \"{name}\" is not followed: {error}.");
+            log_error!("Clangor: the bus \"{name}\" is not followed: {error}.");
             BusId::MAIN
         });
         self.all.push(Bus { name: name.clone(), id, diversion: None });

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use clangor_engine::device::{self, Choice, Device, Notice, Relay};
+use clangor_engine::device::{self, Choice, Description, Device, Notice, Relay};
 use clangor_engine::{Error, Renderer};
 use godot::classes::AudioServer;
 use godot::prelude::*;
@@ -12,20 +12,27 @@ use crate::settings;
 
 /// Godot has no signal for a change of device, and asking can take its mixer's lock.
 const POLL: Duration = Duration::from_millis(100);
+const IS_ANDROID: bool = cfg!(target_os = "android");
 
-/// The devices that the project's setting and `AudioServer.output_device` name, unless they name the default.
+/// The devices that the project's setting and `AudioServer.output_device` name, unless they name the
+/// default. If Godot's does, the headset's takes its place.
 #[derive(PartialEq)]
 pub struct Names {
     own: Option<String>,
     godot: Option<String>,
+    headset: Option<String>,
 }
 
 impl Names {
     pub fn read() -> Self {
         let [own, godot] =
             [settings::output_device(), AudioServer::singleton().get_output_device().to_string()]
-                .map(|name| Some(name).filter(|name| !name.is_empty() && name != "Default"));
-        Self { own, godot }
+                // Android routes the sound itself, and has no names.
+                .map(|name| {
+                    Some(name).filter(|name| !name.is_empty() && name != "Default" && !IS_ANDROID)
+                });
+        let headset = godot.is_none().then(super::headset::output).flatten();
+        Self { own, godot, headset }
     }
 
     /// The rate of the first that is there, or else of the default device.
@@ -35,13 +42,13 @@ impl Names {
     }
 
     fn in_order(&self) -> impl Iterator<Item = &String> {
-        self.own.iter().chain(&self.godot)
+        self.own.iter().chain(&self.godot).chain(&self.headset)
     }
 
-    /// Godot's mixer is on Godot's device, so it can stand in for that one alone.
-    fn choice(&self, relay: &Option<Relay>) -> Choice {
-        let relay = relay.clone().filter(|_| self.godot.is_some());
-        Choice { names: self.in_order().cloned().collect(), relay }
+    /// Godot's mixer is on Godot's device, so of those that are missing it can stand in for that alone.
+    fn choice(&self, mixer: &Option<Relay>) -> Choice {
+        let relay = mixer.clone().filter(|_| self.godot.is_some());
+        Choice { names: self.in_order().cloned().collect(), relay, fallback: mixer.clone() }
     }
 }
 
@@ -70,8 +77,8 @@ impl ChosenDevice {
         Ok(Self { device, names, polled: Instant::now(), relay, mixer: None, tree: tree.clone() })
     }
 
-    pub fn notices(&self) -> impl Iterator<Item = Notice> {
-        self.device.notices()
+    pub fn description(&self) -> Option<Description> {
+        self.device.description()
     }
 
     /// Call this in every tick. Returns whether the sound now goes through Godot's mixer, on `bus`.
@@ -82,8 +89,16 @@ impl ChosenDevice {
                 self.device.choose(self.names.choice(&self.relay));
             }
         }
+        for notice in self.device.notices() {
+            match notice {
+                Notice::Lost(error) if self.relay.is_some() => {
+                    log_warning!("Clangor: {error}. Godot's mixer plays until one is back.")
+                }
+                other => super::notices::announce(other, "Sound"),
+            }
+        }
         for error in self.device.missing() {
-            godot_warn!("Clangor: {error}. Godot's device or the default one plays instead.");
+            log_warning!("Clangor: {error}. Godot's device or the default one plays instead.");
         }
         let relay = self.relay.as_ref().filter(|_| self.device.is_relayed());
         if let Some(relay) = relay.filter(|_| self.mixer.is_none()).cloned() {

@@ -2,19 +2,25 @@
 
 mod buses;
 mod chosen;
+mod headset;
 mod mixer;
 mod movie;
+mod notices;
+mod sleep;
 
-use clangor_engine::device::Notice;
+use std::sync::Once;
+
+use clangor_engine::device::Description;
 use clangor_engine::driver::Outlet;
 use clangor_engine::{Engine, Error, Renderer, Settings};
-use godot::classes::{AudioServer, DisplayServer};
+use godot::classes::{AudioServer, DisplayServer, Os};
 use godot::prelude::*;
 
 pub use self::buses::Buses;
 use self::chosen::{ChosenDevice, Names};
 use self::mixer::Mixer;
 use self::movie::Movie;
+pub use self::notices::announce;
 use crate::settings;
 
 const DEFAULT_RATE: u32 = 48_000;
@@ -40,11 +46,11 @@ impl Output {
             return Ok((engine, Self::Offline(Box::new(renderer), 0)));
         }
         if !["auto", "device", "godot"].contains(&name.as_str()) {
-            godot_error!("Clangor: {place} is {name:?}; set it to auto, device, godot or offline.");
+            log_error!("Clangor: {place} is {name:?}; set it to auto, device, godot or offline.");
         }
         let bus = settings::bus();
         if AudioServer::singleton().get_bus_index(&bus) < 0 {
-            godot_warn!(
+            log_warning!(
                 "Clangor: there is no bus \"{bus}\"; add it or change clangor/bus. Master is used."
             );
         }
@@ -57,10 +63,11 @@ impl Output {
                 Self::Movie(Box::new(renderer), 0, Movie::start(rate, tree, &bus)),
             ));
         }
+        sleep::watch(tree);
         let names = Names::read();
         let device_rate = match name.as_str() {
             "device" => Some(names.rate().unwrap_or(DEFAULT_RATE)),
-            _ if name == "godot" || is_server() || cfg!(target_os = "android") => None,
+            _ if name == "godot" || is_server() => None,
             _ => names.rate(),
         };
         let rate = device_rate.unwrap_or_else(|| AudioServer::singleton().get_mix_rate() as u32);
@@ -81,6 +88,11 @@ impl Output {
             Self::Godot(_) | Self::Movie(..) => "godot",
             Self::Offline(..) => "offline",
         }
+    }
+
+    /// The device that our own thread plays on, while it does.
+    pub fn device(&self) -> Option<Description> {
+        if let Self::Device(device, _) = self { device.description() } else { None }
     }
 
     /// How it stands to Godot's buses, of which the one numbered `main` is Clangor's.
@@ -111,10 +123,7 @@ impl Output {
         self.follow_device();
         engine.set_master_gain(gain);
         match self {
-            Self::Device(device, _) => {
-                device.notices().for_each(|notice| announce(notice, "Sound"))
-            }
-            Self::Godot(_) => {}
+            Self::Device(..) | Self::Godot(_) => {}
             Self::Offline(renderer, rendered) => drop(render_tick(renderer, rendered, engine)),
             Self::Movie(renderer, rendered, movie) => {
                 movie.push(render_tick(renderer, rendered, engine))
@@ -137,15 +146,13 @@ fn is_server() -> bool {
         && AudioServer::singleton().get_driver_name() == "Dummy"
 }
 
-/// A server opens an input only if it has been told to use devices.
+/// Call this before opening an input. A server opens one only if it has been told to use devices.
+///
+/// On Android it asks the player's consent, once. The input keeps trying, and starts when that is given.
 pub fn may_open_inputs() -> bool {
-    !is_server() || settings::output().0 == "device"
-}
-
-/// Prints a change in the device that `user` depends on.
-pub fn announce(notice: Notice, user: &str) {
-    match notice {
-        Notice::Lost(error) => godot_warn!("Clangor: {error}. {user} resumes when one is back."),
-        Notice::Restored => godot_print!("Clangor: the sound device is back."),
+    static ASK: Once = Once::new();
+    if cfg!(target_os = "android") {
+        ASK.call_once(|| _ = Os::singleton().request_permission("RECORD_AUDIO"));
     }
+    !is_server() || settings::output().0 == "device"
 }

@@ -41,7 +41,7 @@ fn configure(
     let spec = node.bind().describe().map_err(Problem::from);
     problem_log.set(node, spec.and_then(|spec| state.update(engine, &spec, &ProjectFiles)).err());
     if let Some(needed) = state.take_shortage(engine) {
-        godot_warn!(
+        log_warning!(
             "Clangor: {}: it needs {needed} channels, and the output has {}. Raise clangor/channels, or set first_channel to 0 and record it.",
             node.get_name(),
             engine.channels()

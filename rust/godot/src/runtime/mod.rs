@@ -118,7 +118,7 @@ fn start() -> bool {
     STARTED.set(true);
     match Output::open(&tree) {
         Ok((engine, output)) => RUNTIME.set(Some(Runtime::new(tree, engine, output))),
-        Err(error) => godot_error!("Clangor cannot start: {error}."),
+        Err(error) => log_error!("Clangor cannot start: {error}."),
     }
     true
 }
@@ -200,7 +200,7 @@ impl Runtime {
         event_log.begin_tick();
         frames::begin_tick();
         streams::free_spent_playbacks();
-        tick.engine.set_world_scale(classes::XrServer::singleton().get_world_scale());
+        tick.engine.set_world_scale(crate::xr::world_scale());
         // What is in another world now is taken in afresh.
         stage("following worlds", || viewports.take_moved().iter().for_each(note_subtree));
         let arrivals = arrivals::take();
@@ -255,7 +255,7 @@ impl Runtime {
         let deferred = tick.end();
         self.output.keep_up(&mut self.engine, f32::from(self.mutes == 0));
         if let Some(error) = self.engine.take_recording_error() {
-            godot_error!("Clangor: the recording has stopped: {error}");
+            log_error!("Clangor: the recording has stopped: {error}");
         }
         deferred
     }

@@ -4,7 +4,6 @@ use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 
 use clangor_engine::{Engine, NodeId, Sightline, Sink, walls};
-use godot::classes::XrServer;
 use godot::prelude::*;
 
 use super::hands::Hands;
@@ -34,7 +33,7 @@ pub fn update(
     }
     let mut search = None;
     let begin = || {
-        let scale = XrServer::singleton().get_world_scale() as f32;
+        let scale = crate::xr::world_scale() as f32;
         let players = Players::new(listeners.nodes(), hands.held(), scale);
         Search {
             mask,

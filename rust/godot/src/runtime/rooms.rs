@@ -36,7 +36,7 @@ impl Rooms {
             if room.auto_measure && state.ticks == 2 {
                 tick.defer(node, |room| {
                     if !SoundRoom::measure(room.clone()) {
-                        godot_warn!(
+                        log_warning!(
                             "Clangor: {}: there are no walls around it to measure.",
                             room.get_name()
                         );

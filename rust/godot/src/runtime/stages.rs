@@ -6,7 +6,6 @@
 use std::cell::RefCell;
 
 use clangor_engine::{Error, panics};
-use godot::prelude::*;
 
 thread_local! {
     static FAILED_STAGES: RefCell<Vec<&'static str>> = const { RefCell::new(Vec::new()) };
@@ -20,7 +19,7 @@ pub fn stage<T>(name: &'static str, work: impl FnOnce() -> T) -> Option<T> {
     }
     let report = |error| {
         FAILED_STAGES.with_borrow_mut(|failed| failed.push(name));
-        godot_error!("Clangor: {name} is turned off after {error}.");
+        log_error!("Clangor: {name} is turned off after {error}.");
     };
     panics::catch(work).map_err(report).ok()
 }
@@ -30,6 +29,6 @@ pub fn once(work: impl FnOnce()) {
     if let Err(error) = panics::catch(work)
         && LAST_REPORTED.replace(Some(error.clone())).as_ref() != Some(&error)
     {
-        godot_error!("Clangor: {error}.");
+        log_error!("Clangor: {error}.");
     }
 }

@@ -1,15 +1,16 @@
 //! Reads where a hand is and how it is held: from a controller, from hand tracking, or from its node.
 
-use clangor_interaction::{Glove, Hand, Joints, Side, Stance};
+use clangor_interaction::{Glove, Hand, JointSource, Joints, Side, Stance};
 use clangor_physics::Pose;
 use glam::{Vec2, Vec3};
 use godot::classes::xr_hand_tracker::{HandJoint, HandTrackingSource};
-use godot::classes::{XrHandTracker, XrNode3D, XrOrigin3D, XrPositionalTracker, XrServer};
+use godot::classes::{XrHandTracker, XrNode3D, XrOrigin3D, XrPositionalTracker};
 use godot::prelude::*;
 
 use crate::classes::SoundHand;
 use crate::convert::{pose, stance, vec3};
 use crate::tree::ancestor;
+use crate::xr;
 
 pub struct Tracked {
     pub pose: Pose,
@@ -20,10 +21,8 @@ pub struct Tracked {
 
 /// From the metres that trackers report to the world.
 pub fn space(origin: Option<&Gd<XrOrigin3D>>) -> Transform3D {
-    let (server, origin) =
-        (XrServer::singleton(), origin.map(|origin| origin.get_global_transform()));
-    let scale = Vector3::ONE * server.get_world_scale() as f32;
-    (origin.unwrap_or(Transform3D::IDENTITY) * server.get_reference_frame()).scaled_local(scale)
+    let origin = origin.map_or(Transform3D::IDENTITY, |origin| origin.get_global_transform());
+    (origin * xr::reference_frame()).scaled_local(Vector3::ONE * xr::world_scale() as f32)
 }
 
 /// By its tracker's name, or else its own, or else its parent's.
@@ -56,11 +55,14 @@ pub fn read(hand: &Gd<SoundHand>) -> Option<Tracked> {
     }
     let Some(tracked) = device.get_pose() else {
         // With no tracker behind it, a script may be moving the controller's node.
-        return XrServer::singleton().get_primary_interface().is_none().then_some(own);
+        return xr::interface().is_none().then_some(own);
     };
     let lever = space.basis.inverse() * (hand.get_global_position() - device.get_global_position());
-    let buttons =
-        tracker(&device.get_tracker()).map(|device| glove(&device, &hand.bind().grip_action));
+    let controller = tracker(&device.get_tracker());
+    if controller.as_ref().is_some_and(|controller| !is_bound(controller)) {
+        return None;
+    }
+    let buttons = controller.map(|device| glove(&device, &hand.bind().grip_action));
     // Some controllers sense the fingers that hold them.
     let flexion = side(hand).and_then(fingers).map(|hand| joints(&hand).glove().flexion);
     let buttons = buttons
@@ -117,7 +119,7 @@ pub fn sense(
 pub fn pulse(side: Side, node: Option<&Gd<SoundHand>>, amplitude: f32, duration: f32) {
     let amplitude = (amplitude * node.map_or(1.0, |hand| hand.bind().haptic_strength)).min(1.0);
     if amplitude > 0.0 {
-        if let Some(mut interface) = XrServer::singleton().get_primary_interface() {
+        if let Some(mut interface) = xr::interface() {
             let tracker = format!("{}_hand", side.name());
             interface.trigger_haptic_pulse(
                 "haptic",
@@ -135,11 +137,16 @@ pub fn pulse(side: Side, node: Option<&Gd<SoundHand>>, amplitude: f32, duration:
 }
 
 fn tracker(name: &StringName) -> Option<Gd<XrPositionalTracker>> {
-    XrServer::singleton().get_tracker(name)?.try_cast().ok()
+    xr::server()?.get_tracker(name)?.try_cast().ok()
 }
 
 fn controller(side: Side) -> Option<Gd<XrPositionalTracker>> {
-    tracker(&StringName::from(&format!("{}_hand", side.name())))
+    tracker(&StringName::from(&format!("{}_hand", side.name()))).filter(is_bound)
+}
+
+/// When a runtime lets go of a controller, Godot keeps its last pose and buttons as if it were tracked.
+fn is_bound(controller: &Gd<XrPositionalTracker>) -> bool {
+    controller.get_tracker_profile() != "/interaction_profiles/none"
 }
 
 fn glove(controller: &Gd<XrPositionalTracker>, grip: &StringName) -> Glove {
@@ -172,11 +179,16 @@ fn fingers(side: Side) -> Option<Gd<XrHandTracker>> {
 /// The joints of a hand, while cameras see it without a controller.
 fn bare_hand(side: Side) -> Option<Gd<XrHandTracker>> {
     let fingers = fingers(side)?;
-    let held = || controller(side)?.get_pose("default").filter(|pose| pose.get_has_tracking_data());
-    let bare = match fingers.get_hand_tracking_source() {
-        HandTrackingSource::UNOBSTRUCTED => true,
-        HandTrackingSource::UNKNOWN => held().is_none(),
-        _ => false,
+    let is_tracked = |device: &Gd<XrPositionalTracker>| {
+        device.get_pose("default").is_some_and(|pose| pose.get_has_tracking_data())
     };
+    let profile =
+        controller(side).filter(is_tracked).map(|device| device.get_tracker_profile().to_string());
+    let source = match fingers.get_hand_tracking_source() {
+        HandTrackingSource::UNOBSTRUCTED => JointSource::Cameras,
+        HandTrackingSource::UNKNOWN => JointSource::Unknown,
+        _ => JointSource::Controller,
+    };
+    let bare = source.is_bare(profile.as_deref());
     bare.then_some(fingers)
 }

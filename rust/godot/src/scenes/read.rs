@@ -1,6 +1,6 @@
 //! Reads a scene file and every file that it names. This can be done on any thread.
 
-use std::path::{Path, PathBuf};
+use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
 use clangor_engine::files::sofa;
 use clangor_engine::scene::{Access, AccessError, Entry, Lines, Scene};
@@ -79,7 +79,9 @@ impl Finder<'_> {
         if is_packed {
             Ok(joined)
         } else {
-            self.access.locate(name).map(|path| GString::from(&*path.to_string_lossy()))
+            self.access
+                .locate(name)
+                .map(|path| GString::from(&path.to_string_lossy().replace(MAIN_SEPARATOR, "/")))
         }
     }
 

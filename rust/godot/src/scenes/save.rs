@@ -130,7 +130,7 @@ pub fn members(root: &Gd<Node>) -> Vec<Gd<Node>> {
             );
         }
         if node.clone().try_cast::<SonarDisplay>().is_ok() {
-            godot_warn!("Clangor: {} is not saved: a scene file holds no sonar.", node.get_name());
+            log_warning!("Clangor: {} is not saved: a scene file holds no sonar.", node.get_name());
         }
     }
     all.retain(|node| mappings_of(node).is_some() || needed.contains(&node.instance_id()));
@@ -166,12 +166,12 @@ impl Saver<'_> {
             let mut spec = sound.saved()?;
             spec.stream = self.stream(&sound.stream, &name);
             if sound.stream.as_ref().is_some_and(streams::has_loop_points) {
-                godot_warn!(
+                log_warning!(
                     "Clangor: {name} is saved without its loop points: a scene file loops all of a stream."
                 );
             }
             if !self.is_anchored && sound.material.is_some() {
-                godot_warn!(
+                log_warning!(
                     "Clangor: {name} is saved without its material: a scene file holds no bodies."
                 );
             }
@@ -194,7 +194,7 @@ impl Saver<'_> {
                 connection.get_source().filter(|source| is_saved(source.instance_id())),
                 connection.get_sink().filter(|sink| is_saved(sink.instance_id())),
             ) else {
-                godot_warn!("Clangor: {name} is not saved: it lacks a source or a sink.");
+                log_warning!("Clangor: {name} is not saved: it lacks a source or a sink.");
                 return Ok(());
             };
             let (source, sink) = (self.name_of(&source.upcast())?, self.name_of(&sink.upcast())?);
@@ -315,7 +315,9 @@ impl Saver<'_> {
         let Some((seconds, playback)) =
             playback.and_then(|playback| Some((playback.length()?, playback)))
         else {
-            godot_warn!("Clangor: {owner} is saved without its stream, which is made as it plays.");
+            log_warning!(
+                "Clangor: {owner} is saved without its stream, which is made as it plays."
+            );
             return String::new();
         };
         self.attach(Some(stream.clone()), owner, Contents::Stream(playback, seconds))

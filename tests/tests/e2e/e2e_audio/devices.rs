@@ -4,10 +4,10 @@ use clangor_measure::Sound;
 use clangor_tests::{Project, Pulse, Puppet, sandbox, wait_until};
 use serde_json::json;
 
-const TONE: &str = "game.named('Tone', Vector3.FORWARD, 'tone')";
+pub const TONE: &str = "game.named('Tone', Vector3.FORWARD, 'tone')";
 
 /// Waits until the tone is on `sink`, in tune, and not on the other.
-fn expect_on(pulse: &Pulse, sink: &str) {
+pub fn expect_on(pulse: &Pulse, sink: &str) {
     let other = if sink == "out" { "room" } else { "out" };
     wait_until(&format!("the tone is on {sink} alone"), || {
         let [heard, _] = pulse.capture_from(sink, 0.25);
@@ -17,7 +17,7 @@ fn expect_on(pulse: &Pulse, sink: &str) {
     });
 }
 
-fn output(godot: &mut Puppet) -> serde_json::Value {
+pub fn output(godot: &mut Puppet) -> serde_json::Value {
     godot.ask("return SoundEngine.get_stats().output")
 }
 
@@ -37,8 +37,7 @@ fn sound_follows_godots_device_unless_the_setting_names_one() {
 
     godot.ask("ProjectSettings.set_setting('clangor/output_device', 'headset')");
     expect_on(&pulse, "room");
-    let plug = ["load-module", "module-null-sink", "sink_name=headset", "norewinds=1"];
-    assert!(pulse.command("pactl", &[]).args(plug).output().unwrap().status.success());
+    pulse.plug_in("headset", "rate=48000");
     wait_until("it is on the new sink", || pulse.capture_from("headset", 0.2)[0].rms_db() > -40.0);
     let log = godot.finish().clean().log;
     assert_eq!(log.matches("no sound output is called \"headset\"").count(), 1, "{log}");

@@ -1,8 +1,9 @@
 //! Godot playing into a real PulseAudio server.
 
-mod devices;
+pub mod devices;
 mod interruptions;
 mod package;
+mod systems;
 
 use std::time::Duration;
 
@@ -30,7 +31,7 @@ fn stop(running: Running) -> Outcome {
 }
 
 /// The noise is uniform to ±8000/32768, or −17 dBFS. A metre takes 6 dB, and the head adds about that.
-fn expect_the_noise(pulse: &Pulse) {
+pub fn expect_the_noise(pulse: &Pulse) {
     wait_until("there is sound", || pulse.capture(0.2)[0].rms_db() > -40.0);
     let [left, right] = pulse.capture(1.0);
     assert!((-23.0..-14.0).contains(&left.rms_db()), "{} dB", left.rms_db());

@@ -19,8 +19,7 @@ fn the_hub_leads_to_every_scene_and_back_and_each_has_its_sign_in_view() {
     let outcome = visit("hub");
     assert!(outcome.fact::<bool>("left_handed"), "a setting was lost on the way");
     let visited: Vec<(String, bool)> = outcome.fact("visited");
-    let names =
-        "Walk Ensemble Mixdown Dipping Routing Workshop Mosquitoes Crossing Maze Concert Stiffness";
+    let names = "Walk Ensemble Mixdown Dipping Routing Workshop Mosquitoes Crossing Maze Concert Stiffness Check";
     assert!(
         visited.iter().map(|visit| &visit.0).eq(names.split(' '))
             && visited.iter().all(|visit| visit.1),
@@ -160,4 +159,17 @@ fn ears_beat_chance_at_the_crossing_where_threats_have_more_gain_and_doppler() {
                 && (threat.2 / other.2 - 5.0).abs() < 0.1)),
         "{cars:?}"
     );
+}
+
+#[test]
+fn the_sound_check_plays_a_busy_scene_and_shows_and_saves_the_report() {
+    let outcome = visit("check");
+    let [shown, details, saved] =
+        ["shown", "details", "saved"].map(|key| outcome.fact::<String>(key));
+    let voices = shown.lines().last().and_then(|line| line.split(' ').next()?.parse::<u32>().ok());
+    assert!(shown.contains("0 dropouts") && voices >= Some(16), "{shown}");
+    assert!(
+        details.contains("Instruction set") && saved.contains(&shown) && saved.contains("Trackers")
+    );
+    assert!(outcome.ears()[0].attacks(-60.0, 6.0, 0.05).len() > 30);
 }

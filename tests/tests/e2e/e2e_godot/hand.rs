@@ -89,3 +89,29 @@ fn a_hand_that_leaves_the_tree_lets_go_and_says_so() {
     assert!(outcome.fact::<bool>("held") && outcome.fact::<bool>("empty"));
     assert_eq!(outcome.number("/released"), 1.0);
 }
+
+#[test]
+fn gestures_are_read_alike_from_each_profile_and_data_source_that_runtimes_give() {
+    let [unknown, cameras, controller] = [0, 1, 2];
+    let runtimes = [
+        // A Quest's bare hands, as a project comes and with the data source asked for.
+        ("khr/simple_controller", unknown, false),
+        ("khr/simple_controller", cameras, false),
+        ("ext/hand_interaction_ext", unknown, false),
+        ("microsoft/hand_interaction", unknown, false),
+        ("none", unknown, false),
+        // Bare hands that a streaming runtime passes off as controllers.
+        ("oculus/touch_controller", cameras, false),
+        // Controllers that sense fingers.
+        ("oculus/touch_controller", controller, true),
+        ("valve/index_controller", unknown, true),
+    ]
+    .map(|(profile, source, is_held)| json!({ "profile": profile, "source": source, "is_held": is_held }));
+    let outcome =
+        clangor_tests::Project::cases().run("runtimes", json!({ "runtimes": runtimes })).clean();
+    let gestures: Vec<[String; 3]> = outcome.fact("gestures");
+    assert_eq!(gestures.len(), runtimes.len());
+    for (seen, runtime) in gestures.iter().zip(runtimes) {
+        assert_eq!(seen, &["open", "pinch", "grasp"], "{runtime}");
+    }
+}

@@ -28,6 +28,7 @@ mod stream_kinds;
 mod streams;
 mod tick;
 mod timing;
+mod trimmed;
 mod upgrade;
 mod walk;
 

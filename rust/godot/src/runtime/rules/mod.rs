@@ -164,7 +164,7 @@ impl Rules {
             let Some(entry) = self.nodes.get_mut(book.settings.owner) else { continue };
             for warning in warnings(book) {
                 if !entry.state.contains(&warning) {
-                    godot_warn!("Clangor: {}: {warning}.", entry.node.get_path());
+                    log_warning!("Clangor: {}: {warning}.", entry.node.get_path());
                     entry.state.push(warning);
                 }
             }

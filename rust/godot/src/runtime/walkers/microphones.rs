@@ -28,7 +28,7 @@ impl StepMicrophones {
             let input = (wanted.1 > 0 && may_open_inputs())
                 .then(|| Input::start(&wanted.0.to_string(), wanted.1.into()));
             let input = input.and_then(|started| {
-                started.inspect_err(|error| godot_error!("Clangor: {error}.")).ok()
+                started.inspect_err(|error| log_error!("Clangor: {error}.")).ok()
             });
             self.input = Some((wanted, input));
         }

@@ -4,7 +4,7 @@ use clangor_interaction::{Foot, Senses, Source, Tracked, Travel};
 use glam::Vec3;
 use godot::classes::xr_server::TrackerType;
 use godot::classes::{
-    CharacterBody3D, ClassDb, XrCamera3D, XrNode3D, XrOrigin3D, XrPositionalTracker, XrServer,
+    CharacterBody3D, ClassDb, XrCamera3D, XrNode3D, XrOrigin3D, XrPositionalTracker,
 };
 use godot::prelude::*;
 
@@ -120,7 +120,7 @@ fn carry(from: Transform3D, to: Transform3D, point: Vec3) -> Vec3 {
 
 /// A tracker on the foot, or else on the ankle, or else the body tracker's foot.
 fn tracker(foot: Foot) -> Option<Transform3D> {
-    let trackers = XrServer::singleton().get_trackers(TrackerType::ANY.ord());
+    let trackers = crate::xr::server()?.get_trackers(TrackerType::ANY.ord());
     let all: Vec<_> = trackers
         .iter_shared()
         .map(|(name, tracker)| (name.to_string().to_lowercase(), tracker))

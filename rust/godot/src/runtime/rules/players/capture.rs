@@ -26,7 +26,7 @@ impl Capture {
             || AudioServer::singleton().get_speaker_mode() != SpeakerMode::STEREO
         {
             let path = player.get_path();
-            godot_warn!(
+            log_warning!(
                 "Clangor: {path} is left to Godot. A stream that a script steers is adopted only in real time and in stereo."
             );
             return None;

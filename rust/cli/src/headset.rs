@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use clangor_engine::Engine;
 use clangor_engine::scene::{Member, Player};
+use clangor_engine::{Engine, device};
 use clangor_link::osc::{PlayerStage, Stage};
 use clangor_link::parameters::Value;
 use glam::{Quat, Vec3};
@@ -34,6 +34,22 @@ pub struct Headset {
     is_running: bool,
     /// Where the scene had each listener before it was tracked. That is the middle of the room.
     origins: HashMap<String, (Vec3, Quat)>,
+    /// The last valid position of each space.
+    positions: [Vec3; 3],
+}
+
+/// The pose of something that is tracked. If only its rotation is, it stays at its `last` position.
+/// What a runtime has not marked as valid can be anything.
+fn valid_pose(found: xr::SpaceLocation, last: &mut Vec3) -> Option<(Vec3, Quat)> {
+    let xr::Posef { position: xr::Vector3f { x, y, z }, orientation: turn } = found.pose;
+    let (position, rotation) =
+        (Vec3::new(x, y, z), Quat::from_xyzw(turn.x, turn.y, turn.z, turn.w));
+    let has = |flag| found.location_flags.contains(flag);
+    if has(xr::SpaceLocationFlags::POSITION_VALID) && position.is_finite() {
+        *last = position;
+    }
+    let is_turned = has(xr::SpaceLocationFlags::ORIENTATION_VALID) && rotation.length().is_normal();
+    is_turned.then(|| (*last, rotation.normalize()))
 }
 
 fn instance() -> Result<xr::Instance> {
@@ -41,7 +57,7 @@ fn instance() -> Result<xr::Instance> {
     let entry =
         LOADERS.iter().find_map(|name| unsafe { xr::Entry::load_from(name.as_ref(), &()) }.ok());
     let entry =
-        entry.context("--xr needs the OpenXR loader; on Debian, install libopenxr-loader1")?;
+        entry.context("there is no OpenXR loader. On Debian, install libopenxr-loader1; on Windows, put openxr_loader.dll beside this program")?;
     let absent = |cause| {
         anyhow!(
             "no OpenXR runtime answers ({cause}); start Monado or SteamVR, or name one in XR_RUNTIME_JSON"
@@ -51,9 +67,14 @@ fn instance() -> Result<xr::Instance> {
         (entry.enumerate_extensions().map_err(absent)?, xr::ExtensionSet::default());
     ensure!(
         offered.mnd_headless,
-        "the OpenXR runtime lacks XR_MND_headless, which --xr needs; Monado has it"
+        "this OpenXR runtime cannot track without drawing (it lacks XR_MND_headless). Use Monado, WiVRn or \
+         SteamVR, or open the scene in Godot with SoundEngine.load_scene(), which works with any runtime"
     );
     wanted.mnd_headless = true;
+    #[cfg(windows)]
+    {
+        wanted.oculus_audio_device_guid = offered.oculus_audio_device_guid;
+    }
     #[cfg(not(windows))]
     let (clock, name) = (
         &mut wanted.khr_convert_timespec_time,
@@ -122,7 +143,49 @@ impl Headset {
             instance,
             is_running: false,
             origins: HashMap::new(),
+            positions: [Vec3::ZERO; 3],
         })
+    }
+
+    /// The system's name for the headset's sound output, if that is known.
+    pub fn sound_output(&self) -> Option<String> {
+        #[cfg(windows)]
+        if let Some(extension) = &self.instance.exts().oculus_audio_device_guid {
+            let mut name = [0; 128];
+            // SAFETY: the buffer has the size that the extension specifies.
+            let outcome = unsafe {
+                (extension.get_audio_output_device_guid)(
+                    self.instance.as_raw(),
+                    name.as_mut_ptr().cast(),
+                )
+            };
+            let name = String::from_utf16_lossy(name.split(|&letter| letter == 0).next()?);
+            return (outcome.into_raw() >= 0 && !name.is_empty()).then_some(name);
+        }
+        device::output_of_runtime(&self.instance.properties().ok()?.runtime_name).map(String::from)
+    }
+
+    /// The names of the runtime and of the headset.
+    pub fn name(&self) -> Result<String> {
+        let runtime = self.instance.properties()?;
+        let system = self.instance.system(xr::FormFactor::HEAD_MOUNTED_DISPLAY)?;
+        let system = self.instance.system_properties(system)?.system_name;
+        Ok(format!("{system}, {}, {}", runtime.runtime_name, runtime.runtime_version))
+    }
+
+    /// Where the head and each hand are in the room, of those that are tracked.
+    pub fn locate(&mut self) -> Result<[Option<(Vec3, Quat)>; 3]> {
+        self.poll_events()?;
+        let mut poses = [None; 3];
+        if self.is_running {
+            self.session.sync_actions(&[(&self.actions).into()])?;
+            let now = self.instance.now()?;
+            for (index, (space, _)) in self.spaces.iter().enumerate() {
+                poses[index] =
+                    valid_pose(space.locate(&self.room, now)?, &mut self.positions[index]);
+            }
+        }
+        Ok(poses)
     }
 
     fn poll_events(&mut self) -> Result<()> {
@@ -162,7 +225,7 @@ impl Headset {
         player: &mut Player,
         engine: &mut Engine,
     ) -> Result<Vec<(String, [f32; 7])>> {
-        self.poll_events()?;
+        let poses = self.locate()?;
         let Some(head) = player
             .scene()
             .listeners
@@ -176,21 +239,12 @@ impl Headset {
             .origins
             .entry(head.name.clone())
             .or_insert((head.position.into(), head.rotation()));
-        self.session.sync_actions(&[(&self.actions).into()])?;
-        let (now, mut stage, mut tracked) =
-            (self.instance.now()?, PlayerStage { player, engine }, Vec::new());
-        for (name, (space, side)) in
-            [head.name.as_str(), HANDS[0].0, HANDS[1].0].into_iter().zip(&self.spaces)
-        {
-            let found = space.locate(&self.room, now)?;
-            if !found.location_flags.contains(xr::SpaceLocationFlags::ORIENTATION_VALID) {
-                continue;
-            }
-            let xr::Posef { position: at, orientation } = found.pose;
-            let [a, b, c] = (origin + turn * Vec3::new(at.x, at.y, at.z)).to_array();
-            let [x, y, z, w] = (turn
-                * Quat::from_xyzw(orientation.x, orientation.y, orientation.z, orientation.w))
-            .to_array();
+        let (mut stage, mut tracked) = (PlayerStage { player, engine }, Vec::new());
+        let names = [head.name.as_str(), HANDS[0].0, HANDS[1].0];
+        for ((name, (_, side)), pose) in names.into_iter().zip(&self.spaces).zip(poses) {
+            let Some((position, rotation)) = pose else { continue };
+            let [a, b, c] = (origin + turn * position).to_array();
+            let [x, y, z, w] = (turn * rotation).to_array();
             tracked.push((name.to_owned(), [a, b, c, x, y, z, w]));
             let member =
                 stage.player.scene().members().find(|(own, _)| *own == name).map(|(_, id)| id);
@@ -207,5 +261,29 @@ impl Headset {
             }
         }
         Ok(tracked)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use xr::SpaceLocationFlags as Flags;
+
+    use super::*;
+
+    #[test]
+    fn only_what_the_runtime_marks_as_valid_is_used() {
+        let (both, mut last) = (Flags::ORIENTATION_VALID | Flags::POSITION_VALID, Vec3::ZERO);
+        for (location_flags, x, w, expected) in [
+            (both, 1.0, 1.0, Some(1.0)),
+            (Flags::ORIENTATION_VALID, 9e9, 1.0, Some(1.0)),
+            (both, f32::NAN, 1.0, Some(1.0)),
+            (both, 2.0, 0.0, None),
+            (Flags::EMPTY, 3.0, 1.0, None),
+        ] {
+            let mut pose = xr::Posef::IDENTITY;
+            (pose.position.x, pose.orientation.w) = (x, w);
+            let found = valid_pose(xr::SpaceLocation { location_flags, pose }, &mut last);
+            assert_eq!(found.map(|(position, _)| position.x), expected, "{location_flags:?}");
+        }
     }
 }
