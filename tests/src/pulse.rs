@@ -16,6 +16,7 @@ pub struct Pulse {
 impl Pulse {
     pub fn start() -> Self {
         let mut pulse = Self { server: None, folder: tempfile::tempdir().unwrap() };
+        std::fs::write(pulse.cookie(), [0; 256]).unwrap();
         pulse.restart();
         pulse
     }
@@ -34,6 +35,7 @@ impl Pulse {
         let mut command =
             sandbox().command(program, &[shared, &[self.folder.path()]].concat(), isolated);
         command.env("XDG_RUNTIME_DIR", self.folder.path()).env("HOME", self.folder.path());
+        command.env("PULSE_COOKIE", self.cookie());
         command.env_remove("PULSE_SERVER").env_remove("DISPLAY");
         command
     }
@@ -78,6 +80,11 @@ impl Pulse {
     /// Where the server listens.
     pub fn socket(&self) -> PathBuf {
         self.folder.path().join("pulse/native")
+    }
+
+    /// cpal's client cannot connect without this file, which libpulse makes on a real desktop.
+    pub fn cookie(&self) -> PathBuf {
+        self.folder.path().join("cookie")
     }
 
     /// What the default sink plays during the next `seconds`.

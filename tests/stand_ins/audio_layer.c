@@ -6,8 +6,9 @@
 
 typedef int32_t (*Find)(void *instance, const char *name, void **function);
 struct Header { int32_t type; uint32_t version; size_t size; };
+struct Options { char start[296]; uint32_t layer_count; void *layers; uint32_t count; const char **extensions; };
 struct Creation;
-typedef int32_t (*Create)(const void *options, const struct Creation *, void **instance);
+typedef int32_t (*Create)(const struct Options *, const struct Creation *, void **instance);
 struct Next { struct Header header; char name[256]; Find find; Create create; struct Next *next; };
 struct Creation { struct Header header; void *loader; char settings[512]; struct Next *next; };
 struct Answer { struct Header header; uint32_t interface; uint64_t api; Find find; Create create; };
@@ -25,11 +26,19 @@ static int32_t find(void *instance, const char *name, void **function) {
     return 0;
 }
 
-static int32_t create(const void *options, const struct Creation *own, void **instance) {
+static int32_t create(const struct Options *options, const struct Creation *own, void **instance) {
     struct Creation below = *own;
     below.next = own->next->next;
     find_below = own->next->find;
-    return own->next->create(options, &below, instance);
+    // The runtime does not know the extension.
+    const char *known[options->count];
+    struct Options rest = *options;
+    rest.extensions = known;
+    rest.count = 0;
+    for (uint32_t index = 0; index < options->count; index++) {
+        if (!strstr(options->extensions[index], "audio_device")) known[rest.count++] = options->extensions[index];
+    }
+    return own->next->create(&rest, &below, instance);
 }
 
 int32_t xrNegotiateLoaderApiLayerInterface(const void *loader, const char *name, struct Answer *answer) {

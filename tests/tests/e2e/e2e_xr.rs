@@ -133,7 +133,8 @@ fn sound_plays_on_the_device_that_the_runtime_names_for_its_headset() {
     let layers = project.path(".local/share/openxr/1/api_layers/implicit.d");
     std::fs::create_dir_all(&layers).unwrap();
     std::fs::write(layers.join("audio.json"), layer.to_string()).unwrap();
-    let mut command = project.under_monado_with(&[&pulse.socket()]);
+    let mut command = project.under_monado_with(&[&pulse.socket(), &pulse.cookie()]);
+    command.env("PULSE_COOKIE", pulse.cookie());
     command.env("PULSE_SERVER", format!("unix:{}", pulse.socket().display()));
     let mut godot = Puppet::start(project, command, "auto");
     godot.ask("game.named('Tone', Vector3.FORWARD, 'tone')");

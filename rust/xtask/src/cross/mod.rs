@@ -123,6 +123,9 @@ fn cargo(
     let (mut command, triple) = (compilers.command("cargo", &shared, false), platform.triple());
     command.args(arguments.split(' '));
     command.args(["--release", "--locked", "-Zbuild-std", "--target", triple]);
+    // Clangor calls few of Godot's methods, and this leaves the rest uncompiled.
+    command.args(["-Zprofile-hint-mostly-unused", "--config"]);
+    command.arg("profile.release.package.godot-core.hint-mostly-unused=true");
     if platform.old_linux().is_some() {
         // In place of alsa-sys's build script, which would ask pkg-config about this machine.
         command.arg("--config").arg(format!("target.{triple}.alsa.rustc-link-lib=['asound']"));
