@@ -93,6 +93,8 @@ func nodes():
 func quitting():
 	save_level("res://level.scn")
 	change_scene_to_file("res://level.scn")
+	while not current_scene:
+		await process_frame
 	await wait(0.1)
 	current_scene.get_node("Player").listener.start_recording("res://last.wav")
 	await wait(0.6)

@@ -43,7 +43,7 @@ func describe():
 	)
 	sounds.sort()
 	var links = lines().map(
-		func(item): return [item.source.name, item.sink.name, roundi(item.doppler)]
+		func(item): return [str(item.source.name), str(item.sink.name), roundi(item.doppler)]
 	)
 	links.sort()
 	return {

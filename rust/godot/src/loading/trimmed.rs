@@ -8,6 +8,7 @@ use std::ffi::{CStr, c_char};
 use std::sync::{Mutex, OnceLock};
 
 use clangor_engine::sync::lock;
+use godot::classes::Engine;
 use godot::prelude::*;
 use godot::sys::{self, GodotFfi};
 
@@ -115,6 +116,20 @@ unsafe extern "C" fn find(name: *const c_char) -> sys::GDExtensionInterfaceFunct
     }
 }
 
+/// Godot prints an error for each method that it does not find, such as the 2D physics of a class that it keeps.
+fn quietly<T>(look_up: impl FnOnce() -> T) -> T {
+    // The methods of Godot's core come first, and no template lacks those.
+    if !godot::init::is_class_available::<Engine>() {
+        return look_up();
+    }
+    let mut engine = Engine::singleton();
+    let was_printing = engine.is_printing_error_messages();
+    engine.set_print_error_messages(false);
+    let found = look_up();
+    engine.set_print_error_messages(was_printing);
+    found
+}
+
 unsafe extern "C" fn method(
     class: sys::GDExtensionConstStringNamePtr,
     name: sys::GDExtensionConstStringNamePtr,
@@ -122,8 +137,7 @@ unsafe extern "C" fn method(
 ) -> sys::GDExtensionMethodBindPtr {
     // SAFETY: the arguments are those for Godot's own function.
     unsafe {
-        // Godot would print an error for each method of an absent class.
-        let found = is_class(class).then(|| (godot().method)(class, name, hash));
+        let found = is_class(class).then(|| quietly(|| (godot().method)(class, name, hash)));
         found.filter(|method| !method.is_null()).unwrap_or_else(|| {
             let mut absent = lock(&ABSENT);
             absent.push(Some(format!("{}.{}", text(class), text(name))));

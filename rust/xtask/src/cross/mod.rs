@@ -57,8 +57,13 @@ pub fn run(part: Option<Part>) -> Result<()> {
     shell::run(&mut shell::cargo("fetch --locked"))?;
     for &platform in part.map_or(&Platform::ALL[..], Part::platforms) {
         shell::announce(&format!("Building the extension for {}", platform.name()));
-        compile(&compilers, platform, "-p clangor-godot --lib")?;
-        let library = products(platform).join(platform.file_name());
+        let library = if platform == Platform::LinuxX86_64 {
+            relink()?
+        } else {
+            compile(&compilers, platform, "-p clangor-godot --lib")?;
+            products(platform)
+        };
+        let library = library.join(platform.file_name());
         let faults = audit::faults(platform, &library)?;
         ensure!(faults.is_empty(), "{}:\n{}", library.display(), faults.join("\n"));
         build::place(&library, platform.name())?;
@@ -85,6 +90,15 @@ fn folder() -> PathBuf {
 
 fn products(platform: Platform) -> PathBuf {
     folder().join(platform.triple()).join("release")
+}
+
+/// This machine's own build needs only to be linked against an older glibc, which the extension's
+/// build script arranges. Returns the folder of the library.
+fn relink() -> Result<PathBuf> {
+    build::prepare()?;
+    let mut command = shell::cargo("build --release --locked --workspace");
+    shell::run(command.env("CLANGOR_SYSROOT", systems::OLD_X86_64.install()?.root()))?;
+    Ok(target().join("release"))
 }
 
 /// Only the last crate is told of the linker, so another NDK or SDK does not build the rest again.

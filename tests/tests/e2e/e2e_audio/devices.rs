@@ -133,8 +133,14 @@ fn a_movie_has_the_offline_sound_at_any_frame_rate() {
         let outcome = project.start_case(godot, "auto", "movie", json!({})).finish().clean();
         let (start, heard) = from_onset(&left_of_movie(&outcome.project.path("movie.wav")));
         let error = heard.iter().zip(&expected).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max);
-        println!("{rate} frames a second: {} s later than offline, within {error}", start - onset);
-        // The recording begins two ticks into the movie, and the lead is at most 36 ms.
-        assert!(error < 1e-3 && (0.0..0.075).contains(&(start - onset)), "at {rate}");
+        // The offline recording begins some ticks into the game, and Godot can leave a tick out of the
+        // first picture, which delays the pictures too.
+        let is_even = 60 % rate == 0;
+        let left_out = outcome.number("/pictures") / rate as f32 - outcome.number("/ticks") / 60.0;
+        let lag = start - onset - outcome.number("/began") - if is_even { left_out } else { 0.0 };
+        println!("{rate} frames a second: {lag} s later than offline, within {error}");
+        // Two of the mixer's blocks and its look-ahead, and more where a frame has part of a tick.
+        let most = (2.0 * 512.0 + 64.0) / 48e3 + if is_even { 0.0 } else { 1.5 / 60.0 };
+        assert!(error < 1e-3 && (0.0..most).contains(&lag), "at {rate}");
     }
 }
