@@ -4,6 +4,8 @@ extends "res://parts/exhibit.gd"
 
 const FILE: String = "user://clangor-report.txt"
 const SECONDS: float = 10.0
+## A longer report is made smaller, to fit the panel.
+const LINES: float = 19.0
 const BARS: int = 32
 ## With more of a core than this, a busier moment would drop out.
 const HEAVY_LOAD: float = 0.7
@@ -28,6 +30,7 @@ func _process(delta: float) -> void:
 		_since_shown = 0.0
 		board.text = result
 		_details.text = SoundEngine.get_report()
+		_details.scale = Vector3.ONE * minf(1.0, LINES / (_details.text.count("\n") + 1.0))
 
 
 func run_test() -> void:

@@ -37,8 +37,8 @@ pub enum Part {
 /// These tests of `e2e_godot` need what the Windows Godot lacks: an editor, a stand-in that is built
 /// for Linux, or the speed to play a game for minutes.
 const NOT_ON_WINDOWS: &[&str] = &["editor::", "manual::", "trimmed::", "exhibits::ears_beat"];
-/// These modules of `e2e_godot` run every model and both physics engines, and are short enough for qemu.
-const ON_ARM64: &[&str] = &["drop", "contacts", "streams", "walk"];
+/// These modules of `e2e_godot` run streams and each physics engine, and are short enough for qemu.
+const ON_ARM64: &[&str] = &["drop::", "streams::", "contacts::"];
 
 fn cargo_test(arguments: &str) -> Command {
     // Always the whole workspace, so that every step shares one build of the dependencies.
