@@ -4,12 +4,12 @@ use std::process::Command;
 
 use anyhow::{Context, Result};
 
-use crate::{build, cache, host, shell, workspace};
+use crate::{cache, host, shell, workspace};
 
 pub const PARSERS: [&str; 4] = ["scene", "table", "osc", "session"];
 
 pub fn run(seconds: u32, parsers: &[String]) -> Result<()> {
-    build::prepare()?;
+    crate::library::prepare()?;
     host::install(&["g++"], "building libFuzzer")?;
     let (tool, corpus) = (cache().join("cargo-fuzz"), workspace().join("target/corpus"));
     if !tool.join("bin/cargo-fuzz").exists() {

@@ -2,12 +2,14 @@
 
 pub mod bench;
 pub mod build;
+mod copying;
 pub mod cross;
 pub mod demo;
 pub mod foreign;
 pub mod fuzz;
 pub mod godot;
 mod host;
+mod library;
 mod lint;
 pub mod manual;
 mod notices;

@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 
-use crate::{build, cache, shell, target, workspace};
+use crate::{cache, shell, target, workspace};
 
 /// The commit of version 0.1.0.
 const RELEASE: &str = "3075b21";
@@ -29,7 +29,7 @@ pub const CRATES: [(&str, &str); 6] = [
 
 /// Checks the crates in `only`, or else all.
 pub fn run(only: &[String]) -> Result<()> {
-    build::prepare()?;
+    crate::library::prepare()?;
     let (tool, release) = (install_tool()?, unpack_release()?);
     let mut names = Vec::new();
     for (name, folder) in CRATES {

@@ -87,7 +87,7 @@ pub fn run(only: Option<Part>) -> Result<()> {
         shell::announce("The checks passed");
         return Ok(());
     }
-    build::prepare()?;
+    crate::library::prepare()?;
     let godot = (only != Some(Part::Unit)).then(Godot::install).transpose()?;
     if wanted(Part::Audio) || wanted(Part::Link) || wanted(Part::Xr) {
         Sandbox::install()

@@ -10,7 +10,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 
 use crate::sandbox::{self, SUITE, Sandbox};
-use crate::{godot, host, shell, systems};
+use crate::{copying, host, shell, systems};
 
 const OPTIONS: &str = "platform=windows arch=x86_64 target=template_debug use_mingw=yes \
 windows_subsystem=console optimize=none debug_symbols=no lto=none scu_build=yes scu_limit=40 \
@@ -68,7 +68,7 @@ pub fn install() -> Result<()> {
         .into_iter()
         .filter(|path| path.extension().is_some_and(|extension| extension == "exe"))
         .max_by_key(|path| path.metadata().map_or(0, |file| file.len()));
-    godot::replace(&built.context("scons made no program")?, &program())?;
+    copying::replace(&built.context("scons made no program")?, &program())?;
     fs::write(stamp, recipe)?;
     Ok(fs::remove_dir_all(work)?)
 }
@@ -88,7 +88,11 @@ fn assemble(compilers: &Sandbox, work: &Path) -> Result<PathBuf> {
     let libraries = godot.join("thirdparty");
     for (package, part, place) in LIBRARIES {
         let (from, to) = (unpack(work, package)?.join(part), libraries.join(place));
-        if from.is_dir() { godot::copy_folder(&from, &to) } else { godot::replace(&from, &to) }?;
+        if from.is_dir() {
+            copying::copy_folder(&from, &to)
+        } else {
+            copying::replace(&from, &to)
+        }?;
     }
     let features = MBEDTLS_FEATURES.split(' ').map(|name| format!("#define MBEDTLS_{name}\n"));
     fs::create_dir_all(libraries.join("certs"))?;

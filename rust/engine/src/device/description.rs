@@ -2,6 +2,9 @@
 
 use super::priority::Priority;
 
+/// In Hz. A higher rate costs more of the processor, and adds nothing that can be heard.
+pub(super) const USUAL_RATE: u32 = 48_000;
+
 /// An output that is playing.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

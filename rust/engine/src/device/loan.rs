@@ -1,13 +1,9 @@
 //! Lends the renderer to a stream, and has it back when the stream ends.
 
-use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, Sender};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
-use super::channel_order::ChannelOrder;
-use super::output_callback::OutputCallback;
-use super::supervisor::{StreamHealth, failure};
-use crate::{Error, Renderer};
+use crate::Renderer;
 
 /// A stream that has failed to open lets go of its callback within this time.
 const RETURN_TIMEOUT: Duration = Duration::from_secs(1);
@@ -47,36 +43,11 @@ impl Lender {
         self.returned.try_recv().ok()
     }
 
+    pub fn wait_and_take(&self) -> Result<Renderer, RecvTimeoutError> {
+        self.returned.recv_timeout(RETURN_TIMEOUT)
+    }
+
     pub fn lend(&self, renderer: Option<Renderer>) -> BorrowedRenderer {
         BorrowedRenderer { renderer, owner: self.owner.clone() }
-    }
-}
-
-/// What a backend is asked to open.
-pub(super) struct Request<'a> {
-    /// The renderer's.
-    pub rate: u32,
-    pub channels: u16,
-    /// The frames to render ahead. A backend takes the least it can that is no less.
-    pub frames: u32,
-    /// Whether frequent underruns should lead to a larger buffer.
-    pub may_grow: bool,
-    /// Whether the stream is only to show that the device works, and plays silence.
-    pub is_trial: bool,
-    pub lender: &'a Lender,
-    pub health: &'a Arc<StreamHealth>,
-}
-
-impl Request<'_> {
-    /// What the audio thread is to run, for a stream at `rate` with so many `channels`.
-    pub fn callback(
-        &self,
-        rate: u32,
-        channels: u16,
-        order: ChannelOrder,
-    ) -> Result<OutputCallback, Error> {
-        let renderer = (!self.is_trial).then(|| self.lender.returned.recv_timeout(RETURN_TIMEOUT));
-        let borrowed = self.lender.lend(renderer.transpose().map_err(failure)?);
-        Ok(OutputCallback::new(borrowed, rate, channels, order, self.may_grow, self.health.clone()))
     }
 }

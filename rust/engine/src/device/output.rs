@@ -15,6 +15,7 @@ use clangor_dsp::BLOCK;
 use cpal::traits::DeviceTrait;
 
 use super::choice::{Choice, Chooser};
+use super::description::USUAL_RATE;
 use super::lookup::{default_output, named_output};
 use super::playing::{Playing, Status};
 use super::supervisor::{Notice, Supervisor, failure};
@@ -23,8 +24,6 @@ use crate::{Error, Renderer};
 
 /// How many frames a device may be asked to take at a time.
 pub const BUFFERS: RangeInclusive<u32> = BLOCK as u32..=1024;
-/// In Hz. A higher rate costs more of the processor, and adds nothing that can be heard.
-pub(super) const USUAL_RATE: u32 = 48_000;
 
 /// The rate to render at for the default device, in Hz. That is 48 kHz, unless the device runs only
 /// at a lower one.

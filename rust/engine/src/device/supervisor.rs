@@ -8,7 +8,6 @@ use std::time::{Duration, Instant};
 
 use cpal::ErrorKind;
 
-use super::backend::Stream;
 use super::priority::{self, Priority};
 use super::system;
 use crate::Error;
@@ -21,6 +20,9 @@ const STALL_TIMEOUT: Duration = Duration::from_secs(3);
 const ERROR_TIMEOUT: Duration = Duration::from_millis(200);
 
 static IS_ASLEEP: AtomicBool = AtomicBool::new(false);
+
+/// A stream that runs until this is dropped.
+pub(super) type Stream = Box<dyn std::any::Any>;
 
 /// A change in whether a device works. Each is told once.
 #[derive(Debug)]

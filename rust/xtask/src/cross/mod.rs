@@ -14,7 +14,7 @@ use anyhow::{Context, Result, ensure};
 use self::linker::Linker;
 pub use self::platform::Platform;
 use crate::sandbox::Sandbox;
-use crate::{build, folder_from, shell, systems, target, workspace};
+use crate::{folder_from, library, shell, systems, target, workspace};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub enum Part {
@@ -66,7 +66,7 @@ pub fn run(part: Option<Part>) -> Result<()> {
         let library = library.join(platform.file_name());
         let faults = audit::faults(platform, &library)?;
         ensure!(faults.is_empty(), "{}:\n{}", library.display(), faults.join("\n"));
-        build::place(&library, platform.name())?;
+        library::place(&library, platform.name())?;
     }
     if part == Some(Part::Neon) {
         test_on_neon(&compilers)?;
@@ -95,7 +95,7 @@ fn products(platform: Platform) -> PathBuf {
 /// This machine's own build needs only to be linked against an older glibc, which the extension's
 /// build script arranges. Returns the folder of the library.
 fn relink() -> Result<PathBuf> {
-    build::prepare()?;
+    library::prepare()?;
     let mut command = shell::cargo("build --release --locked --workspace");
     shell::run(command.env("CLANGOR_SYSROOT", systems::OLD_X86_64.install()?.root()))?;
     Ok(target().join("release"))

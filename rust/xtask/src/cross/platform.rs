@@ -63,7 +63,7 @@ impl Platform {
 
     /// Where the addon has the library.
     pub fn library(self) -> PathBuf {
-        crate::build::library(self.name(), self.file_name().as_ref())
+        crate::library::path(self.name(), self.file_name().as_ref())
     }
 
     pub fn is_arm(self) -> bool {

@@ -13,14 +13,13 @@ use ndk::audio::{
     AudioStream, AudioStreamBuilder,
 };
 
-use super::Stream;
 use crate::Error;
 use crate::device::Description;
 use crate::device::channel_order::ChannelOrder;
-use crate::device::input::{Format, InputCallback, Opened};
-use crate::device::loan::Request;
-use crate::device::output::USUAL_RATE;
-use crate::device::supervisor::{StreamHealth, failure};
+use crate::device::description::USUAL_RATE;
+use crate::device::input_callback::{Format, InputCallback, Opened};
+use crate::device::request::Request;
+use crate::device::supervisor::{Stream, StreamHealth, failure};
 
 /// Android's documents advise one burst that plays and one that is being filled.
 const LEAST_BURSTS: u32 = 2;

@@ -5,11 +5,10 @@ use std::sync::Arc;
 use cpal::traits::{DeviceTrait, StreamTrait};
 use cpal::{BufferSize, FromSample, SampleFormat, SizedSample, StreamConfig};
 
-use super::Stream;
 use crate::Error;
-use crate::device::input::{Format, InputCallback, Opened};
+use crate::device::input_callback::{Format, InputCallback, Opened};
 use crate::device::lookup;
-use crate::device::supervisor::{StreamHealth, failure};
+use crate::device::supervisor::{Stream, StreamHealth, failure};
 
 pub fn open_input(
     name: &str,

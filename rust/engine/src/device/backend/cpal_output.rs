@@ -5,13 +5,12 @@ use std::sync::atomic::Ordering::Relaxed;
 use cpal::traits::{DeviceTrait, StreamTrait};
 use cpal::{BufferSize, FromSample, SampleFormat, SizedSample, StreamConfig, SupportedBufferSize};
 
-use super::Stream;
 use crate::Error;
 use crate::device::Description;
 use crate::device::channel_order::ChannelOrder;
-use crate::device::loan::Request;
 use crate::device::lookup::title;
-use crate::device::supervisor::failure;
+use crate::device::request::Request;
+use crate::device::supervisor::{Stream, failure};
 
 /// Tries floats in the channels, rate and buffer of the `request` first, and then what the device prefers.
 pub fn open_output(

@@ -17,6 +17,3 @@ pub(super) use self::cpal_input::open_input;
 pub(super) use self::cpal_output::open_output;
 #[cfg(windows)]
 pub(super) use self::wasapi::open_output;
-
-/// A stream that runs until this is dropped.
-pub(super) type Stream = Box<dyn std::any::Any>;

@@ -22,13 +22,12 @@ use windows::Win32::System::Com::{CLSCTX_ALL, CoCreateInstance, CoTaskMemFree};
 use windows::Win32::System::Threading::{CreateEventW, WaitForSingleObject};
 use windows::core::{HSTRING, Owned, Result as ComResult};
 
-use super::Stream;
 use crate::Error;
 use crate::device::channel_order::ChannelOrder;
-use crate::device::loan::Request;
 use crate::device::lookup::title;
 use crate::device::output_callback::OutputCallback;
-use crate::device::supervisor::failure;
+use crate::device::request::Request;
+use crate::device::supervisor::{Stream, failure};
 use crate::device::{Description, system};
 
 /// WASAPI counts time in units of 100 ns.
