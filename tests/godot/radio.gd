@@ -7,8 +7,10 @@ func tone(hertz, seconds = 1.0, looping = true):
 	var stream = AudioStreamWAV.new()
 	var samples = PackedByteArray()
 	var count = int(44100 * seconds)
-	samples.resize(2 * count)
-	for index in count:
+	# Godot reads the sample at loop_end too.
+	var stored = count + int(looping)
+	samples.resize(2 * stored)
+	for index in stored:
 		samples.encode_s16(2 * index, roundi(8192 * sin(TAU * hertz * index / 44100.0)))
 	stream.format = AudioStreamWAV.FORMAT_16_BITS
 	stream.mix_rate = 44100

@@ -225,7 +225,14 @@ impl Project {
         case: &str,
         options: Value,
     ) -> Running {
-        godot.args(["--script", &format!("res://cases/{case}.gd"), "--", &options.to_string()]);
+        let mut options = options.to_string();
+        if Foreign::chosen().unwrap() == Some(Foreign::Windows) {
+            // Wine has this machine's files on a drive of their own.
+            for folder in [xtask::workspace(), &std::env::temp_dir()].map(Path::display) {
+                options = options.replace(&format!("\"{folder}/"), &format!("\"Z:{folder}/"));
+            }
+        }
+        godot.args(["--script", &format!("res://cases/{case}.gd"), "--", &options]);
         self.start(&mut godot, output)
     }
 

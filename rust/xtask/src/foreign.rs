@@ -13,10 +13,10 @@ use crate::{shell, systems, windows_godot};
 pub const VARIABLE: &str = "CLANGOR_TEST_PLATFORM";
 
 /// Gives the program a Wine of its own, with the files of the prefix in `$1` and a copy of its registry.
-/// It needs neither services nor a desktop, which would take a second to start.
+/// It needs neither drivers nor a desktop, which are slow to start.
 const PRIVATE_WINE: &str = r#"export WINEPREFIX=/tmp/wine; mkdir $WINEPREFIX
     cp -a "$1"/*.reg "$1"/.update-timestamp "$1"/dosdevices $WINEPREFIX; ln -s "$1/drive_c" $WINEPREFIX
-    shift; WINEDLLOVERRIDES="$WINEDLLOVERRIDES;wineboot.exe,explorer.exe=d" exec wine "$@""#;
+    shift; WINEDLLOVERRIDES="$WINEDLLOVERRIDES;winedevice.exe,plugplay.exe,explorer.exe=d" exec wine "$@""#;
 /// Wine would offer to fetch .NET and a browser, and would wait in a debugger after a crash.
 const WINE_SETTINGS: [(&str, &str); 3] = [
     ("WINEDLLOVERRIDES", "mscoree,mshtml=;winedbg.exe=d"),

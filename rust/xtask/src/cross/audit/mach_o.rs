@@ -9,6 +9,10 @@ use super::{check_import, text};
 use crate::cross::exports;
 use crate::cross::platform::MACOS_VERSION;
 
+/// cpal calls these only to record from an output.
+const NEVER_CALLED: [&str; 2] =
+    ["_AudioHardwareCreateProcessTap", "_AudioHardwareDestroyProcessTap"];
+
 pub fn faults(bytes: &[u8]) -> Result<Vec<String>> {
     let (file, known) = (MachOFile64::<LE>::parse(bytes)?, exports::read("macos")?);
     let (lowest, table) = (exports::version(MACOS_VERSION)?, file.macho_symbol_table());
@@ -19,9 +23,9 @@ pub fn faults(bytes: &[u8]) -> Result<Vec<String>> {
     };
     for import in file.imports()? {
         let name = text(import.name());
-        // A weak import that is absent is null, and the library loads all the same. Only those that
-        // came later may be absent, since Clangor never calls them.
-        let highest = if is_weak(import.name()) { &vec![u32::MAX] } else { &lowest };
+        // A weak import that is absent is null, so the library loads, and must never call it.
+        let may_be_absent = NEVER_CALLED.contains(&name.as_str()) && is_weak(import.name());
+        let highest = if may_be_absent { &vec![u32::MAX] } else { &lowest };
         faults.extend(check_import(&name, &[text(import.library())], &known, highest));
     }
     let (mut commands, mut signature, mut oldest) = (file.macho_load_commands()?, None, None);
