@@ -34,10 +34,16 @@ pub enum Part {
     Libraries,
 }
 
-/// These tests of `e2e_godot` need what the Windows Godot lacks: an editor, `/proc`, a stand-in that is built
+/// These tests of `e2e_godot` need what the Windows Godot lacks: an editor, `/proc`, libpd, a stand-in that is built
 /// for Linux, or the speed to play a game for minutes.
-const NOT_ON_WINDOWS: &[&str] =
-    &["editor::", "manual::", "trimmed::", "exhibits::ears_beat", "lifecycle::two_hundred"];
+const NOT_ON_WINDOWS: &[&str] = &[
+    "editor::",
+    "manual::",
+    "trimmed::",
+    "exhibits::ears_beat",
+    "lifecycle::two_hundred",
+    "upgrade::every_released_name",
+];
 /// These modules of `e2e_godot` run streams and each physics engine, and are short enough for qemu.
 const ON_ARM64: &[&str] = &["drop::", "streams::", "contacts::"];
 
