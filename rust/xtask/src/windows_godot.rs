@@ -59,7 +59,7 @@ pub fn install() -> Result<()> {
         shell::announce("Fetching Godot's sources from Debian");
         fs::rename(assemble(&compilers, &work)?, &source)?;
     }
-    shell::announce("Building Godot for Windows, once (about 15 minutes on two cores)");
+    shell::announce("Building Godot for Windows, once (about 20 minutes on two cores)");
     let mut scons = compilers.command("scons", &[&source], true);
     scons.arg(format!("-j{}", std::thread::available_parallelism()?)).args(OPTIONS.split(' '));
     scons.args(MODULES.split(' ').map(|module| format!("module_{module}_enabled=yes")));
