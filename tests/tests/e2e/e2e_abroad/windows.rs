@@ -113,8 +113,7 @@ fn the_command_line_plays_on_a_named_device_and_its_doctor_keeps_com_alive() {
     let (pulse, folder) = (Pulse::start(), tempfile::tempdir().unwrap());
     pulse.plug_in("headset", "rate=192000 sink_properties=device.description=Headset");
     std::fs::write(folder.path().join("scene.toml"), SCENE).unwrap();
-    let mut doctor =
-        clangor(&pulse, folder.path(), &["doctor", "--no-xr", "--device", "Speakers (Headset)"]);
+    let mut doctor = clangor(&pulse, folder.path(), &["doctor", "--no-xr", "--device", "Headset"]);
     let output = doctor.env("WINEDEBUG", "-all,+ole").output().unwrap();
     let (report, trace) =
         (String::from_utf8_lossy(&output.stdout), String::from_utf8_lossy(&output.stderr));
@@ -128,8 +127,7 @@ fn the_command_line_plays_on_a_named_device_and_its_doctor_keeps_com_alive() {
     let kept = trace.find("CoIncrementMTAUsage").expect("the apartment is not kept");
     assert!(kept < trace.find("CoCreateInstance").unwrap());
 
-    let mut play =
-        clangor(&pulse, folder.path(), &["play", "scene.toml", "--device", "Speakers (Headset)"]);
+    let mut play = clangor(&pulse, folder.path(), &["play", "scene.toml", "--device", "Headset"]);
     let _playing = Process::start(&mut play, &folder.path().join("log.txt"));
     expect_on(&pulse, "headset");
 }
