@@ -48,6 +48,15 @@ impl Pulse {
         command
     }
 
+    /// Godot with a small window, and with no sound driver of its own.
+    pub fn godot_with_display(&self, project: &Project) -> Command {
+        let mut command = self.command("xvfb-run", &[project.folder()]);
+        command.args(["-a", "godot", "--xr-mode", "off", "--audio-driver", "Dummy"]);
+        command.args(["--resolution", "64x64", "--rendering-method", "gl_compatibility", "--path"]);
+        command.arg(project.folder());
+        command
+    }
+
     /// With SIGKILL, as in a crash.
     pub fn kill(&mut self) {
         self.server = None;

@@ -191,18 +191,7 @@ fn a_device_channel_and_godots_microphone_play_through_a_node() {
 fn wedges_are_spoken() {
     let (pulse, project) =
         (Pulse::start(), Project::cases().with_settings("[audio]\ngeneral/text_to_speech=true"));
-    let mut godot = pulse.command("xvfb-run", &[project.folder()]);
-    godot.args([
-        "-a",
-        "godot",
-        "--xr-mode",
-        "off",
-        "--audio-driver",
-        "Dummy",
-        "--resolution",
-        "64x64",
-    ]);
-    godot.args(["--rendering-method", "gl_compatibility", "--path"]).arg(project.folder());
+    let godot = pulse.godot_with_display(&project);
     // Offline, the voice is all that reaches the server.
     let mut running =
         project.start_case(godot, "offline", "menu", json!({ "scene": "speech", "by": "script" }));

@@ -9,18 +9,7 @@ use super::devices::{TONE, expect_on, output};
 fn playing(pulse: &Pulse) -> Puppet {
     let project = Project::cases();
     // With neither a display nor a sound driver, Godot would be taken for a server.
-    let mut command = pulse.command("xvfb-run", &[project.folder()]);
-    command.args([
-        "-a",
-        "godot",
-        "--xr-mode",
-        "off",
-        "--audio-driver",
-        "Dummy",
-        "--resolution",
-        "64x64",
-    ]);
-    command.args(["--rendering-method", "gl_compatibility", "--path"]).arg(project.folder());
+    let command = pulse.godot_with_display(&project);
     let mut godot = Puppet::start(project, command, "auto");
     godot.ask(TONE);
     expect_on(pulse, "out");
