@@ -28,6 +28,12 @@ without_flag:
     b vfprintf
 ";
 
+/// Crates name these to the linker, and use nothing of them.
+const UNUSED_ON_MACOS: [&str; 2] = [
+    "/usr/lib/libiconv.2.dylib",
+    "/System/Library/Frameworks/Foundation.framework/Versions/C/Foundation",
+];
+
 fn fresh_folder(name: &str) -> Result<PathBuf> {
     let folder = super::folder().join("stubs").join(name);
     let _ = fs::remove_dir_all(&folder);
@@ -66,7 +72,7 @@ pub fn android(compilers: &Sandbox) -> Result<PathBuf> {
 /// Makes the folder of an SDK.
 pub fn macos(name: &str) -> Result<PathBuf> {
     let (folder, exports) = (fresh_folder(name)?, exports::read("macos")?);
-    for library in exports::libraries(&exports).into_iter().chain(["/usr/lib/libiconv.2.dylib"]) {
+    for library in exports::libraries(&exports).into_iter().chain(UNUSED_ON_MACOS) {
         let own = exports.iter().filter(|export| export.library == library);
         let names = Vec::from_iter(own.map(|export| format!("'{}'", export.name))).join(", ");
         let targets = "targets: [ arm64-macos, x86_64-macos ]";
