@@ -21,7 +21,8 @@ func _ready() -> void:
 	var loop: AudioStreamWAV = AudioStreamWAV.new()
 	loop.format = AudioStreamWAV.FORMAT_16_BITS
 	loop.mix_rate = RATE
-	loop.data = samples
+	# Godot reads the sample at loop_end too.
+	loop.data = samples + samples.slice(0, 2)
 	loop.loop_mode = AudioStreamWAV.LOOP_FORWARD
 	loop.loop_end = RATE * SECONDS
 	stream = loop

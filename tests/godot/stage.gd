@@ -139,6 +139,9 @@ func noise(seconds, looping):
 	samples.resize(2 * int(48000 * seconds))
 	for index in range(0, samples.size(), 2):
 		samples.encode_s16(index, random.randi_range(-8000, 8000))
+	if looping:
+		# Godot reads the sample at loop_end too.
+		samples.append_array(samples.slice(0, 2))
 	stream.format = AudioStreamWAV.FORMAT_16_BITS
 	stream.mix_rate = 48000
 	stream.data = samples
