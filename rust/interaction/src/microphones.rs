@@ -21,6 +21,10 @@ const MEAN_TIME: f32 = 0.012;
 /// How fast the noise floor creeps up and the full scale down, in dB a second.
 const NOISE_FLOOR_RISE: f32 = 4.0;
 const FULL_SCALE_FALL: f32 = 2.0;
+/// A sound that stays within this ratio for this long, in s, is no step. The floor jumps up to it,
+/// as when a microphone is unmuted or a fan comes on.
+const STEADY: f32 = 3.0;
+const STEADY_TIME: f32 = 0.25;
 /// The gate over the noise floor; and a step's level over that floor, and under the full scale.
 const GATE: f32 = 2.0;
 const OVER_NOISE: f32 = 4.5;
@@ -62,6 +66,8 @@ pub struct Microphones {
     values: u64,
     mean_envelope: f32,
     noise: f32,
+    /// The least and the greatest mean of the latest steady stretch, and how long that has lasted.
+    steady: [f32; 3],
     /// The full scale of the envelope, and of its mean.
     scale: [f32; 2],
     trough: f32,
@@ -86,6 +92,7 @@ impl Microphones {
             values: 0,
             mean_envelope: 0.0,
             noise: f32::INFINITY,
+            steady: [0.0; 3],
             scale: [0.0; 2],
             trough: f32::INFINITY,
             since_last_step: f32::INFINITY,
@@ -120,6 +127,16 @@ impl Microphones {
         heard
     }
 
+    fn follow_steady_sound(&mut self, step: f32) {
+        let ([least, most, time], now) = (self.steady, self.mean_envelope);
+        let (least, most) = (least.min(now), most.max(now));
+        self.steady =
+            if most > STEADY * least { [now, now, 0.0] } else { [least, most, time + step] };
+        if self.steady[2] > STEADY_TIME && least > OVER_NOISE * self.noise {
+            self.noise = least;
+        }
+    }
+
     fn measure(&mut self, envelope: f32) -> Option<Heard> {
         let step = FORCE_RATE.recip();
         self.values += 1;
@@ -131,22 +148,20 @@ impl Microphones {
         self.noise = (self.noise * decibels_to_gain(NOISE_FLOOR_RISE * step))
             .min(self.mean_envelope)
             .max(3e-5);
+        self.follow_steady_sound(step);
         // The full scale holds through a pause, so that stillness does not turn the noise up.
         let creep =
             if self.since_last_step < 2.0 { FULL_SCALE_FALL } else { 0.1 * FULL_SCALE_FALL };
         for (scale, level) in self.scale.iter_mut().zip([envelope, self.mean_envelope]) {
-            *scale = (*scale * decibels_to_gain(-creep * step))
-                .max(level)
-                .max(3.0 * OVER_NOISE * self.noise);
+            *scale = (*scale * decibels_to_gain(-creep * step)).max(level);
         }
+        let scale = self.scale.map(|scale| scale.max(3.0 * OVER_NOISE * self.noise));
         self.trough =
             (self.trough * decibels_to_gain(60.0 * step)).min(self.mean_envelope).max(self.noise);
         self.since_last_step += step;
 
         let loud = self.mean_envelope
-            > (OVER_NOISE * self.noise)
-                .max(UNDER_SCALE * self.scale[1])
-                .max(OVER_TROUGH * self.trough);
+            > (OVER_NOISE * self.noise).max(UNDER_SCALE * scale[1]).max(OVER_TROUGH * self.trough);
         let began =
             loud && self.since_last_step > SHORTEST_INTERVAL.max(SHORTEST_SHARE * self.interval);
         if began {
@@ -162,7 +177,7 @@ impl Microphones {
             self.trough = self.trough.max(self.mean_envelope / OVER_TROUGH * 1.05);
         }
         let gate = GATE * self.noise;
-        self.recent.push_back(((envelope - gate) / (self.scale[0] - gate)).max(0.0));
+        self.recent.push_back(((envelope - gate) / (scale[0] - gate)).max(0.0));
         let strength = began.then(|| {
             (2.0 * self.recent.iter().fold(0.0, |most, &force| force.max(most))).clamp(0.3, 2.0)
         });

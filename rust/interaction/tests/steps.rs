@@ -253,6 +253,20 @@ fn microphones_find_the_same_steps_at_any_gain_on_any_channel() {
 }
 
 #[test]
+fn a_noise_that_starts_and_stays_is_soon_taken_for_the_room() {
+    let mut noise = clangor_dsp::random::Random::new(1);
+    let samples = (0..48_000).map(|index| {
+        let time = index as f32 / 16e3;
+        let thump = f32::from(time > 2.0) * (-(time - 2.0) / 0.03).exp().min(1.0);
+        noise.signed() * (0.02 * f32::from(time > 0.5) + 0.5 * thump)
+    });
+    let heard = Microphones::new(1, 16e3).listen(&samples.collect::<Vec<_>>());
+    let mut hum = heard.iter().filter(|value| (0.85..1.95).contains(&value.time));
+    assert!(hum.all(|value| value.force < 0.05 && value.step.is_none()));
+    assert!(heard.iter().any(|value| value.step.is_some() && (value.time - 2.0).abs() < 0.02));
+}
+
+#[test]
 fn the_walker_changes_over_as_tracking_comes_and_goes() {
     let (mut walker, mut steps, mut sources) = (Walker::default(), Vec::new(), Vec::new());
     for time in ticks(11.2) {
