@@ -28,6 +28,15 @@ pub(super) fn title(device: &cpal::Device) -> String {
     device.description().map(|description| description.name().to_owned()).unwrap_or_default()
 }
 
+/// Whether `device` may be one of ALSA's plug-ins for a sound server. Those say that they are ready
+/// before they are, and cpal then asks again without a pause.
+#[cfg(not(target_os = "android"))]
+pub(super) fn may_spin(device: &cpal::Device) -> bool {
+    // Only a device that names its card is sure to be served by the kernel.
+    let is_card = |name: &str| name.contains("CARD=") || name.contains("hw:");
+    device.id().is_ok_and(|id| id.host().name() == "ALSA" && !is_card(id.id()))
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Output,

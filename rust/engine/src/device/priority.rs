@@ -22,9 +22,10 @@ impl fmt::Display for Priority {
     }
 }
 
-/// Makes system calls alone, so the audio thread can ask for itself as it starts.
+/// Makes system calls alone, so the audio thread can ask for itself as it starts. A thread that
+/// `may_spin` is not made real-time: it would starve the very thread that it waits for, and the game too.
 #[cfg(any(target_os = "linux", target_os = "android"))]
-pub(super) fn raise_this_thread() -> Priority {
+pub(super) fn raise_this_thread(may_spin: bool) -> Priority {
     /// Low among real-time threads, and so below PipeWire's and JACK's own.
     const REAL_TIME: libc::sched_param = libc::sched_param { sched_priority: 5 };
     const NICENESS: i32 = -11;
@@ -37,7 +38,7 @@ pub(super) fn raise_this_thread() -> Priority {
         // RealtimeKit demands such a limit, which is why it is not asked.
         let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
         libc::getrlimit(RLIMIT_RTTIME.into(), &mut limit);
-        let is_safe = limit.rlim_cur == libc::RLIM_INFINITY;
+        let is_safe = !may_spin && limit.rlim_cur == libc::RLIM_INFINITY;
         if [libc::SCHED_FIFO, libc::SCHED_RR].contains(&policy)
             || is_safe
                 && libc::sched_setscheduler(0, libc::SCHED_RR | RESET_ON_FORK, &REAL_TIME) == 0
@@ -52,7 +53,7 @@ pub(super) fn raise_this_thread() -> Priority {
 
 /// Joins the multimedia scheduler's "Pro Audio" class, until the thread ends.
 #[cfg(windows)]
-pub(super) fn raise_this_thread() -> Priority {
+pub(super) fn raise_this_thread(_may_spin: bool) -> Priority {
     use windows::Win32::System::Threading::{
         AvSetMmThreadCharacteristicsW, GetCurrentThread, SetThreadPriority,
         THREAD_PRIORITY_TIME_CRITICAL,
@@ -69,6 +70,6 @@ pub(super) fn raise_this_thread() -> Priority {
 
 /// Core Audio calls on a real-time thread of its own.
 #[cfg(not(any(target_os = "linux", target_os = "android", windows)))]
-pub(super) fn raise_this_thread() -> Priority {
+pub(super) fn raise_this_thread(_may_spin: bool) -> Priority {
     if cfg!(target_vendor = "apple") { Priority::RealTime } else { Priority::Normal }
 }

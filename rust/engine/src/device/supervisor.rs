@@ -50,6 +50,8 @@ pub(super) struct StreamHealth {
     /// The frames that the stream really keeps ahead, or 0 if that is not known.
     pub buffer: AtomicU32,
     priority: AtomicU8,
+    /// Whether its thread may wait for a sound server by spinning.
+    pub may_spin: AtomicBool,
     /// Whether there has been an error since the last call.
     has_error: AtomicBool,
     /// Whether the driver has reported an underrun since the last call.
@@ -70,7 +72,8 @@ impl StreamHealth {
         // Android grants priority some time after a stream has begun.
         let calls = self.calls.fetch_add(1, Relaxed);
         if calls == 0 || cfg!(target_os = "android") && calls == 200 {
-            self.priority.store(priority::raise_this_thread() as u8, Relaxed);
+            self.priority
+                .store(priority::raise_this_thread(self.may_spin.load(Relaxed)) as u8, Relaxed);
         }
         self.call.store(frames as u32, Relaxed);
         self.has_error.store(false, Relaxed);

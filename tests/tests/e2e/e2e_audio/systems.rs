@@ -126,13 +126,9 @@ fn the_report_has_the_real_device_its_priority_the_trackers_and_the_faults() {
     let text = report(&mut godot);
     println!("{text}");
     let may = |command| pulse.command("sh", &[]).args(["-c", command]).output().unwrap();
-    let priority = if may("chrt --rr 5 true").status.success() {
-        "real-time"
-    } else if may("nice -n -11 nice").stdout.starts_with(b"-") {
-        "raised"
-    } else {
-        "normal"
-    };
+    // ALSA's plug-in for PulseAudio waits by spinning, so its thread must not be real-time.
+    let priority =
+        if may("nice -n -11 nice").stdout.starts_with(b"-") { "raised" } else { "normal" };
     for part in [
         "Platform: linux on ",
         "(ALSA), 2 channels at 48000 Hz",
@@ -145,6 +141,13 @@ fn the_report_has_the_real_device_its_priority_the_trackers_and_the_faults() {
     }
     let flags = std::fs::read_to_string("/proc/cpuinfo").unwrap();
     assert_eq!(text.contains("Instruction set: AVX"), flags.contains(" avx2"), "{text}");
+
+    godot.ask("ProjectSettings.set_setting('clangor/output_device', 'room')");
+    expect_on(&pulse, "room");
+    let priority = if may("chrt --rr 5 true").status.success() { "real-time" } else { priority };
+    wait_until("a named sink has its priority", || {
+        report(&mut godot).contains(&format!("Audio thread: {priority}"))
+    });
     godot.finish();
 }
 

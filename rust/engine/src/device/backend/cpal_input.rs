@@ -1,6 +1,7 @@
 //! Records through cpal.
 
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use cpal::traits::{DeviceTrait, StreamTrait};
 use cpal::{BufferSize, FromSample, SampleFormat, SizedSample, StreamConfig};
@@ -16,6 +17,7 @@ pub fn open_input(
     health: &Arc<StreamHealth>,
 ) -> Result<(Stream, Opened), Error> {
     let device = lookup::input(name)?;
+    health.may_spin.store(lookup::may_spin(&device), Relaxed);
     let preferred = device.default_input_config().map_err(failure)?;
     let attempt = |opened_channels: u16, format, buffer_size| {
         let config = StreamConfig {

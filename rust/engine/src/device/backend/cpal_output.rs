@@ -8,7 +8,7 @@ use cpal::{BufferSize, FromSample, SampleFormat, SizedSample, StreamConfig, Supp
 use crate::Error;
 use crate::device::Description;
 use crate::device::channel_order::ChannelOrder;
-use crate::device::lookup::title;
+use crate::device::lookup::{may_spin, title};
 use crate::device::request::Request;
 use crate::device::supervisor::{Stream, failure};
 
@@ -20,6 +20,7 @@ pub fn open_output(
     let preferred = device.default_output_config().map_err(failure)?;
     let interface = device.id().map_err(failure)?.host().name();
     let order = if interface == "ALSA" { ChannelOrder::Alsa } else { ChannelOrder::Wav };
+    request.health.may_spin.store(may_spin(device), Relaxed);
     let attempt = |channels, format, rate: u32, buffer: u32| {
         // The request is in frames at the engine's rate, and what it means is a time.
         let frames = (buffer * rate).div_ceil(request.rate);
