@@ -100,7 +100,16 @@ pub fn looped(stream: Gd<AudioStream>, looping: bool) -> Gd<AudioStream> {
         Ok(mut wav) => {
             let frames = (wav.get_length() * f64::from(wav.get_mix_rate())).round();
             wav.set_loop_mode(if looping { LoopMode::FORWARD } else { LoopMode::DISABLED });
-            wav.set_loop_end(frames as i32);
+            // Godot reads the frame at a loop's end too. Compressed data cannot be given one more.
+            let data = wav.get_data();
+            let is_plain =
+                [Format::FORMAT_8_BITS, Format::FORMAT_16_BITS].contains(&wav.get_format());
+            let is_padded = looping && is_plain && frames > 0.0;
+            if is_padded {
+                let first = &data.as_slice()[..data.len() / frames as usize];
+                wav.set_data(&[data.as_slice(), first].concat().into());
+            }
+            wav.set_loop_end(frames as i32 - i32::from(!is_padded));
             wav.upcast()
         }
         Err(mut other) => {
