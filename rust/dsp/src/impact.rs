@@ -7,6 +7,7 @@
 use std::f32::consts::TAU;
 
 use crate::modal::{ModalBank, ModeShapes, SubStep};
+use crate::partner::{Partner, Yielding};
 use crate::random::Random;
 use crate::simd::Simd;
 
@@ -128,8 +129,9 @@ pub struct ContactReport {
 /// A [`Strike`] in progress.
 #[derive(Clone, Debug)]
 pub(crate) struct Impact {
-    pub strike: Strike,
+    strike: Strike,
     poles: SubStep,
+    partner: Option<Yielding>,
     steps_per_sample: u32,
     /// The length of one step of the solver, in s.
     step: f64,
@@ -148,24 +150,32 @@ pub(crate) struct Impact {
     /// The bank's output per newton of steady force, and the force of the latest step, in N.
     steady_output: f32,
     force: f32,
+    /// What the bank's own output lacks of that, per newton.
+    missing_output: f32,
     /// The roughness noise after each of two low-passes.
     grit: [f32; 2],
     grit_smoothing: f32,
 }
 
 impl Impact {
-    pub fn new(strike: Strike, bank: &ModalBank) -> Self {
+    pub fn new(strike: Strike, partner: Option<&Partner>, bank: &ModalBank) -> Self {
         let duration = strike.law.duration(strike.mass, strike.speed);
         let steps = (STEPS_PER_CONTACT / (duration * bank.rate())).ceil();
         let steps = steps.clamp(1.0, MAX_STEPS_PER_SAMPLE);
         let step = 1.0 / (steps * bank.rate());
         let (poles, compliance) = bank.sub_step(step, &strike.shapes);
+        let partner = partner.map(|partner| Yielding::new(partner, step));
+        let compliance = compliance + partner.as_ref().map_or(0.0, Yielding::compliance);
         let heaviness = (strike.mass / LIGHT_BLOW - 1.0).clamp(0.0, 1.0);
-        let steady_output = heaviness * bank.steady_output(step, &strike.shapes);
+        // The thud follows the length of a step, and is not to jump where their number does.
+        let even = (duration / STEPS_PER_CONTACT).clamp(step, bank.rate().recip().max(step));
+        let [own, wanted] = [step, even].map(|step| bank.steady_output(step, &strike.shapes));
+        let (steady_output, missing_output) = (heaviness * wanted, wanted - own);
         let (step, speed) = (f64::from(step), f64::from(strike.speed));
         Self {
             strike,
             poles,
+            partner,
             steps_per_sample: steps as u32,
             step,
             step_compliance: step * (step / f64::from(strike.mass) + f64::from(compliance)),
@@ -177,6 +187,7 @@ impl Impact {
             parted_at: 0.0,
             peak_force: 0.0,
             steady_output,
+            missing_output,
             force: 0.0,
             grit: [0.0; 2],
             grit_smoothing: crate::smoothing(TAU * GRIT_CYCLES, duration * bank.rate()),
@@ -187,6 +198,12 @@ impl Impact {
     #[inline(always)]
     pub fn thud(&self) -> f32 {
         self.steady_output * self.force
+    }
+
+    /// What to add to the bank's latest output, for its thud to be that.
+    #[inline(always)]
+    pub fn missing_thud(&self) -> f32 {
+        self.missing_output * self.force
     }
 
     /// Runs `bank` and the striker for one sample. Returns the report once they have parted.
@@ -203,7 +220,9 @@ impl Impact {
         self.grit[1] += self.grit_smoothing * (self.grit[0] - self.grit[1]);
         let roughened = f64::from(1.0 + self.strike.grit * self.grit[1]);
         for _ in 0..self.steps_per_sample {
-            let surface = f64::from(bank.next_displacement(simd, &self.strike.shapes, &self.poles));
+            let own = bank.next_displacement(simd, &self.strike.shapes, &self.poles);
+            let surface =
+                f64::from(own + self.partner.as_ref().map_or(0.0, Yielding::next_displacement));
             // The striker arrives wherever the vibrating surface happens to be.
             let position = self.position.map_or(surface, |at| at + self.velocity * self.step);
             let [before, now] = self.compression;
@@ -215,6 +234,9 @@ impl Impact {
             self.position = Some(position - slowing * self.step);
             bank.push(simd, &self.strike.shapes, (roughened * force * self.step) as f32);
             bank.advance(simd, Some(&self.poles));
+            if let Some(partner) = &mut self.partner {
+                partner.advance((force * self.step) as f32);
+            }
             self.force = (roughened * force) as f32;
 
             if now > 0.0 {

@@ -52,8 +52,11 @@
 
 pub mod binaural;
 mod block;
+pub mod burst;
 mod cache;
+pub mod clatter;
 pub mod convolution;
+pub mod cracking;
 pub mod crumple;
 pub mod delay;
 pub mod effects;
@@ -61,12 +64,14 @@ pub mod filter;
 pub mod fit;
 pub mod footfall;
 pub mod friction;
+pub mod grains;
 pub mod ground;
 pub mod hrtf;
 pub mod impact;
 pub mod limiter;
 pub mod modal;
 pub mod panning;
+pub mod partner;
 pub mod phism;
 pub mod random;
 pub mod resampler;

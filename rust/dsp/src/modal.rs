@@ -13,6 +13,7 @@ use realfft::num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
 use crate::flush;
+use crate::random::Random;
 use crate::simd::*;
 
 /// The most modes that one bank holds.
@@ -71,6 +72,8 @@ struct Group {
     exponent: ComplexLanes,
     /// `1 / ω`, or zero in an unused lane.
     inverse_frequency: Lanes,
+    /// `σ` without what holds the body.
+    own_decay: Lanes,
     ringing: bool,
 }
 
@@ -113,6 +116,7 @@ impl ModalBank {
             && (0.0..f32::INFINITY).contains(&mode.decay)
             && mode.gain.is_finite();
         let (group, lane) = (&mut self.groups[index / LANES], index % LANES);
+        group.own_decay.0[lane] = mode.decay;
         let (decay, frequency) = (f64::from(mode.decay), TAU * f64::from(mode.frequency));
         let exponent = Complex64::new(-decay, frequency);
         // q̇ = Re z − (σ/ω)·Im z
@@ -137,6 +141,47 @@ impl ModalBank {
         let group = &mut self.groups[index / LANES];
         group.state.set(index % LANES, f64::from(amplitude).into());
         group.ringing = true;
+    }
+
+    /// Makes each mode decay faster than its own rate by so much, in 1/s, until the next call.
+    pub fn set_extra_decays(&mut self, extra: &[f32; MAX_MODES]) {
+        for (index, extra) in extra.iter().enumerate().take(self.groups.len() * LANES) {
+            let (group, lane) = (&self.groups[index / LANES], index % LANES);
+            let (own, gain) = (group.own_decay.0[lane], group.gain.re.0[lane]);
+            let (frequency, decay) = (group.exponent.im.0[lane], own + extra.clamp(0.0, 1e5));
+            if frequency > 0.0 && decay.is_finite() && decay != -group.exponent.re.0[lane] {
+                self.tune(
+                    index,
+                    &Mode { frequency: (f64::from(frequency) / TAU) as f32, decay, gain },
+                );
+                self.groups[index / LANES].own_decay.0[lane] = own;
+            }
+        }
+    }
+
+    /// Leaves the ringing that a blow of `impulse` N·s and `duration` seconds would, somewhere near
+    /// the point `shapes`. It costs next to nothing, since no contact is solved.
+    pub(crate) fn jolt(
+        &mut self,
+        shapes: &ModeShapes,
+        impulse: f32,
+        duration: f32,
+        random: &mut Random,
+    ) {
+        for (group, shapes) in self.groups.iter_mut().zip(shapes.as_chunks::<LANES>().0) {
+            let words: [u32; LANES / 4] = std::array::from_fn(|_| random.bits());
+            for (lane, shape) in shapes.iter().enumerate() {
+                let scatter = f32::from((words[lane / 4] >> (lane % 4 * 8)) as i8) / 74.0;
+                let cycles = group.exponent.im.0[lane] * duration / std::f32::consts::PI;
+                // Mostly as a displacement, in the phase in which the output starts from zero.
+                let lead = -group.exponent.re.0[lane] * group.inverse_frequency.0[lane];
+                let amount =
+                    shape * scatter * impulse / ((1.0 + cycles * cycles) * (1.0 + lead * lead));
+                group.state.re.0[lane] += lead * amount;
+                group.state.im.0[lane] += amount;
+            }
+            group.ringing = true;
+        }
     }
 
     /// The sample rate, in Hz.

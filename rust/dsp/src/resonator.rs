@@ -1,7 +1,11 @@
 //! A vibrating body and the contacts that excite it.
 
+use crate::burst::{Burst, Noise};
+use crate::clatter::{Clatter, Clattering};
+use crate::grains::Grains;
 use crate::impact::{ContactReport, Impact, Strike};
-use crate::modal::{ModalBank, Mode};
+use crate::modal::{MAX_MODES, ModalBank, Mode};
+use crate::partner::Partner;
 use crate::random::Random;
 use crate::rubbing::{Rub, Rubbing};
 use crate::simd::*;
@@ -10,6 +14,8 @@ use crate::{BLOCK, Block};
 
 /// How many excitations can wait for their sample.
 const QUEUE: usize = 12;
+/// A blow's noise follows its first push, by this long at most, in s.
+const NOISE_DELAY: f32 = 0.0015;
 /// Bouncing stops under this speed, in m/s.
 const SLOWEST_BOUNCE: f32 = 0.003;
 
@@ -24,12 +30,39 @@ pub struct Rebound {
     pub restitution: f32,
 }
 
+/// A [`Strike`] with all that goes with it between two real bodies.
+#[derive(Clone, Copy, Debug)]
+pub struct Blow {
+    pub strike: Strike,
+    pub rebound: Option<Rebound>,
+    /// How the other body gives way, unless it is as good as rigid.
+    pub partner: Option<Partner>,
+    pub noise: Noise,
+    pub clatter: Clatter,
+}
+
+impl Blow {
+    /// That of a plain mass, which makes no noise of its own.
+    pub fn plain(strike: Strike, rebound: Option<Rebound>) -> Self {
+        Self {
+            strike,
+            rebound,
+            partner: None,
+            noise: Noise::default(),
+            clatter: Clatter::default(),
+        }
+    }
+}
+
 /// Something done to a resonator.
 #[derive(Clone, Copy, Debug)]
 pub enum Excitation {
     /// A blow, and perhaps the ever faster bounces that follow it.
     Strike(Strike, Option<Rebound>),
     Rub(Rub),
+    Blow(Blow),
+    /// A lasting contact, with the grains that it meets.
+    Scrape(Rub, Grains),
 }
 
 impl Excitation {
@@ -37,14 +70,21 @@ impl Excitation {
         match self {
             Self::Strike(strike, _) => strike.is_physical(),
             Self::Rub(rub) => rub.is_physical(),
+            Self::Blow(Blow { strike, partner, noise, clatter, .. }) => {
+                strike.is_physical()
+                    && partner.as_ref().is_none_or(Partner::is_physical)
+                    && noise.is_physical()
+                    && clatter.is_physical()
+            }
+            Self::Scrape(rub, grains) => rub.is_physical() && grains.is_physical(),
         }
     }
 
     /// Which to keep when the queue is full. A lost `Rub` would leave a gap.
     fn importance(&self) -> f32 {
         match self {
-            Self::Strike(strike, _) => strike.mass * strike.speed,
-            Self::Rub(_) => f32::INFINITY,
+            Self::Strike(strike, _) | Self::Blow(Blow { strike, .. }) => strike.mass * strike.speed,
+            Self::Rub(_) | Self::Scrape(..) => f32::INFINITY,
         }
     }
 }
@@ -68,7 +108,11 @@ pub struct Resonator {
 
 #[derive(Clone, Debug)]
 struct Contacts {
-    impact: Option<(Impact, Option<Rebound>)>,
+    impact: Option<(Impact, Blow)>,
+    burst: Burst,
+    /// The sample at which the latest blow's noise begins, and its level.
+    noise: Option<(u64, f32)>,
+    clattering: Clattering,
     rubbing: Rubbing,
     subsonic: SubsonicFilter,
     random: Random,
@@ -95,6 +139,9 @@ impl Resonator {
             amplitude: 0.0,
             contacts: Box::new(Contacts {
                 impact: None,
+                burst: Burst::new(random.clone().bits()),
+                noise: None,
+                clattering: Clattering::new(),
                 rubbing: Rubbing::new(random.fork()),
                 subsonic: SubsonicFilter::new(rate),
                 random,
@@ -127,6 +174,11 @@ impl Resonator {
     /// Makes every mode decay faster by `decay` 1/s, as a hand on the body does.
     pub fn set_damping(&mut self, decay: f32) {
         self.damping = decay.max(0.0);
+    }
+
+    /// Makes each mode decay faster by so much, in 1/s, as what the body rests on does.
+    pub fn set_support(&mut self, decays: &[f32; MAX_MODES]) {
+        self.bank.set_extra_decays(decays);
     }
 
     /// A bound on the ringing at the end of the last block.
@@ -162,6 +214,7 @@ impl Resonator {
     /// Stops all motion and forgets what was to come.
     pub fn reset(&mut self) {
         self.contacts.subsonic.reset();
+        self.contacts.burst.stop();
         self.release();
         self.bank.scale(0.0);
         self.amplitude = 0.0;
@@ -171,7 +224,8 @@ impl Resonator {
     pub fn release(&mut self) {
         self.queue.clear();
         self.contacts.rubbing.lift();
-        self.contacts.impact = None;
+        self.contacts.clattering.stop();
+        (self.contacts.impact, self.contacts.noise) = (None, None);
         self.find_next_contact();
     }
 
@@ -196,15 +250,19 @@ impl Resonator {
     fn find_next_contact(&mut self) {
         let is_touched = self.contacts.impact.is_some()
             || self.contacts.rubbing.is_active()
-            || self.contacts.subsonic.is_active();
-        let next = self.queue.iter().map(|(start, _)| *start).min();
+            || self.contacts.subsonic.is_active()
+            || self.contacts.noise.is_some()
+            || self.contacts.burst.is_active();
+        let next =
+            self.queue.iter().map(|(start, _)| *start).chain(self.contacts.clattering.due()).min();
         self.rings_freely_until = if is_touched { 0 } else { next.unwrap_or(u64::MAX) };
     }
 
     fn render_contacts(&mut self, output: &mut Block) {
         let mut done = 0;
         while done < BLOCK {
-            let until = BLOCK.min(done.saturating_add(self.start_what_is_due()));
+            let wait = self.start_what_is_due().min(self.clatter()).min(self.start_noise());
+            let until = BLOCK.min(done.saturating_add(wait));
             let piece = &mut output[done..until];
             let count = if self.contacts.impact.is_some() {
                 self.render_impact(piece)
@@ -217,6 +275,7 @@ impl Resonator {
                 self.contacts.subsonic.finish(piece);
                 piece.len()
             };
+            self.contacts.burst.render(&mut piece[..count]);
             done += count;
             self.clock += count as u64;
         }
@@ -231,20 +290,55 @@ impl Resonator {
             if self.queue[next].0 > self.clock {
                 return (self.queue[next].0 - self.clock) as usize;
             }
+            let rate = self.bank.rate();
             match self.queue.swap_remove(next).1 {
-                Excitation::Strike(strike, rebound) => {
-                    self.contacts.impact = Some((Impact::new(strike, &self.bank), rebound));
-                }
-                Excitation::Rub(rub) => self.contacts.rubbing.follow(rub),
+                Excitation::Strike(strike, rebound) => self.start(Blow::plain(strike, rebound)),
+                Excitation::Blow(blow) => self.start(blow),
+                Excitation::Rub(rub) => self.contacts.rubbing.follow(rub, Grains::default(), rate),
+                Excitation::Scrape(rub, grains) => self.contacts.rubbing.follow(rub, grains, rate),
             }
+        }
+        BLOCK
+    }
+
+    fn start(&mut self, blow: Blow) {
+        let (Contacts { impact, burst, noise, clattering, .. }, rate) =
+            (&mut *self.contacts, self.bank.rate());
+        if blow.noise.level > 0.0 {
+            burst.tune(&blow.noise, rate);
+            let delay =
+                blow.strike.law.duration(blow.strike.mass, blow.strike.speed).min(NOISE_DELAY);
+            *noise = Some((self.clock + (delay * rate) as u64, blow.noise.level));
+        }
+        clattering.follow(blow.clatter, &blow.strike, &blow.noise, self.clock, rate);
+        *impact = Some((Impact::new(blow.strike, blow.partner.as_ref(), &self.bank), blow));
+    }
+
+    /// Returns the samples until the latest blow's noise begins, if that is yet to come.
+    fn start_noise(&mut self) -> usize {
+        let Contacts { burst, noise, .. } = &mut *self.contacts;
+        if let Some((_, level)) = noise.take_if(|(due, _)| *due <= self.clock) {
+            burst.add(level);
+        }
+        noise.map_or(BLOCK, |(due, _)| (due - self.clock) as usize)
+    }
+
+    /// Plays the small blows that are due, and returns the samples until the next.
+    fn clatter(&mut self) -> usize {
+        let Contacts { impact, burst, clattering, random, .. } = &mut *self.contacts;
+        // A jolt in the middle of a blow would move the surface under the striker.
+        while let Some(due) = clattering.due().filter(|_| impact.is_none()) {
+            if due > self.clock {
+                return (due - self.clock) as usize;
+            }
+            clattering.strike(&mut self.bank, burst, random);
         }
         BLOCK
     }
 
     /// Returns how many samples the blow took of `output`.
     fn render_impact(&mut self, output: &mut [f32]) -> usize {
-        let Contacts { impact: Some((impact, rebound)), random, subsonic, .. } =
-            &mut *self.contacts
+        let Contacts { impact: Some((impact, blow)), random, subsonic, .. } = &mut *self.contacts
         else {
             return 0;
         };
@@ -252,26 +346,29 @@ impl Resonator {
         dispatch!(self.bank.level, simd => {
             while count < output.len() && report.is_none() {
                 report = impact.tick(simd, &mut self.bank, random);
-                output[count] = self.bank.output(simd) + subsonic.correction(impact.thud());
+                output[count] = self.bank.output(simd) + impact.missing_thud() + subsonic.correction(impact.thud());
                 count += 1;
             }
         });
         if report.is_some() {
-            let (strike, rebound) = (impact.strike, *rebound);
+            let blow = *blow;
             (self.contacts.impact, self.contacts.last) = (None, report);
-            if let Some(rebound) = rebound {
-                self.bounce(strike, rebound, count);
+            if let Some(rebound) = blow.rebound {
+                self.bounce(blow, rebound, count);
             }
         }
         count
     }
 
-    fn bounce(&mut self, strike: Strike, rebound: Rebound, delay: usize) {
+    fn bounce(&mut self, blow: Blow, rebound: Rebound, delay: usize) {
+        let strike = blow.strike;
         let speed = rebound.speed.min(strike.speed);
         let flight = 2.0 * speed / rebound.gravity;
         if speed > SLOWEST_BOUNCE && (0.0..1.0).contains(&flight) {
             let rebound = Rebound { speed: speed * rebound.restitution.min(0.95), ..rebound };
-            let next = Excitation::Strike(Strike { speed, ..strike }, Some(rebound));
+            let noise = Noise { level: blow.noise.level * speed / strike.speed, ..blow.noise };
+            let plain = Blow::plain(Strike { speed, ..strike }, Some(rebound));
+            let next = Excitation::Blow(Blow { partner: blow.partner, noise, ..plain });
             self.excite(delay + (flight * self.bank.rate()) as usize, next);
         }
     }

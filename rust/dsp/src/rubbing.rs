@@ -3,6 +3,7 @@
 use std::f32::consts::TAU;
 
 use crate::friction::{Bristles, FrictionLaw, Slider};
+use crate::grains::{GrainStream, Grains};
 use crate::modal::{MAX_MODES, ModalBank, ModeShapes};
 use crate::random::Random;
 use crate::roughness::Roughness;
@@ -77,6 +78,7 @@ pub(crate) struct Rubbing {
     rolling_noise: Roughness,
     /// The texture after the contact patch has smoothed it.
     rumble: f32,
+    grains: GrainStream,
 }
 
 impl Rubbing {
@@ -92,8 +94,9 @@ impl Rubbing {
             bristles: Bristles::default(),
             slider: Slider::default(),
             sliding_noise: Roughness::new(random.fork()),
-            rolling_noise: Roughness::new(random),
+            rolling_noise: Roughness::new(random.clone()),
             rumble: 0.0,
+            grains: GrainStream::new(random.fork()),
         }
     }
 
@@ -105,7 +108,8 @@ impl Rubbing {
         self.bristles.slip()
     }
 
-    pub fn follow(&mut self, rub: Rub) {
+    pub fn follow(&mut self, rub: Rub, grains: Grains, rate: f32) {
+        self.grains.follow(grains, rate);
         if self.target.is_none() {
             (self.shapes, self.slip, self.roll) = (rub.shapes, rub.slip, rub.roll);
         }
@@ -114,6 +118,7 @@ impl Rubbing {
 
     pub fn lift(&mut self) {
         self.target = None;
+        self.grains.stop();
         (self.load, self.dc_force, self.rumble) = (0.0, 0.0, 0.0);
         (self.bristles, self.slider) = Default::default();
     }
@@ -127,6 +132,11 @@ impl Rubbing {
         let pressed = rub.duration > 0.0;
         let load = if pressed { rub.load } else { 0.0 };
         rub.duration -= span;
+        // A load that jumps from tick to tick reaches the grains as smoothly as it does the friction.
+        self.grains.pressure = (self.load / rub.load.max(1e-9)).min(2.0);
+        if !pressed {
+            self.grains.lift();
+        }
 
         let blend = smoothing(span, GLIDE);
         for (shape, target) in self.shapes.iter_mut().zip(&rub.shapes) {
@@ -139,7 +149,9 @@ impl Rubbing {
         self.rolling_noise.set_speed(self.roll, patch, rate);
         let bridging = smoothing(step, patch / (2.0 * TAU * self.roll).max(1e-6));
         // Nothing is quite round, so rolling swells once a turn.
-        self.turn = (self.turn + span * self.roll / rub.radius) % TAU;
+        let turned = self.turn + span * self.roll / rub.radius;
+        self.grains.turn(self.turn, turned);
+        self.turn = turned % TAU;
         let sliding_gain = rub.roughness * self.slip.sqrt();
         let rolling_gain =
             ROLLING_SHARE * rub.roughness * self.roll.sqrt() * (1.0 + 0.3 * self.turn.sin());
@@ -160,10 +172,12 @@ impl Rubbing {
                 + self.load
                     * (sliding_gain * self.sliding_noise.height() + rolling_gain * self.rumble);
             self.dc_force += settle * (force - self.dc_force);
-            bank.push(simd, &self.shapes, EMPHASIS * (force - self.dc_force) * step);
+            let (grain, noise) = self.grains.next();
+            bank.push(simd, &self.shapes, EMPHASIS * (force - self.dc_force) * step + grain);
             bank.advance(simd, None);
-            *sample += bank.output(simd);
+            *sample += bank.output(simd) + noise;
         }
+        self.grains.settle();
         [self.load, self.slip, self.roll, self.dc_force] =
             [self.load, self.slip, self.roll, self.dc_force].map(flush);
         if !pressed && self.load <= 1e-3 * rub.load {

@@ -7,6 +7,7 @@
 mod creak;
 mod crust;
 mod floor;
+mod flutter;
 
 use serde::{Deserialize, Serialize};
 
@@ -16,6 +17,8 @@ pub use self::crust::Crust;
 use self::crust::CrustVoice;
 pub use self::floor::Floor;
 use self::floor::FloorVoice;
+pub use self::flutter::Flutter;
+use self::flutter::Fluttering;
 use crate::phism::{CONTROL, Layer, Phism};
 use crate::random::Random;
 use crate::{BLOCK, Block};
@@ -35,6 +38,8 @@ pub struct Layers {
     pub crust: Option<Crust>,
     /// The friction model.
     pub creak: Option<Creak>,
+    /// How all of them together swell and dip.
+    pub flutter: Option<Flutter>,
 }
 
 /// One patch of ground under one step.
@@ -44,6 +49,7 @@ pub struct Ground {
     grains: Phism,
     crust: Option<CrustVoice>,
     creak: Option<CreakVoice>,
+    flutter: Option<Fluttering>,
     gain: f32,
 }
 
@@ -62,6 +68,7 @@ impl Ground {
             floor: layers.floor.map(|settings| FloorVoice::new(settings, rate, floor.0, floor.1)),
             grains: Phism::new(&layers.grains, rate, grains.0, grains.1),
             crust: layers.crust.map(|settings| CrustVoice::new(settings, rate, crust.0, crust.1)),
+            flutter: layers.flutter.map(|settings| Fluttering::new(settings, rate, noise.fork())),
             creak: layers.creak.and_then(|settings| CreakVoice::new(settings, rate, noise)),
             gain,
         }
@@ -89,6 +96,9 @@ impl Ground {
         }
         if let Some(creak) = &mut self.creak {
             creak.render(force, &mut sound);
+        }
+        if let Some(flutter) = &mut self.flutter {
+            flutter.process(&mut sound);
         }
         for (sum, sample) in output.iter_mut().zip(sound) {
             *sum += self.gain * sample;

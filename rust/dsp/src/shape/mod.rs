@@ -1,29 +1,30 @@
 //! The modes of a body, from its shape, size and material.
 //!
-//! `cuboid` and `round` list a shape's vibrations from closed-form theory. This module thins them to
+//! `cuboid` and `round` list a shape's vibrations from closed-form theory. `model` thins them to
 //! what a [`ModalBank`](crate::modal::ModalBank) holds, and gives each its decay and loudness.
 
+mod air;
 mod cuboid;
 mod extent;
+mod model;
 mod pattern;
 mod round;
+mod solved;
 
 use std::f32::consts::{PI, TAU};
 
 use glam::Vec3;
 
+pub use self::air::Air;
+pub use self::extent::largeness;
+pub use self::model::{Crowd, ModalModel};
 use self::pattern::Pattern;
+pub use self::solved::{Solved, SolvedMode};
 use crate::SPEED_OF_SOUND;
-use crate::modal::{MAX_MODES, Mode, ModeShapes};
-use crate::random::Random;
 
 /// The band in which modes are kept, in Hz.
 const LOWEST: f32 = 35.0;
 const HIGHEST: f32 = 18_000.0;
-/// How many modes a shape gets, besides its click.
-const MODES: usize = 47;
-/// This many of the lowest are always kept as they are.
-const EXACT_MODES: usize = 12;
 /// `ρ·c` of air, in Pa·s/m.
 const AIR_IMPEDANCE: f32 = 413.0;
 
@@ -155,144 +156,10 @@ impl Vibration {
     }
 }
 
-/// A body's modes, and how each moves at any point of it.
-#[derive(Clone, Debug)]
-pub struct ModalModel {
-    /// Gains are in Pa at 1 m.
-    pub modes: Vec<Mode>,
-    /// Each mode's pattern, and what mass-normalises it.
-    patterns: Vec<(Pattern, f32)>,
-    /// The size of the body, and of the part of it that rings.
-    size: Vec3,
-    ringing_size: Vec3,
-    /// How many modes each counts for in [`Self::loudness`]. The bands of a large body hold hundreds
-    /// of modes, and most of its sound. A prop's level is set by its lowest modes.
-    weights: Vec<f32>,
-}
-
-impl ModalModel {
-    /// The modes of `shape`, hollow with walls `wall` thick or, for zero, solid. A large body, such
-    /// as a floor, has those of a piece of it that is 3 m across.
-    pub fn new(shape: Shape, wall: f32, solid: &Solid) -> Self {
-        let (size, shape) = (shape.size(), extent::ringing_part(shape));
-        let (mass, wall) = (shape.mass(wall, solid.density), shape.shell(wall));
-        let vibrations = match (shape, wall) {
-            (Shape::Box { size }, None) => cuboid::solid(size, solid),
-            (Shape::Box { size }, Some(wall)) => cuboid::hollow(size, wall, solid),
-            (Shape::Sphere { radius }, _) => round::sphere(radius, wall, mass, solid),
-            (Shape::Cylinder { radius, height }, _) => round::cylinder(radius, height, wall, solid),
-        };
-        let (modes, patterns, weights) = Default::default();
-        let mut model = Self { modes, patterns, size, ringing_size: shape.size(), weights };
-        for vibration in thin_out(vibrations) {
-            let frequency = vibration.frequency / TAU;
-            let (decay, gain) = (solid.decay(frequency), vibration.pressure());
-            model.modes.push(Mode { frequency, decay, gain });
-            model.patterns.push((vibration.pattern, (vibration.count / vibration.mass).sqrt()));
-        }
-        model.add_click(shape, mass);
-        let weight = |(pattern, _): &(Pattern, f32)| {
-            pattern.coupling().max_element().powf(extent::largeness(shape))
-        };
-        model.weights = model.patterns.iter().map(weight).collect();
-        model
-    }
-
-    /// Given modes, such as those fitted to a recording, on a body of `mass` kg. Their gains are
-    /// relative. Nothing is known of their shapes, so each is as strong everywhere.
-    pub fn from_modes(modes: &[Mode], shape: Shape, mass: f32) -> Self {
-        let modes = &modes[..modes.len().min(MAX_MODES)];
-        let loudest = modes.iter().fold(f32::MIN_POSITIVE, |most, mode| mode.gain.abs().max(most));
-        let pressure = AIR_IMPEDANCE * (shape.area() / (4.0 * PI * mass)).sqrt();
-        // A weak coupling leaves the balance that was given as it is.
-        let coupling = 0.1;
-        let scale = pressure / (loudest * coupling);
-        Self {
-            modes: modes.iter().map(|mode| Mode { gain: mode.gain * scale, ..*mode }).collect(),
-            patterns: vec![(Pattern::Uniform, coupling / mass.sqrt()); modes.len()],
-            size: shape.size(),
-            ringing_size: shape.size(),
-            weights: vec![1.0; modes.len()],
-        }
-    }
-
-    /// A body that is suddenly accelerated pushes the air without bending at all. For a sphere of
-    /// radius `a` that is one heavily damped pulse, `p = (ρ·c·a / M)·s·F / (s² + 2ω·s + 2ω²)` with
-    /// `ω = c / a`. It is all that is heard of a marble, whose true modes are ultrasonic.
-    fn add_click(&mut self, shape: Shape, mass: f32) {
-        let radius = (shape.area() / (4.0 * PI)).sqrt();
-        let frequency = (SPEED_OF_SOUND / radius).min(TAU * 7000.0);
-        // It takes next to no energy from the contact, so its shape is small and its gain large.
-        let coupling = 0.03 / mass.sqrt();
-        let gain = AIR_IMPEDANCE * radius / (3f32.sqrt() * mass * coupling);
-        self.modes.push(Mode { frequency: frequency / TAU, decay: frequency, gain });
-        self.patterns.push((Pattern::Uniform, coupling));
-    }
-
-    /// How each mode answers a force along the unit `normal` at `point`, in the body's frame.
-    pub fn shapes_at(&self, point: Vec3, normal: Vec3) -> ModeShapes {
-        let place = extent::place(point, self.size, self.ringing_size);
-        let mut shapes = [0.0; MAX_MODES];
-        for (shape, (pattern, scale)) in shapes.iter_mut().zip(&self.patterns) {
-            *shape = scale * pattern.at(place, normal);
-        }
-        shapes
-    }
-
-    /// How far a steady force bends the body at the point `shapes`: `Σ φ²/ω²`, in m/N.
-    pub fn compliance(&self, shapes: &ModeShapes) -> f32 {
-        let bending = |(mode, shape): (&Mode, &f32)| (shape / (TAU * mode.frequency)).powi(2);
-        self.modes.iter().zip(shapes).map(bending).sum()
-    }
-
-    /// About how loud a half-sine blow of `impulse` N·s and `duration` seconds is at a typical
-    /// point: the RMS pressure over the next 30 ms, in Pa at 1 m.
-    pub fn loudness(&self, impulse: f32, duration: f32) -> f32 {
-        let powers = self.modes.iter().zip(&self.patterns).map(|(mode, (_, scale))| {
-            let spectrum = 1.0 / (1.0 + (2.0 * mode.frequency * duration).powi(2));
-            let sustain = 1.0 / (1.0 + 0.06 * mode.decay);
-            (impulse * spectrum * scale * mode.gain).powi(2) * sustain / 2.0
-        });
-        powers.zip(&self.weights).map(|(power, weight)| power * weight).sum::<f32>().sqrt()
-    }
-}
-
 /// Orders from `first` on, each with how many it stands for: every one at first, then ever fewer.
 fn orders(first: u32) -> impl Iterator<Item = (u32, f32)> + Clone {
     let stride = |order: u32| (order / 8).max(1);
     std::iter::successors(Some(first), move |&order| Some(order + stride(order)))
         .take_while(|&order| order < 2000)
         .map(move |order| (order, stride(order) as f32))
-}
-
-/// Keeps the lowest audible vibrations, and merges the rest into bands of equal width in octaves.
-fn thin_out(mut all: Vec<Vibration>) -> Vec<Vibration> {
-    all.retain(|vibration| (LOWEST..HIGHEST).contains(&(vibration.frequency / TAU)));
-    all.sort_by(|a, b| a.frequency.total_cmp(&b.frequency));
-    let (mut kept, mut rest, mut random) = (Vec::new(), &all[..], Random::new(0));
-    while let [first, ..] = rest {
-        let room = MODES - kept.len();
-        let count = if kept.len() < EXACT_MODES || rest.len() <= room {
-            1
-        } else {
-            let span = 1.001 * rest[rest.len() - 1].frequency / first.frequency;
-            let edge = first.frequency * span.powf(1.0 / room as f32);
-            rest.partition_point(|vibration| vibration.frequency < edge).max(1)
-        };
-        let (band, later) = rest.split_at(count);
-        kept.push(if count == 1 { *first } else { merge(band, &mut random) });
-        rest = later;
-    }
-    kept
-}
-
-/// One vibration that takes up as much energy as all of `band`.
-fn merge(band: &[Vibration], random: &mut Random) -> Vibration {
-    // A random member, since evenly spaced bands would sound like a chord.
-    let typical = band[(random.unit() * band.len() as f32) as usize];
-    let coupling =
-        band.iter().map(|v| v.pattern.coupling() * v.count * typical.mass / v.mass).sum();
-    let waves = Vec3::new(random.signed(), random.signed(), random.signed()) * 40.0;
-    let pattern = Pattern::Diffuse { coupling, waves, phase: TAU * random.unit() };
-    Vibration { count: 1.0, pattern, ..typical }
 }

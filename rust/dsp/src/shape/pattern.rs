@@ -1,8 +1,10 @@
 //! How a mode moves a body's surface from place to place.
 
-use std::f32::consts::{PI, SQRT_2};
+use std::f32::consts::{PI, SQRT_2, TAU};
 
 use glam::{Vec3, Vec3Swizzles};
+
+use crate::random::Random;
 
 /// A mode shape whose mean square over the body is about 1.
 #[derive(Clone, Copy, Debug)]
@@ -27,6 +29,11 @@ pub enum Pattern {
 const SIDEWAYS: f32 = 0.15;
 
 impl Pattern {
+    pub fn diffuse(coupling: Vec3, random: &mut Random) -> Self {
+        let waves = Vec3::new(random.signed(), random.signed(), random.signed()) * 40.0;
+        Self::Diffuse { coupling, waves, phase: TAU * random.unit() }
+    }
+
     /// The movement along `normal` at `place`, which runs from 0 to 1 across the body.
     pub fn at(&self, place: Vec3, normal: Vec3) -> f32 {
         let across = |axis: usize| [place[(axis + 1) % 3], place[(axis + 2) % 3]];
