@@ -2,7 +2,8 @@
 
 use std::sync::LazyLock;
 
-use clangor_dsp::crumple::{Crack, Crackle, Crumple, Crumpling, ENERGIES};
+use clangor_dsp::cracking::Cracking;
+use clangor_dsp::crumple::{Crack, Crumple, Crumpling, ENERGIES};
 use clangor_dsp::random::Random;
 use clangor_dsp::{BLOCK, Block};
 use clangor_macros::description;
@@ -44,6 +45,7 @@ impl CrumpleSpec {
 pub struct Crush {
     crumpling: Crumpling,
     goal: f32,
+    random: Random,
 }
 
 /// What gave way during one tick.
@@ -62,8 +64,8 @@ impl Crush {
         PRESETS.names()
     }
 
-    pub fn new(random: Random) -> Self {
-        Self { crumpling: Crumpling::new(random), goal: 0.0 }
+    pub fn new(mut random: Random) -> Self {
+        Self { crumpling: Crumpling::new(random.clone()), goal: 0.0, random: random.fork() }
     }
 
     /// Presses hard enough to crush it this far, from 0 to 1. What is crushed stays so.
@@ -82,7 +84,8 @@ impl Crush {
         let strongest =
             cracks.iter().map(|crack| (crack.energy / ENERGIES[1]).sqrt()).reduce(f32::max)?;
         cracks.reverse();
-        let voice = CrackVoice { cracks, crackle: Crackle::new(crumple, rate), time: 0.0, rate };
+        let cracking = Cracking::new(crumple, self.progress(), rate, self.random.fork());
+        let voice = CrackVoice { cracks, cracking, time: 0.0, rate };
         Some(Cracks { voice: Box::new(voice), strongest })
     }
 }
@@ -90,7 +93,7 @@ impl Crush {
 struct CrackVoice {
     /// The last one first.
     cracks: Vec<Crack>,
-    crackle: Crackle,
+    cracking: Cracking,
     time: f32,
     rate: f32,
 }
@@ -99,12 +102,8 @@ impl Voice for CrackVoice {
     fn render(&mut self, output: &mut Block) -> bool {
         let (start, end) = (self.time, self.time + BLOCK as f32 / self.rate);
         let due = std::iter::from_fn(|| self.cracks.pop_if(|crack| crack.time < end));
-        self.crackle.render(
-            due.map(|crack| Crack { time: crack.time - start, ..crack }),
-            1.0,
-            output,
-        );
+        let due = due.map(|crack| Crack { time: crack.time - start, ..crack });
         self.time = end;
-        self.crackle.settle() || !self.cracks.is_empty()
+        self.cracking.render(due, output) || !self.cracks.is_empty()
     }
 }

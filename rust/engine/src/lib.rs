@@ -61,6 +61,7 @@ mod layout;
 mod limits;
 mod mapping;
 mod material;
+pub mod mesh_library;
 pub mod names;
 pub mod panics;
 mod patch;
@@ -87,9 +88,10 @@ mod worker;
 
 pub use clangor_dsp::effects::{Effect, EffectKind, EffectSettings};
 pub use clangor_dsp::shape::Shape;
+pub use clangor_modes as modes;
 
 pub use self::attenuation::{Attenuation, AttenuationModel};
-pub use self::body::Body;
+pub use self::body::{Body, Support, VisibleForm, VisibleShape};
 pub use self::bus_reader::BusReader;
 pub use self::clip::{Clip, Repeat};
 pub use self::connection::{Propagation, Sink};

@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use clangor_dsp::modal::{MAX_MODES, Mode};
 use clangor_dsp::shape::Solid;
 use clangor_macros::description;
+use clangor_modes::Walls;
 use clangor_properties::Description;
 use serde::{Deserialize, Serialize};
 
@@ -27,8 +28,11 @@ pub struct Material {
     pub youngs_modulus: f32,
     /// The loss factor `η`: a mode of frequency `f` decays at `π·f·η` per second.
     pub damping: f32,
-    /// Decay that every mode has on top, from what holds the body, in 1/s.
+    /// Decay that every mode has on top, however the body is held, in 1/s.
     pub support_decay: f32,
+    /// Decay that a mode has on top while the body rests on a place where that mode moves, in 1/s.
+    #[serde(default)]
+    pub resting_decay: f32,
     /// From 0 (polished) to 1 (coarse).
     pub roughness: f32,
     /// The sliding friction coefficient.
@@ -131,6 +135,17 @@ impl Material {
             stickiness,
             bounce,
             stiffness: Some(self.contact_stiffness).filter(|&stiffness| stiffness > 0.0),
+        }
+    }
+
+    /// What is behind the surface of a mesh that is made of it.
+    pub fn walls(&self) -> Walls {
+        // Glass, china and metal are made into vessels. Wood and stone have more loss than this.
+        const RINGING: f32 = 0.008;
+        match self.wall_thickness {
+            0.0 if self.damping < RINGING => Walls::Guessed,
+            0.0 => Walls::Solid,
+            thickness => Walls::Thickness(thickness),
         }
     }
 

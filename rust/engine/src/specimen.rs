@@ -1,4 +1,5 @@
-//! A typical object of a material, knocked on: how a material is heard outside any scene.
+//! A typical object of a material on a table, knocked on, as `clangor impact` plays it. No scene plays
+//! this: for what a scene does, see [`Body::sound`].
 
 use std::sync::LazyLock;
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashSet, VecDeque};
 
 use glam::Vec3;
 
-use crate::{Body, Engine, Material, NodeId, Shape};
+use crate::{Body, Engine, Material, NodeId, Shape, VisibleShape};
 
 /// A node that has been silent for this long, in s, is removed.
 const IDLE_TIME: f64 = 3.0;
@@ -18,6 +18,7 @@ const KEPT_MODELS: usize = 128;
 pub struct Ringing<'a> {
     pub material: &'a Material,
     pub shape: Shape,
+    pub visible: Option<&'a VisibleShape>,
     /// Parts that differ only in their level or their bus need different numbers.
     pub variant: u64,
 }
@@ -40,7 +41,9 @@ pub struct BodyVoices {
 }
 
 fn is_alike(body: &Body, ringing: &Ringing) -> bool {
-    body.shape() == ringing.shape && body.material() == ringing.material
+    body.shape() == ringing.shape
+        && body.material() == ringing.material
+        && body.visible() == ringing.visible
 }
 
 impl BodyVoices {
@@ -79,7 +82,9 @@ impl BodyVoices {
     }
 
     fn build(&mut self, ringing: &Ringing) -> Option<Body> {
-        let model = Body::new(ringing.material.clone(), ringing.shape).ok()?;
+        let model =
+            Body::with_visible(ringing.material.clone(), ringing.shape, ringing.visible.cloned())
+                .ok()?;
         self.new_models += 1;
         self.models.truncate(KEPT_MODELS - 1);
         self.models.push_front(model.clone());
@@ -134,8 +139,12 @@ mod tests {
         let (mut engine, mut renderer) = Engine::new(Settings::offline(48_000)).unwrap();
         engine.add_listener(Vec3::Z).unwrap();
         let (mut voices, material) = (BodyVoices::default(), Material::default());
-        let ringing =
-            Ringing { material: &material, shape: Shape::Sphere { radius: 0.1 }, variant: 0 };
+        let ringing = Ringing {
+            material: &material,
+            shape: Shape::Sphere { radius: 0.1 },
+            visible: None,
+            variant: 0,
+        };
         let mut counts = Vec::new();
         for tick in 0..60 {
             engine.begin_tick(0.1);

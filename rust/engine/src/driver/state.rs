@@ -8,7 +8,7 @@ use super::feeder::{Decoder, Feeder};
 use super::files::Files;
 use super::problem::Problem;
 use crate::device::Notice;
-use crate::{Crush, Engine, Shape};
+use crate::{Crush, Engine, Shape, VisibleShape};
 
 /// The sound of a stream.
 pub enum Audio {
@@ -75,8 +75,12 @@ pub struct BodyAbove {
     /// Whether it sounds as wood through a node that has neither a material nor another sound. A
     /// node's own parent does, unless that is a character.
     pub has_default_material: bool,
-    /// What it rings as. `None` while that is not known yet.
+    /// What it collides as. `None` while that is not known yet.
     pub shape: Result<Option<Shape>, Problem>,
+    /// What a player sees of it, which it rings as in place of that.
+    pub visible: Option<VisibleShape>,
+    /// Whether its mesh is still being solved.
+    pub is_pending: bool,
 }
 
 /// What the front end knows of a node in one tick, and its description does not say.

@@ -52,7 +52,7 @@ impl Candidates {
 }
 
 fn is_rub(candidate: &Candidate) -> bool {
-    matches!(candidate.excitation, Excitation::Rub(_))
+    matches!(candidate.excitation, Excitation::Rub(_) | Excitation::Scrape(..))
 }
 
 fn is_large(node: &NodeEntry) -> bool {

@@ -4,20 +4,37 @@ use glam::Vec3;
 
 use super::Engine;
 use super::admission::Candidate;
-use crate::{Contact, Finish, Motion, NodeId, Side};
+use crate::renderer::NodeCommand;
+use crate::{Body, Contact, NodeId, Support};
 
 impl Engine {
     /// Sounds each side of `contact` that has a node with a body.
     ///
     /// A body voices every impact, and the loudest of a tick's lasting contacts.
     pub fn contact(&mut self, contact: &Contact) {
-        for side in &contact.sides {
-            let Some(id) = side.node else { continue };
-            let Some(body) = self.body(id) else { continue };
-            let excitation = body.excitation(contact, side);
-            let (time, position, forecast) =
-                (contact.time, contact.position, body.forecast(&excitation));
-            self.add_candidate(id, Candidate { time, position, forecast, excitation });
+        let seed = self.random().bits();
+        let bodies = contact.sides.each_ref().map(|side| self.body(side.node?));
+        let excitations = Body::meet(contact, bodies, seed);
+        let candidates = [0, 1].map(|side| {
+            let (excitation, time, position) = (excitations[side]?, contact.time, contact.position);
+            let forecast = bodies[side]?.forecast(&excitation);
+            Some((contact.sides[side].node?, Candidate { time, position, forecast, excitation }))
+        });
+        candidates
+            .into_iter()
+            .flatten()
+            .for_each(|(id, candidate)| self.add_candidate(id, candidate));
+    }
+
+    /// Says what holds the node's body, which damps its modes from now on. It starts out free.
+    pub fn set_support(&mut self, id: NodeId, support: Support) {
+        let Some(node) = self.nodes.get_mut(id).filter(|node| !node.support.is_like(support))
+        else {
+            return;
+        };
+        node.support = support;
+        if let Some(decays) = node.body.as_ref().map(|body| body.support_decays(support)) {
+            self.send_to_node(id, NodeCommand::SetSupport(decays));
         }
     }
 
@@ -29,15 +46,12 @@ impl Engine {
         else {
             return;
         };
-        let finish = body.material().finish();
-        let struck = Side { node: Some(id), finish, point, normal, radius: f32::INFINITY };
-        let mallet = Side { node: None, finish: Finish::PLAIN, radius: 0.015, ..struck };
-        self.contact(&Contact {
+        let mut contact = Contact {
             time: self.tick_start(),
             position: origin,
-            mass: (1.0 / 0.1 + 1.0 / body.mass()).recip(),
-            sides: [struck, mallet],
-            motion: Motion::Impact { speed, rebound: None },
-        });
+            ..body.knock(point, normal, speed)
+        };
+        contact.sides[0].node = Some(id);
+        self.contact(&contact);
     }
 }

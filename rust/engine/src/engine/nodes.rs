@@ -33,6 +33,7 @@ pub(super) struct NodeEntry {
     pub motion: MotionTracker,
     pub auto_connect: bool,
     pub body: Option<Box<Body>>,
+    pub support: crate::Support,
     pub gain: f32,
     /// The forecast of the loudest contact of this tick.
     pub loudest: f32,
@@ -107,6 +108,7 @@ impl Engine {
             motion,
             auto_connect: true,
             body: None,
+            support: crate::Support::Free,
             gain: 1.0,
             loudest: 0.0,
             order: (0, false),
@@ -304,8 +306,12 @@ impl Engine {
     /// Gives the node something that contacts make ring.
     pub fn set_body(&mut self, id: NodeId, body: Option<Body>) {
         let (rate, random) = (self.rate() as f32, self.random());
-        let resonator = body.as_ref().map(|body| Box::new(body.resonator(rate, random)));
         if let Some(node) = self.nodes.get_mut(id) {
+            let resonator = body.as_ref().map(|body| {
+                let mut resonator = Box::new(body.resonator(rate, random));
+                resonator.set_support(&body.support_decays(node.support));
+                resonator
+            });
             (node.body, node.offset) = (body.map(Box::new), Vec3::ZERO);
             self.remove_candidates(id);
             self.send_to_node(id, NodeCommand::SetResonator(resonator));

@@ -87,6 +87,9 @@ impl Surface {
         if let Some(creak) = &self.layers.creak {
             within!(creak; LEVEL => level_db; SHARE => chance; FREQUENCY => frequency; TIME => duration);
         }
+        if let Some(flutter) = &self.layers.flutter {
+            within!(flutter; (0.0, 24.0) => depth_db; TIME => time);
+        }
         if let Some(crust) = &self.layers.crust {
             within!(crust; TIME => attack release; SHARE => vary);
             within!(crust.crumple; LEVEL => level_db; (0.0, 1.5) => size force softness);

@@ -32,11 +32,11 @@ const METER_TIME: f32 = 0.03;
 /// A stolen body decays at this rate, in 1/s: 60 dB in 28 ms.
 const STOLEN_DECAY: f32 = 250.0;
 
-#[expect(clippy::large_enum_variant)]
 pub(crate) enum NodeCommand {
     Move(PathSegment),
     SetGain(f32),
     SetDamping(f32),
+    SetSupport([f32; clangor_dsp::modal::MAX_MODES]),
     /// Nodes render in rising rank, so that a sink hears its sources in the same block.
     SetOrder {
         rank: u32,
@@ -172,6 +172,9 @@ impl Node {
             NodeCommand::Move(segment) => self.trajectory.push(segment),
             NodeCommand::SetGain(gain) => self.wanted_gain = gain,
             NodeCommand::SetDamping(decay) => self.damping = decay,
+            NodeCommand::SetSupport(decays) => {
+                self.resonator.iter_mut().for_each(|resonator| resonator.set_support(&decays));
+            }
             NodeCommand::SetOrder { rank, is_sink } => {
                 if !self.is_sink {
                     self.input.fill(0.0);

@@ -17,6 +17,7 @@ mod rooms;
 mod sightlines;
 mod stalls;
 mod teleports;
+mod textures;
 mod worlds;
 
 use clangor_engine::*;

@@ -8,7 +8,7 @@ use super::graph::Change;
 use crate::voice::Frame;
 
 /// Peers of other versions are turned away.
-pub const VERSION: u8 = 1;
+pub const VERSION: u8 = 2;
 
 /// The host is 1.
 pub type Peer = i32;

@@ -70,11 +70,16 @@ pub const SOUND_MATERIAL: Table = Table {
             .step(0.1)
             .logarithmic()
             .unit(Unit::PER_SECOND)
-            .means("Adds this decay rate, per second, to every mode. It stands for what holds the body."),
+            .means("Adds this decay rate, per second, to every mode. It applies however the body is held."),
+        number("resting_decay", 0.0, [0.0, 10_000.0])
+            .slider(0.0, 500.0)
+            .step(0.1)
+            .unit(Unit::PER_SECOND)
+            .means("Adds this decay rate, per second, while the body rests on something. Each mode gets as much of it as it moves where the body touches, so a glass rings while it stands and not while it lies."),
         number("wall_thickness", 0.0, [0.0, 1.0])
             .step(0.0001)
             .unit(Unit::METRES)
-            .means("Makes bodies hollow, with walls this many metres thick, as a can or a glass is. With 0 they are solid."),
+            .means("Makes bodies hollow, with walls this many metres thick, as a can or a glass is. With 0 they are solid, unless their mesh shows walls or has the outline of a vessel."),
         number("roughness", 0.41, SHARE)
             .group("Surface")
             .means("Sets how noisy sliding, rolling and blows are, from 0 for polished to 1 for coarse."),

@@ -27,6 +27,12 @@ pub const SOUND_NODE: Table = Table {
             .accessors("set")
             .shared()
             .means("Makes the contacts of the body above this node sound as this material. With neither a material nor a stream, a body's own child sounds as wood, unless the body is a character."),
+        choice("shape_source", &["auto", "collider", "mesh"])
+            .only_in_godot()
+            .means("Chooses what the body rings as. With `auto` that is its visible mesh if it is a prop, and its collision shape if it is over 4 m long, a floor or a character. The other two always take the one."),
+        new("mesh", Kind::Resource("Mesh"))
+            .only_in_godot()
+            .means("Makes the body ring as this mesh, placed at this node, and not as the visible one. Use it where that has the wrong shape or no inside."),
         new("stream", Kind::Stream)
             .optional()
             .accessors("set")

@@ -4,6 +4,9 @@ use super::{Context, Source};
 use crate::driver::problem::Problem;
 use crate::{AttenuationModel, Body, Material, Shape};
 
+/// In dB.
+const LULL: f32 = -70.0;
+
 /// The engine keeps the body, so this keeps nothing.
 #[derive(Default)]
 pub struct ContactSource;
@@ -23,20 +26,26 @@ fn wanted(node: &mut Context) -> Result<Option<(Material, Shape)>, Problem> {
     let body = surroundings.body.as_ref().ok_or(Problem::NoBody)?;
     material.check().map_err(Problem::Material)?;
     let shape = body.shape.clone()?;
-    node.state.is_busy |= shape.is_none();
+    node.state.is_busy |= shape.is_none() || body.is_pending;
     Ok(shape.map(|shape| (material, shape)))
 }
 
 impl Source for ContactSource {
     fn update(&mut self, node: &mut Context) -> Result<(), Problem> {
         let (wanted, current) = (wanted(node), node.engine.body(node.id));
+        let visible = node.surroundings.body.as_ref().and_then(|body| body.visible.as_ref());
         if let (Ok(Some((material, shape))), Some(body)) = (&wanted, current)
             && body.material() == material
             && body.shape() == *shape
         {
-            return Ok(());
+            // New modes would cut its ringing short, so a mesh that has been solved waits for a lull.
+            let is_same = body.visible() == visible;
+            if is_same || node.engine.level(node.id) > LULL {
+                node.state.is_busy |= !is_same;
+                return Ok(());
+            }
         }
-        let build = |(material, shape)| Body::new(material, shape);
+        let build = |(material, shape)| Body::with_visible(material, shape, visible.cloned());
         let (body, outcome) = match wanted.and_then(|parts| Ok(parts.map(build).transpose()?)) {
             Ok(body) => (body, Ok(())),
             Err(problem) => (None, Err(problem)),

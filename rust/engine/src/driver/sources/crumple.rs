@@ -1,8 +1,13 @@
 //! Lets a node that has a crumple give way as it is pressed.
 
+use glam::Vec3;
+
 use super::{Context, Source};
 use crate::Crush;
 use crate::driver::problem::Problem;
+
+/// The strongest crack jolts a body as a knock at this speed does, in m/s.
+const BUCKLING_SPEED: f32 = 0.3;
 
 /// How far the node is crushed is in its state, so this keeps nothing.
 #[derive(Default)]
@@ -20,6 +25,12 @@ impl Source for CrumpleSource {
         if let Some(cracks) = crush.advance(crumple, span, engine.rate() as f32) {
             state.strongest_crack = Some(cracks.strongest);
             engine.play(*id, surroundings.time, cracks.voice);
+            // A body that has been given a material rings with its cracks.
+            if let Some(body) = engine.body(*id).filter(|_| spec.material.is_some()) {
+                let (half, mut random) = (body.shape().size() / 2.0, engine.random());
+                let place = Vec3::new(1.0, random.signed(), random.signed());
+                engine.knock(*id, half * place, Vec3::X, BUCKLING_SPEED * cracks.strongest);
+            }
         }
         state.is_busy |= state.strongest_crack.is_some() || crush.progress() < spec.crush;
         Ok(())
