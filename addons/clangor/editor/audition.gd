@@ -6,6 +6,9 @@ const COLUMNS: int = 160
 ## The foot of the spectrum, in dB.
 const FLOOR: float = -70.0
 
+## Whether a click on the body in the 3D view strikes it. It stays as it is from node to node.
+static var strikes_on_click: bool = false
+
 var spectrum: PackedFloat32Array = []
 var waveform: PackedFloat32Array = []
 var _subject: Object
@@ -13,7 +16,7 @@ var _player: AudioStreamPlayer = AudioStreamPlayer.new()
 var _plot: Control = Control.new()
 
 
-## The `subject` is a SoundMaterial or a FootstepSurface.
+## The `subject` is a SoundNode, a SoundMaterial or a FootstepSurface.
 func _init(subject: Object) -> void:
 	_subject = subject
 	name = "Audition"
@@ -26,10 +29,31 @@ func _init(subject: Object) -> void:
 	_plot.draw.connect(_draw_plot)
 	for child: Node in [button, _plot, _player]:
 		add_child(child)
+	if subject is SoundNode:
+		button.tooltip_text = "Plays a knock on the body, as the scene will."
+		var toggle: CheckButton = CheckButton.new()
+		toggle.text = "Strike Where I Click"
+		toggle.tooltip_text = "While this is on, a click on the body's mesh in the 3D view strikes it."
+		toggle.button_pressed = strikes_on_click
+		toggle.toggled.connect(func(is_on: bool) -> void: strikes_on_click = is_on)
+		button.add_sibling(toggle)
+
+
+## Strikes a SoundNode's body where a ray meets it, if clicks are to. Returns whether it did.
+func strike(origin: Vector3, direction: Vector3) -> bool:
+	if not (strikes_on_click and is_instance_valid(_subject) and _subject is SoundNode):
+		return false
+	var stream: AudioStreamWAV = (_subject as SoundNode).audition_at(origin, direction)
+	_show(stream)
+	return stream != null
 
 
 func _play() -> void:
 	var stream: AudioStreamWAV = _subject.call("audition")
+	_show(stream)
+
+
+func _show(stream: AudioStreamWAV) -> void:
 	if stream == null:
 		return
 	_player.stream = stream
@@ -40,7 +64,10 @@ func _play() -> void:
 	waveform.fill(0.0)
 	for at: int in range(0, samples.size(), 2):
 		var column: int = floori(float(at) * COLUMNS / samples.size())
-		waveform[column] = maxf(waveform[column], absi(samples.decode_s16(at)) / 16384.0)
+		waveform[column] = maxf(waveform[column], absi(samples.decode_s16(at)))
+	var peak: float = Array(waveform).max()
+	for column: int in COLUMNS:
+		waveform[column] /= maxf(peak, 1.0)
 	_plot.visible = true
 	_plot.queue_redraw()
 

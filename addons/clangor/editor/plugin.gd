@@ -3,6 +3,7 @@ extends EditorPlugin
 ## All that Clangor adds to the editor. The extension starts it.
 
 const Audition = preload("audition.gd")
+const Baking = preload("baking.gd")
 const Conversion = preload("conversion.gd")
 const Edits = preload("edits.gd")
 const Gizmos = preload("gizmos.gd")
@@ -18,6 +19,7 @@ const GIVE_SOUND: String = "Give the Selected Bodies a SoundNode"
 var edits: Edits = Edits.new(get_undo_redo())
 var graph: Graph
 var report: Report
+var _baking: Baking = Baking.new()
 var _conversion: Conversion = Conversion.new(get_undo_redo())
 var _level_sound: LevelSound = LevelSound.new(get_undo_redo())
 var _commands: Dictionary[String, Callable] = {
@@ -33,11 +35,23 @@ var _watched: Array = []
 class Inspector:
 	extends EditorInspectorPlugin
 
+	## That of the SoundNode that is being edited, if it voices a body.
+	var of_node: Audition
+
 	func _can_handle(object: Object) -> bool:
-		return object is SoundMaterial or object is FootstepSurface
+		return object is SoundMaterial or object is FootstepSurface or _voices_body(object)
 
 	func _parse_begin(object: Object) -> void:
-		add_custom_control(Audition.new(object))
+		var edited: Object = EditorInterface.get_inspector().get_edited_object()
+		# A material that is opened within its node is heard on that node's body.
+		var is_within: bool = _voices_body(edited) and edited.get("material") == object
+		var audition: Audition = Audition.new(edited if is_within else object)
+		if object is SoundNode:
+			of_node = audition
+		add_custom_control(audition)
+
+	func _voices_body(object: Object) -> bool:
+		return object is SoundNode and (object as SoundNode).is_voicing_body()
 
 
 func _enter_tree() -> void:
@@ -51,6 +65,8 @@ func _enter_tree() -> void:
 	add_child(_pause)
 	add_node_3d_gizmo_plugin(_gizmos)
 	add_inspector_plugin(_inspector)
+	add_export_plugin(_baking)
+	set_input_event_forwarding_always_enabled()
 	for title: String in _commands:
 		add_tool_menu_item(title, _commands[title])
 		EditorInterface.get_command_palette().add_command(title, _key_of(title), _commands[title])
@@ -63,11 +79,23 @@ func _exit_tree() -> void:
 	for title: String in _commands:
 		EditorInterface.get_command_palette().remove_command(_key_of(title))
 		remove_tool_menu_item(title)
+	remove_export_plugin(_baking)
 	remove_inspector_plugin(_inspector)
 	remove_node_3d_gizmo_plugin(_gizmos)
 	for panel: Control in [graph, report]:
 		remove_control_from_bottom_panel(panel)
 		panel.free()
+
+
+func _forward_3d_gui_input(camera: Camera3D, event: InputEvent) -> int:
+	var click: InputEventMouseButton = event as InputEventMouseButton
+	var is_click: bool = click and click.pressed and click.button_index == MOUSE_BUTTON_LEFT
+	if not (is_click and is_instance_valid(_inspector.of_node)):
+		return AFTER_GUI_INPUT_PASS
+	var has_struck: bool = _inspector.of_node.strike(
+		camera.project_ray_origin(click.position), camera.project_ray_normal(click.position)
+	)
+	return AFTER_GUI_INPUT_STOP if has_struck else AFTER_GUI_INPUT_PASS
 
 
 ## A gizmo or a warning can depend on other nodes than its own, so all are brought up to date.

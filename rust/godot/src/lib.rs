@@ -14,6 +14,7 @@
 mod log;
 
 mod audition;
+mod baking;
 mod bulk;
 mod classes;
 mod colliders;
@@ -41,6 +42,7 @@ mod services;
 mod settings;
 mod streams;
 mod tree;
+mod visible;
 mod worlds;
 mod xr;
 

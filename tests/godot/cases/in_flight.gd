@@ -77,6 +77,7 @@ func broken_on_impact(stage, is_disturbed):
 func put_back_on_impact(stage, is_disturbed):
 	body("StaticBody3D", box(Vector3(40, 1, 40)), Vector3(0, -0.5, 0), "", stage)
 	var bar = body("RigidBody3D", box(Vector3(0.6, 0.02, 0.3)), Vector3(0, 0.2, -2), "metal", stage)
+	bar.get_node("Sound").material.resting_decay = 0
 	await bar.get_node("Sound").impacted
 	bar.freeze = true
 	if is_disturbed:

@@ -11,6 +11,8 @@ func run():
 
 
 func take(title, node):
+	# A ball does not rattle, so its takes are alike.
+	node.get_node("Shape").shape = ball(0.1)
 	facts.takes[title] = now()
 	await wait(0.9)
 	node.free()
@@ -32,11 +34,13 @@ func sounds():
 	add(rules, Vector3.ZERO, level)
 	facts.impacts = []
 	rules.impacted.connect(func(node, speed, _at): facts.impacts.append([node.name, speed]))
-	for shown in ["M_RustySteel_02", "wood_planks.001", "GlassPane", "Material.001"]:
+	for shown in ["M_RustySteel_02", "wood_planks.001", "BlackRubber", "Material.001"]:
 		await take(shown, prop("Thing", shown, level))
-	for preset in ["metal", "wood", "glass"]:
-		var voiced = prop("Voiced", "Rubber", level)
+	for preset in ["metal", "wood", "rubber"]:
+		var voiced = prop("Voiced", "Stone", level)
 		voice(voiced, preset)
+		# A SoundNode's material would make a SoundBody bounce, and ring on in the air. A rule's does not.
+		voiced.physics_material_override = PhysicsMaterial.new()
 		await take(preset, voiced)
 	for title in ["Quiet", "Routed", "Mute"]:
 		await take(title, prop(title, "", level))

@@ -89,7 +89,8 @@ func faults():
 		facts.loaded.append(SoundEngine.load_scene("res://bad.toml") != null)
 	facts.orphans = Performance.get_monitor(Performance.OBJECT_ORPHAN_NODE_COUNT) - before
 	var allowed = SoundEngine.load_scene("res://bad.toml", [outside.get_current_dir()])
-	facts.loops = allowed.get_child(0).stream.loop_mode == AudioStreamWAV.LOOP_FORWARD
+	var wav = allowed.get_child(0).stream
+	facts.loops = wav.loop_mode == AudioStreamWAV.LOOP_FORWARD
 	SoundEngine.save_scene(allowed, "res://inside.toml")
 	facts.copied = add(SoundEngine.load_scene("res://inside.toml")).get_child(0).stream != null
 	add(allowed).get_child(0).pitch_scale = -1

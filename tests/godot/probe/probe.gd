@@ -17,6 +17,7 @@ func _enter_tree():
 	await give_sound()
 	await wire()
 	await audition()
+	await strike_by_click()
 	await draw_gizmos()
 	await read_warnings()
 	facts.height = level.get_node("Ball").position.y
@@ -163,6 +164,38 @@ func audition():
 		var heard = Array(capture.get_buffer(capture.get_frames_available()))
 		var peak = heard.reduce(func(most, frame): return maxf(most, absf(frame.x)), 0.0)
 		facts.auditions.append([peak, Array(panel.waveform).max(), Array(panel.spectrum).find(0.0)])
+
+
+## Clicks on a bar in the 3D view, with the switch off and then on.
+func strike_by_click():
+	var bar = put("StaticBody3D", {position = Vector3(0, 0, 0)})
+	var shape = BoxShape3D.new()
+	shape.size = Vector3(3, 0.1, 1)
+	put("CollisionShape3D", {shape = shape}, bar)
+	var mesh = BoxMesh.new()
+	mesh.size = Vector3(2, 0.1, 0.4)
+	put("MeshInstance3D", {mesh = mesh}, bar)
+	var sound = put("SoundNode", {material = SoundMaterial.from_preset("metal")}, bar)
+	EditorInterface.set_main_screen_editor("3D")
+	var view = EditorInterface.get_editor_viewport_3d()
+	facts.clicks = []
+	for is_on in [false, true]:
+		EditorInterface.edit_node(sound)
+		await frames(5)
+		var panel = EditorInterface.get_inspector().find_child("Audition", true, false)
+		panel.get_child(1).button_pressed = is_on
+		var click = InputEventMouseButton.new()
+		click.button_index = MOUSE_BUTTON_LEFT
+		click.position = view.get_parent().global_position
+		click.position += view.get_camera_3d().unproject_position(Vector3(-0.9, 0.05, 0))
+		for is_pressed in [true, false]:
+			click.pressed = is_pressed
+			get_tree().root.push_input(click.duplicate())
+		facts.clicks.append(panel.spectrum.size())
+		await frames(5)
+	EditorInterface.edit_node(level)
+	await frames(2)
+	bar.free()
 
 
 func put(type, properties = {}, parent = level):

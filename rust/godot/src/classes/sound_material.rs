@@ -36,7 +36,8 @@ impl SoundMaterial {
         material
     }
 
-    /// Returns one knock on a 30 cm object of this material, in a random place, peaking at −6 dBFS.
+    /// Returns one knock on a 30 cm slab of this material that hangs free, peaking at −6 dBFS. To hear
+    /// a body of the scene, call `audition()` on its SoundNode.
     #[func]
     fn audition(&self) -> Option<Gd<AudioStream>> {
         crate::audition::knock(self.description())

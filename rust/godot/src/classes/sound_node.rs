@@ -1,19 +1,20 @@
 use clangor_engine::driver::{Audio, NodeState, Problem};
 use clangor_engine::scene::{NodeSpec, Shown};
-use clangor_engine::{Crush, Error};
+use clangor_engine::{Crush, Error, Material};
 use clangor_macros::godot_properties;
 use clangor_properties::Description;
 use glam::Quat;
 use godot::classes::audio_server::PlaybackType;
 use godot::classes::notify::Node3DNotification;
-use godot::classes::{AnimationPlayer, AudioStream, AudioStreamPlayback};
+use godot::classes::{AnimationPlayer, AudioStream, AudioStreamPlayback, Mesh};
 use godot::prelude::*;
 use godot::register::info::PropertyInfo;
 
 use super::{SoundCrumple, SoundEffect, SoundMapping, SoundMaterial};
 use crate::describe::Describe;
 use crate::streams::{self, Parameters, Playback};
-use crate::{colliders, files, services};
+use crate::visible::Wish;
+use crate::{audition, colliders, files, services};
 
 /// A place that sounds. It emits what it hears through connections, its `stream`, and the contacts
 /// of its parent body.
@@ -51,6 +52,24 @@ impl SoundNode {
     pub fn has_no_other_sound(&self) -> bool {
         let is_player = self.attenuation_model != i64::from(Self::ATTENUATION_NATURAL);
         self.stream.is_none() && self.input_channel == 0 && self.patch.is_empty() && !is_player
+    }
+
+    /// What the body that it voices with `material` is to ring as, unless that is its collider.
+    pub fn wish(&self, material: &Material) -> Option<Wish> {
+        let mesh = self.mesh.clone().map(|mesh| (mesh, self.to_gd().upcast()));
+        let insists = mesh.is_some() || self.shape_source == "mesh";
+        Wish::of(material).filter(|_| self.shape_source != "collider").map(|wish| Wish {
+            insists,
+            mesh,
+            ..wish
+        })
+    }
+
+    /// The body that it voices, and with what.
+    pub fn voiced(&self) -> Option<(Gd<Node3D>, Material)> {
+        let body = colliders::body_above(&self.base()).filter(|body| body.is_inside_tree())?;
+        let own = self.material.as_ref().map(|material| material.bind().description());
+        Some((body, own.or_else(|| self.has_no_other_sound().then(Material::default))?))
     }
 
     fn mark_dirty(&self) {
@@ -315,6 +334,29 @@ impl SoundNode {
     #[func]
     fn set_playing(&mut self, playing: bool) {
         if playing { self.play(0.0) } else { self.stop() }
+    }
+
+    /// Returns whether this node is in the tree, under a body, and set up to sound its contacts.
+    #[func]
+    fn is_voicing_body(&self) -> bool {
+        self.voiced().is_some()
+    }
+
+    /// Returns what this node plays for a knock on its body, in a random place, as the body is held in
+    /// the scene. It returns null if the node voices no body. A mesh that is new is solved first, which
+    /// takes about a second.
+    #[func]
+    fn audition(&self) -> Option<Gd<AudioStream>> {
+        let (body, material) = self.voiced()?;
+        audition::knock_on(&body, material.clone(), self.wish(&material), None)
+    }
+
+    /// As `audition()`, for a knock where a ray in the world meets the body's mesh. It returns null
+    /// if the ray misses.
+    #[func]
+    fn audition_at(&self, origin: Vector3, direction: Vector3) -> Option<Gd<AudioStream>> {
+        let (body, material) = self.voiced()?;
+        audition::knock_on(&body, material.clone(), self.wish(&material), Some([origin, direction]))
     }
 
     #[func]

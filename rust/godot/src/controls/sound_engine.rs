@@ -8,7 +8,7 @@ use godot::prelude::*;
 
 use crate::convert::{directivity, vector3};
 use crate::streams::Playback;
-use crate::{classes, files, runtime, scenes, streams};
+use crate::{baking, classes, files, runtime, scenes, streams};
 
 /// This singleton plays all of Clangor's sound. Call it from the main thread.
 #[derive(GodotClass)]
@@ -63,6 +63,17 @@ impl SoundEngine {
     #[func]
     fn get_report(&self) -> GString {
         (&crate::report::gather()).into()
+    }
+
+    /// The solved modes that an export needs for a SoundNode, or for a body that a rule gives
+    /// `material`: the contents of a file, by its name.
+    #[func]
+    fn _bake_modes(
+        &self,
+        node: Gd<Node3D>,
+        material: Option<Gd<classes::SoundMaterial>>,
+    ) -> VarDictionary {
+        baking::bake(node, material).unwrap_or_default()
     }
 
     #[func]

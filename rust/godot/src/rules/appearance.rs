@@ -12,6 +12,7 @@ use godot::prelude::*;
 use crate::colliders::{self, Shapes};
 use crate::convert::{pose_and_scale, transform, vector3};
 use crate::tree::{children, is_present};
+use crate::visible::add_meshes;
 
 /// A shader's texture with one of these in its parameter's name does not show what the thing is.
 const UNTELLING: [&str; 8] =
@@ -90,17 +91,6 @@ impl Look {
             _ => {},
         }
         look
-    }
-}
-
-/// Adds the visible meshes under `node`, but for those of other bodies.
-fn add_meshes(node: &Gd<Node>, found: &mut Vec<Gd<MeshInstance3D>>) {
-    for child in node.get_children().iter_shared().filter(|child| !colliders::is_body(child)) {
-        if child.clone().try_cast::<Node3D>().is_ok_and(|child| !child.is_visible()) {
-            continue;
-        }
-        found.extend(child.clone().try_cast().ok());
-        add_meshes(&child, found);
     }
 }
 

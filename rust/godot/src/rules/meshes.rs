@@ -4,13 +4,11 @@ use std::collections::HashMap;
 
 use clangor_engine::Job;
 use clangor_physics::Skin;
-use glam::Vec3;
-use godot::classes::ArrayMesh;
 use godot::classes::Mesh;
-use godot::classes::mesh::{ArrayType, PrimitiveType};
 use godot::prelude::*;
 
 use crate::convert::{vec3, vector3};
+use crate::visible::surface_triangles;
 
 /// A surface with more triangles than this is sorted for searching by the worker.
 const MOST_AT_ONCE: usize = 1000;
@@ -30,23 +28,6 @@ pub struct Meshes {
     pub fetched: usize,
 }
 
-fn triangles(mesh: &Gd<Mesh>, index: i32) -> Option<(Vec<Vec3>, Vec<[u32; 3]>)> {
-    let is_lines =
-        |mesh: Gd<ArrayMesh>| mesh.surface_get_primitive_type(index) != PrimitiveType::TRIANGLES;
-    if index >= mesh.get_surface_count() || mesh.clone().try_cast().is_ok_and(is_lines) {
-        return None;
-    }
-    let arrays = mesh.surface_get_arrays(index);
-    let corners: PackedVector3Array =
-        arrays.get(ArrayType::VERTEX.ord() as usize)?.try_to().ok()?;
-    let listed = arrays.get(ArrayType::INDEX.ord() as usize)?.try_to::<PackedInt32Array>();
-    let indices: Vec<_> = match listed.ok().filter(|listed| !listed.is_empty()) {
-        Some(listed) => listed.as_slice().iter().map(|&index| index as u32).collect(),
-        None => (0..corners.len() as u32).collect(),
-    };
-    Some((corners.as_slice().iter().copied().map(vec3).collect(), indices.as_chunks().0.to_vec()))
-}
-
 impl Meshes {
     fn surface(&mut self, mesh: &Gd<Mesh>, index: usize) -> &mut Surface {
         let key = (mesh.instance_id(), index);
@@ -55,7 +36,7 @@ impl Meshes {
             self.fetched += 1;
         }
         self.surfaces.entry(key).or_insert_with(|| {
-            let (corners, triangles) = triangles(mesh, index as i32).unwrap_or_default();
+            let (corners, triangles) = surface_triangles(mesh, index as i32).unwrap_or_default();
             let (area, is_small) =
                 (Skin::area(&corners, &triangles), triangles.len() <= MOST_AT_ONCE);
             let sort = move || Skin::new(corners, triangles);

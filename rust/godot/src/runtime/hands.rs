@@ -26,8 +26,6 @@ const MASS: f32 = 0.4;
 const SQUEEZES: f32 = 0.8;
 /// How far beyond its own surface it can grasp, in m.
 const REACH: f32 = 0.05;
-/// A grasped body's ringing decays this much faster, in 1/s.
-pub const GRASP_DAMPING: f32 = 40.0;
 
 struct Hand {
     follower: Follower,
@@ -91,7 +89,7 @@ impl Hands {
         self.0.prune(|id, entry| {
             let key = id.to_i64() as BodyKey;
             let held = entry.state.held.map(|(body, _)| body);
-            entry.state.let_go(key, physics, sources, tick);
+            entry.state.let_go(key, physics);
             physics.world().remove(key);
             if entry.node.is_instance_valid() {
                 announce(entry, held, tick);
@@ -113,14 +111,14 @@ impl Hands {
             let problem = match tracked {
                 Some(tracked) => follow(entry, &tracked, physics, sources, tick).err(),
                 None => {
-                    entry.state.let_go(key, physics, sources, tick);
+                    entry.state.let_go(key, physics);
                     physics.world().remove(key);
                     entry.state.radius = None;
                     None
                 }
             };
             if entry.state.held.is_some_and(|held| barred.contains(&held.0)) {
-                entry.state.let_go(key, physics, sources, tick);
+                entry.state.let_go(key, physics);
             }
             entry.problem_log.set(&entry.node, problem);
             announce(entry, held, tick);
@@ -236,7 +234,7 @@ fn follow(
             physics.steer(body, &state.follower, grip, tick.simulated)
         };
         if !(state.closed && follows) {
-            state.let_go(key, physics, sources, tick);
+            state.let_go(key, physics);
         }
     }
     Ok(())
@@ -267,33 +265,22 @@ impl Hand {
             return;
         };
         self.held = Some((body, self.follower.aim().inverse() * pose));
-        self.hold(key, body, true, physics, sources, tick);
+        self.hold(key, body, true, physics);
     }
 
     /// What was held flies on with the hand's velocity.
-    fn let_go(&mut self, key: BodyKey, physics: &mut Physics, sources: &Sources, tick: &mut Tick) {
+    fn let_go(&mut self, key: BodyKey, physics: &mut Physics) {
         if let Some((body, _)) = self.held.take() {
-            self.hold(key, body, false, physics, sources, tick);
+            self.hold(key, body, false, physics);
         }
     }
 
-    fn hold(
-        &self,
-        key: BodyKey,
-        body: BodyKey,
-        holding: bool,
-        physics: &mut Physics,
-        sources: &Sources,
-        tick: &mut Tick,
-    ) {
+    fn hold(&self, key: BodyKey, body: BodyKey, holding: bool, physics: &mut Physics) {
         if physics.is_movable(body) {
             physics.set_carried(body, holding);
             for other in self.wearer.into_iter().chain([key]) {
                 physics.set_apart([body, other], holding);
             }
-        }
-        if let Some((node, _)) = sources.voice_of(body) {
-            tick.engine.set_damping(node, if holding { GRASP_DAMPING } else { 0.0 });
         }
     }
 }

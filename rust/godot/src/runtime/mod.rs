@@ -46,6 +46,7 @@ use self::viewports::Viewports;
 use self::walkers::Walkers;
 use crate::output::{Buses, Output};
 use crate::services::Services;
+use crate::visible::Solver;
 use crate::{displays, registry, settings, streams};
 
 thread_local! {
@@ -66,6 +67,7 @@ pub const SERVICES: Services = Services {
 pub struct Runtime {
     pub output: Output,
     pub buses: Buses,
+    solver: Solver,
     tree: Gd<SceneTree>,
     pub event_log: EventLog,
     /// While this is above zero, nothing is heard.
@@ -163,6 +165,7 @@ impl Runtime {
             event_log: EventLog::default(),
             mutes: 0,
             buses: Buses::new(),
+            solver: Solver::default(),
             sources: Sources::new(&engine),
             viewports: Viewports::default(),
             listeners: Listeners::default(),
@@ -196,7 +199,7 @@ impl Runtime {
             sonars,
             ..
         } = self;
-        let mut tick = Tick::begin(&mut self.engine, &mut self.buses, tree);
+        let mut tick = Tick::begin(&mut self.engine, &mut self.buses, &mut self.solver, tree);
         event_log.begin_tick();
         frames::begin_tick();
         streams::free_spent_playbacks();
@@ -235,10 +238,9 @@ impl Runtime {
             stage("moving hands", || hands.steer(physics, sources, &event_log.taken, &mut tick));
             let step = || physics.step(sources, &|key| hands.voicing(key), &mut tick);
             let mut collisions = stage("the physics step", step).unwrap_or_default();
+            stage("following grasps", || physics.note_grasps(&hands.held()));
             stage("sharing contacts", || event_log.note(&mut collisions, sources, physics, hands));
-            stage("voicing by rules", || {
-                rules.voice(&mut collisions, physics, &hands.held(), &mut tick)
-            });
+            stage("voicing by rules", || rules.voice(&mut collisions, physics, &mut tick));
             stage("the debug overlay", || rules.show(&collisions, physics, sources, &mut tick));
             stage("sounding contacts", || sources.hear(&collisions, physics, &mut tick));
             stage("haptics", || hands.feel(&collisions, sources, physics, &mut tick));

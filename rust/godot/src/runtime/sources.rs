@@ -25,6 +25,7 @@ use crate::files::ProjectFiles;
 use crate::output::announce;
 use crate::problem_log::or_report;
 use crate::registry::{Entry, Registry};
+use crate::visible::Appearance;
 use crate::{colliders, services};
 
 /// A node that is not at work is read this often, in s.
@@ -43,6 +44,7 @@ struct Source {
     body: Option<(BodyKey, bool)>,
     /// What it rings as, if it voices that body.
     material: Option<Material>,
+    appearance: Appearance,
     /// The amplitude of its strongest crack in this tick.
     cracking: f32,
 }
@@ -203,6 +205,9 @@ impl Sources {
                 tick.engine.move_node(entry.state.driver.id(), position);
             }
         }
+        for (&body, &support) in physics.supports() {
+            self.voice_of(body).inspect(|&(node, _)| tick.engine.set_support(node, support));
+        }
         for Collision { bodies, contact, .. } in collisions {
             tick.engine.contact(contact);
             if let Motion::Impact { speed, .. } = contact.motion {
@@ -230,8 +235,9 @@ fn forget(by_body: &mut HashMap<BodyKey, Vec<InstanceId>>, node: InstanceId, sou
 
 impl Source {
     fn new(node: Gd<SoundNode>, driver: NodeDriver) -> Self {
-        let (spec, curves, read, smoother, body, material, cracking) = Default::default();
-        Self { node, driver, spec, curves, read, smoother, body, material, cracking }
+        let (spec, curves, read, smoother, body, material, appearance, cracking) =
+            Default::default();
+        Self { node, driver, spec, curves, read, smoother, body, material, appearance, cracking }
     }
 
     fn is_midstream(&self) -> bool {
@@ -252,7 +258,23 @@ impl Source {
         let body = self.body.map(|(key, has_default_material)| {
             let acoustic =
                 physics.acoustic(key).map_err(|cause| Problem::CannotRing(cause.to_string()));
+            // A node that will sound as wood is known to only once it has been driven.
+            let wish = self
+                .spec
+                .material
+                .as_ref()
+                .or(self.material.as_ref())
+                .and_then(|own| sound.wish(own));
+            let asked = wish.zip(acoustic.clone().ok().flatten());
+            tick.solver.update(
+                &mut self.appearance,
+                || physics::body_of(key),
+                asked,
+                tick.engine.worker(),
+            );
             BodyAbove {
+                visible: self.appearance.shape.clone(),
+                is_pending: self.appearance.is_pending(),
                 has_default_material,
                 shape: acoustic.map(|acoustic| acoustic.map(|known| known.shape)),
             }
@@ -273,6 +295,7 @@ impl Source {
         let material = tick.engine.body(self.driver.id()).map(|body| body.material());
         if self.material.as_ref() != material {
             self.material = material.cloned();
+            sound.driven.is_busy = true;
         }
         described.map_err(Problem::from).and(driven)
     }

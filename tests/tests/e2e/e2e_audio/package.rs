@@ -41,8 +41,12 @@ fn the_package_is_imported_run_exported_and_heard() {
     let (is_exported, log) = edit(&["--export-release", "Linux", game.to_str().unwrap()]);
     assert!(is_exported, "{log}");
 
+    // The export has solved the cup, and the game in the editor finds that in the project's cache.
+    let solved = || std::fs::read_dir(project.path(".godot/clangor/modes")).unwrap().count();
+    assert_eq!(solved(), 1);
+
     let mut exported = pulse.command(game.to_str().unwrap(), &[downloads.path()]);
-    exported.arg("--headless");
+    exported.arg("--headless").env("XDG_DATA_HOME", downloads.path().join("data"));
     for mut command in [pulse.godot(&project), exported] {
         // With neither a display nor sound of its own, Godot is a server unless it is told otherwise.
         command.env("CLANGOR_OUTPUT", "device");
@@ -57,5 +61,14 @@ fn the_package_is_imported_run_exported_and_heard() {
             log.lines().all(|line| !line.contains("ERROR") || line.contains("X509Certificate")),
             "{log}"
         );
+        // Long enough for a solve, which neither should need.
+        pulse.capture(2.0);
     }
+    let mut files = std::process::Command::new("find");
+    let found = files.arg(downloads.path().join("data")).output().unwrap().stdout;
+    let found = String::from_utf8_lossy(&found);
+    assert!(
+        solved() == 1 && found.contains("app_userdata") && !found.contains(".modes"),
+        "{found}"
+    );
 }

@@ -42,6 +42,7 @@ fn the_editor_gives_sound_wires_undoes_and_auditions_and_opens_no_device() {
             "{heard} {drawn}"
         );
     }
+    assert_eq!(outcome.facts["clicks"], json!([0, 160]));
     // How far each reaches to the right, and its depth. A cardioid is 1.3 times as wide as long.
     let drawn = ["radiation", "connection", "room", "surface"]
         .map(|gizmo| [0, 1].map(|at| outcome.number(&format!("/drawn/{gizmo}/{at}"))));

@@ -54,7 +54,7 @@ fn bad_input_names_its_fix_once_and_the_rest_plays_on() {
         ("/Tuneless/Sound:", "frequency of a mode is NaN"),
         ("/Anvil/Sound:", "use one of: bottle, can, paper"),
         ("/Homeless:", "put this node under a physics body"),
-        ("\"cheese\"", "use one of: cardboard"),
+        ("\"cheese\"", "use one of: aluminium"),
         ("\"lava\"", "gravel"),
     ] {
         let named = errors.iter().filter(|error| error.contains(node) && error.contains(words));

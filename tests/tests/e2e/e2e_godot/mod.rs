@@ -16,6 +16,7 @@ mod listening;
 mod manual;
 mod material;
 mod mechanisms;
+mod meshes;
 mod mirror;
 mod moved;
 mod phantoms;

@@ -31,12 +31,11 @@ fn a_guessed_body_sounds_as_it_would_with_a_sound_node_and_a_rule_changes_that()
         let outcome =
             under(engine).run("rules", json!({ "scene": "sounds", "body": class })).clean();
         let takes = takes(&outcome);
-        let guesses = ["M_RustySteel_02", "wood_planks.001", "GlassPane", "Material.001"];
-        // A SoundNode's material also sets how a SoundBody bounces, and a rule's does not.
-        for (name, preset) in guesses.into_iter().zip(["metal", "wood", "glass", "wood"]) {
+        let guesses = ["M_RustySteel_02", "wood_planks.001", "BlackRubber", "Material.001"];
+        for (name, preset) in guesses.into_iter().zip(["metal", "wood", "rubber", "wood"]) {
             let first = |take: &str| takes[take].during(0.0..0.42);
             let away = |preset: &&str| (100.0 * distance(&first(name), &first(preset))) as i32;
-            let nearest = ["metal", "wood", "glass"].into_iter().min_by_key(away).unwrap();
+            let nearest = ["metal", "wood", "rubber"].into_iter().min_by_key(away).unwrap();
             assert!(
                 nearest == preset && away(&preset) < 300,
                 "{class}, {engine}: {name} is {} from {nearest}",
@@ -66,7 +65,7 @@ fn each_condition_matches_and_the_nearest_first_rule_decides() {
         "InGroup": ["ceramic", 0], "OnLayer": ["stone", 1], "Tyre2": ["plastic", 2],
         "SpareTyre": ["rubber", -1], "Tagged": ["cardboard", 3], "Mistagged": ["wood", -1],
         "Slippery": ["custom", 4], "Textured": ["rubber", 5], "One": ["stone", 6], "One2": ["wood", -1],
-        "Oak": ["metal", 7], "MithrilBar": ["metal", -1], "Bottle": ["wood", -1],
+        "Oak": ["brass", 7], "MithrilBar": ["metal", -1], "Bottle": ["wood", -1],
         "Imported": ["ceramic", -1], "Banded": ["wood", -1], "Shaded": ["glass", -1],
         "Arrow": ["metal", 8], "Robot": ["none", -1], "Hand": ["none", -1],
         "Upright": ["none", -1], "House": ["stone", 9], "Jar": ["glass", -1],

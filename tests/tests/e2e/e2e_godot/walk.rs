@@ -80,7 +80,11 @@ fn heel_and_toe_each_sound_on_their_own_surface() {
         matches!(&steps[..], [(0.5..0.55, foot, surface, _, source)] if foot == "left" && surface == "carpet" && source == "insoles"),
         "{steps:?}"
     );
-    let [heel, toe] = [0.5..0.75, 0.75..1.2].map(|span| left.during(span).spectrum().centroid());
+    let centroid = |span| left.during(span).spectrum().centroid();
+    // The toe's is the median of five stretches, since one snapping twig can outweigh all the leaves.
+    let mut toes = [0.75, 0.84, 0.93, 1.02, 1.11].map(|start| centroid(start..start + 0.09));
+    toes.sort_by(f32::total_cmp);
+    let [heel, toe] = [centroid(0.5..0.75), toes[2]];
     assert!(heel < 500.0 && toe > 3000.0, "{heel} Hz, then {toe} Hz");
 }
 

@@ -87,6 +87,12 @@ impl Carriers {
         self.all.iter().filter(move |entry| carries(&entry.state)).map(|entry| key(&entry.node))
     }
 
+    /// Every body that a hand or a controller carries.
+    pub fn carried(&self) -> impl Iterator<Item = BodyKey> {
+        let grips = self.all.iter().flat_map(|entry| &entry.state.grips);
+        grips.filter(|(_, (grip, _))| grip.holds()).map(|(&body, _)| body)
+    }
+
     /// `bodies` are those that may be carried, in tick number `now`.
     pub fn update(
         &mut self,

@@ -18,3 +18,8 @@ pub fn server_key(body: Rid) -> BodyKey {
 pub fn instance(key: BodyKey) -> Option<InstanceId> {
     InstanceId::try_from_i64(key as i64).filter(|_| key & ON_SERVER == 0)
 }
+
+/// The node that has `key`, if it is in the tree.
+pub fn body_of(key: BodyKey) -> Option<Gd<Node3D>> {
+    Gd::try_from_instance_id(instance(key)?).ok().filter(crate::tree::is_present)
+}

@@ -21,9 +21,11 @@ mod sweeps;
 mod watching;
 mod wheels;
 
-use clangor_engine::{Finish, Material, NodeId, Shape};
+use std::collections::BTreeMap;
+
+use clangor_engine::{Finish, Material, NodeId, Shape, Support};
 use clangor_physics::{
-    Acoustic, BodyKey, Collision, GeometryError, Pose, Touch, Tracker, Voicing, World,
+    Acoustic, BodyKey, Collision, GeometryError, Pose, Resting, Touch, Tracker, Voicing, World,
 };
 use godot::prelude::*;
 
@@ -34,7 +36,7 @@ pub use self::collider::Cover;
 use self::collider::{Collider, Colliders, Kind, find, find_mut};
 use self::gravity::Gravity;
 use self::joints::Joints;
-pub use self::keys::{instance, key};
+pub use self::keys::{body_of, instance, key};
 use self::mirror::Mirror;
 use self::native::Reader;
 use self::role::Role;
@@ -82,6 +84,10 @@ pub struct Physics {
     wheels: Wheels,
     gravity: Gravity,
     tracker: Tracker,
+    resting: Resting,
+    /// What holds each body for which that has been seen in this tick, and which are in a hand.
+    supports: BTreeMap<BodyKey, Support>,
+    grasped: Vec<BodyKey>,
     ticks: u64,
     /// How many frames Godot had drawn at the last tick.
     frames: u64,
@@ -153,6 +159,22 @@ impl Physics {
 
     pub fn moved(&self) -> impl Iterator<Item = (BodyKey, Pose)> {
         self.moved.iter().copied()
+    }
+
+    /// Call this after the step, with what the `SoundHand`s hold.
+    pub fn note_grasps(&mut self, held: &[InstanceId]) {
+        let held = held.iter().map(|body| body.to_i64() as BodyKey);
+        for let_go in
+            std::mem::replace(&mut self.grasped, held.chain(self.carriers.carried()).collect())
+        {
+            self.supports.entry(let_go).or_insert(Support::Free);
+        }
+        self.supports.extend(self.grasped.iter().map(|&body| (body, Support::Grasped)));
+    }
+
+    /// What holds the bodies for which that may have changed in this tick.
+    pub fn supports(&self) -> &BTreeMap<BodyKey, Support> {
+        &self.supports
     }
 
     pub fn has_collider(&self, body: BodyKey) -> bool {
@@ -230,9 +252,9 @@ impl Physics {
         self.measure_touched(&touches);
 
         let (colliders, wheels) = (&self.colliders, &self.wheels);
-        let mut collisions = self.tracker.listen(self.time, duration, &touches, |key| {
-            hands(key).unwrap_or_else(|| voicing(key, colliders, wheels, sources))
-        });
+        let voicing = |key| hands(key).unwrap_or_else(|| voicing(key, colliders, wheels, sources));
+        let mut collisions = self.tracker.listen(self.time, duration, &touches, voicing);
+        self.supports = self.resting.update(self.time, &touches, voicing);
         for collision in &mut collisions {
             self.wheels.hand_over(collision);
             collision.contact.retime(self.time, tick.start(), tick.duration / duration);
@@ -246,15 +268,20 @@ impl Physics {
 
     /// Works out what the bodies that the rules voice ring as, when they are first touched.
     fn measure_touched(&mut self, touches: &[Touch]) {
-        for key in touches.iter().filter(|_| self.has_rules).flat_map(|touch| touch.bodies) {
-            let entry = find_mut(&mut self.colliders, key).filter(|entry| entry.state.is_heard());
-            if let Some(Entry { node, state, .. }) = entry {
-                if state.stale || state.shapes.is_none() {
-                    state.read_shapes(node, self.ticks);
-                }
-                state.measure_fully(node);
-            }
+        if self.has_rules {
+            touches.iter().flat_map(|touch| touch.bodies).for_each(|key| _ = self.measure(key));
         }
+    }
+
+    /// As [`Self::acoustic`], for a body that is heard and whose shapes may not have been read yet.
+    pub fn measure(&mut self, body: BodyKey) -> Option<Acoustic> {
+        let Entry { node, state, .. } = find_mut(&mut self.colliders, body)
+            .filter(|entry| entry.state.is_heard() && is_present(&entry.node))?;
+        if state.stale || state.shapes.is_none() {
+            state.read_shapes(node, self.ticks);
+        }
+        state.measure_fully(node);
+        state.acoustic.clone()?.ok()
     }
 
     /// Steps the rapier world if anything needs it, and returns its touches.

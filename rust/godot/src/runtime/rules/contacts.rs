@@ -9,13 +9,13 @@ use clangor_physics::Collision;
 use glam::Vec3;
 use godot::prelude::*;
 
-use super::{Rules, body_of};
+use super::Rules;
 use crate::convert::{vec3, vector3};
 use crate::rays::Rays;
 use crate::rules::{Cause, Verdict};
-use crate::runtime::hands::GRASP_DAMPING;
-use crate::runtime::physics::{self, Cover, Physics};
+use crate::runtime::physics::{self, Cover, Physics, body_of};
 use crate::runtime::tick::Tick;
+use crate::visible::Wish;
 use crate::worlds;
 
 /// A floor that has no body node rings as this, and is struck at this point of it.
@@ -30,6 +30,8 @@ struct RuledSide {
     node: Option<Gd<Node3D>>,
     verdict: Rc<Verdict>,
     is_fixed: bool,
+    /// Whether all of it is one material.
+    is_whole: bool,
 }
 
 fn energy(contact: &Contact) -> f32 {
@@ -40,14 +42,8 @@ fn energy(contact: &Contact) -> f32 {
 }
 
 impl Rules {
-    /// Gives the sides of `collisions` their nodes. The bodies in `held` are in a hand.
-    pub fn voice(
-        &mut self,
-        collisions: &mut [Collision],
-        physics: &mut Physics,
-        held: &[InstanceId],
-        tick: &mut Tick,
-    ) {
+    /// Gives the sides of `collisions` their nodes.
+    pub fn voice(&mut self, collisions: &mut [Collision], physics: &mut Physics, tick: &mut Tick) {
         if !self.judge.books.is_empty() {
             let mut loudest_first = Vec::from_iter(collisions);
             loudest_first.sort_by(|a, b| energy(&b.contact).total_cmp(&energy(&a.contact)));
@@ -56,10 +52,12 @@ impl Rules {
                 .for_each(|collision| self.voice_one(collision, physics, tick));
         }
         self.voices.update(tick.engine, |engine, key, id| {
-            let Some(instance) = physics::instance(key) else { return true };
+            physics.supports().get(&key).inspect(|&&support| engine.set_support(id, support));
+            if physics::instance(key).is_none() {
+                return true;
+            }
             let Some(body) = body_of(key) else { return false };
             engine.move_node(id, physics.position(key).unwrap_or(vec3(body.get_global_position())));
-            engine.set_damping(id, if held.contains(&instance) { GRASP_DAMPING } else { 0.0 });
             true
         });
     }
@@ -68,7 +66,7 @@ impl Rules {
         let Some(beside) = collision.bodies.into_iter().find_map(body_of) else { return };
         let sides = [0, 1].map(|side| self.side(collision, side, &beside, physics));
         for (index, own) in sides.iter().enumerate() {
-            let Some(RuledSide { node, verdict, is_fixed }) = own else { continue };
+            let Some(RuledSide { node, verdict, is_fixed, is_whole }) = own else { continue };
             self.overlay.note_verdict(collision, index, verdict);
             let (key, contact) = (collision.bodies[index], &mut collision.contact);
             let Some(material) = &verdict.material else { continue };
@@ -81,10 +79,23 @@ impl Rules {
                 let is_silent = other.verdict.is_silenced && !other.is_fixed;
                 is_silent || (is_walking && other.verdict.material.is_none())
             });
+            let mut visible = None;
             let (shape, position) = match physics.position(key) {
                 _ if is_muted => continue,
                 Some(position) => match physics.acoustic(key) {
-                    Ok(Some(acoustic)) => (acoustic.shape, position),
+                    Ok(Some(acoustic)) => {
+                        let appearance = self.appearances.entry(key).or_default();
+                        let asked =
+                            Wish::of(material).filter(|_| *is_whole).map(|wish| (wish, acoustic));
+                        tick.solver.update(
+                            appearance,
+                            || body_of(key),
+                            asked,
+                            tick.engine.worker(),
+                        );
+                        visible = appearance.shape.as_ref();
+                        (acoustic.shape, position)
+                    }
                     _ => continue,
                 },
                 None => {
@@ -95,7 +106,7 @@ impl Rules {
             };
             let mut variant = DefaultHasher::new();
             (verdict.volume_db.to_bits(), &verdict.bus).hash(&mut variant);
-            let ringing = Ringing { material, shape, variant: variant.finish() };
+            let ringing = Ringing { material, shape, visible, variant: variant.finish() };
             let Some(id) = self.voices.node(tick.engine, key, &ringing, position) else { continue };
             contact.sides[index].node = Some(id);
             tick.engine.set_node_world(id, worlds::world_of(&beside));
@@ -135,7 +146,12 @@ impl Rules {
         };
         let ruling = self.ruling(node.as_ref(), Some(physics))?;
         let verdict = self.judge.verdict_at(node.as_ref(), &ruling, point, outward);
-        Some(RuledSide { node, verdict, is_fixed: ruling.is_fixed })
+        Some(RuledSide {
+            node,
+            verdict,
+            is_fixed: ruling.is_fixed,
+            is_whole: ruling.parts.is_empty(),
+        })
     }
 
     fn announce(&self, body: &Gd<Node3D>, speed: f32, position: Vector3, tick: &mut Tick) {

@@ -16,18 +16,21 @@ use godot::prelude::*;
 
 use self::overlay::Overlay;
 use self::players::Players;
-use super::physics::{self, Cover, Physics};
+use super::physics::{self, Cover, Physics, body_of};
 use super::tick::Tick;
 use crate::rays::{Hit, is_wall};
 use crate::registry::Registry;
 use crate::rules::{Book, Judge, Ruling, SoundRules, Verdict};
 use crate::tree::is_present;
+use crate::visible::{Appearance, Wish};
 
 /// The rules are read again after this many ticks, since Godot announces no change to a resource.
 const REREAD_TICKS: u64 = 15;
 /// A tick looks at this many parts of new bodies, and fetches this many meshes. A body that is touched does not wait.
 const PARTS_PER_TICK: usize = 256;
 const MESHES_PER_TICK: usize = 4;
+/// A tick looks for the meshes of this many loose bodies.
+const BODIES_PER_TICK: usize = 2;
 /// A body that is touched is looked at again after this many ticks for each of its parts.
 const TICKS_PER_PART: u64 = 60;
 /// A CSG shape has its mesh, and a level all of its nodes, within this many ticks.
@@ -58,6 +61,9 @@ pub struct Rules {
     searched: u64,
     ticks: u64,
     voices: BodyVoices,
+    /// What the bodies that have been touched ring as, and the loose ones that have yet to be asked.
+    appearances: HashMap<BodyKey, Appearance>,
+    unseen: VecDeque<BodyKey>,
     players: Players,
     overlay: Overlay,
 }
@@ -117,7 +123,11 @@ impl Rules {
             self.judge.appearances.forget_loose_meshes();
         }
         self.look_at_new_bodies(physics);
-        physics.take_departed().iter().for_each(|key| drop(self.known.remove(key)));
+        self.solve_ahead(physics, tick);
+        for key in physics.take_departed() {
+            self.known.remove(&key);
+            self.appearances.remove(&key);
+        }
         self.players.update(&mut self.judge, feeder, tick);
         if self.waiting.is_empty() && self.warns_from.take_if(|from| *from <= self.ticks).is_some()
         {
@@ -182,8 +192,29 @@ impl Rules {
                 self.waiting.push_back((key, from));
             } else if let Some(body) = body_of(key) {
                 self.known.remove(&key);
-                effort += self.ruling(Some(&body), Some(physics)).map_or(1, |ruling| ruling.effort);
+                let ruling = self.ruling(Some(&body), Some(physics));
+                self.unseen.extend(ruling.as_ref().filter(|ruling| !ruling.is_fixed).map(|_| key));
+                effort += ruling.map_or(1, |ruling| ruling.effort);
             }
+        }
+    }
+
+    /// Has the meshes of loose bodies solved before they are first touched, one at a time.
+    fn solve_ahead(&mut self, physics: &mut Physics, tick: &mut Tick) {
+        for _ in 0..BODIES_PER_TICK {
+            let Some(&key) = self.unseen.front() else { return };
+            let material =
+                self.known.get(&key).and_then(|known| known.ruling.whole.material.as_ref());
+            let asked =
+                material.and_then(Wish::of).and_then(|wish| Some((wish, physics.measure(key)?)));
+            let appearance = self.appearances.entry(key).or_default();
+            tick.solver.update(appearance, || body_of(key), asked, tick.engine.worker());
+            if appearance.is_pending() && body_of(key).is_some() {
+                return;
+            }
+            // The solver keeps the result.
+            self.appearances.remove(&key);
+            self.unseen.pop_front();
         }
     }
 
@@ -223,8 +254,4 @@ impl Rules {
             self.voices.nodes().filter_map(|(body, id)| Some((id, physics::instance(body)?)));
         bodies.chain(self.players.nodes()).collect()
     }
-}
-
-fn body_of(key: BodyKey) -> Option<Gd<Node3D>> {
-    Gd::try_from_instance_id(physics::instance(key)?).ok().filter(is_present)
 }
