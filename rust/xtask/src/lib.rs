@@ -5,6 +5,7 @@ pub mod build;
 mod copying;
 pub mod cross;
 pub mod demo;
+pub mod fit;
 pub mod foreign;
 pub mod fuzz;
 pub mod godot;

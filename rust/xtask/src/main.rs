@@ -24,6 +24,16 @@ enum Command {
         /// Only these: binaural, modal, phism, scenes, avalanche, tails, footprint, thread, terrain, rules, latency, telepresence.
         parts: Vec<String>,
     },
+    /// Fit the presets to a folder of recordings, write them, and print how near they come.
+    Fit {
+        /// The folder that rust/fitter/plan.toml describes.
+        recordings: std::path::PathBuf,
+        /// Only these, such as materials, or surfaces.gravel.
+        only: Vec<String>,
+        /// How long to search. With 0 the presets are only measured.
+        #[arg(long, default_value_t = 1.0)]
+        effort: f32,
+    },
     /// Write the manual's property tables.
     Manual,
     /// Build the addon for every platform, and zip it with its licences into dist.
@@ -59,6 +69,7 @@ fn main() -> ExitCode {
         Command::Demo { scene, godot } => xtask::demo::run(scene.as_deref(), &godot),
         Command::Bench { json, parts } => xtask::bench::run(json, &parts),
         Command::Fuzz { seconds, parsers } => xtask::fuzz::run(seconds, &parsers),
+        Command::Fit { recordings, only, effort } => xtask::fit::run(&recordings, effort, &only),
         Command::Manual => xtask::manual::run(),
         Command::Package { as_built } => xtask::package::run(as_built),
         Command::Cross { part } => xtask::cross::run(part),
