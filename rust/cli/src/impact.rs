@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 use clangor_dsp::random::Random;
-use clangor_engine::{Form, Specimen, Take};
+use clangor_engine::{Form, Specimen, Support, Take};
 
 use crate::options::{Rendering, between, material};
 use crate::takes::{Destination, Takes};
@@ -34,7 +34,8 @@ pub struct Arguments {
     /// How many knocks, a second apart and each in another place.
     #[arg(long, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..=10_000))]
     count: u32,
-    /// Knock on this shape, hung free, and not on a typical object that lies on a table.
+    /// Knock on this shape as it hangs free, which is what a scene plays. Without it, a typical object
+    /// on a table is knocked on, which no scene plays.
     #[arg(long)]
     shape: Option<Shape>,
     /// Make the object hollow, with walls this thick, in metres.
@@ -67,8 +68,25 @@ pub fn run(arguments: &Arguments) -> Result<()> {
     let mut random = Random::new(seed);
     for knock in 0..arguments.count {
         let mut take = Take::default();
-        take.add(0.0, specimen.knock(&body, arguments.speed, rate as f32, random.fork()), rate);
+        let voice = if arguments.shape.is_some() {
+            let (point, normal) = body.somewhere(&mut random);
+            body.sound(
+                &body.knock(point, normal, arguments.speed),
+                Support::Free,
+                rate as f32,
+                random.fork(),
+            )
+        } else {
+            specimen.knock(&body, arguments.speed, rate as f32, random.fork())
+        };
+        take.add(0.0, voice, rate);
         takes.add(f64::from(knock) * INTERVAL, take)?;
     }
-    takes.finish(f64::from(arguments.count) * INTERVAL, None)
+    takes.finish(f64::from(arguments.count) * INTERVAL, None)?;
+    if arguments.shape.is_none() {
+        eprintln!(
+            "note: this is a typical object on a table, which no scene plays. For what a scene plays, add --shape."
+        );
+    }
+    Ok(())
 }

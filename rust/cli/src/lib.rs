@@ -1,3 +1,4 @@
 //! What the `clangor` command reads that the engine does not.
 
+pub mod mesh_file;
 pub mod table;

@@ -7,6 +7,8 @@ mod footsteps;
 mod headset;
 mod impact;
 mod limited_wav;
+mod material_file;
+mod modes;
 mod options;
 mod play;
 mod render;
@@ -24,8 +26,11 @@ enum Command {
     /// Knock on an object. The sound is dry and mono.
     #[command(allow_negative_numbers = true)]
     Impact(impact::Arguments),
-    /// Find the modes in a recording of a knock, and write them as a material.
+    /// Make a material from a recording of a knock, or a surface from recorded steps.
     Fit(fit::Arguments),
+    /// Find the modes of a mesh, as a game does.
+    #[command(allow_negative_numbers = true)]
+    Modes(modes::Arguments),
     /// Crush a can, a sheet of paper or a bottle. The sound is dry and mono.
     #[command(allow_negative_numbers = true)]
     Crush(crush::Arguments),
@@ -49,6 +54,7 @@ fn main() -> ExitCode {
         Command::Impact(arguments) => impact::run(&arguments),
         Command::Doctor(arguments) => doctor::run(&arguments),
         Command::Fit(arguments) => fit::run(&arguments),
+        Command::Modes(arguments) => modes::run(&arguments),
         Command::Crush(arguments) => crush::run(&arguments),
         Command::Footsteps(arguments) => footsteps::run(&arguments),
         Command::Play(arguments) => play::run(&arguments),

@@ -30,7 +30,7 @@ pub struct Arguments {
     /// A preset, such as gravel, or a .toml file.
     #[arg(long)]
     surface: String,
-    /// boot, sneaker, dress_shoe or barefoot.
+    /// boot, sneaker, dress_shoe, heels or barefoot.
     #[arg(long, default_value = "boot")]
     shoe: String,
     /// The walker's weight, in kilograms.

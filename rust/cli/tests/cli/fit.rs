@@ -92,3 +92,29 @@ fn silence_and_an_unknown_ending_are_refused() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("quiet.wav: it is silent"));
     assert!(!folder.path("quiet.tres").exists());
 }
+
+#[test]
+fn a_surface_is_made_from_a_walk_and_comes_nearer_than_its_start() {
+    let folder = Folder::new();
+    folder.run("footsteps --surface gravel --steps 8 --tempo 70 -o walk.wav");
+    let output = folder.attempt("fit walk.wav --steps --surface sand --trials 200 -o own.toml");
+    let said = String::from_utf8(output.stdout).unwrap();
+    let numbers = Vec::from_iter(
+        said.split([' ', '\n']).filter_map(|word| word.trim_end_matches('.').parse::<f32>().ok()),
+    );
+    let [after, steps, before, ..] = numbers[..] else {
+        panic!("{said}{}", String::from_utf8_lossy(&output.stderr))
+    };
+    assert!(after < 0.75 * before && (8.0..=9.0).contains(&steps), "{said}");
+    let [own, sand] = ["own.toml", "sand"]
+        .map(|surface| folder.render::<1>(&format!("footsteps --surface {surface}"))[0].rms_db());
+    assert!((own - sand).abs() < 3.0);
+
+    Sound::new([0.0; 9000], 48e3).write(&folder.path("silence.wav"));
+    let output = folder.attempt("fit silence.wav --steps -o none.toml");
+    assert!(
+        String::from_utf8_lossy(&output.stderr).contains("silence.wav: there is no step in it")
+    );
+    folder.refuse("fit walk.wav --steps", &[".toml"]);
+    folder.refuse("fit walk.wav silence.wav", &["--steps"]);
+}

@@ -84,10 +84,12 @@ fn a_harder_step_is_louder_and_brighter() {
 #[test]
 fn harder_shoes_are_brighter_and_bigger_walkers_louder_and_lower() {
     for surface in ["wood", "concrete"] {
-        let shoes = ["barefoot", "sneaker", "boot", "dress"]
+        let shoes = ["barefoot", "sneaker", "boot", "dress", "heels"]
             .map(|shoe| walk(&format!("--surface {surface} --shoe {shoe}")));
         assert!(shoes.each_ref().map(Sound::rms_db)[..3].is_sorted(), "{surface}");
-        assert!(shoes.each_ref().map(|sound| sound.spectrum().centroid()).is_sorted(), "{surface}");
+        // Recorded bare feet slap, which a sneaker does not, so they are held against the boot.
+        let centroids = shoes.each_ref().map(|sound| sound.spectrum().centroid());
+        assert!(centroids[1..].is_sorted() && centroids[0] < centroids[2], "{surface}");
         assert!(brightness(&shoes[3]) > brightness(&shoes[1]) + 6.0, "{surface}");
     }
     for surface in ["wood", "gravel"] {

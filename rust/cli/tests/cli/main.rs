@@ -6,6 +6,7 @@ mod footsteps;
 mod gait;
 mod impact;
 mod likeness;
+mod modes;
 mod render;
 mod spatialize;
 
