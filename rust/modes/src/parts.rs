@@ -62,7 +62,7 @@ fn split(triangles: Vec<Triangle>, size: f64) -> Vec<Vec<Triangle>> {
 impl Body {
     pub fn of(mesh: &Mesh, walls: Walls) -> Result<Self, SolveError> {
         let triangles = mesh.triangles.iter().map(|corners| corners.map(DVec3::from));
-        let triangles = Vec::from_iter(triangles.filter(|triangle| has_area(triangle)));
+        let triangles = Vec::from_iter(triangles.filter(has_area));
         if triangles.is_empty() {
             return Err(SolveError::Empty);
         }
