@@ -100,17 +100,7 @@ pub fn looped(stream: Gd<AudioStream>, looping: bool) -> Gd<AudioStream> {
         Ok(mut wav) => {
             let frames = (wav.get_length() * f64::from(wav.get_mix_rate())).round();
             wav.set_loop_mode(if looping { LoopMode::FORWARD } else { LoopMode::DISABLED });
-            // Godot reads the frame at a loop's end too, which is past the data. One more frame would
-            // change the stream's length, so the first is left in the spare room behind the last.
-            let (format, own) = (wav.get_format(), wav.get_data());
-            let is_plain = [Format::FORMAT_8_BITS, Format::FORMAT_16_BITS].contains(&format);
-            if looping && is_plain && frames > 0.0 {
-                let first = &own.as_slice()[..own.len() / frames as usize];
-                let mut data = PackedByteArray::from([own.as_slice(), first].concat());
-                data.resize(own.len());
-                wav.set_data(&data);
-            }
-            wav.set_loop_end(frames as i32 - i32::from(!is_plain));
+            wav.set_loop_end(frames as i32);
             wav.upcast()
         }
         Err(mut other) => {
