@@ -147,8 +147,11 @@ impl Project {
         Self(project)
     }
 
-    /// Adds the demo's scenes.
+    /// Adds the demo's scenes, and switches the acoustics on as the demo does.
     pub fn add_demo(&self) {
+        let settings = std::fs::read_to_string(self.path("project.godot")).unwrap();
+        std::fs::write(self.path("project.godot"), settings + "\n[clangor]\nacoustics=true\n")
+            .unwrap();
         let entries =
             std::fs::read_dir(xtask::workspace().join("godot-project")).unwrap().flatten();
         for entry in entries.filter(|entry| {

@@ -1,8 +1,9 @@
 @tool
 extends "history.gd"
-## Gives the edited scene its SoundRules, and corrects what they decide.
+## Gives the edited scene its SoundRules and its acoustics, and corrects what the rules decide.
 
 const Edits = preload("edits.gd")
+const ACOUSTICS: String = "clangor/acoustics"
 
 
 ## The SoundRules that belong to the edited scene itself, nearest to its root.
@@ -42,9 +43,14 @@ func add_sound() -> void:
 	var player: Node3D = find_player() if lacks_walker else null
 	if lacks_walker and player == null:
 		_tell("No player was found in this scene. For steps, put a FootstepWalker under yours.")
-	if find_rules() and player == null:
+	var has_acoustics: bool = ProjectSettings.get_setting(ACOUSTICS, false)
+	if find_rules() and player == null and has_acoustics:
 		return
 	_begin("Add Sound to This Scene")
+	if not has_acoustics:
+		_history.force_fixed_history()
+		_history.add_do_method(self, "set_acoustics", true)
+		_history.add_undo_method(self, "set_acoustics", false)
 	if find_rules() == null:
 		_add(SoundRules.new(), "SoundRules", root)
 	if player:
@@ -53,6 +59,11 @@ func add_sound() -> void:
 		_make_editable(player)
 		_add(walker, "FootstepWalker", player)
 	_history.commit_action()
+
+
+func set_acoustics(is_on: bool) -> void:
+	ProjectSettings.set_setting(ACOUSTICS, is_on)
+	ProjectSettings.save()
 
 
 ## Sets `values` on a rule for the body and part in `row` alone, which is added if there is none.

@@ -2,6 +2,7 @@
 extends EditorPlugin
 ## All that Clangor adds to the editor. The extension starts it.
 
+const AcousticsView = preload("acoustics_view.gd")
 const Audition = preload("audition.gd")
 const Baking = preload("baking.gd")
 const Conversion = preload("conversion.gd")
@@ -12,18 +13,23 @@ const LevelSound = preload("level_sound.gd")
 const Report = preload("report.gd")
 const ADD_SOUND: String = "Add Sound to This Scene"
 const CONVERT_PLAYERS: String = "Convert Players"
-## The rules' warnings look at the whole level, so they wait for a pause of so many seconds.
+## The rules' warnings and the acoustics take in the whole level, so they wait so many seconds.
 const PAUSE: float = 0.7
 const GIVE_SOUND: String = "Give the Selected Bodies a SoundNode"
+const SHOW_ACOUSTICS: String = "Show or Hide Acoustics"
 
 var edits: Edits = Edits.new(get_undo_redo())
 var graph: Graph
 var report: Report
+var acoustics: AcousticsView = AcousticsView.new()
 var _baking: Baking = Baking.new()
 var _conversion: Conversion = Conversion.new(get_undo_redo())
 var _level_sound: LevelSound = LevelSound.new(get_undo_redo())
 var _commands: Dictionary[String, Callable] = {
-	ADD_SOUND: _add_sound, CONVERT_PLAYERS: _conversion.convert_selected, GIVE_SOUND: edits.give_sound
+	ADD_SOUND: _add_sound,
+	CONVERT_PLAYERS: _conversion.convert_selected,
+	GIVE_SOUND: edits.give_sound,
+	SHOW_ACOUSTICS: acoustics.toggle,
 }
 var _gizmos: Gizmos = Gizmos.new(get_undo_redo())
 var _inspector: Inspector = Inspector.new()
@@ -76,6 +82,8 @@ func _enter_tree() -> void:
 
 
 func _exit_tree() -> void:
+	if acoustics.is_shown:
+		acoustics.toggle()
 	for title: String in _commands:
 		EditorInterface.get_command_palette().remove_command(_key_of(title))
 		remove_tool_menu_item(title)
@@ -108,6 +116,8 @@ func _process(_delta: float) -> void:
 	if _is_stale or _watched.is_empty() or watched[0] != _watched[0]:
 		report.mark_stale()
 		_pause.start(PAUSE)
+	elif acoustics.is_shown:
+		_pause.start(PAUSE)
 	_is_stale = false
 	_watched = watched
 	_gizmos.connections = Edits.find(["SoundConnection"])
@@ -132,5 +142,7 @@ func _add_sound() -> void:
 
 
 func _check_rules() -> void:
+	if acoustics.is_shown:
+		acoustics.redraw()
 	for rules: Node in Edits.find(["SoundRules"]):
 		rules.update_configuration_warnings()

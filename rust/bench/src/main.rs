@@ -1,5 +1,6 @@
 //! `cargo xtask bench`
 
+mod acoustics;
 mod footprint;
 mod game;
 mod models;
@@ -13,7 +14,7 @@ use std::process::ExitCode;
 
 type Part = (&'static str, fn(&mut Report));
 
-const PARTS: [Part; 12] = [
+const PARTS: [Part; 13] = [
     ("binaural", models::binaural),
     ("modal", models::modal),
     ("phism", models::phism),
@@ -24,6 +25,7 @@ const PARTS: [Part; 12] = [
     ("thread", game::thread),
     ("terrain", game::terrain),
     ("rules", rules::run),
+    ("acoustics", acoustics::run),
     ("latency", game::latency),
     ("telepresence", telepresence::run),
 ];

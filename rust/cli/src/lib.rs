@@ -1,4 +1,3 @@
 //! What the `clangor` command reads that the engine does not.
 
-pub mod mesh_file;
 pub mod table;

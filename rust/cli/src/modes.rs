@@ -5,7 +5,6 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use clangor::mesh_file;
 use clangor_dsp::modal::Mode;
 use clangor_engine::{Body, Material, VisibleForm, VisibleShape};
 use glam::Affine3A;
@@ -48,7 +47,7 @@ pub fn run(arguments: &Arguments) -> Result<()> {
         modes: Vec::new(),
         ..base
     };
-    let mut mesh = mesh_file::open(path)?;
+    let mut mesh = clangor_engine::files::mesh::open(path)?;
     let [least, most] = mesh.bounds();
     let length = (most - least).max_element();
     let scale = arguments

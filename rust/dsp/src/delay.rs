@@ -54,13 +54,17 @@ impl DelayLine {
         self.vectors.fill(Lanes::default());
     }
 
-    /// Takes over the past of a line that is at most as long as this one.
+    /// Takes over the past of a line that is at most as long as this one. The oldest block, which that line
+    /// could not give, fades in, so that a longer delay does not start with a click.
     pub fn inherit(&mut self, older: &Self) {
         for block in 1..=older.length() / BLOCK {
             let start = (older.newest + block * BLOCK) % older.length();
-            self.push(
-                Lanes::flatten(&older.vectors)[start..].first_chunk().expect("a whole block"),
-            );
+            let mut own =
+                *Lanes::flatten(&older.vectors)[start..].first_chunk().expect("a whole block");
+            if block == 1 {
+                crate::ramp(&mut own, 0.0, 1.0);
+            }
+            self.push(&own);
         }
     }
 

@@ -93,6 +93,8 @@ pub struct Colour {
     pub dullness: f32,
     /// The gain under 200 Hz, less one.
     pub warmth: f32,
+    /// The [shares](crate::shade::Shade::shares) of what edges and walls do.
+    pub shade: [f32; 2],
 }
 
 impl Colour {
@@ -121,6 +123,7 @@ impl Colour {
 pub struct ColourFilter {
     stages: [f32; 2],
     bass: f32,
+    shade: [f32; 2],
 }
 
 /// Another name for [`ColourFilter`].
@@ -139,19 +142,23 @@ const NEGLIGIBLE: f32 = 1e-5;
 pub(crate) struct ColourRamp {
     poles: [f32; 2],
     warmth: [f32; 2],
+    shade: [[f32; 2]; 2],
     rate: f32,
 }
 
 impl ColourRamp {
     #[inline(always)]
     pub fn new(from: &Colour, to: &Colour, rate: f32) -> Self {
-        Self { poles: [from.pole(), to.pole()], warmth: [from.warmth, to.warmth], rate }
+        let (warmth, shade) = ([from.warmth, to.warmth], [from.shade, to.shade]);
+        Self { poles: [from.pole(), to.pole()], warmth, shade, rate }
     }
 }
 
 impl ColourFilter {
     pub fn process(&mut self, from: &Colour, to: &Colour, rate: f32, block: &mut Block) {
-        if from.dullness + to.dullness + from.warmth + to.warmth > 0.0 {
+        if from.dullness + to.dullness + from.warmth + to.warmth > 0.0
+            || [from.shade, to.shade] != [[0.0; 2]; 2]
+        {
             dispatch!(Level::new(), simd => self.process_with(simd, &ColourRamp::new(from, to, rate), block));
         }
     }
@@ -171,6 +178,15 @@ impl ColourFilter {
         }
         if colour_ramp.warmth[0] + colour_ramp.warmth[1] > 0.0 {
             self.warm(colour_ramp, block);
+        }
+        if colour_ramp.shade != [[0.0; 2]; 2] {
+            crate::shade::process_with(
+                simd,
+                &mut self.shade,
+                colour_ramp.shade,
+                colour_ramp.rate,
+                block,
+            );
         }
     }
 

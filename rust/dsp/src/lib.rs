@@ -79,6 +79,7 @@ pub mod resonator;
 pub mod reverb;
 pub mod roughness;
 pub mod rubbing;
+pub mod shade;
 pub mod shape;
 mod simd;
 pub mod sonar;

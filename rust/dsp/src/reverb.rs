@@ -95,6 +95,11 @@ impl Reverb {
         self.level = ((1.0 - kept) / kept * (LINES / OUTPUTS) as f32).sqrt();
     }
 
+    /// The gain of its outputs, which changes at once with the decay.
+    pub fn level(&self) -> f32 {
+        self.level
+    }
+
     /// How long it takes to fall by 120 dB, in s.
     pub fn tail(&self) -> f32 {
         0.2 + 2.0 * self.decay.into_iter().fold(0.0, f32::max)

@@ -86,6 +86,7 @@ mod voice;
 pub mod walls;
 mod worker;
 
+pub use clangor_acoustics as acoustics;
 pub use clangor_dsp::effects::{Effect, EffectKind, EffectSettings};
 pub use clangor_dsp::shape::Shape;
 pub use clangor_modes as modes;

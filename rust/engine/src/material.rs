@@ -3,6 +3,7 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
+use clangor_acoustics::{Bands, Substance};
 use clangor_dsp::modal::{MAX_MODES, Mode};
 use clangor_dsp::shape::Solid;
 use clangor_macros::description;
@@ -15,6 +16,9 @@ use crate::presets::Presets;
 
 static PRESETS: LazyLock<Presets<Material>> =
     LazyLock::new(|| Presets::parse("material", include_str!("../presets/materials.toml")));
+
+/// Glass, china and metal are made into vessels and sheets. Wood and stone have more loss than this.
+const RINGING: f32 = 0.008;
 
 /// Everything about a substance that can be heard. A material file has to give each figure that has
 /// no default here.
@@ -44,6 +48,14 @@ pub struct Material {
     /// Bodies are hollow with walls this thick, in m. Zero makes them solid.
     #[serde(default)]
     pub wall_thickness: f32,
+    /// The share of the energy at 1 kHz that it does not reflect. With zero it follows from the other figures.
+    #[serde(default)]
+    pub absorption: f32,
+    /// The same for the bass and for the treble. With zero they follow that.
+    #[serde(default)]
+    pub absorption_low: f32,
+    #[serde(default)]
+    pub absorption_high: f32,
     /// The `k` of every contact, in N/m^1.5. With zero it comes from the two bodies' moduli.
     #[serde(default)]
     pub contact_stiffness: f32,
@@ -140,12 +152,50 @@ impl Material {
 
     /// What is behind the surface of a mesh that is made of it.
     pub fn walls(&self) -> Walls {
-        // Glass, china and metal are made into vessels. Wood and stone have more loss than this.
-        const RINGING: f32 = 0.008;
         match self.wall_thickness {
             0.0 if self.damping < RINGING => Walls::Guessed,
             0.0 => Walls::Solid,
             thickness => Walls::Thickness(thickness),
+        }
+    }
+
+    /// What it is as a wall or a floor.
+    pub fn substance(&self) -> Substance {
+        // Round figures that are usual in architectural acoustics, and how thick such a wall usually is.
+        let (usual, sheet_thickness) = match (self.youngs_modulus, self.density) {
+            (..0.01, ..500.0) => ([0.25, 0.6, 0.65], 0.005),
+            (..1.0, _) => ([0.1, 0.15, 0.2], 0.01),
+            _ if self.damping < RINGING => ([0.08, 0.04, 0.03], 0.006),
+            (_, ..1500.0) => ([0.13, 0.08, 0.08], 0.04),
+            _ => ([0.03, 0.04, 0.06], 0.2),
+        };
+        let or = |own: f32, otherwise: f32| if own > 0.0 { own } else { otherwise };
+        let [low, middle, high] = usual.map(|usual| or(self.absorption, usual));
+        Substance {
+            density: self.density,
+            absorption: Bands::new(
+                or(self.absorption_low, low),
+                middle,
+                or(self.absorption_high, high),
+            ),
+            sheet_thickness: or(self.wall_thickness, sheet_thickness),
+            most_thickness: or(2.0 * self.wall_thickness, f32::INFINITY),
+        }
+    }
+
+    /// What it is as a floor that is the preset `surface` to walk on.
+    pub fn substance_under(&self, surface: &str) -> Substance {
+        let own = self.substance();
+        match surface {
+            _ if self.absorption > 0.0 => own,
+            "carpet" if self.youngs_modulus > 1.0 => Substance {
+                absorption: Self::preset("carpet")
+                    .map_or(own, |carpet| carpet.substance())
+                    .absorption,
+                ..own
+            },
+            "" | "carpet" | "concrete" | "metal" | "wood" | "creaking_wood" => own,
+            _ => Substance::SOIL,
         }
     }
 

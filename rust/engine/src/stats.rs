@@ -18,7 +18,7 @@ pub struct Stats {
     pub burst: u32,
     /// Sounds that were left out or cut short: late, over the voice budget, or not physical.
     pub dropped: u64,
-    /// Jobs that the [`Worker`](crate::Worker) has yet to finish.
+    /// Jobs that the [`Worker`](crate::Worker) has yet to finish, and levels whose acoustics are not ready.
     pub pending: u32,
 }
 

@@ -101,6 +101,12 @@ impl Bulk {
         self.size.x.max(self.size.z) <= widest
     }
 
+    /// Whether it is as large and as flat as a door.
+    pub fn is_door_sized(&self) -> bool {
+        let (thickness, length) = (self.size.min_element(), self.size.max_element());
+        thickness <= 0.35 && length >= 1.2 && self.size.element_sum() - thickness - length >= 0.55
+    }
+
     /// Whether it is one thing, as a cabinet or a slab is, and not a building with rooms.
     pub fn is_one_object(&self) -> bool {
         self.is_convex || self.size.max_element() <= Self::LARGEST

@@ -5,6 +5,7 @@
 //! - `controls` are the classes that act on a scene: menus, manipulators, links and the singleton.
 //! - `links`, `editing` and `scenes` do their work.
 //! - `runtime` reads the scene once a physics tick, drives the crates below, and emits signals.
+//! - `geometry` reads colliders for the acoustics.
 //! - `rules` decides what the bodies of a level sound as.
 //! - `classes` are the nodes and resources that it reads. They hold properties and do no work, so
 //!   they can be made, loaded or changed on any thread until they enter the tree.
@@ -25,6 +26,7 @@ mod displays;
 mod editing;
 mod editor;
 mod files;
+mod geometry;
 mod links;
 mod loading;
 mod output;

@@ -1,6 +1,7 @@
 //! The project settings under `clangor/`.
 
 use clangor_engine::Settings;
+use clangor_engine::acoustics::{BUDGETS, DEFAULT_BUDGET};
 use clangor_engine::device::BUFFERS;
 use godot::classes::ProjectSettings;
 use godot::prelude::*;
@@ -14,12 +15,15 @@ const EVENT_DELAY: &str = "clangor/event_delay_ms";
 const MAX_VOICES: &str = "clangor/max_voices";
 const CHANNELS: &str = "clangor/channels";
 const WALL_LAYERS: &str = "clangor/wall_layers";
+const ACOUSTICS: &str = "clangor/acoustics";
+const ACOUSTICS_BUDGET: &str = "clangor/acoustics_budget";
 const SEED: &str = "clangor/seed";
 
 pub fn register() {
     let defaults = Settings::offline(48_000);
     let (delay, voices) = ((1e3 * defaults.event_delay).round(), defaults.max_voices as i64);
-    let mut project = ProjectSettings::singleton();
+    let (mut project, budget) =
+        (ProjectSettings::singleton(), (100.0 * f64::from(DEFAULT_BUDGET)).round() / 100.0);
     for (name, default, hint, hint_string) in [
         (OUTPUT, "auto".to_variant(), PropertyHint::ENUM, "auto,device,godot,offline"),
         (OUTPUT_DEVICE, "".to_variant(), PropertyHint::NONE, ""),
@@ -34,6 +38,13 @@ pub fn register() {
         (MAX_VOICES, voices.to_variant(), PropertyHint::RANGE, "1,4096,1"),
         (CHANNELS, 2.to_variant(), PropertyHint::RANGE, "1,64,1"),
         (WALL_LAYERS, u32::MAX.to_variant(), PropertyHint::LAYERS_3D_PHYSICS, ""),
+        (ACOUSTICS, false.to_variant(), PropertyHint::NONE, ""),
+        (
+            ACOUSTICS_BUDGET,
+            budget.to_variant(),
+            PropertyHint::RANGE,
+            "0.01,1,0.01,suffix:of a core",
+        ),
         (SEED, 0.to_variant(), PropertyHint::NONE, ""),
     ] {
         if !project.has_setting(name) {
@@ -90,6 +101,19 @@ pub fn device_buffer() -> Option<u32> {
 
 pub fn wall_layers() -> u32 {
     read(WALL_LAYERS).try_to_relaxed::<i64>().map_or(u32::MAX, |layers| layers as u32)
+}
+
+/// The share of a core that the level's acoustics may take, if they are on. It `reports` one that is out of range.
+pub fn acoustics(reports: bool) -> Option<f32> {
+    let asked = read(ACOUSTICS).booleanize().then(|| read(ACOUSTICS_BUDGET))?;
+    let budget = asked.try_to_relaxed::<f32>().ok().filter(|share| BUDGETS.contains(share));
+    if budget.is_none() && reports {
+        let (least, most) = BUDGETS.into_inner();
+        log_error!(
+            "Clangor: {ACOUSTICS_BUDGET} is {asked}; set it from {least} to {most} of a core. {DEFAULT_BUDGET} is used."
+        );
+    }
+    budget.or(Some(DEFAULT_BUDGET))
 }
 
 /// `defaults` with the project's own figures, unless one of those is out of range.

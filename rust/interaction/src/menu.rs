@@ -28,6 +28,13 @@ const MOST: usize = 11;
 /// How many wedges come before "More" in a menu that has too many.
 const FIRST_PAGE: usize = 7;
 
+/// The commonest are on the first page.
+fn materials() -> impl Iterator<Item = &'static str> {
+    let common: [_; FIRST_PAGE] =
+        ["ceramic", "glass", "metal", "plastic", "rubber", "stone", "wood"];
+    common.into_iter().chain(Material::preset_names().filter(move |name| !common.contains(name)))
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Wedge {
     pub label: String,
@@ -90,7 +97,7 @@ pub fn default_menu() -> Vec<Wedge> {
     let sound = [
         choices("Source", "source", sources()),
         choices("Effect", "effect", ["none"].into_iter().chain(EFFECT_KINDS.iter().copied())),
-        choices("Material", "material", Material::preset_names()),
+        choices("Material", "material", materials()),
         choices("Surface", "surface", Surface::preset_names()),
         dial("Volume", "volume_db", [-40.0, 10.0]),
     ];

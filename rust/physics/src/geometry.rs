@@ -1,6 +1,6 @@
 //! Collision shapes: what rapier collides, and what rings.
 
-use clangor_engine::Shape;
+use clangor_engine::{Shape, acoustics};
 use glam::{Affine3A, Vec3};
 use rapier3d::geometry::{SharedShape, TriMeshFlags};
 
@@ -46,6 +46,36 @@ pub enum Geometry {
     Ray {
         length: f32,
     },
+}
+
+/// A half-space stands in sound's way as a slab of this size, in m.
+const ENDLESS_WALL: Vec3 = Vec3::new(4000.0, 20.0, 4000.0);
+
+impl Geometry {
+    /// What stands in sound's way, unless it is a mesh, a height map or a ray.
+    pub fn convex_wall(&self) -> Option<acoustics::Shape> {
+        use rapier3d::geometry::{Ball, Capsule, Cylinder};
+        Some(acoustics::Shape::Hull(match *self {
+            Self::Box { size } => return Some(acoustics::Shape::Box(size)),
+            Self::Sphere { radius } => Ball::new(radius).to_trimesh(10, 6).0,
+            Self::Capsule { radius, height } => {
+                Capsule::new_y((height / 2.0 - radius).max(0.0), radius).to_trimesh(10, 4).0
+            }
+            Self::Cylinder { radius, height } => {
+                Cylinder::new(height / 2.0, radius).to_trimesh(12).0
+            }
+            Self::Hull(ref points) => points.clone(),
+            Self::HalfSpace { normal, distance } => {
+                let turn = glam::Quat::from_rotation_arc(Vec3::Y, normal.try_normalize()?);
+                let corners = rapier3d::geometry::Cuboid::new(ENDLESS_WALL / 2.0).to_trimesh().0;
+                corners
+                    .iter()
+                    .map(|&corner| turn * (corner + (distance - ENDLESS_WALL.y / 2.0) * Vec3::Y))
+                    .collect()
+            }
+            Self::Mesh { .. } | Self::HeightMap { .. } | Self::Ray { .. } => return None,
+        }))
+    }
 }
 
 /// Why a shape cannot be used.

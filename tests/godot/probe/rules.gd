@@ -13,6 +13,7 @@ func _init(plugin):
 func run():
 	await open_level()
 	await add_sound()
+	await show_acoustics()
 	await correct()
 	await convert_players()
 	return facts
@@ -70,12 +71,37 @@ func rows():
 	return all
 
 
+func has_acoustics():
+	return "acoustics=true" in FileAccess.get_file_as_string("res://project.godot")
+
+
+## What is drawn, and whether the saved scene stays as it was, with the view on and then off.
+func show_acoustics():
+	var root = EditorInterface.get_edited_scene_root()
+	var before = saved()
+	var sound = add_unsaved(SoundNode.new(), root)
+	facts.views = []
+	for turn in 2:
+		await probe.choose(probe.clangor.SHOW_ACOUSTICS)
+		var shown = root.get_children(true).filter(func(own): return own is GeometryInstance3D)
+		facts.views.append([shown.size(), saved() == before])
+	sound.free()
+
+
+func add_unsaved(node, parent):
+	parent.add_child(node)
+	node.position = Vector3(0, 0, -5)
+	return node
+
+
 func add_sound():
 	facts.plain = saved()
 	await probe.choose(probe.clangor.ADD_SOUND)
 	facts.added = saved()
 	facts.rows = [rows()]
+	facts.acoustics = [has_acoustics()]
 	await probe.undo()
+	facts.acoustics.append(has_acoustics())
 	facts.undone = saved()
 	facts.rows.append(rows())
 	await probe.undo(true)

@@ -9,6 +9,7 @@ mod likeness;
 mod modes;
 mod render;
 mod spatialize;
+mod walls;
 
 use std::path::PathBuf;
 use std::process::{Command, Output};

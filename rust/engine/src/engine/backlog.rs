@@ -51,6 +51,8 @@ enum Subject {
     /// These go by the slot of a bus.
     Mix(usize),
     Output(usize),
+    Echoes(usize),
+    Faces(usize),
     Bus,
     Recording,
     RadiationAim,
@@ -65,6 +67,8 @@ enum Subject {
     AddRoute(u64),
     Propagation(u64),
     Blocking(u64),
+    Detours(u64),
+    Course(u64),
     CloseRoute(u64),
     AddReverb(u64),
     Acoustics(u64),
@@ -105,8 +109,11 @@ impl Backlog {
         let (recipient, mut subject) = key_of(&command, self.next_sequence);
         match subject {
             Subject::CloseRoute(route) => {
-                self.remove((recipient, Subject::Propagation(route)));
-                self.remove((recipient, Subject::Blocking(route)));
+                for setter in
+                    [Subject::Propagation, Subject::Blocking, Subject::Detours, Subject::Course]
+                {
+                    self.remove((recipient, setter(route)));
+                }
                 if self.remove((recipient, Subject::AddRoute(route))).is_some() {
                     return;
                 }
@@ -201,7 +208,7 @@ fn node_subject(command: &NodeCommand, sequence: u64) -> Subject {
         NodeCommand::Play { .. } => Subject::Voice(sequence),
         NodeCommand::Emitter(command) => emitter_subject(command, sequence),
         NodeCommand::Sensitivity(command) => sensitivity_subject(command),
-        NodeCommand::Reverb(command) => reverb_subject(command),
+        NodeCommand::Reverb(command) => reverb_subject(command, 0),
         NodeCommand::SetEffects(_) => Subject::Effects,
         NodeCommand::SetInsert(_) => Subject::Insert,
         NodeCommand::TuneEffect(index, _) => Subject::EffectSettings(*index),
@@ -217,7 +224,7 @@ fn listener_subject(command: &ListenerCommand) -> Subject {
         ListenerCommand::AddMix(bus, _) => Subject::Mix(*bus),
         ListenerCommand::SetOutput(bus, ..) => Subject::Output(*bus),
         ListenerCommand::Sensitivity(command) => sensitivity_subject(command),
-        ListenerCommand::Reverb(_, command) => reverb_subject(command),
+        ListenerCommand::Reverb(bus, command) => reverb_subject(command, *bus),
         ListenerCommand::Record(_) => Subject::Recording,
         ListenerCommand::Remove => Subject::Remove,
     }
@@ -229,6 +236,8 @@ fn emitter_subject(command: &EmitterCommand, sequence: u64) -> Subject {
         EmitterCommand::AddRoute(route) => Subject::AddRoute(route.item.id),
         EmitterCommand::SetRoute(route, _) => Subject::Propagation(*route),
         EmitterCommand::BlockRoute(route, _) => Subject::Blocking(*route),
+        EmitterCommand::EquipRoute(route, _) => Subject::Detours(*route),
+        EmitterCommand::SteerRoute(route, _) => Subject::Course(*route),
         EmitterCommand::CloseRoute(route) => Subject::CloseRoute(*route),
         EmitterCommand::Radiation(PatternCommand::Aim { .. }) => Subject::RadiationAim,
         EmitterCommand::Radiation(PatternCommand::Shape(_)) => Subject::RadiationShape,
@@ -245,10 +254,17 @@ fn sensitivity_subject(command: &PatternCommand) -> Subject {
     }
 }
 
-fn reverb_subject(command: &ReverbCommand) -> Subject {
+fn reverb_subject(command: &ReverbCommand, bus: usize) -> Subject {
     match command {
         ReverbCommand::Add(reverb) => Subject::AddReverb(reverb.item.id),
-        ReverbCommand::Set(reverb, _, Some(_)) => Subject::Acoustics(*reverb),
-        ReverbCommand::Set(reverb, _, None) => Subject::CloseReverb(*reverb),
+        ReverbCommand::AddTail(tail) => Subject::AddReverb(tail.item.id),
+        ReverbCommand::Set(reverb, _, Some(_)) | ReverbCommand::SetTail(reverb, Some(_)) => {
+            Subject::Acoustics(*reverb)
+        }
+        ReverbCommand::Set(reverb, _, None) | ReverbCommand::SetTail(reverb, None) => {
+            Subject::CloseReverb(*reverb)
+        }
+        ReverbCommand::AddEchoes(_) => Subject::Echoes(bus),
+        ReverbCommand::SetFaces(_) => Subject::Faces(bus),
     }
 }

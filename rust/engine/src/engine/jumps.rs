@@ -122,6 +122,7 @@ impl Engine {
         for &id in &along {
             let Some(node) = self.nodes.get_mut(id) else { continue };
             node.motion.shift(by);
+            self.routing.shift(id, by);
             (node.jumped, node.shift) = (node.motion.jump_time(tick), self.shifts);
         }
         let mut nodes = Vec::from_iter(along.iter().map(|id| id.0.slot));
@@ -153,7 +154,7 @@ impl Engine {
         node.history = history.longest();
         node.motion.hold();
         self.departures.0.push((tick[1] + old_length as f64 / rate, old_length));
-        let departure = Departure::new(jump, history, self.routing.stand_ins(id));
+        let departure = Departure::new(jump, history, self.routing.stand_ins(id, tick[1]));
         self.send_to_emitter(id, EmitterCommand::Depart(departure));
     }
 }

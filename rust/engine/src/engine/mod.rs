@@ -4,7 +4,9 @@ mod admission;
 mod backlog;
 mod buses;
 mod contacts;
+mod courses;
 mod jumps;
+mod levels;
 mod listeners;
 mod motion;
 mod nodes;
@@ -15,6 +17,7 @@ mod release;
 mod rooms;
 mod routing;
 mod sightlines;
+mod tails;
 mod worlds;
 
 use std::collections::VecDeque;
@@ -29,6 +32,7 @@ use rtrb::{Consumer, RingBuffer};
 use self::admission::Candidates;
 use self::buses::Buses;
 use self::jumps::Departures;
+use self::levels::Levels;
 use self::listeners::ListenerEntry;
 use self::nodes::NodeEntry;
 use self::outbox::Outbox;
@@ -36,6 +40,7 @@ use self::recordings::Recordings;
 use self::rooms::Rooms;
 use self::routing::Routing;
 pub use self::sightlines::Sightline;
+use self::tails::Tails;
 use crate::files::sofa;
 use crate::limits::{MAX_LISTENERS, MAX_NODES};
 use crate::renderer::{Garbage, GarbageQueue};
@@ -72,6 +77,8 @@ pub struct Engine {
     candidates: Candidates,
     recordings: Recordings,
     rooms: Rooms,
+    levels: Levels,
+    tails: Tails,
     worker: Worker,
 }
 
@@ -105,6 +112,8 @@ impl Engine {
             candidates: Candidates::default(),
             recordings: Recordings::default(),
             rooms: Rooms::default(),
+            levels: Levels::new(settings.real_time),
+            tails: Tails::default(),
             worker: Worker::new(settings.real_time),
         };
         Ok((engine, renderer))
@@ -145,7 +154,7 @@ impl Engine {
     }
 
     pub fn stats(&self) -> Stats {
-        Stats { pending: self.worker.pending(), ..self.shared.stats() }
+        Stats { pending: self.worker.pending() + self.levels.pending(), ..self.shared.stats() }
     }
 
     /// What does the work that would stall a tick. Dropping the engine waits for its jobs.
@@ -189,6 +198,7 @@ impl Engine {
         self.remove_spent_nodes();
         self.update_routes();
         self.update_jumps();
+        self.update_acoustics();
         self.update_listeners();
         self.update_recordings();
         self.admit_contacts();
@@ -201,5 +211,6 @@ impl Drop for Engine {
     fn drop(&mut self) {
         self.recordings.finish_all();
         self.worker.close();
+        self.levels.worker.close();
     }
 }

@@ -49,6 +49,11 @@ impl MotionTracker {
         self.position
     }
 
+    /// During the last tick in which it did not jump, in m/s.
+    pub fn cruise(&self) -> Vec3 {
+        self.cruise
+    }
+
     pub fn move_to(&mut self, position: Vec3) {
         if position.is_finite() {
             self.position = position.clamp(Vec3::splat(-FURTHEST), Vec3::splat(FURTHEST));

@@ -71,6 +71,11 @@ impl NodeEntry {
         self.left_at.unwrap_or(self.origin + self.offset)
     }
 
+    /// The RMS of what it emits. One that has yet to start counts as loud.
+    pub fn amplitude(&self) -> f32 {
+        if self.is_starting { self.gain } else { self.meter.get().max(0.0).sqrt() as f32 }
+    }
+
     fn has_effects(&self) -> bool {
         self.effects.as_ref().is_none_or(|effects| !effects.is_empty())
     }

@@ -30,6 +30,7 @@ impl Engine {
         self.candidates.rename(id, heir);
         self.routing.rename(id, heir, node.order.1);
         self.rooms.rename(id, heir);
+        self.tails.rename(id, heir);
         self.send_to_node(heir, NodeCommand::Release);
         self.lingering.push_back((heir, self.tick[1]));
         if self.lingering.len() > self.settings.max_voices.min(MOST_LINGERING) {

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use glam::Vec3;
+use clangor_acoustics::Override;
+use glam::{Affine3A, Vec3};
 
 use super::Engine;
 use crate::renderer::{ListEntry, ListenerCommand, NodeCommand, ReverbCommand, RoomReverb};
@@ -30,7 +31,7 @@ struct RoomEntry {
 }
 
 /// A sink, with the slot of a bus if it is a listener, and otherwise 0.
-type Hearer = (Sink, usize);
+pub(super) type Hearer = (Sink, usize);
 
 #[derive(Default)]
 pub(super) struct Rooms {
@@ -40,6 +41,30 @@ pub(super) struct Rooms {
 }
 
 impl Rooms {
+    /// A number that no other reverb has.
+    pub fn next_number(&mut self) -> u64 {
+        self.numbers += 1;
+        self.numbers
+    }
+
+    fn of(&self, world: u64) -> impl Iterator<Item = &Acoustics> {
+        self.all.values().filter(move |entry| entry.world == world).map(|entry| &entry.room)
+    }
+
+    /// How much the rooms leave at `place` for the level's own reverberation.
+    pub fn share_outside(&self, world: u64, place: Vec3) -> f32 {
+        self.of(world).map(|room| 1.0 - room.membership(place)).product()
+    }
+
+    pub fn overrides(&self, world: u64) -> Vec<Override> {
+        let cube = |room: &Acoustics| {
+            Affine3A::from_scale_rotation_translation(room.size / 2.0, room.rotation, room.position)
+        };
+        self.of(world)
+            .map(|room| Override { into_cube: cube(room).inverse(), decay: room.decay.into() })
+            .collect()
+    }
+
     /// Gives the reverbs of the node `old` to `new`.
     pub fn rename(&mut self, old: NodeId, new: NodeId) {
         let own = self.reverbs.extract_if(.., |((sink, _), _), _| *sink == Sink::Node(old));
@@ -110,12 +135,7 @@ impl Engine {
             a.1.room.size.element_product().total_cmp(&b.1.room.size.element_product())
         });
         let (mut old, mut commands) = (std::mem::take(&mut self.rooms.reverbs), Vec::new());
-        let buses = Vec::from_iter(self.buses.used());
-        let hearers = self.routing.reverberant.iter().flat_map(|&sink| {
-            let own = if matches!(sink, Sink::Listener(_)) { &buses[..] } else { &[0] };
-            own.iter().map(move |&bus| (sink, bus))
-        });
-        for hearer @ (sink, _) in hearers {
+        for hearer @ (sink, _) in self.hearers() {
             let (Some(place), mut left) = (self.position_of(sink), 1.0) else { continue };
             let world = self.world_of(sink);
             let near = rooms.iter().filter(|(_, entry)| entry.world == world);
@@ -158,13 +178,26 @@ impl Engine {
         let closed = old
             .into_iter()
             .map(|((hearer, _), sent)| (hearer, ReverbCommand::Set(sent.number, sent.room, None)));
-        for ((sink, bus), command) in commands.into_iter().chain(closed) {
-            match sink {
-                Sink::Node(id) => self.send_to_node(id, NodeCommand::Reverb(command)),
-                Sink::Listener(id) => {
-                    self.send_to_listener(id, ListenerCommand::Reverb(bus, command))
-                }
-            }
+        commands
+            .into_iter()
+            .chain(closed)
+            .for_each(|(hearer, command)| self.send_to_reverbs(hearer, command));
+    }
+
+    /// Those that some route sends reverb to.
+    pub(super) fn hearers(&self) -> Vec<Hearer> {
+        let buses = Vec::from_iter(self.buses.used());
+        let hearers = self.routing.reverberant.iter().flat_map(|&sink| {
+            let own = if matches!(sink, Sink::Listener(_)) { &buses[..] } else { &[0] };
+            own.iter().map(move |&bus| (sink, bus))
+        });
+        hearers.collect()
+    }
+
+    pub(super) fn send_to_reverbs(&mut self, (sink, bus): Hearer, command: ReverbCommand) {
+        match sink {
+            Sink::Node(id) => self.send_to_node(id, NodeCommand::Reverb(command)),
+            Sink::Listener(id) => self.send_to_listener(id, ListenerCommand::Reverb(bus, command)),
         }
     }
 }

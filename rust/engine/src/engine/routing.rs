@@ -3,11 +3,17 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use clangor_acoustics::Finding;
 use glam::Vec3;
 
 use super::Engine;
-use crate::renderer::{Blocking, EmitterCommand, ListEntry, NodeCommand, Route, SinkSlot};
+use crate::renderer::{
+    Blocking, CourseNews, Detours, EmitterCommand, ListEntry, NodeCommand, Route, SinkSlot,
+};
 use crate::{ConnectionId, NodeId, Propagation, Sink};
+
+/// A way round may become longer by this at any moment, in m, with its sound already in flight.
+const DETOUR_MARGIN: f32 = 10.0;
 
 pub(super) type Ends = (NodeId, Sink);
 
@@ -21,6 +27,16 @@ pub(super) struct Look {
     pub blocking: f32,
 }
 
+/// What the level's geometry does to a route.
+#[derive(Clone, Copy)]
+pub(super) struct Found {
+    pub finding: Finding,
+    /// When it last held, in s.
+    pub time: f64,
+    /// The velocity of both ends, if they ride together.
+    pub drift: Vec3,
+}
+
 /// A route that the renderer has.
 pub(super) struct RouteEntry {
     pub number: u64,
@@ -30,6 +46,16 @@ pub(super) struct RouteEntry {
     pub look: Option<Look>,
     /// Until when its blocking is on the way to the one last found, in s.
     pub glides_until: f64,
+    /// While it has this, no wall rays are cast for it.
+    pub found: Option<Found>,
+    pub has_detours: bool,
+}
+
+impl RouteEntry {
+    /// Whether the level's geometry can do anything to it.
+    pub fn meets_walls(&self) -> bool {
+        !self.crosses && self.propagation.absorption + self.propagation.reverb > 0.0
+    }
 }
 
 #[derive(Default)]
@@ -55,12 +81,34 @@ impl Routing {
         routes.take_while(move |(ends, _)| ends.0 == source).map(|(&ends, route)| (ends, route))
     }
 
-    /// A route like each of those from `source`, with the blocking that it has.
-    pub fn stand_ins(&self, source: NodeId) -> impl Iterator<Item = Route> {
-        self.routes_from(source).map(|((_, sink), entry)| {
+    /// Moves what has been found for the routes from `source`, as the renderer does.
+    pub fn shift(&mut self, source: NodeId, by: Vec3) {
+        let own = self
+            .routes
+            .range_mut((source, Sink::Node(NodeId::FIRST))..)
+            .take_while(|(ends, _)| ends.0 == source);
+        own.filter_map(|(_, route)| route.found.as_mut()).for_each(|found| found.finding.shift(by));
+    }
+
+    /// The routes that end at a node.
+    pub fn routes_between_nodes(&self) -> impl Iterator<Item = (Ends, &RouteEntry)> {
+        let between = self
+            .connections
+            .values()
+            .map(|own| own.0)
+            .filter(|ends| matches!(ends.1, Sink::Node(_)));
+        between.filter_map(|ends| Some((ends, self.routes.get(&ends)?)))
+    }
+
+    /// A route like each of those from `source`, with the blocking and the course that it has at `time`.
+    pub fn stand_ins(&self, source: NodeId, time: f64) -> impl Iterator<Item = Route> {
+        self.routes_from(source).map(move |((_, sink), entry)| {
             let mut route = Route::new(entry.number, slot_of(sink), entry.propagation);
             let amount = entry.look.map_or(0.0, |look| look.blocking);
             route.block(Blocking { amount, from: None });
+            route.detours = entry.has_detours.then(Detours::new);
+            let course = entry.found.map(|found| found.course(entry.propagation.absorption, time));
+            route.follow(CourseNews { course: course.unwrap_or_default(), from: None });
             route
         })
     }
@@ -180,12 +228,31 @@ impl Engine {
                 let number = self.routing.numbers;
                 let route = Route::new(number, slot_of(sink), propagation);
                 commands.push((source, EmitterCommand::AddRoute(ListEntry::new(route))));
-                RouteEntry { number, propagation, crosses, look: None, glides_until: f64::MIN }
+                let (look, found, has_detours) = Default::default();
+                RouteEntry {
+                    number,
+                    propagation,
+                    crosses,
+                    look,
+                    glides_until: f64::MIN,
+                    found,
+                    has_detours,
+                }
             });
-            if std::mem::replace(&mut route.propagation, propagation) != propagation {
+            let old = std::mem::replace(&mut route.propagation, propagation);
+            if old != propagation {
                 commands.push((source, EmitterCommand::SetRoute(route.number, propagation)));
             }
             route.crosses = crosses;
+            if route.found.is_some()
+                && (old.absorption != propagation.absorption || !route.meets_walls())
+            {
+                route.found = route.found.filter(|_| route.meets_walls());
+                let course =
+                    route.found.map(|found| found.course(propagation.absorption, self.tick[1]));
+                let news = CourseNews { course: course.unwrap_or_default(), from: None };
+                commands.push((source, EmitterCommand::SteerRoute(route.number, news)));
+            }
             if crosses && route.look.take().is_some() {
                 let clear = Blocking { amount: 0.0, from: None };
                 commands.push((source, EmitterCommand::BlockRoute(route.number, clear)));
@@ -232,12 +299,16 @@ impl Engine {
         let Some(from) = self.nodes.get(source).map(|node| node.motion.position()) else {
             return 0.0;
         };
-        let delays =
-            self.routing.routes_from(source).filter_map(|(ends, route)| {
-                Some(route.propagation.delay(
-                    self.position_of(ends.1)?.distance(from) * self.shared.metres.get() as f32,
-                ))
-            });
+        let delays = self.routing.routes_from(source).filter_map(|(ends, route)| {
+            let to = self.position_of(ends.1)?;
+            let around =
+                route.found.map(|found| found.finding.way.length(from, to) + DETOUR_MARGIN);
+            Some(
+                route
+                    .propagation
+                    .delay(around.unwrap_or(to.distance(from)) * self.shared.metres.get() as f32),
+            )
+        });
         delays.fold(0.0, f32::max)
     }
 }

@@ -29,7 +29,7 @@ impl Engine {
         self.update_routes();
         self.update_jumps();
         let mut lines = Vec::new();
-        for (ends, route) in self.sounding_routes() {
+        for (ends, route) in self.unsteered_routes() {
             let looked = route.look.map_or(-1.0, |look| look.time);
             // What a released node was part of is no longer known, and could be taken for a wall.
             let is_kept = || self.nodes.get(ends.0).is_some_and(|node| !node.is_released);
@@ -50,8 +50,9 @@ impl Engine {
     pub fn urgent_sightlines(&mut self) -> Vec<Sightline> {
         self.update_routes();
         self.update_jumps();
+        self.update_acoustics();
         let (mut lines, mut known) = (Vec::new(), Vec::new());
-        for (ends, route) in self.sounding_routes() {
+        for (ends, route) in self.unsteered_routes() {
             if route.look.is_some() && self.urgent_from(ends).is_none() {
                 continue;
             }
@@ -81,7 +82,12 @@ impl Engine {
 
     fn note_look(&mut self, ends: Ends, look: Look) {
         let (from, now) = (self.urgent_from(ends), self.tick[1]);
-        let Some(route) = self.routing.routes.get_mut(&ends).filter(|route| !route.crosses) else {
+        let Some(route) = self
+            .routing
+            .routes
+            .get_mut(&ends)
+            .filter(|route| !route.crosses && route.found.is_none())
+        else {
             return;
         };
         let before = route.look.replace(look).map_or(0.0, |look| look.blocking);
@@ -93,8 +99,16 @@ impl Engine {
         }
     }
 
-    /// The time from which a blocking that is found in this tick has to hold in full, if it is urgent.
-    fn urgent_from(&self, (source, sink): Ends) -> Option<f64> {
+    /// Takes back what the wall rays have found.
+    pub(super) fn unblock(&mut self, ends: Ends, from: Option<f64>) {
+        let Some(route) = self.routing.routes.get_mut(&ends) else { return };
+        route.look = None;
+        let command = EmitterCommand::BlockRoute(route.number, Blocking { amount: 0.0, from });
+        self.send_to_emitter(ends.0, command);
+    }
+
+    /// The time from which what is found in this tick has to hold in full, if it is urgent.
+    pub(super) fn urgent_from(&self, (source, sink): Ends) -> Option<f64> {
         let node = self.nodes.get(source)?;
         let (jumped, shift) = match sink {
             Sink::Node(id) => self.nodes.get(id).map(|node| (node.jumped, node.shift))?,
@@ -105,15 +119,26 @@ impl Engine {
         node.jumped.or(jumped).or(is_at_once.then_some(f64::MIN))
     }
 
-    /// The routes that walls can block, from the nodes that sound or are about to.
-    fn sounding_routes(&self) -> impl Iterator<Item = (Ends, &RouteEntry)> {
-        let is_unlisted = |id: &&NodeId| self.nodes.get(**id).is_some_and(|node| !node.is_listed);
-        let sources = self.live.iter().chain(self.candidates.nodes().filter(is_unlisted));
-        let routes = sources.flat_map(|&source| self.routing.routes_from(source));
-        routes.filter(|(_, route)| route.propagation.absorption > 0.0 && !route.crosses)
+    pub(super) fn is_sounding(&self, id: NodeId) -> bool {
+        self.nodes.get(id).is_some_and(|node| node.is_listed) || self.candidates.has(id)
     }
 
-    fn sightline(&self, (source, sink): Ends) -> Option<Sightline> {
+    /// The routes from the nodes that sound or are about to.
+    pub(super) fn sounding_routes(&self) -> impl Iterator<Item = (Ends, &RouteEntry)> {
+        let is_unlisted = |id: &&NodeId| self.nodes.get(**id).is_some_and(|node| !node.is_listed);
+        let sources = self.live.iter().chain(self.candidates.nodes().filter(is_unlisted));
+        sources.flat_map(|&source| self.routing.routes_from(source))
+    }
+
+    /// Those of them that walls can block, and that the level's geometry has no course for.
+    fn unsteered_routes(&self) -> impl Iterator<Item = (Ends, &RouteEntry)> {
+        let routes = self.sounding_routes();
+        routes.filter(|(_, route)| {
+            route.propagation.absorption > 0.0 && !route.crosses && route.found.is_none()
+        })
+    }
+
+    pub(super) fn sightline(&self, (source, sink): Ends) -> Option<Sightline> {
         let from = self.loudest_touch(source).or(self.position_of(Sink::Node(source)))?;
         Some(Sightline { source, sink, from, to: self.position_of(sink)? })
     }

@@ -7,8 +7,9 @@ impl Engine {
     /// Puts the node in a world, which is any number and 0 at first. Automatic connections and rooms
     /// work within one world. A connection that was asked for crosses, with no walls and no reverb.
     pub fn set_node_world(&mut self, id: NodeId, world: u64) {
-        if let Some(node) = self.nodes.get_mut(id) {
-            self.routing.changed |= std::mem::replace(&mut node.world, world) != world;
+        if let Some(node) = self.nodes.get_mut(id).filter(|node| node.world != world) {
+            (node.world, self.routing.changed) = (world, true);
+            self.drop_courses_from(id);
         }
     }
 

@@ -1,6 +1,7 @@
 //! Reading and writing files. None of this runs on the audio thread.
 
 pub mod audio;
+pub mod mesh;
 mod real_path;
 pub mod sofa;
 mod staged;

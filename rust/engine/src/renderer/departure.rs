@@ -14,7 +14,7 @@ pub(crate) struct Departure {
     /// It takes no time.
     pub(super) jump: PathSegment,
     /// Until the jump these are for the new place: an empty history, and for each route a stand-in that
-    /// holds its blocking there. From then on they are those of the old place.
+    /// holds its blocking and its course there. From then on they are those of the old place.
     pub(super) history: Box<SampleHistory>,
     pub(super) routes: LinkedList<Route>,
     /// The direction and the factor of the node's radiation as it left.

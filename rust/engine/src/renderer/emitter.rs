@@ -6,11 +6,13 @@ use glam::Vec3;
 
 use super::context::{BlockContext, FADE_BLOCKS};
 use super::departure::Departure;
+use super::detours::{CourseNews, Detours};
 use super::garbage::GarbageQueue;
 use super::history::SampleHistory;
 use super::list::{LinkedList, ListEntry};
 use super::polar_pattern::{PatternCommand, PolarPattern};
-use super::route::{Blocking, Route, RouteSource};
+use super::route::{Blocking, Route};
+use super::tap::RouteSource;
 use super::trajectory::Trajectory;
 use crate::limits::MAX_BUSES;
 use crate::{Attenuation, Propagation};
@@ -23,6 +25,9 @@ pub(crate) enum EmitterCommand {
     AddRoute(Box<ListEntry<Route>>),
     SetRoute(u64, Propagation),
     BlockRoute(u64, Blocking),
+    /// This comes before the route's first course.
+    EquipRoute(u64, Box<Detours>),
+    SteerRoute(u64, CourseNews),
     CloseRoute(u64),
     Radiation(PatternCommand),
     /// With none it is the default.
@@ -127,6 +132,19 @@ impl Emitter {
         self.left_behind.for_each(|departure| departure.routes.for_each(&mut visit));
     }
 
+    /// Visits a route as it is from the newest place, which the node may not have reached yet.
+    fn with_newest(&mut self, id: u64, mut visit: impl FnMut(&mut Route)) {
+        let mut is_found = false;
+        let coming = self.coming.first_mut().map(|departure| &mut departure.routes);
+        for routes in coming.into_iter().chain([&mut self.routes]) {
+            routes.for_each(|route| {
+                if route.id == id && !std::mem::replace(&mut is_found, true) {
+                    visit(route);
+                }
+            });
+        }
+    }
+
     pub fn close_routes(&mut self) {
         self.for_each_route(|route| route.closing = true);
     }
@@ -160,16 +178,15 @@ impl Emitter {
                 }
             }),
             EmitterCommand::BlockRoute(id, blocking) => {
-                // It was found from the newest place, which the node may not have reached yet.
-                let mut is_found = false;
-                let coming = self.coming.first_mut().map(|departure| &mut departure.routes);
-                for routes in coming.into_iter().chain([&mut self.routes]) {
-                    routes.for_each(|route| {
-                        if route.id == id && !std::mem::replace(&mut is_found, true) {
-                            route.block(blocking);
-                        }
-                    });
-                }
+                self.with_newest(id, |route| route.block(blocking))
+            }
+            EmitterCommand::EquipRoute(id, detours) => {
+                let mut spare = Some(detours);
+                self.with_newest(id, |route| std::mem::swap(&mut route.detours, &mut spare));
+                garbage.discard(spare);
+            }
+            EmitterCommand::SteerRoute(id, news) => {
+                self.with_newest(id, |route| route.follow(news))
             }
             EmitterCommand::CloseRoute(id) => {
                 self.for_each_route(|route| route.closing |= route.id == id);

@@ -81,7 +81,7 @@ impl Listener {
             },
             ListenerCommand::Sensitivity(command) => self.sensitivity.apply(command, garbage),
             ListenerCommand::Reverb(bus, command) => match &mut self.mixes[bus] {
-                Some(mix) => mix.reverbs.apply(command),
+                Some(mix) => mix.reverbs.apply(command, garbage),
                 None => std::mem::forget(command),
             },
             ListenerCommand::Record(recording) => {

@@ -16,8 +16,9 @@ use super::list::{LinkedList, ListEntry};
 use super::listener::Listener;
 use super::polar_pattern::{PatternCommand, PolarPattern};
 use super::reverbs::{ReverbCommand, Reverbs};
-use super::route::{Route, RouteSink, RouteSource, SinkSlot};
+use super::route::{Route, SinkSlot};
 use super::scheduled_voice::ScheduledVoice;
+use super::tap::{RouteSink, RouteSource};
 use super::trajectory::{PathSegment, Trajectory};
 use crate::EffectSettings;
 use crate::limits::{LONGEST_TAIL, TAIL_FADE};
@@ -205,7 +206,7 @@ impl Node {
                 self.emitter.apply(command, self.gain, garbage)
             }
             NodeCommand::Sensitivity(command) => self.sensitivity.apply(command, garbage),
-            NodeCommand::Reverb(command) => self.reverbs.apply(command),
+            NodeCommand::Reverb(command) => self.reverbs.apply(command, garbage),
             NodeCommand::SetEffects(effects) => {
                 self.effects.replace(effects, self.is_sounding(), garbage)
             }
@@ -333,7 +334,7 @@ impl Node {
             }
         }
         self.voices.retain(garbage, |voice| voice.render(block));
-        if self.is_sink || !self.reverbs.0.is_empty() {
+        if self.is_sink || !self.reverbs.is_empty() {
             self.reverbs.render(self.trajectory.position(), &mut *self.input, context, garbage);
             mix(block, &std::mem::replace(&mut *self.input, [0.0; BLOCK]));
         }
@@ -364,7 +365,7 @@ fn feed_listener(
     listener: &mut Listener,
     context: &BlockContext,
 ) {
-    let mut feed = |route: &mut Route, bus: u8, share| {
+    let mut feed = |bus: u8, share, is_left: bool| {
         let Some(mix) = &mut listener.mixes[usize::from(bus)] else { return };
         let target = RouteSink {
             position: listener.trajectory.position(),
@@ -376,11 +377,15 @@ fn feed_listener(
             share,
             input: &mut mix.head,
         };
-        route.feed(origin, target, context);
+        if is_left {
+            route.feed_copy(origin, target, context)
+        } else {
+            route.feed(origin, target, context)
+        }
     };
     let fading = bus.fading();
     if let Some((old, share)) = fading {
-        feed(&mut route.clone(), old, Some(share));
+        feed(old, Some(share), true);
     }
-    feed(route, bus.current, fading.map(|(_, share)| share.map(|old| 1.0 - old)));
+    feed(bus.current, fading.map(|(_, share)| share.map(|old| 1.0 - old)), false);
 }

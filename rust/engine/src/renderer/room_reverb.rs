@@ -15,6 +15,12 @@ use crate::{Acoustics, ImpulseResponse};
 /// Reflections lose what lies above this, in Hz.
 const BRIGHTEST_REFLECTION: f32 = 7000.0;
 
+/// Where one of a reverb's outputs comes from, in m.
+pub(super) fn corner(index: usize) -> Vec3 {
+    Vec3::from([1, 2, 4].map(|bit| if index & bit > 0 { 1.0 } else { -1.0 }))
+        * Vec3::new(2.0, 1.0, 1.5)
+}
+
 struct Model {
     bus: DelayLine,
     filter: ColourFilter,
@@ -148,18 +154,17 @@ impl RoomReverb {
                 for (index, ((line, last), output)) in
                     model.corners.iter_mut().zip(&outputs).enumerate()
                 {
-                    let corner = Vec3::from_array(
-                        [1, 2, 4].map(|bit| if index & bit > 0 { 1.0 } else { -1.0 }),
-                    );
-                    let mut to = sink.aim(corner * Vec3::new(2.0, 1.0, 1.5));
+                    let mut to = sink.aim(corner(index));
                     to.arrival.gain = self.gains[1];
                     line.push(output);
                     let from = if was_silent { &to } else { &*last };
                     sink.add(TapRamp { line, from, to: &to, rate }, &mut Default::default());
                     *last = to;
                 }
-                let dull =
-                    Colour { dullness: Colour::dullness(BRIGHTEST_REFLECTION, rate), warmth: 0.0 };
+                let dull = Colour {
+                    dullness: Colour::dullness(BRIGHTEST_REFLECTION, rate),
+                    ..Colour::default()
+                };
                 model.filter.process(&dull, &dull, rate, &mut send);
                 model.bus.push(&send);
                 if was_silent {

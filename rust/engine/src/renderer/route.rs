@@ -1,21 +1,21 @@
-//! The audio half of a connection: a gliding tap on its source's sample history.
+//! The audio half of a connection: gliding taps on its source's sample history.
 
-use clangor_dsp::filter::{Colour, ColourFilter};
-use clangor_dsp::{BLOCK, peak};
-use glam::{Quat, Vec3};
+use clangor_dsp::BLOCK;
+use clangor_dsp::filter::Colour;
+use clangor_dsp::shade::Shade;
+use glam::Vec3;
 
 use super::context::{BlockContext, FADE_BLOCKS};
-use super::history::SampleHistory;
-use super::polar_pattern::PolarPattern;
-use super::reverbs::Reverbs;
-use super::sink_input::{DelayTap, PathFilters, SinkInput, TapRamp};
-use crate::{Attenuation, AttenuationModel, Propagation};
+use super::detours::{CourseNews, Detours, Steering};
+use super::sink_input::SinkInput;
+use super::tap::{RouteSink, RouteSource, Tap};
+use crate::{AttenuationModel, Propagation};
 
-/// A delay that changes faster than this, in samples per sample (about 170 m/s), is crossfaded.
-/// Gliding would chirp.
-const FASTEST_GLIDE: f32 = 0.5;
 /// Of a sound that comes in from outside, this much excites a room.
 const THROUGH_OPENING: f32 = 0.5;
+
+/// A sound that edges and walls leave less than this of has no echo.
+const FAINTEST_ECHO: f32 = 0.02;
 
 /// A route's sink, by its slot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,76 +33,34 @@ pub(crate) struct Blocking {
     pub from: Option<f64>,
 }
 
-/// The source of a route during one block.
-pub(super) struct RouteSource<'a> {
-    pub history: &'a SampleHistory,
-    pub radiation: &'a PolarPattern,
-    /// With none it is the default.
-    pub attenuation: Option<&'a Attenuation>,
-    pub has_new_attenuation: bool,
-    pub jumped: bool,
-}
-
-/// Its sink.
-pub(super) struct RouteSink<'a, I> {
-    pub position: Vec3,
-    /// A listener's, whose sensitivity turns with it.
-    pub rotation: Option<Quat>,
-    pub jumped: bool,
-    /// Whether it has already rendered this block, as in a cycle.
-    pub late: bool,
-    pub sensitivity: &'a PolarPattern,
-    pub reverbs: &'a mut Reverbs,
-    /// How much of the sound it gets at the start and the end of the block, if not all.
-    pub share: Option<[f32; 2]>,
-    pub input: &'a mut I,
-}
-
-/// How the sound arrives at one instant: by the direct path, and in the rooms around the sink.
-#[derive(Clone, Copy, Default)]
-struct Path {
-    direct: DelayTap,
-    source: Vec3,
-    /// What it sends to a room that the source is inside, and to one that it is outside.
-    sends: [f32; 2],
-    /// The colour of what it sends.
-    colour: Colour,
-}
-
-impl Path {
-    fn scaled(&self, gain: f32) -> Self {
-        Self {
-            direct: self.direct.scaled(gain),
-            sends: self.sends.map(|send| send * gain),
-            ..*self
-        }
-    }
-}
-
-#[derive(Clone)]
-pub(crate) struct Route {
-    pub id: u64,
-    pub(super) end: SinkSlot,
-    pub(super) wanted: Propagation,
+/// What all the taps of a route share.
+#[derive(Clone, Copy)]
+struct Features {
     propagation: Propagation,
     /// How far walls are in the way, from 0 to 1.
-    wanted_blocking: f32,
     blocking: f32,
-    /// When it is to take another at once, and which.
-    next_blocking: Option<(f64, f32)>,
     /// What distance left of the direct sound and of the send in the last block, and how much of that
     /// was the remainder of an attenuation that has been replaced.
     falloff: [f32; 2],
     remainder: [f32; 2],
-    /// Whether one end has been shifted without the other since the last block.
-    pub(super) has_jumped: bool,
     /// From 0 to [`FADE_BLOCKS`].
     fade: u32,
+}
+
+pub(crate) struct Route {
+    pub id: u64,
+    pub(super) end: SinkSlot,
+    pub(super) wanted: Propagation,
+    features: Features,
+    wanted_blocking: f32,
+    /// When it is to take another at once, and which.
+    next_blocking: Option<(f64, f32)>,
+    /// Whether one end has been shifted without the other since the last block.
+    pub(super) has_jumped: bool,
     pub(super) closing: bool,
-    /// They take turns to be the one at the end of the last block, unless the source was asleep.
-    paths: [Path; 2],
-    last: Option<bool>,
-    filters: (PathFilters, ColourFilter),
+    tap: Tap,
+    /// It has these once the level's geometry has given it a course.
+    pub detours: Option<Box<Detours>>,
 }
 
 impl Route {
@@ -111,18 +69,19 @@ impl Route {
             id,
             end,
             wanted: propagation,
-            propagation,
+            features: Features {
+                propagation,
+                blocking: 0.0,
+                falloff: [1.0; 2],
+                remainder: [0.0; 2],
+                fade: 0,
+            },
             wanted_blocking: 0.0,
-            blocking: 0.0,
             next_blocking: None,
-            falloff: [1.0; 2],
-            remainder: [0.0; 2],
             has_jumped: false,
-            fade: 0,
             closing: false,
-            paths: Default::default(),
-            last: None,
-            filters: Default::default(),
+            tap: Tap::default(),
+            detours: None,
         }
     }
 
@@ -139,43 +98,50 @@ impl Route {
 
     fn take_next_blocking(&mut self, now: f64) {
         if let Some((_, amount)) = self.next_blocking.take_if(|next| next.0 <= now) {
-            (self.wanted_blocking, self.blocking) = (amount, amount);
+            (self.wanted_blocking, self.features.blocking) = (amount, amount);
         }
     }
 
-    /// Takes the blocking of `stand_in`, which becomes what this route has been so far.
+    pub fn follow(&mut self, news: CourseNews) {
+        self.detours.iter_mut().for_each(|detours| detours.follow(news));
+    }
+
+    /// Takes the blocking and the course of `stand_in`, which becomes what this route has been so far.
     pub(super) fn hand_over(&mut self, stand_in: &mut Self) {
         stand_in.take_next_blocking(f64::MAX);
-        let blocking = std::mem::replace(stand_in, self.clone()).wanted_blocking;
+        let (blocking, detours) = (stand_in.wanted_blocking, stand_in.detours.take());
+        *stand_in = Self { detours: std::mem::replace(&mut self.detours, detours), ..*self };
         (self.wanted_blocking, self.next_blocking) = (blocking, None);
     }
 
     /// Forgets the sound that it has carried.
     pub(super) fn restart(&mut self) {
-        (self.last, self.filters) = Default::default();
+        self.tap.restart();
     }
 
     /// Moves the place that its sound has been coming from.
     pub(super) fn shift(&mut self, by: Vec3) {
-        self.paths.iter_mut().for_each(|path| path.source += by);
+        self.tap.shift(by);
+        self.detours.iter_mut().for_each(|detours| detours.shift(by));
     }
 
     /// Skips all fading and gliding, for a source that is silent.
     pub(super) fn settle(&mut self) {
         self.take_next_blocking(f64::MAX);
-        self.fade = if self.closing { 0 } else { FADE_BLOCKS };
-        (self.propagation, self.blocking, self.last) = (self.wanted, self.wanted_blocking, None);
+        self.features.fade = if self.closing { 0 } else { FADE_BLOCKS };
+        (self.features.propagation, self.features.blocking) = (self.wanted, self.wanted_blocking);
+        self.tap.sleep();
     }
 
     pub(super) fn advance(&mut self, context: &BlockContext) {
-        self.fade =
-            if self.closing { self.fade.saturating_sub(1) } else { FADE_BLOCKS.min(self.fade + 1) };
-        if self.propagation != self.wanted {
-            self.propagation.approach(&self.wanted, context.smoothing);
-        }
         self.take_next_blocking(context.time);
-        let gap = self.wanted_blocking - self.blocking;
-        self.blocking += if gap.abs() < 1e-4 || self.last.is_none() {
+        let Features { propagation, blocking, fade, .. } = &mut self.features;
+        *fade = if self.closing { fade.saturating_sub(1) } else { FADE_BLOCKS.min(*fade + 1) };
+        if *propagation != self.wanted {
+            propagation.approach(&self.wanted, context.smoothing);
+        }
+        let gap = self.wanted_blocking - *blocking;
+        *blocking += if gap.abs() < 1e-4 || self.tap.last().is_none() {
             gap
         } else {
             0.12 * context.smoothing * gap
@@ -183,48 +149,76 @@ impl Route {
     }
 
     pub(super) fn is_closed(&self) -> bool {
-        self.closing && self.fade == 0
+        self.closing && self.features.fade == 0
     }
 
     /// The delay at the end of the last block, in samples.
     pub(super) fn delay(&self) -> f32 {
-        self.paths[usize::from(self.last == Some(true))].direct.arrival.delay
+        self.tap.delay()
     }
 
-    /// The gain at the end of the last block.
+    /// The gain at the end of the last block. With a wall in the way, the rooms may bring more than it does.
     pub(super) fn gain(&self) -> f32 {
-        self.last.map_or(1.0, |at| self.paths[usize::from(at)].direct.arrival.gain)
+        let loudest = |sends: &[f32]| sends.iter().fold(0f32, |most, send| most.max(*send));
+        self.tap
+            .last()
+            .map_or(1.0, |path| path.direct.arrival.gain.max(0.05 * loudest(&path.tails)))
     }
 
+    #[inline]
     pub(super) fn feed(
         &mut self,
+        origin: &RouteSource,
+        target: RouteSink<impl SinkInput>,
+        context: &BlockContext,
+    ) {
+        let jumped = std::mem::take(&mut self.has_jumped);
+        self.features.feed(
+            (&mut self.tap, self.detours.as_deref_mut()),
+            jumped,
+            origin,
+            target,
+            context,
+        );
+    }
+
+    /// As [`Self::feed`], but leaves the route as it was.
+    pub(super) fn feed_copy(
+        &self,
+        origin: &RouteSource,
+        target: RouteSink<impl SinkInput>,
+        context: &BlockContext,
+    ) {
+        let (mut features, mut tap, mut detours) =
+            (self.features, self.tap, self.detours.as_deref().copied());
+        features.feed((&mut tap, detours.as_mut()), self.has_jumped, origin, target, context);
+    }
+}
+
+impl Features {
+    fn feed(
+        &mut self,
+        (tap, detours): (&mut Tap, Option<&mut Detours>),
+        jumped: bool,
         origin: &RouteSource,
         mut target: RouteSink<impl SinkInput>,
         context: &BlockContext,
     ) {
-        let newest = self.last != Some(true);
-        let jumped = std::mem::take(&mut self.has_jumped) || origin.jumped || target.jumped;
-        self.aim(origin, &mut target, context, usize::from(newest));
-        let (from, to) = (&self.paths[usize::from(!newest)], &self.paths[usize::from(newest)]);
-        let silent = |path: &Path| path.scaled(0.0);
-        let leaps = (to.direct.arrival.delay - from.direct.arrival.delay).abs()
-            > FASTEST_GLIDE * BLOCK as f32;
-        let mut mix_path = |paths: [&Path; 2], filters: &mut _| match target.share {
-            None => mix_path(origin, paths, filters, &mut target, context.rate),
-            Some(share) => {
-                let [from, to] = [0, 1].map(|end| paths[end].scaled(share[end]));
-                mix_path(origin, [&from, &to], filters, &mut target, context.rate)
-            }
+        let (mut jumped, fades_in) =
+            (jumped || origin.jumped || target.jumped, self.fade < FADE_BLOCKS);
+        let Some(detours) = detours else {
+            self.aim(tap, None, origin, &mut target, context);
+            return tap.mix(origin, &mut target, [fades_in, jumped], context.rate);
         };
-        match self.last.replace(newest) {
-            None if self.fade < FADE_BLOCKS => mix_path([&silent(to), to], &mut self.filters),
-            None => mix_path([to, to], &mut self.filters),
-            Some(_) if jumped || leaps => {
-                mix_path([from, &silent(from)], &mut self.filters.clone());
-                mix_path([&silent(to), to], &mut self.filters);
-            }
-            Some(_) => mix_path([from, to], &mut self.filters),
-        }
+        let was_asleep = tap.last().is_none();
+        jumped |= detours.advance(tap, target.position, jumped, context);
+        let start = [fades_in || !was_asleep, jumped];
+        detours.for_each_side_tap(|tap, steering| {
+            { *self }.aim(tap, Some(steering), origin, &mut target, context);
+            tap.mix(origin, &mut target, start, context.rate);
+        });
+        self.aim(tap, Some(&detours.steering()), origin, &mut target, context);
+        tap.mix(origin, &mut target, start, context.rate);
     }
 
     /// What `distance` metres leave of the direct sound and of the send, which left `delay` samples ago.
@@ -233,7 +227,7 @@ impl Route {
         &mut self,
         origin: &RouteSource,
         distance: f32,
-        delay: f32,
+        (delay, is_awake): (f32, bool),
         &BlockContext { metres, smoothing, .. }: &BlockContext,
     ) -> [f32; 2] {
         let mut gains = match origin.attenuation {
@@ -248,7 +242,7 @@ impl Route {
             self.remainder = [0, 1].map(|at| self.falloff[at] - gains[at]);
         }
         if self.remainder != [0.0; 2] {
-            let kept = if self.last.is_some() { 1.0 - smoothing } else { 0.0 };
+            let kept = if is_awake { 1.0 - smoothing } else { 0.0 };
             self.remainder =
                 self.remainder.map(|gap| if gap.abs() < 1e-7 { 0.0 } else { gap * kept });
             gains = [0, 1].map(|at| (gains[at] + self.remainder[at]).max(0.0));
@@ -257,26 +251,35 @@ impl Route {
         gains
     }
 
-    /// Makes `paths[newest]` the path at the end of this block.
+    /// Gives `tap` its path at the end of this block. With no `steering` that is the straight line.
+    #[inline(always)]
     fn aim(
         &mut self,
+        tap: &mut Tap,
+        steering: Option<&Steering>,
         origin: &RouteSource,
         target: &mut RouteSink<impl SinkInput>,
         context: &BlockContext,
-        newest: usize,
     ) {
         let &BlockContext { rate, metres, .. } = context;
         // What arrives now left the source one travel time ago, from where the source was then.
-        let samples_per_metre = self.propagation.delay(rate);
-        let mut delay =
-            self.last.map_or(0.0, |at| self.paths[usize::from(at)].direct.arrival.delay);
-        delay = samples_per_metre
-            * metres
-            * origin.history.position_before(delay).distance(target.position);
+        let (samples_per_metre, sink) = (self.propagation.delay(rate), target.position);
+        let before = origin
+            .history
+            .position_before(tap.last().map_or(0.0, |path| path.direct.arrival.delay));
+        let length =
+            steering.map_or(before.distance(sink), |steering| steering.leg.length(before, sink));
+        let delay = samples_per_metre * metres * length;
         let source = origin.history.position_before(delay);
-        let offset = metres * (source - target.position);
-        let [direct, reverberant] = self.attenuate(origin, offset.length(), delay, context);
-        let (features, path) = (&self.propagation, &mut self.paths[newest]);
+        let [offset, outward] = match steering {
+            None => [source - sink, sink - source],
+            Some(steering) => steering.leg.bearings(source, sink),
+        }
+        .map(|vector| metres * vector);
+        let is_awake = tap.last().is_some();
+        let [direct, reverberant] =
+            self.attenuate(origin, offset.length(), (delay, is_awake), context);
+        let (features, path) = (&self.propagation, tap.next());
         target.input.turn(offset, &mut path.direct);
         let (distance, sensitivity, strength) =
             (offset.length(), target.sensitivity, 0.01 * features.angular_rolloff);
@@ -285,7 +288,7 @@ impl Route {
             && sensitivity.is_omnidirectional()
             && features.incidence == 0.0)
         {
-            let (leaving, radiated) = origin.radiation.toward(-offset, strength);
+            let (leaving, radiated) = origin.radiation.toward(outward, strength);
             let (arriving, sensed) = match target.rotation {
                 // A head's own shadow is in its ears' responses.
                 Some(rotation) => {
@@ -304,43 +307,35 @@ impl Route {
         let has_air = origin.attenuation.is_none_or(|own| own.model == AttenuationModel::Natural);
         let air = if has_air { features.air(distance, rate) } else { 0.0 };
         let (wall_gain, wall) = features.walls(self.blocking, rate);
-        let (spread, arrival) = (direct * wall_gain, &mut path.direct.arrival);
+        let shade = steering.map_or(Shade::CLEAR, |steering| steering.shade);
+        let (spread, arrival) = (direct * wall_gain * shade.gain(), &mut path.direct.arrival);
         arrival.gain = spread * aimed * fade;
         arrival.delay = (samples_per_metre * distance
             - Colour::lag(air)
             - if target.late { BLOCK as f32 } else { 0.0 })
         .max(0.0);
-        arrival.colour =
-            Colour { dullness: air + wall + shadow, warmth: features.warmth(distance) };
+        arrival.colour = Colour {
+            dullness: air + wall + shadow,
+            warmth: features.warmth(distance),
+            shade: shade.shares(),
+        };
 
         // Table 4-1: what blocks a source leaves its reverb alone while it is in the same room.
         let (send, mut inside) = (0.01 * features.reverb * fade * diffuse, 0f32);
-        target.reverbs.0.for_each(|reverb| inside = inside.max(reverb.room.membership(source)));
-        (path.source, path.sends) = (source, [send * reverberant, send * spread * THROUGH_OPENING]);
-        path.colour = Colour { dullness: (1.0 - inside) * (air + wall), warmth: 0.0 };
+        target.reverbs.rooms.for_each(|reverb| inside = inside.max(reverb.room.membership(source)));
+        let within = send * reverberant * steering.map_or(1.0, |steering| steering.share);
+        (path.source, path.sends) = (source, [within, send * spread * THROUGH_OPENING]);
+        path.colour = Colour { dullness: (1.0 - inside) * (air + wall), ..Colour::default() };
+        if let Some(steering) = steering {
+            // The level's own rooms have their air in their decay.
+            let outside = if target.reverbs.rooms.is_empty() { [0.0; 2] } else { shade.shares() };
+            path.colour.dullness *= f32::from(!target.reverbs.rooms.is_empty());
+            path.colour.shade =
+                [0, 1].map(|at| (1.0 - inside) * steering.send_shade[at].max(outside[at]));
+            let treble = (shade.0.z + 0.5 * shade.0.y - FAINTEST_ECHO).max(0.0);
+            (path.tails, path.echo) =
+                (steering.sends.map(|own| own * within), send * direct * wall_gain * treble);
+            (path.apparent, path.sends[0]) = (offset / metres, within * steering.own_room);
+        }
     }
-}
-
-fn mix_path(
-    origin: &RouteSource,
-    [from, to]: [&Path; 2],
-    filters: &mut (PathFilters, ColourFilter),
-    target: &mut RouteSink<impl SinkInput>,
-    rate: f32,
-) {
-    let line = &origin.history.line;
-    target.input.add(TapRamp { line, from: &from.direct, to: &to.direct, rate }, &mut filters.0);
-    if target.reverbs.0.is_empty() || [from.sends, to.sends] == [[0.0; 2]; 2] {
-        return;
-    }
-    let mut block = [0.0; BLOCK];
-    line.read(from.direct.arrival.delay, to.direct.arrival.delay, &mut block);
-    filters.1.process(&from.colour, &to.colour, rate, &mut block);
-    let loudest = peak(&block);
-    target.reverbs.0.for_each(|reverb| {
-        let gain = |Path { sends: [inside, outside], source, .. }: &Path| {
-            outside + (inside - outside) * reverb.room.membership(*source)
-        };
-        reverb.add_send(&block, loudest, [gain(from), gain(to)], to.source);
-    });
 }

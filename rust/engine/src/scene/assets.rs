@@ -4,12 +4,13 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use clangor_acoustics::Shape;
 use clangor_dsp::hrtf::Hrtf;
 
 use super::{Access, Entry, Scene};
 use crate::driver::{Files, OpenedPatch};
 use crate::files::audio::AudioFile;
-use crate::files::sofa;
+use crate::files::{mesh, sofa};
 use crate::{Error, Format, ImpulseResponse, Job, PatchFile, Phrase, Worker};
 
 /// A stream is held in memory, and so may be at most this long, in s.
@@ -22,6 +23,7 @@ pub(super) struct Assets {
     pub patches: HashMap<String, PathBuf>,
     pub hrtfs: HashMap<String, Arc<Hrtf>>,
     pub responses: HashMap<String, ImpulseResponse>,
+    pub meshes: HashMap<String, Arc<Shape>>,
 }
 
 /// Puts `name` in `new`, from `old` or else by `read`.
@@ -82,6 +84,15 @@ impl Assets {
             };
             fetch(&head.impulse_response, (&mut new.responses, &self.responses), read)
                 .map_err(|cause| scene.fault(lines, "impulse_response", cause))?;
+        }
+        for Entry { body, lines, .. } in &scene.walls {
+            let read = || {
+                let faces = Box::new(mesh::open(&find(&body.mesh)?)?.triangles);
+                // Nothing says which side of a file's faces is the air.
+                Ok(Arc::new(Shape::Mesh { faces, two_sided: true }))
+            };
+            fetch(&body.mesh, (&mut new.meshes, &self.meshes), read)
+                .map_err(|cause| scene.fault(lines, "mesh", cause))?;
         }
         Ok(new)
     }

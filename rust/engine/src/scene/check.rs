@@ -44,6 +44,7 @@ impl Scene {
                 wholes.map_err(|cause| self.blame(lines, name, &cause.into()))?;
             }
         }
+        self.walls.iter().try_for_each(|wall| self.check_wall(wall))?;
         self.check_parents(&names)?;
         for Entry { head, lines, .. } in &self.connections {
             let (source, sink) = (
@@ -118,7 +119,10 @@ impl Scene {
     fn check_parents(&self, names: &Names) -> Result<(), Error> {
         let parents: HashMap<_, _> =
             self.places().map(|(place, _)| (&place.name, &place.parent)).collect();
-        for (place, lines) in self.places().filter(|(place, _)| !place.parent.is_empty()) {
+        let walls = self.walls.iter().map(|wall| (&wall.head, &wall.lines));
+        for (place, lines) in
+            self.places().chain(walls).filter(|(place, _)| !place.parent.is_empty())
+        {
             if matches!(self.find(names, lines, "parent", &place.parent)?, Member::Connection(_)) {
                 return Err(self.fault(lines, "parent", "a connection cannot be a parent"));
             }

@@ -91,6 +91,7 @@ impl Scene {
         self.nodes.retain(|node| node.head.place.name != name);
         self.listeners.retain(|listener| listener.head.name != name);
         self.rooms.retain(|room| room.head.place.name != name);
+        self.walls.retain(|wall| wall.head.parent != name);
         self.connections.retain(|connection| {
             ![&connection.head.name, &connection.head.source, &connection.head.sink]
                 .iter()

@@ -10,6 +10,7 @@ mod player;
 mod reader;
 mod shown;
 mod transport;
+mod wall;
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
@@ -23,6 +24,7 @@ pub use self::anchor::Anchor;
 pub use self::parameters::Member;
 pub use self::player::Player;
 pub use self::shown::{Facing, Shown};
+pub use self::wall::Wall;
 use crate::files::Staged;
 pub use crate::spec::{ListenerSpec, NodeSpec};
 use crate::{Error, Mapping, Propagation, Room};
@@ -40,6 +42,8 @@ pub struct Scene {
     pub listeners: Vec<Entry<Place, ListenerSpec>>,
     #[serde(rename = "room", skip_serializing_if = "Vec::is_empty")]
     pub rooms: Vec<Entry<RoomPlace, Room>>,
+    #[serde(rename = "wall", skip_serializing_if = "Vec::is_empty")]
+    pub walls: Vec<Entry<Place, Wall>>,
     #[serde(rename = "connection", skip_serializing_if = "Vec::is_empty")]
     pub connections: Vec<Entry<Ends, Propagation>>,
     #[serde(rename = "mapping", skip_serializing_if = "Vec::is_empty")]
@@ -142,13 +146,14 @@ impl Scene {
             .chain(self.rooms.iter().map(|room| (&room.head.place, &room.lines)))
     }
 
-    /// The name of each stream, patch, SOFA file and impulse response, to change. Some are empty.
+    /// The name of each stream, patch, SOFA file, impulse response and mesh, to change. Some are empty.
     pub fn file_names_mut(&mut self) -> impl Iterator<Item = &mut String> {
         let nodes =
             self.nodes.iter_mut().flat_map(|node| [&mut node.body.stream, &mut node.body.patch]);
         nodes
             .chain(self.listeners.iter_mut().map(|listener| &mut listener.body.hrtf_file))
             .chain(self.rooms.iter_mut().map(|room| &mut room.head.impulse_response))
+            .chain(self.walls.iter_mut().map(|wall| &mut wall.body.mesh))
     }
 
     /// How many channels its listeners fill.

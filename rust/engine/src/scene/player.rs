@@ -5,12 +5,13 @@ use std::path::PathBuf;
 
 use clangor_properties::Kind;
 use clangor_properties::tables::{SOUND_LISTENER, SOUND_NODE};
-use glam::{Quat, Vec3};
+use glam::{Affine3A, Quat, Vec3};
 
 use super::assets::Assets;
 use super::edit::EditError;
 use super::parameters::Member;
 use super::transport::Transport;
+use super::wall::Walls;
 use super::{Access, Entry, Place, Scene};
 use crate::device::Notice;
 use crate::driver::{
@@ -39,6 +40,7 @@ pub struct Player {
     nodes: Vec<PlayingNode>,
     listeners: Vec<ListenerDriver>,
     rooms: Vec<RoomDriver>,
+    walls: Walls,
     connections: Vec<ConnectionDriver>,
     /// What listens while the scene has no listener.
     default_listener: Option<ListenerDriver>,
@@ -84,6 +86,7 @@ impl Player {
             nodes: Vec::new(),
             listeners: Vec::new(),
             rooms: Vec::new(),
+            walls: Walls::default(),
             connections: Vec::new(),
             default_listener: None,
             inputs: Vec::new(),
@@ -268,6 +271,13 @@ impl Player {
             let source = if let Some(Sink::Node(source)) = source { Some(source) } else { None };
             driver.update(engine, source.zip(sink), *body);
         }
+        let mut walls = std::mem::take(&mut self.walls);
+        let placed = self.scene.walls.iter().map(|Entry { head, body, .. }| {
+            let (position, rotation) = self.pose(head);
+            (body, Affine3A::from_rotation_translation(rotation, position))
+        });
+        outcome = outcome.and(walls.update(placed, &self.assets.meshes, engine));
+        self.walls = walls;
         outcome
     }
 

@@ -48,9 +48,11 @@ impl Scene {
         let mut scene = Self { path: path.into(), ..Self::default() };
         for (key, value) in top {
             let kind: &str = key.get_ref();
-            if !["node", "listener", "room", "connection", "mapping", "anchor"].contains(&kind) {
+            if !["node", "listener", "room", "wall", "connection", "mapping", "anchor"]
+                .contains(&kind)
+            {
                 let cause = format!(
-                    "unknown key `{kind}`, expected one of node, listener, room, connection, mapping, anchor"
+                    "unknown key `{kind}`, expected one of node, listener, room, wall, connection, mapping, anchor"
                 );
                 return Err(reader.fault(key.span(), cause));
             }
@@ -77,6 +79,7 @@ impl Scene {
                         scene.anchors.push(anchor);
                     }
                     "listener" => scene.listeners.push(reader.entry(table, span, PLACE, lines)?),
+                    "wall" => scene.walls.push(reader.entry(table, span, PLACE, lines)?),
                     "connection" => scene.connections.push(reader.entry(
                         table,
                         span,

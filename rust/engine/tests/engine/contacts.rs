@@ -43,11 +43,11 @@ fn play(body: &Body, contact: &Contact, seconds: f32, mut watch: impl FnMut(&Res
 }
 
 #[test]
-fn there_are_thirteen_materials_and_each_sounds() {
+fn there_are_sixteen_materials_and_each_sounds() {
     let names: Vec<_> = Material::preset_names().collect();
     assert_eq!(
         names.join(" "),
-        "aluminium brass cardboard ceramic cloth flesh glass ice metal plastic rubber stone wood"
+        "aluminium brass cardboard carpet ceramic cloth curtain flesh foam glass ice metal plastic rubber stone wood"
     );
     for material in names.into_iter().map(preset) {
         let touch = contact([material.finish(), Finish::PLAIN], 0.2, blow(1.5));

@@ -1,5 +1,6 @@
 //! The engine and its renderer, driven offline. Every render runs under a checking allocator.
 
+mod acoustics;
 mod attenuation;
 mod backlog;
 mod buses;

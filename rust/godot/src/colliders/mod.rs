@@ -8,7 +8,7 @@ use godot::classes::{CsgShape3D, GridMap, PhysicsBody3D};
 use godot::prelude::*;
 
 pub use self::forms::{Form, SharedMesh};
-pub use self::shapes::Shapes;
+pub use self::shapes::{Shapes, cell_transform, item_shapes};
 use crate::convert::pose_and_scale;
 
 /// Whether `node` is a physics body, a GridMap or the root of a CSG tree.

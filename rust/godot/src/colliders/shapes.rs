@@ -119,13 +119,25 @@ fn add_cells(grid: &Gd<GridMap>, mut add: impl FnMut(Option<Form>, Transform3D))
         if items.extract_if(.., |unseen| *unseen == item).count() == 0 {
             continue;
         }
-        let basis = grid.get_cell_item_basis(cell) * grid.get_cell_scale();
-        let place = Transform3D::new(basis, grid.map_to_local(cell));
-        // Each shape is followed by its transform.
-        let shapes: Vec<_> = library.get_item_shapes(item).iter_shared().collect();
-        for [shape, offset] in shapes.as_chunks().0 {
-            let offset = offset.try_to().unwrap_or(Transform3D::IDENTITY);
-            add(shape.try_to().ok().and_then(Form::of), place * offset);
+        for (shape, offset) in item_shapes(&library, item) {
+            add(Form::of(shape), cell_transform(grid, cell) * offset);
         }
     }
+}
+
+/// From a cell's item into the GridMap's frame.
+pub fn cell_transform(grid: &Gd<GridMap>, cell: Vector3i) -> Transform3D {
+    Transform3D::new(
+        grid.get_cell_item_basis(cell) * grid.get_cell_scale(),
+        grid.map_to_local(cell),
+    )
+}
+
+/// The shapes of an item that `library` has, each with its transform.
+pub fn item_shapes(library: &Gd<MeshLibrary>, item: i32) -> Vec<(Gd<Shape3D>, Transform3D)> {
+    let listed: Vec<_> = library.get_item_shapes(item).iter_shared().collect();
+    let placed = |[shape, offset]: &[Variant; 2]| {
+        Some((shape.try_to().ok()?, offset.try_to().unwrap_or(Transform3D::IDENTITY)))
+    };
+    listed.as_chunks().0.iter().filter_map(placed).collect()
 }

@@ -7,13 +7,16 @@ use godot::global::Error;
 use godot::prelude::*;
 
 use crate::convert::{directivity, vector3};
+use crate::rules::Labels;
 use crate::streams::Playback;
-use crate::{baking, classes, files, runtime, scenes, streams};
+use crate::{baking, classes, files, geometry, runtime, scenes, streams};
 
 /// This singleton plays all of Clangor's sound. Call it from the main thread.
 #[derive(GodotClass)]
 #[class(base = Object, init, tool)]
-pub struct SoundEngine;
+pub struct SoundEngine {
+    preview: Labels,
+}
 
 #[godot_api]
 impl SoundEngine {
@@ -74,6 +77,17 @@ impl SoundEngine {
         material: Option<Gd<classes::SoundMaterial>>,
     ) -> VarDictionary {
         baking::bake(node, material).unwrap_or_default()
+    }
+
+    /// For the editor: draws the paths, openings and rooms of the scene under `root`, as they are heard at `ear`
+    /// and seen from `eye`. With no `root` it draws nothing.
+    #[func]
+    fn _draw_acoustics(&mut self, root: Option<Gd<Node>>, ear: Vector3, eye: Transform3D) {
+        self.preview = Labels::default();
+        if let Some(root) = root.filter(|root| root.is_inside_tree()) {
+            let sketch = geometry::preview(&root, ear);
+            self.preview.show(&root, &sketch.notes, sketch.mesh(), eye);
+        }
     }
 
     #[func]

@@ -1,9 +1,9 @@
 //! Draws the debug overlay. Its labels stand in the world, so a headset shows them too.
 
-use godot::classes::Label3D;
 use godot::classes::base_material_3d::BillboardMode;
 use godot::classes::label_3d::DrawFlags;
 use godot::classes::node::PhysicsInterpolationMode;
+use godot::classes::{Label3D, Mesh, MeshInstance3D};
 use godot::global::{HorizontalAlignment, VerticalAlignment};
 use godot::prelude::*;
 
@@ -22,7 +22,7 @@ pub struct Note {
 }
 
 #[derive(Default)]
-pub struct Labels(Vec<HiddenChild<Label3D>>);
+pub struct Labels(Vec<HiddenChild<Label3D>>, HiddenChild<MeshInstance3D>);
 
 fn label() -> Gd<Label3D> {
     let mut label = parts::label(PIXEL_ANGLE);
@@ -37,9 +37,20 @@ fn label() -> Gd<Label3D> {
 }
 
 impl Labels {
-    /// Shows `notes` and no others, to an `eye` that looks along its −Z. One that would cover an
+    /// Shows `notes` and `lines` and nothing else, to an `eye` that looks along its −Z. One that would cover an
     /// earlier one is moved down.
-    pub fn show(&mut self, parent: &Gd<Node>, notes: &[Note], eye: Transform3D) {
+    pub fn show(
+        &mut self,
+        parent: &Gd<Node>,
+        notes: &[Note],
+        lines: Option<Gd<Mesh>>,
+        eye: Transform3D,
+    ) {
+        if let Some((holder, lines)) =
+            self.1.keep(parent, lines.is_some(), || parts::overlay(99)).zip(lines)
+        {
+            holder.set_mesh(&lines);
+        }
         self.0.resize_with(notes.len(), HiddenChild::default);
         let mut taken: Vec<Rect2> = Vec::new();
         for (child, Note { position, text, colour }) in self.0.iter_mut().zip(notes) {

@@ -9,8 +9,9 @@ mod sound_rule;
 mod sound_rules;
 mod verdict;
 
+pub use self::appearance::Place;
 pub use self::book::Book;
-pub use self::judge::{Judge, Ruling};
-pub use self::labels::Note;
+pub use self::judge::{Judge, Ruling, own_voice};
+pub use self::labels::{Labels, Note};
 pub use self::sound_rules::SoundRules;
 pub use self::verdict::{Cause, Verdict};

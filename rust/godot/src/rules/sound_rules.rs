@@ -1,6 +1,6 @@
 use clangor_macros::godot_properties;
 use godot::classes::notify::NodeNotification;
-use godot::classes::{AudioStreamPlayer3D, CsgShape3D, GridMap};
+use godot::classes::{AudioStreamPlayer3D, CsgShape3D, GridMap, Mesh};
 use godot::prelude::*;
 use godot::register::info::PropertyInfo;
 
@@ -110,9 +110,9 @@ impl SoundRules {
     }
 
     /// Draws the debug overlay. Adding a label can run a script, so `this` is not bound meanwhile.
-    pub fn show(mut this: Gd<Self>, notes: &[Note], eye: Transform3D) {
+    pub fn show(mut this: Gd<Self>, notes: &[Note], lines: Option<Gd<Mesh>>, eye: Transform3D) {
         let mut labels = std::mem::take(&mut this.bind_mut().labels);
-        labels.show(&this.clone().upcast(), notes, eye);
+        labels.show(&this.clone().upcast(), notes, lines, eye);
         this.bind_mut().labels = labels;
     }
 }

@@ -22,6 +22,7 @@ mod tick;
 pub mod tracking;
 mod viewports;
 pub mod walkers;
+mod walls;
 
 use std::cell::{Cell, RefCell};
 
@@ -44,6 +45,7 @@ use self::stages::stage;
 use self::tick::{Deferred, Tick};
 use self::viewports::Viewports;
 use self::walkers::Walkers;
+use self::walls::Walls;
 use crate::output::{Buses, Output};
 use crate::services::Services;
 use crate::visible::Solver;
@@ -82,6 +84,7 @@ pub struct Runtime {
     walkers: Walkers,
     rooms: Rooms,
     sonars: Sonars,
+    walls: Walls,
     /// The physics layers whose colliders block sound.
     wall_layers: u32,
     /// This is dropped last, since it waits for the jobs that the others leave behind.
@@ -152,7 +155,10 @@ impl Runtime {
             });
         }
         monitors::add();
-        tree.signals().node_removed().connect(|node| registry::note_departure(node.instance_id()));
+        tree.signals().node_removed().connect(|node| {
+            registry::note_departure(node.instance_id());
+            walls::note_departure(node.instance_id());
+        });
         tree.signals().physics_frame().connect(physics_frame);
         let mut own_tree = tree.clone();
         tree.signals().process_frame().connect(move || {
@@ -176,6 +182,7 @@ impl Runtime {
             walkers: Walkers::default(),
             rooms: Rooms::default(),
             sonars: Sonars::default(),
+            walls: Walls::default(),
             wall_layers: settings::wall_layers(),
             engine,
             output,
@@ -197,6 +204,7 @@ impl Runtime {
             walkers,
             rooms,
             sonars,
+            walls,
             ..
         } = self;
         let mut tick = Tick::begin(&mut self.engine, &mut self.buses, &mut self.solver, tree);
@@ -208,11 +216,14 @@ impl Runtime {
         stage("following worlds", || viewports.take_moved().iter().for_each(note_subtree));
         let arrivals = arrivals::take();
         physics.note_new_shapes(&arrivals.reshaped);
+        walls.begin_tick(tree, tick.engine);
+        walls.note_new_shapes(&arrivals.reshaped);
         rules.begin_tick(arrivals.has_meshes, arrivals.has_more);
         for body in arrivals.bodies {
             stages::once(|| {
                 physics.register_body(&body);
                 rules.register_body(&body, physics);
+                walls.register(&body);
             });
         }
         for node in arrivals.others {
@@ -223,6 +234,7 @@ impl Runtime {
                 viewports.register(&node);
                 listeners.register(&node, tick.engine);
                 rooms.register(&node);
+                walls.register(&node);
                 sonars.register(&node);
                 connections.register(&node);
                 hands.register(&node);
@@ -248,6 +260,10 @@ impl Runtime {
         }
         stage("updating rooms", || rooms.update(&mut tick));
         stage("the sonar", || sonars.update(listeners, &mut tick));
+        stage("reading the level's geometry", || {
+            let scene = walls::Scene { layers: self.wall_layers, sources, rules, listeners, hands };
+            walls.update(&scene, arrivals.has_more, tick.engine)
+        });
         stage("finding walls", || {
             occlusion::update(self.wall_layers, listeners, sources, rules, hands, tick.engine)
         });

@@ -6,6 +6,7 @@ use clangor_engine::scene::{Entry, Place, Scene};
 use godot::prelude::*;
 
 use super::read::SceneFiles;
+use super::walls;
 use crate::classes::{SoundConnection, SoundListener, SoundMapping, SoundNode, SoundRoom};
 use crate::describe::filled;
 
@@ -17,7 +18,9 @@ pub struct Loaded {
     pub named: HashMap<String, Gd<Node>>,
 }
 
-pub fn build(SceneFiles { scene, streams, patches, hrtfs, responses }: SceneFiles) -> Loaded {
+pub fn build(
+    SceneFiles { scene, streams, patches, hrtfs, responses, meshes }: SceneFiles,
+) -> Loaded {
     let mut placed = Vec::<Gd<Node3D>>::new();
     for ((Entry { head, body, .. }, stream), patch) in scene.nodes.iter().zip(streams).zip(patches)
     {
@@ -37,28 +40,33 @@ pub fn build(SceneFiles { scene, streams, patches, hrtfs, responses }: SceneFile
         room.bind_mut().impulse_response = response;
         placed.push(room.upcast());
     }
-    for ((Place { name, position, rotation_degrees, .. }, _), node) in
-        scene.places().zip(&mut placed)
-    {
-        node.set_name(name);
+    placed.extend(
+        scene.walls.iter().zip(meshes).map(|(wall, mesh)| walls::body(&wall.body, mesh).upcast()),
+    );
+    let places =
+        scene.places().map(|place| place.0).chain(scene.walls.iter().map(|wall| &wall.head));
+    for (Place { name, position, rotation_degrees, .. }, node) in places.zip(&mut placed) {
+        node.set_name(if name.is_empty() { "Wall" } else { name });
         node.set_position(Vector3::from_array(*position));
         node.set_rotation_degrees(Vector3::from_array(*rotation_degrees));
     }
     assemble(scene, placed.into_iter().map(Gd::upcast).collect())
 }
 
-/// `placed` are in the order of [`Scene::places`].
-fn assemble(scene: Scene, placed: Vec<Gd<Node>>) -> Loaded {
+/// `placed` are in the order of [`Scene::places`], and then of the walls.
+fn assemble(scene: Scene, mut placed: Vec<Gd<Node>>) -> Loaded {
+    let walls = placed.split_off(placed.len() - scene.walls.len());
     let mut root = Node3D::new_alloc();
     root.set_name(&GString::from(
         &*scene.path.file_stem().unwrap_or("Scene".as_ref()).to_string_lossy(),
     ));
     let mut named: HashMap<_, _> =
         scene.places().map(|place| place.0.name.clone()).zip(placed).collect();
-    for (place, _) in scene.places() {
+    let own = scene.places().map(|(place, _)| (place, named[place.name.as_str()].clone()));
+    for (place, node) in own.chain(scene.walls.iter().map(|wall| &wall.head).zip(walls)) {
         let mut parent =
             named.get(place.parent.as_str()).cloned().unwrap_or_else(|| root.clone().upcast());
-        parent.add_child_ex(&named[place.name.as_str()]).force_readable_name(true).done();
+        parent.add_child_ex(&node).force_readable_name(true).done();
     }
     for Entry { head, body, .. } in &scene.connections {
         let mut connection = filled(SoundConnection::new_alloc(), body);

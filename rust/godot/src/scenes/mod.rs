@@ -5,6 +5,7 @@ mod attachment;
 mod load;
 mod read;
 mod save;
+mod walls;
 
 pub use self::load::{Loaded, build};
 pub use self::read::{SceneFiles, read};

@@ -2,22 +2,24 @@
 
 use std::path::{MAIN_SEPARATOR, Path, PathBuf};
 
-use clangor_engine::files::sofa;
+use clangor_engine::files::{mesh, sofa};
 use clangor_engine::scene::{Access, AccessError, Entry, Lines, Scene};
 use clangor_engine::{Error, Phrase};
 use godot::classes::{AudioStream, ResourceLoader};
 use godot::prelude::*;
 
+use super::walls::WallMesh;
 use crate::files::{self, NoSuchPatch};
 use crate::streams::{self, ORIGIN};
 
-/// A scene, and what its nodes, listeners and rooms name, in their order.
+/// A scene, and what its nodes, listeners, rooms and walls name, in their order.
 pub struct SceneFiles {
     pub(super) scene: Scene,
     pub(super) streams: Vec<Option<Gd<AudioStream>>>,
     pub(super) patches: Vec<GString>,
     pub(super) hrtfs: Vec<GString>,
     pub(super) responses: Vec<Option<Gd<AudioStream>>>,
+    pub(super) meshes: Vec<WallMesh>,
 }
 
 // SAFETY: these are resources and strings, which Godot lets one thread load and hand to another.
@@ -56,7 +58,9 @@ pub fn read(path: &GString, allowed: &[PathBuf], rate: u32) -> Result<SceneFiles
     let hrtfs = hrtfs.collect::<Result<_, _>>()?;
     let patches = scene.nodes.iter().map(|node| finder.patch(&node.lines, &node.body.patch));
     let patches = patches.collect::<Result<_, _>>()?;
-    Ok(SceneFiles { scene, streams, patches, hrtfs, responses })
+    let meshes = scene.walls.iter().map(|wall| finder.mesh(&wall.lines, &wall.body.mesh));
+    let meshes = meshes.collect::<Result<_, _>>()?;
+    Ok(SceneFiles { scene, streams, patches, hrtfs, responses, meshes })
 }
 
 /// Reads the files that a scene names.
@@ -117,6 +121,13 @@ impl Finder<'_> {
     fn patch(&self, lines: &Lines, name: &str) -> Result<GString, Error> {
         let find = || Ok(files::project_patch(&files::localize(&self.resolve(name)?).to_string())?);
         self.named(lines, "patch", name, find)
+    }
+
+    fn mesh(&self, lines: &Lines, name: &str) -> Result<WallMesh, Error> {
+        self.named(lines, "mesh", name, || {
+            let path = self.resolve(name)?;
+            Ok((mesh::open(&files::globalize(&path))?.triangles, files::localize(&path)))
+        })
     }
 
     fn sofa(&self, lines: &Lines, name: &str) -> Result<GString, Error> {

@@ -13,6 +13,7 @@ use godot::classes::AudioStream;
 use godot::prelude::*;
 
 use super::attachment::{Attachment, Contents};
+use super::walls::wall_of;
 use crate::classes::{
     MissingSource, SonarDisplay, SoundConnection, SoundListener, SoundMapping, SoundNode,
     SoundRoom, mappings_of,
@@ -94,6 +95,14 @@ pub fn snapshot(
             .add(node)
             .map_err(|cause| within(&saver.scene, &node.get_name().to_string(), cause))?;
     }
+    if !is_anchored {
+        root.find_children_ex("*")
+            .type_("StaticBody3D")
+            .owned(false)
+            .done()
+            .iter_shared()
+            .for_each(|body| saver.add_wall(&body));
+    }
     let named = members.into_iter().map(|node| (saver.names[&node.instance_id()].clone(), node));
     anchoring.inspect(|add| add(&mut saver.scene, named.collect()));
     // A level keeps its own mappings, so those that a file cannot hold need not stop it being saved.
@@ -116,7 +125,8 @@ pub fn members(root: &Gd<Node>) -> Vec<Gd<Node>> {
         std::iter::successors(node.get_parent(), |above| above.get_parent())
             .any(|above| above.is_class("Telepresence"))
     };
-    all.retain(|node| !node.is_queued_for_deletion() && !is_avatar(node));
+    let voices_wall = |node: &Gd<Node>| node.get_parent().as_ref().and_then(wall_of).is_some();
+    all.retain(|node| !(node.is_queued_for_deletion() || is_avatar(node) || voices_wall(node)));
     let mut needed = HashSet::new();
     for node in &all {
         for mapping in mappings_of(node).unwrap_or_default() {
@@ -215,6 +225,16 @@ impl Saver<'_> {
         Ok(())
     }
 
+    /// Adds a body that was loaded as a wall, where it is now.
+    fn add_wall(&mut self, body: &Gd<Node>) {
+        let Some(mut wall) = wall_of(body).filter(|_| !body.is_queued_for_deletion()) else {
+            return;
+        };
+        let name = body.get_name().to_string();
+        wall.mesh = self.reference(&GString::from(&wall.mesh), &name);
+        self.scene.walls.push(entry(Place { name, ..self.place(body) }, wall));
+    }
+
     fn add_mapping(&mut self, node: &Gd<Node>, mapping: &SoundMapping) -> Result<(), SaveError> {
         let mut body = mapping.checked()?;
         in_degrees(&mut body.source_property, &mut body.input_range);
@@ -250,7 +270,7 @@ impl Saver<'_> {
         let own = frame * pose(self.transform(node));
         let parent =
             parent.map(|parent| self.names[&parent.instance_id()].clone()).unwrap_or_default();
-        let name = self.names[&node.instance_id()].clone();
+        let name = self.names.get(&node.instance_id()).cloned().unwrap_or_default();
         let mut place =
             Place { name, parent, position: own.translation.into(), ..Place::default() };
         place.set_rotation(own.rotation);

@@ -87,6 +87,13 @@ pub const SOUND_MATERIAL: Table = Table {
         number("stickiness", 0.4, [0.0, 2.0])
             .means("Sets how far the grip at rest exceeds the sliding grip, as a share of it. This is what squeaks and creaks."),
         number("bounce", 0.45, SHARE).means("Sets the share of its speed that a body keeps in a bounce."),
+        number("absorption", 0.0, SHARE)
+            .group("Acoustics")
+            .means("Sets the share of the sound at 1 kHz that a wall or a floor of this material does not reflect. With 0 it follows from the other figures: 0.04 for stone, 0.08 for wood and 0.6 for cloth."),
+        number("absorption_low", 0.0, SHARE)
+            .means("Sets the share that it absorbs under 300 Hz. With 0 it follows `absorption`."),
+        number("absorption_high", 0.0, SHARE)
+            .means("Sets the share that it absorbs over 3.5 kHz. With 0 it follows `absorption`."),
         number("contact_stiffness", 0.0, [0.0, 1e13])
             .step(1.0)
             .unit(Unit::new("N/m^1.5", "newtons per metre to the power of 1.5"))

@@ -20,7 +20,7 @@ pub const SOUND_RULES: Table = Table {
         volume(0.0).means("Sets the level of all the contacts that this node gives a sound, in decibels."),
         BUS.means("Sends those contacts to this audio bus, unless their rule names another."),
         flag("debug_overlay", false)
-            .means("If on, labels in the running game show each contact with its materials and level, and why a nearby body is silent."),
+            .means("If on, labels in the running game show each contact with its materials and level, and why a nearby body is silent. With `clangor/acoustics` on, lines show the paths, openings and rooms."),
     ],
 };
 

@@ -93,6 +93,10 @@ fn expect_a_level_to_get_its_sound(facts: &Value) {
         assert!(text("added").contains(line), "{}", text("added"));
     }
     assert_eq!(text("plain"), text("undone"));
+    assert_eq!(
+        (&facts["acoustics"], &facts["views"]),
+        (&json!([true, false]), &json!([[2, true], [0, true]]))
+    );
     let rows = &facts["rows"];
     assert_eq!(rows[0]["OilDrum"], json!(["metal", "\"drum\" in OilDrum"]));
     assert!(rows[0]["Hero"][0] == "silent" && rows[0]["Thing"][0] == "wood");

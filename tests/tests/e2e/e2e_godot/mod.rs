@@ -1,5 +1,6 @@
 //! Scenes played offline.
 
+mod acoustics;
 mod adoption;
 mod colliders;
 mod contacts;

@@ -241,6 +241,17 @@ impl Rules {
         Some(ruling)
     }
 
+    /// What they last gave a body.
+    pub fn known_ruling(&self, key: BodyKey) -> Option<&Rc<Ruling>> {
+        self.known.get(&key).map(|known| &known.ruling)
+    }
+
+    /// Whether a body may still be waiting for its turn.
+    pub fn is_undecided(&self, key: BodyKey) -> bool {
+        !(self.waiting.is_empty() || self.known.contains_key(&key))
+            && body_of(key).is_some_and(|body| self.judge.covers(&body.upcast()))
+    }
+
     /// What the rules say of the floor where a ray has hit it.
     pub fn underfoot(&mut self, hit: &Hit) -> Option<Rc<Verdict>> {
         let body = hit.collider.as_ref();

@@ -1,4 +1,5 @@
-//! Gathers what the debug overlay shows: the latest contacts, and the silent bodies near the listener.
+//! Gathers what the debug overlay shows: the latest contacts, the silent bodies near the listener, and the
+//! level's acoustics.
 
 use std::collections::HashMap;
 
@@ -10,9 +11,11 @@ use godot::prelude::*;
 use super::{Rules, body_of};
 use crate::colliders;
 use crate::convert::vector3;
+use crate::geometry::Sketch;
 use crate::rules::{Note, SoundRules, Verdict};
 use crate::runtime::physics::{self, Physics, Sounds};
 use crate::runtime::tick::Tick;
+use crate::worlds;
 
 /// A contact is shown for this long after it ends, in s.
 const SHOWN: f64 = 1.5;
@@ -161,10 +164,11 @@ impl Rules {
         if is_new {
             if let Some(old) = self.overlay.shown_by.as_ref().filter(|old| old.is_instance_valid())
             {
-                tick.defer(old, |old| SoundRules::show(old, &[], Transform3D::IDENTITY));
+                tick.defer(old, |old| SoundRules::show(old, &[], None, Transform3D::IDENTITY));
             }
             self.overlay = Overlay { shown_by: wanted.clone(), ..Overlay::default() };
         }
+        tick.engine.set_drawing_acoustics(wanted.is_some());
         let Some(node) = wanted else { return };
         let camera = node.get_viewport().and_then(|viewport| viewport.get_camera_3d());
         let eye =
@@ -186,8 +190,12 @@ impl Rules {
                 .filter_map(|(_, body)| Some((physics::key(body), self.why_silent(body, sounds)?)));
             self.overlay.silent = silent.take(MOST_SILENT).collect();
         }
-        let notes = self.overlay.notes(tick.engine);
-        tick.defer(&node, move |node| SoundRules::show(node, &notes, eye));
+        let world =
+            node.get_viewport().map_or(worlds::MAIN, |viewport| worlds::world_in(&viewport));
+        let sketch = tick.engine.acoustics_drawing(world).map(Sketch::of).unwrap_or_default();
+        let (lines, mut notes) = (sketch.mesh(), self.overlay.notes(tick.engine));
+        notes.extend(sketch.notes);
+        tick.defer(&node, move |node| SoundRules::show(node, &notes, lines, eye));
     }
 
     fn why_silent(&mut self, body: &Gd<Node3D>, sounds: &dyn Sounds) -> Option<String> {

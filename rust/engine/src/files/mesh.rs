@@ -5,11 +5,13 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use base64ct::{Base64Unpadded, Encoding};
-use clangor_engine::files::text;
-use clangor_engine::modes::Mesh;
+use clangor_modes::Mesh;
 use glam::{Mat4, Vec3};
 use gltf::buffer::Source;
 use gltf::mesh::Mode;
+
+use super::text;
+use crate::Error;
 
 type Triangles = Vec<[Vec3; 3]>;
 
@@ -23,7 +25,7 @@ const STL_TRIANGLE: usize = 50;
 ///
 /// # Errors
 /// Names the file and what is wrong with it.
-pub fn open(path: &Path) -> Result<Mesh> {
+pub fn open(path: &Path) -> Result<Mesh, Error> {
     let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let read = || {
         let bytes = || std::fs::read(path).context("cannot be read");
@@ -40,9 +42,8 @@ pub fn open(path: &Path) -> Result<Mesh> {
         Ok(Mesh { triangles })
     };
     // The readers trust some of a file's offsets.
-    let caught =
-        clangor_engine::panics::catch(read).unwrap_or_else(|_| Err(anyhow!("it is damaged")));
-    caught.with_context(|| path.display().to_string())
+    let caught = crate::panics::catch(read).unwrap_or_else(|_| Err(anyhow!("it is damaged")));
+    caught.map_err(|cause| Error::file(path, format!("{cause:#}")))
 }
 
 /// With the line ends of Unix, however it was saved.
