@@ -49,6 +49,11 @@ impl Passage {
         self.at(end).transform_point(self.at(start).inverse_transform_point(point)) - point
     }
 
+    /// Whether it lay on or in `near` as the tick began.
+    pub fn lay_against(&self, world: &World, near: &Neighbour, other: &Self) -> bool {
+        !world.points(self.body, near, [self.from, other.from], SKIN).is_empty()
+    }
+
     /// Its touches with `others` in the tick of `duration` seconds that has just ended. It presses on
     /// what it scrapes with `load` newtons.
     pub fn touches(

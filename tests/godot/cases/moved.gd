@@ -164,3 +164,17 @@ func grenade():
 			velocity = velocity.bounce(hit.get_normal()) * 0.7
 		await physics_frame
 	await wait(0.1)
+
+
+## A door slides in a stone wall, on a stone floor, and a press comes down on the table.
+func fittings():
+	body("StaticBody3D", box(Vector3(9, 1, 9)), Vector3(0, -0.5, 0), "stone")
+	body("StaticBody3D", box(Vector3(2, 3, 0.3)), Vector3(-1.5, 1.5, -3), "stone")
+	var door = body("AnimatableBody3D", box(Vector3(1.2, 2.2, 0.05)), Vector3(0, 1.1, -3))
+	var press = body("AnimatableBody3D", box(Vector3(1.5, 0.2, 1.5)), Vector3(0, 2, 0))
+	voice(table, "wood")
+	log_impacts(table)
+	await wait(0.3)
+	await glide(door, Vector3(-1.2, 1.1, -3), 0.7)
+	await glide(press, Vector3(0, TABLE_TOP + 0.09, 0), 0.5)
+	await wait(0.3)

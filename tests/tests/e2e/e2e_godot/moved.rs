@@ -69,3 +69,11 @@ fn a_character_that_moves_by_move_and_collide_is_heard_at_each_bounce() {
         }
     });
 }
+
+#[test]
+fn a_door_that_slides_in_its_wall_is_silent_and_a_press_still_strikes() {
+    under_godots("moved", "fittings", |outcome| {
+        assert!(outcome.ears()[0].during(0.0..1.3).peak_db() < -100.0);
+        assert_eq!(outcome.fact::<Impacts>("impacts").len(), 1);
+    });
+}

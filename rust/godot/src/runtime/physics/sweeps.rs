@@ -1,6 +1,7 @@
 //! Finds what the bodies that other code moves have run into. No engine reports that, since nothing
 //! stops them.
 
+use clangor_engine::walls::Bulk;
 use clangor_physics::{BodyKey, Kinetics, Neighbour, Passage, Touch};
 
 use super::Physics;
@@ -45,6 +46,15 @@ fn mass(state: &Collider) -> f32 {
     }
 }
 
+/// Whether it could be a door, a lift or a platform that has no sound of its own.
+fn is_fitting(state: &Collider) -> bool {
+    matches!(state.kind, Kind::Static(_) | Kind::Animatable(_))
+        && !state.has_node
+        && state
+            .bounds
+            .is_some_and(|bounds| !Bulk { size: bounds.size(), is_convex: true }.is_portable())
+}
+
 impl Physics {
     /// The touches of those of `probes` that are not loose, in the last `duration` seconds.
     pub(super) fn sweep(&mut self, probes: &[BodyKey], duration: f32) -> Vec<Touch> {
@@ -64,10 +74,24 @@ impl Physics {
             let mut own = passage(key, state);
             own.motion.inverse_mass = mass.recip();
             let near = self.mirror.world.neighbours(key, passed.grown(MARGIN)).into_iter();
-            let others: Vec<_> = near
+            let mut others: Vec<_> = near
                 .filter(|other| !done.contains(&other.body))
                 .filter_map(|other| self.obstacle(key, state, other))
                 .collect();
+            // A door or a lift is built into the level, and runs on no surface that it overlaps.
+            let is_built = |(near, other): &(Neighbour, Passage)| {
+                other.from == other.to
+                    && find(&self.colliders, near.body).is_none_or(|state| !state.is_loose)
+            };
+            let lies_in = |pair: &(Neighbour, Passage)| {
+                is_built(pair) && own.lay_against(&self.mirror.world, &pair.0, &pair.1)
+            };
+            if is_fitting(state)
+                && self.carriers.of(key).next().is_none()
+                && others.iter().any(lies_in)
+            {
+                others.retain(|pair| !is_built(pair));
+            }
             for touch in own.touches(&self.mirror.world, &others, 9.8 * mass, duration) {
                 let other =
                     find(&self.colliders, touch.bodies[usize::from(touch.bodies[0] == key)]);
