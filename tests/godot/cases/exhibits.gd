@@ -113,3 +113,20 @@ func check():
 	facts.shown = app.board.text
 	facts.details = app.get_node("Sign/Details").text
 	facts.saved = FileAccess.get_file_as_string(app.FILE)
+
+
+## Listens before the front door, shuts it, and then claps in two rooms with their doors shut.
+func house():
+	await wait(5.0)
+	tap(KEY_SPACE)
+	await wait(6.0)
+	app.find_children("*", "SoundNode", false).map(func(sound): sound.stop())
+	facts.claps = []
+	for place in [Vector3(-1, 0, -8), Vector3(5, 0, -10)]:
+		visitor.position = place
+		app.get_node("Doors/Hall/Leaf").rotation.y = 0
+		app.get_node("Doors/Washroom/Leaf").rotation.y = 0
+		await wait(5.0)
+		facts.claps.append(now())
+		player(noise(0.01, false), place + Vector3(0.8, 1.2, -1.5))
+		await wait(5.1)

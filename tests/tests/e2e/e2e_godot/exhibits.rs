@@ -19,7 +19,7 @@ fn the_hub_leads_to_every_scene_and_back_and_each_has_its_sign_in_view() {
     let outcome = visit("hub");
     assert!(outcome.fact::<bool>("left_handed"), "a setting was lost on the way");
     let visited: Vec<(String, bool)> = outcome.fact("visited");
-    let names = "Walk Ensemble Mixdown Dipping Routing Workshop Mosquitoes Crossing Maze Concert Stiffness Check";
+    let names = "Walk Ensemble Mixdown Dipping Routing Workshop Mosquitoes Crossing Maze Concert Stiffness Check House";
     assert!(
         visited.iter().map(|visit| &visit.0).eq(names.split(' '))
             && visited.iter().all(|visit| visit.1),
@@ -41,6 +41,19 @@ fn the_walk_crosses_every_surface_and_each_is_heard() {
     assert!(
         step_on("dry_leaves").spectrum().centroid() > 2.0 * step_on("carpet").spectrum().centroid()
     );
+}
+
+#[test]
+fn the_houses_door_shuts_its_music_in_and_its_hall_rings_far_longer_than_its_parlour() {
+    let outcome = visit("house");
+    let [left, _] = outcome.ears();
+    let [open, shut] = [1.0, 7.0].map(|start| left.during(start..start + 4.0).rms_db());
+    let claps: [f32; 2] = outcome.fact("claps");
+    let [parlour, hall] = claps.map(|time| left.during(time..time + 5.0).decay_time(1000.0));
+    println!("{open} dB, {shut} dB; {parlour} s, {hall} s");
+    assert!(open > -55.0 && (12.0..40.0).contains(&(open - shut)));
+    // By Eyring's formula, with the furnishings of the one and the 400 m³ of stone of the other.
+    assert!((0.25..0.7).contains(&parlour) && (3.0..5.0).contains(&hall));
 }
 
 #[test]
@@ -135,7 +148,9 @@ fn compete(scene: &str) -> Outcome {
         println!(
             "{scene}: points, losses and restarts are {ear:?} by ear, and {chance:?} at random"
         );
-        assert!(ear[0] > chance[0] && 2.0 * ear[1] < chance[1] && chance[2] > 0.0);
+        // A game gets faster with each point, so a good player loses lives too, but has more to show for each.
+        assert!(ear[0] > chance[0] && ear[1] < chance[1] && chance[2] > 0.0);
+        assert!(ear[0] * chance[1] > 4.0 * chance[0] * ear[1]);
         let [listened, _] = outcomes;
         listened
     });
